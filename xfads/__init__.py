@@ -1,0 +1,55 @@
+"""Nonlinear state-space models, fitted in time linear in the latent dimension.
+
+The names below are the public interface. They load on first use, so that importing the package,
+and with it `xfads --help`, does not wait for torch.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from xfads.config import load_config
+    from xfads.data.checks import make_trials
+    from xfads.data.load import load_trials
+    from xfads.errors import InputError
+    from xfads.evaluation.scores import evaluate
+    from xfads.folder import load_model, save_model
+    from xfads.inference.filtering import variational_filter
+    from xfads.models import build_model
+    from xfads.training.loop import fit
+
+__all__ = [
+    "InputError",
+    "build_model",
+    "evaluate",
+    "fit",
+    "load_config",
+    "load_model",
+    "load_trials",
+    "make_trials",
+    "save_model",
+    "variational_filter",
+]
+
+_HOMES = {
+    "InputError": "errors",
+    "build_model": "models",
+    "evaluate": "evaluation.scores",
+    "fit": "training.loop",
+    "load_config": "config",
+    "load_model": "folder",
+    "load_trials": "data.load",
+    "make_trials": "data.checks",
+    "save_model": "folder",
+    "variational_filter": "inference.filtering",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'xfads' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"xfads.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

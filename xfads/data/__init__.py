@@ -1,0 +1,1 @@
+"""Trials, and where they come from: files, simulators and public recordings."""

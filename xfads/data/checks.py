@@ -1,0 +1,175 @@
+"""Turning arrays from any source into Trials, or saying what is wrong with them."""
+
+from typing import Any
+
+import numpy as np
+
+from xfads.data.trials import SPLITS, Trials
+from xfads.errors import InputError, listing
+
+SPLIT_NAMES = {name: name for name in SPLITS} | {"val": "valid", "validation": "valid"}
+HELD_BACK = 0.15  # the share of trials in `valid`, and again in `test`, where no split is given
+
+
+def make_trials(
+    observations: Any,
+    *,
+    behavior: Any = None,
+    inputs: Any = None,
+    split: Any = None,
+    condition: Any = None,
+    heldout: Any = None,
+    bin_size: Any = None,
+    lengths: Any = None,
+    trial_ids: Any = None,
+    channel_ids: Any = None,
+    name: str = "data",
+    notes: dict[str, Any] | None = None,
+) -> Trials:
+    """Check the arrays of a dataset. A series is (trials, time, D), or a list of (time, D)."""
+    try:
+        y, own_lengths = _series("observations", observations)
+        count, bins, channels = y.shape
+        lengths = _lengths(own_lengths if lengths is None else lengths, count, bins)
+        y = _pad(y, lengths, np.nan)
+        if all(np.isnan(trial).all() for trial in y):
+            raise InputError("'observations' holds nothing but NaN.")
+        return Trials(
+            observations=y,
+            split=default_split(count) if split is None else _split(split, count),
+            lengths=lengths,
+            trial_ids=_labels("trial_ids", trial_ids, count, "trial"),
+            channel_ids=_labels("channel_ids", channel_ids, channels, "channel"),
+            heldout=_heldout(heldout, channels),
+            behavior=_companion("behavior", behavior, y, lengths),
+            inputs=_companion("inputs", inputs, y, lengths),
+            condition=None if condition is None else _labels("condition", condition, count, "trial"),
+            bin_size=_bin_size(bin_size),
+            name=name,
+            notes=notes or {},
+        )
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def split_sizes(count: int) -> tuple[int, int, int]:
+    """Training takes the first trial, validation the second and testing the third."""
+    held = max(1, round(HELD_BACK * count))
+    valid, test = held * (count >= 2), held * (count >= 3)
+    return count - valid - test, valid, test
+
+
+def default_split(count: int) -> np.ndarray:
+    """A shuffled split that depends on the number of trials alone."""
+    # RandomState's stream is frozen across NumPy releases; Generator's is not.
+    return np.random.RandomState(0).permutation(np.repeat(SPLITS, split_sizes(count)))
+
+
+def _numbers(key: str, value: Any) -> np.ndarray:
+    array = np.asarray(value)
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"'{key}' must hold real numbers, but its type is {array.dtype}.")
+    with np.errstate(over="ignore"):
+        return array.astype(np.float32, copy=False)
+
+
+def _series(key: str, value: Any) -> tuple[np.ndarray, np.ndarray | None]:
+    lengths = None
+    if isinstance(value, list | tuple):
+        parts = [_numbers(key, part) for part in value]
+        parts = [part[:, None] if part.ndim == 1 else part for part in parts]
+        if not parts or any(p.ndim != 2 or p.shape[1] != parts[0].shape[1] for p in parts):
+            shapes = listing(dict.fromkeys(part.shape for part in parts), 5)
+            raise InputError(f"the trials of '{key}' must be (time, D) with one D, not {shapes}.")
+        lengths = np.array([len(part) for part in parts])
+        array = np.full((len(parts), lengths.max(), parts[0].shape[1]), np.nan, np.float32)
+        for row, part in zip(array, parts, strict=True):
+            row[: len(part)] = part
+    else:
+        array = _numbers(key, value)
+        if array.ndim == 2 and key != "observations":
+            array = array[..., None]
+    if array.ndim != 3 or 0 in array.shape:
+        raise InputError(f"'{key}' must be (trials, time, channels), but is {array.shape}.")
+    for index, trial in enumerate(array):
+        if np.isinf(trial).any():
+            time, channel = np.argwhere(np.isinf(trial))[0]
+            raise InputError(
+                f"'{key}' is infinite at trial {index}, bin {time}, channel {channel}. "
+                "Mark missing values as NaN."
+            )
+    return np.ascontiguousarray(array), lengths
+
+
+def _pad(array: np.ndarray, lengths: np.ndarray, value: float) -> np.ndarray:
+    beyond = np.arange(array.shape[1]) >= lengths[:, None]
+    if not np.array_equal(array[beyond], np.full_like(array[beyond], value), equal_nan=True):
+        array = array.copy()
+        array[beyond] = value
+    return array
+
+
+def _companion(key: str, value: Any, y: np.ndarray, lengths: np.ndarray) -> np.ndarray | None:
+    if value is None:
+        return None
+    array, own_lengths = _series(key, value)
+    if array.shape[:2] != y.shape[:2]:
+        raise InputError(
+            f"'{key}' is {array.shape}, but must have the {y.shape[0]} trials and {y.shape[1]} "
+            "bins of 'observations'."
+        )
+    if own_lengths is not None and (own_lengths != lengths).any():
+        raise InputError(f"the trials of '{key}' differ in length from those of 'observations'.")
+    array = _pad(array, lengths, 0 if key == "inputs" else np.nan)
+    if key == "inputs" and np.isnan(array).any():
+        raise InputError("'inputs' has NaN inside a trial. Known inputs cannot be missing.")
+    return array
+
+
+def _vector(key: str, value: Any, size: int, unit: str) -> np.ndarray:
+    array = np.asarray(value)
+    if array.size != size or np.squeeze(array).ndim > 1:
+        raise InputError(f"'{key}' must have one entry a {unit} ({size}), but is {array.shape}.")
+    if array.dtype.kind == "S":
+        array = np.char.decode(array, "utf-8", "replace")
+    return (array.astype(str) if array.dtype.kind == "O" else array).reshape(size)
+
+
+def _labels(key: str, value: Any, size: int, unit: str) -> np.ndarray:
+    return np.arange(size) if value is None else _vector(key, value, size, unit)
+
+
+def _lengths(value: Any, count: int, bins: int) -> np.ndarray:
+    if value is None:
+        return np.full(count, bins, np.int64)
+    lengths = _numbers("lengths", _vector("lengths", value, count, "trial"))
+    if not ((lengths >= 1) & (lengths <= bins) & (lengths == np.floor(lengths))).all():
+        raise InputError(f"'lengths' must be whole numbers from 1 to {bins}: no trial is empty.")
+    return lengths.astype(np.int64)
+
+
+def _split(value: Any, count: int) -> np.ndarray:
+    names = [str(name).strip().lower() for name in _vector("split", value, count, "trial")]
+    if unknown := sorted(set(names) - set(SPLIT_NAMES)):
+        raise InputError(f"'split' holds {listing(unknown, 5)}. Use train, valid and test.")
+    return np.array([SPLIT_NAMES[name] for name in names])
+
+
+def _heldout(value: Any, channels: int) -> np.ndarray:
+    if value is None:
+        return np.zeros(channels, bool)
+    flags = _vector("heldout", value, channels, "channel")
+    if flags.dtype.kind not in "biuf" or not np.isin(flags, (0, 1)).all():
+        raise InputError("'heldout' must be true or false for each channel.")
+    if flags.all():
+        raise InputError("'heldout' marks every channel, which leaves the encoder nothing.")
+    return flags.astype(bool)
+
+
+def _bin_size(value: Any) -> float | None:
+    if value is None:
+        return None
+    array = np.asarray(value)
+    if array.size != 1 or array.dtype.kind not in "iuf" or not 0 < array.item() < np.inf:
+        raise InputError("'bin_size' must be one positive number of seconds.")
+    return float(array.item())

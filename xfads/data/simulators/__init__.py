@@ -1,0 +1,1 @@
+"""Simulated datasets. The same arguments give the same bytes."""

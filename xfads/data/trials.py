@@ -1,0 +1,84 @@
+"""The one in-memory form of a dataset."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from xfads.errors import InputError
+
+SPLITS = ("train", "valid", "test")
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """Checked arrays; build them with `checks.make_trials`. Short trials are padded with NaN."""
+
+    observations: np.ndarray  # (trials, time, channels), float32
+    split: np.ndarray  # (trials,), one of SPLITS
+    lengths: np.ndarray  # (trials,)
+    trial_ids: np.ndarray  # (trials,)
+    channel_ids: np.ndarray  # (channels,)
+    heldout: np.ndarray  # (channels,), bool
+    behavior: np.ndarray | None = None  # (trials, time, D)
+    inputs: np.ndarray | None = None  # (trials, time, U)
+    condition: np.ndarray | None = None  # (trials,)
+    bin_size: float | None = None
+    name: str = "data"
+    # What a simulator or a public recording says of itself. Training never reads it.
+    notes: dict[str, Any] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.observations)
+
+    def indices(self, split: str) -> np.ndarray:
+        return np.flatnonzero(self.split == split)
+
+    @property
+    def usual_bins(self) -> int:
+        """The median length of a trial."""
+        return int(np.median(self.lengths))
+
+    @cached_property
+    def are_counts(self) -> bool:
+        """Whether every observed value is a whole number, and none is negative."""
+        return self._all_whole and not self._negative_share
+
+    def holds_counts(self) -> bool:
+        """`are_counts`, but an error for what looks like counts with a code for missing bins."""
+        if self._all_whole and self._negative_share:
+            lowest = np.nanmin(self.observations)
+            one_code = all(((trial >= 0) | (trial == lowest) | np.isnan(trial)).all()
+                           for trial in self.observations)  # fmt: skip
+            if one_code or self._negative_share < 0.05:
+                raise InputError(
+                    f"{self.name}: 'observations' looks like counts, but has negative values "
+                    f"(down to {lowest:g}). Mark missing values as NaN, or, if these are not "
+                    "counts, set model.likelihood=gaussian."
+                )
+        return self.are_counts
+
+    @cached_property
+    def _all_whole(self) -> bool:
+        # A trial at a time, so that no temporary is as large as the data.
+        return not any((trial != np.floor(trial))[trial == trial].any()
+                       for trial in self.observations)  # fmt: skip
+
+    @cached_property
+    def _negative_share(self) -> float:
+        negative = sum(np.count_nonzero(trial < 0) for trial in self.observations)
+        return float(negative / self.observations.size)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of all that a run depends on, whatever file it was read from."""
+        digest = hashlib.sha256()
+        split = np.array([SPLITS.index(name) for name in self.split], np.int64)
+        arrays = (self.observations, self.behavior, self.inputs, self.heldout, self.lengths, split)
+        for array in arrays:
+            digest.update(repr(None if array is None else array.shape).encode())
+            if array is not None:
+                digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()

@@ -1,0 +1,44 @@
+"""The errors that a user can act on, and how the commands report them."""
+
+import difflib
+import sys
+from collections.abc import Callable, Iterable
+
+
+class InputError(ValueError):
+    """A file, key or value is wrong. The message names it, the cause and the remedy."""
+
+
+class RunError(RuntimeError):
+    """Work could not go on, for a reason that the message states in full."""
+
+
+class DivergedError(RunError):
+    """Training stopped producing finite numbers."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or lists them when none is near."""
+    known = list(choices)
+    if close := difflib.get_close_matches(word, known, n=1, cutoff=0.7):
+        return f"Did you mean '{close[0]}'?"
+    return f"Choose from: {listing(known)}."
+
+
+def listing(items: Iterable[object], most: int = 40) -> str:
+    """Items joined by commas, cut short where there are many."""
+    words = [str(item) for item in items]
+    more = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + more if words else "(none)"
+
+
+def exit_status(command: Callable[[], int | None]) -> int:
+    """Run a command: 0 when done, 2 for bad input and 1 for anything else."""
+    try:
+        return command() or 0
+    except (InputError, RunError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 1

@@ -1,0 +1,1 @@
+"""Scoring a fitted model: decoded behaviour, bits per spike and co-smoothing."""

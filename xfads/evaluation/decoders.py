@@ -1,0 +1,92 @@
+"""Decoding behaviour from a model's output. Decoders are fitted on training trials only."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import Ridge
+from sklearn.neural_network import MLPRegressor
+
+from xfads.evaluation.metrics import r_squared
+
+Pairs = tuple[np.ndarray, np.ndarray]  # features (..., F) and behaviour (..., D)
+Predictor = Callable[[np.ndarray], np.ndarray]
+
+PENALTIES = np.logspace(-6, 1, 8)  # a bin, for features of unit mean variance
+MLP_HIDDEN = 100
+MLP_BINS = 10_000
+MIN_BINS = 4
+
+
+class Decoder:
+    """Ridge regression with its penalty chosen on `valid`, or a network with one hidden layer."""
+
+    def __init__(self, kind: str, train: Pairs, valid: Pairs | None) -> None:
+        x, y = (_rows(array) for array in train)
+        # Columns that are missing together are fitted together; each uses every bin that it has.
+        known = ~np.isnan(y) & np.isfinite(x).all(1, keepdims=True)
+        self.offset = np.nanmean(x, 0)
+        spread = np.nanvar(x, 0)
+        self.scale = np.sqrt(spread + 1e-3 * spread.mean() if kind == "mlp" else spread.mean())
+        self.scale = np.where(self.scale > 0, self.scale, 1)
+        groups: dict[bytes, list[int]] = {}
+        for column in np.flatnonzero(known.sum(0) >= MIN_BINS):
+            groups.setdefault(known[:, column].tobytes(), []).append(int(column))
+        self.width, self.parts = y.shape[1], list[tuple[list[int], Predictor]]()
+        for columns in groups.values():
+            rows = known[:, columns[0]]
+            pairs = self._standard(x[rows]), y[rows][:, columns]
+            check = valid and (self._standard(valid[0]), _rows(valid[1])[:, columns])
+            self.parts.append((columns, _mlp(pairs) if kind == "mlp" else _ridge(pairs, check)))
+
+    @property
+    def columns(self) -> list[int]:
+        """The columns of behaviour that had enough training bins to be decoded."""
+        return sorted(column for columns, _ in self.parts for column in columns)
+
+    def __call__(self, features: np.ndarray) -> np.ndarray:
+        x = self._standard(features)
+        finite = np.isfinite(x).all(1)
+        decoded = np.full((len(x), self.width), np.nan)
+        for columns, predict in self.parts if finite.any() else []:
+            decoded[np.ix_(finite, columns)] = predict(x[finite])
+        return decoded.reshape(*features.shape[:-1], self.width)
+
+    def _standard(self, features: np.ndarray) -> np.ndarray:
+        return (_rows(features) - self.offset) / self.scale
+
+
+def _rows(array: np.ndarray) -> np.ndarray:
+    return array.reshape(-1, array.shape[-1]).astype(np.float64)
+
+
+def _ridge(train: Pairs, valid: Pairs | None) -> Predictor:
+    x, y = train
+    # Every penalty is fitted in one call, on its own copy of the targets.
+    penalties = np.repeat(PENALTIES, y.shape[1]) * len(x)
+    ridge = Ridge(penalties, solver="cholesky").fit(x, np.tile(y, len(PENALTIES)))
+    weights = np.split(ridge.coef_.T, len(PENALTIES), 1)
+    fits = list(zip(weights, np.split(ridge.intercept_, len(PENALTIES)), strict=True))
+    best = len(fits) // 2
+    if valid is not None:
+        finite = np.isfinite(valid[0]).all(1)
+        scores = [r_squared(valid[1][finite], valid[0][finite] @ w + b) for w, b in fits]
+        best = best if None in scores else int(np.argmax(np.array(scores)))
+    weight, bias = fits[best]
+    return lambda features: features @ weight + bias
+
+
+def _mlp(train: Pairs) -> Predictor:
+    rows = np.random.RandomState(0).permutation(len(train[0]))[:MLP_BINS]
+    x, y = train[0][rows], train[1][rows]
+    offset, scale = y.mean(0), np.where(y.std(0) > 0, y.std(0), 1)
+    network = MLPRegressor(
+        hidden_layer_sizes=(MLP_HIDDEN,), learning_rate_init=0.003, max_iter=60, tol=1e-5,
+        random_state=0,
+    )  # fmt: skip
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        target = (y - offset) / scale
+        network.fit(x, target if y.shape[1] > 1 else target[:, 0])
+    return lambda features: network.predict(features).reshape(len(features), -1) * scale + offset

@@ -1,0 +1,39 @@
+"""Running a model over a dataset's trials, whatever their lengths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xfads.data.trials import Trials
+from xfads.models.base import Model
+
+BATCH = 256
+
+
+class Arrays(NamedTuple):
+    """An Estimate in NumPy, with NaN past the end of each trial."""
+
+    latents: np.ndarray
+    variances: np.ndarray
+    predictions: np.ndarray
+
+
+def estimate(model: Model, trials: Trials, rows: np.ndarray, mode: str, bins: int) -> Arrays:
+    """Smooth or filter the first `bins` bins, or forecast the rest of each trial from them."""
+    total = trials.observations.shape[1]
+    times = np.arange(bins, total) if mode == "forecast" else np.arange(bins)
+    latents = model.config.model.latents
+    widths = (latents, latents, model.channels)
+    result = Arrays(*(np.empty((len(rows), len(times), width), np.float32) for width in widths))
+    for start in range(0, len(rows), BATCH):
+        batch = rows[start : start + BATCH]
+        y = trials.observations[batch, :bins]
+        inputs = None if trials.inputs is None else trials.inputs[batch, : times[-1] + 1]
+        if mode == "forecast":
+            parts = model.forecast(y, len(times), inputs)
+        else:
+            parts = (model.filter if mode == "filter" else model.smooth)(y, inputs)
+        inside = (times < trials.lengths[batch, None])[..., None]
+        for target, part in zip(result, parts, strict=True):
+            target[start : start + BATCH] = np.where(inside, part.cpu().numpy(), np.nan)
+    return result

@@ -1,0 +1,88 @@
+"""The metrics of a fitted model on the `valid` and `test` trials."""
+
+import copy
+
+import numpy as np
+
+from xfads.config import resolve
+from xfads.data.trials import Trials
+from xfads.evaluation.decoders import Decoder, Pairs
+from xfads.evaluation.estimates import BATCH, Arrays, estimate
+from xfads.evaluation.metrics import BitsPerSpike, r_squared
+from xfads.models.base import Model
+from xfads.training.loop import mean_loss
+from xfads.training.placement import threads
+
+DECODER_NUMBERS = 2**24  # a decoder is fitted on at most this many feature values
+
+
+class Evaluator:
+    """A model, a dataset, and the behaviour decoder that is fitted between them."""
+
+    def __init__(self, model: Model, trials: Trials) -> None:
+        self.model, self.trials = model, trials
+        config = resolve(copy.deepcopy(model.config), trials)
+        self.settings = config.evaluation
+        self.context, self.forecast_from = config.data.context or 0, config.data.forecast_from or 0
+        self.decoder: Decoder | None = None
+        if (train := self._pairs("train")) is not None:
+            self.decoder = Decoder(self.settings.decoder, train, self._pairs("valid"))
+
+    def features(self, arrays: Arrays) -> np.ndarray:
+        return getattr(arrays, self.settings.decode_from)
+
+    def _pairs(self, split: str) -> Pairs | None:
+        rows = self.trials.indices(split)
+        if self.trials.behavior is None or not len(rows):
+            return None
+        from_latents = self.settings.decode_from == "latents"
+        width = self.model.config.model.latents if from_latents else self.model.channels
+        most = max(1, DECODER_NUMBERS // (width * self.context))
+        rows = np.sort(np.random.RandomState(0).permutation(rows)[:most])
+        arrays = estimate(self.model, self.trials, rows, "smooth", self.context)
+        return self.features(arrays), self.trials.behavior[rows, : self.context]
+
+    def window(self, rows: np.ndarray, mode: str, bins: int) -> dict[str, float | None]:
+        """R², bits per spike, and bits per spike of the held-out channels, for one estimate."""
+        trials, heldout = self.trials, self.trials.heldout
+        times = slice(bins, None) if mode == "forecast" else slice(bins)
+        spikes, co_spikes = BitsPerSpike(len(heldout)), BitsPerSpike(int(heldout.sum()))
+        decoded = []
+        for batch in np.array_split(rows, -(-len(rows) // BATCH)):
+            arrays = estimate(self.model, trials, batch, mode, bins)
+            if self.decoder is not None:
+                decoded.append(self.decoder(self.features(arrays)))
+            if self.model.config.model.likelihood == "poisson":
+                counts = trials.observations[batch, times]
+                spikes.add(counts, arrays.predictions)
+                co_spikes.add(counts[..., heldout], arrays.predictions[..., heldout])
+        r2 = None
+        if self.decoder is not None and trials.behavior is not None:
+            truth, columns = trials.behavior[rows, times], self.decoder.columns
+            r2 = r_squared(truth[..., columns], np.concatenate(decoded)[..., columns])
+        return {"r2": r2, "bps": spikes.value(), "co_bps": co_spikes.value()}
+
+    def scores(self, split: str) -> dict[str, float]:
+        rows = self.trials.indices(split)
+        if not len(rows):
+            return {}
+        context = self.window(rows, "smooth", self.context)
+        forecast = self.window(rows, "forecast", self.forecast_from)
+        scores = {
+            "loss": mean_loss(self.model, self.trials, rows),
+            "context_r2": context["r2"],
+            "forecast_r2": forecast["r2"],
+            "context_bps": context["bps"],
+            "forecast_bps": forecast["bps"],
+            "co_bps": context["co_bps"],
+        }
+        if self.model.causal and self.decoder is not None:
+            scores["filter_r2"] = self.window(rows, "filter", self.context)["r2"]
+        return {f"{split}/{name}": value for name, value in scores.items() if value is not None}
+
+
+def evaluate(model: Model, trials: Trials) -> dict[str, float]:
+    """Every metric that the data define, under keys such as "test/forecast_r2"."""
+    with threads(model.config.train.threads):
+        evaluator = Evaluator(model, trials)
+        return evaluator.scores("valid") | evaluator.scores("test")

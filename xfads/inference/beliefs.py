@@ -1,0 +1,176 @@
+"""Gaussian beliefs, and the two ways of conditioning one on a potential.
+
+This is the plain path: it serves every device and is the oracle for `fused.py`. In the
+equations, D holds the deviations as rows, so that P̄ = DᵀD + Q.
+"""
+
+import math
+from typing import NamedTuple
+
+import torch
+from jaxtyping import Float
+from torch import Tensor
+
+
+class Predictive(NamedTuple):
+    """N(mean, deviations' deviations + diag(noise)), never formed densely unless asked."""
+
+    mean: Float[Tensor, "batch 1 latents"]
+    deviations: Float[Tensor, "batch samples latents"]
+    noise: Float[Tensor, " latents"]
+
+    def times(self, rows: Float[Tensor, "batch n latents"]) -> Float[Tensor, "batch n latents"]:
+        """rows P̄, in time linear in the number of latents."""
+        return (rows @ self.deviations.mT) @ self.deviations + rows * self.noise
+
+    def covariance(self) -> Float[Tensor, "batch latents latents"]:
+        return self.deviations.mT @ self.deviations + torch.diag(self.noise)
+
+
+class Potential(NamedTuple):
+    """exp(kᵀz − ½‖Kᵀz‖²). `shift` is k as a row, and `factor` is Kᵀ."""
+
+    shift: Float[Tensor, "*batch 1 latents"]
+    factor: Float[Tensor, "*batch rank latents"]
+
+    def plus(self, other: "Potential") -> "Potential":
+        """The product of two potentials: their natural parameters add."""
+        return Potential(self.shift + other.shift, torch.cat([self.factor, other.factor], -2))
+
+    def steps(self) -> list["Potential"]:
+        # Indexing each step instead would make the backward pass quadratic in time.
+        return list(map(Potential, self.shift.unbind(), self.factor.unbind()))
+
+
+class Update(NamedTuple):
+    """A predictive conditioned on a potential."""
+
+    mean: Float[Tensor, "batch 1 latents"]
+    samples: Float[Tensor, "batch samples latents"]
+    kl: Float[Tensor, " batch"]  # to that predictive
+
+
+def predict(pushed: Float[Tensor, "batch samples latents"], noise: Tensor) -> Predictive:
+    """Match the moments of particles that have been pushed through the dynamics."""
+    mean = pushed.mean(-2, keepdim=True)
+    return Predictive(mean, (pushed - mean) / math.sqrt(pushed.shape[-2]), noise)
+
+
+def identity(like: Tensor) -> Tensor:
+    return torch.eye(like.shape[-1], dtype=like.dtype, device=like.device)
+
+
+def inverse_root(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch n n"]:
+    """The lower-triangular U with UᵀU = matrix⁻¹, or NaN where the matrix is not positive.
+
+    Failure is marked rather than raised, because raising makes the host wait for the device.
+    """
+    root, failed = torch.linalg.cholesky_ex(matrix)
+    root = root.masked_fill(failed.bool()[..., None, None], math.nan)
+    return torch.linalg.solve_triangular(root, identity(matrix), upper=False)
+
+
+def half_log_det(root: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch"]:
+    """½ log|A|, given U = inverse_root(A)."""
+    return -root.diagonal(dim1=-2, dim2=-1).log().sum(-1)
+
+
+def total(x: Float[Tensor, "*batch m n"]) -> Float[Tensor, "*batch"]:
+    return x.sum((-2, -1))
+
+
+def update_low_rank(prior: Predictive, potential: Potential, draws: Tensor) -> Update:
+    """Condition with one r × r factorisation. `draws` has S + L + r columns.
+
+    With C = I + KᵀP̄K and g = k − KKᵀm̄:  u = g − K C⁻¹KᵀP̄g,  m = m̄ + P̄u,  and
+    KL = ½[uᵀ(m − m̄) + tr C⁻¹ − r + log|C|].
+    """
+    (k, Kt), D = potential, prior.deviations
+    (S, L), r = D.shape[-2:], Kt.shape[-2]
+    KP = prior.times(Kt)
+    C = KP @ Kt.mT
+    U = inverse_root(C + identity(C))
+    C_inverse = U.mT @ U
+
+    g = k - (prior.mean @ Kt.mT) @ Kt
+    u = g - (g @ KP.mT) @ C_inverse @ Kt
+    step = prior.times(u)
+    kl = (total(u * step) + total(U.square()) - r) / 2 + half_log_det(U)
+
+    # z = m + z̄ − P̄K C⁻¹(Kᵀz̄ + w). The paper prints this without P̄.
+    mixing, own, w = draws.split([S, L, r], -1)
+    z_bar = mixing @ D + own * prior.noise.sqrt()
+    mean = prior.mean + step
+    return Update(mean, mean + z_bar - (z_bar @ Kt.mT + w) @ C_inverse @ KP, kl)
+
+
+def update_dense(prior: Predictive, potential: Potential, draws: Tensor) -> Update:
+    """The same update through L × L precisions: cheaper for small L. `draws` has L columns."""
+    k, Kt = potential
+    J = Kt.mT @ Kt
+    U_bar = inverse_root(prior.covariance())
+    U = inverse_root(U_bar.mT @ U_bar + J)
+    step = (k - prior.mean @ J) @ U.mT @ U
+    spread = total((step @ U_bar.mT).square()) + total((U @ U_bar.mT).square()) - J.shape[-1]
+    mean = prior.mean + step
+    return Update(mean, mean + draws @ U, spread / 2 + half_log_det(U) + half_log_det(U_bar))
+
+
+def shrinkage(prior: Predictive, factor: Tensor) -> tuple[Tensor, Tensor]:
+    """W with P = P̄ − WᵀW after conditioning on `factor`, and ½ log(|P̄| / |P|)."""
+    KP = prior.times(factor)
+    C = KP @ factor.mT
+    U = inverse_root(C + identity(C))
+    return U @ KP, half_log_det(U)
+
+
+def variance(prior: Predictive, factor: Tensor) -> Float[Tensor, "batch latents"]:
+    """The diagonal of the conditioned covariance, in time linear in the number of latents."""
+    W, _ = shrinkage(prior, factor)
+    return (prior.noise + prior.deviations.square().sum(-2) - W.square().sum(-2)).clamp(min=0)
+
+
+def covariance(prior: Predictive, factor: Tensor) -> Float[Tensor, "batch latents latents"]:
+    W, _ = shrinkage(prior, factor)
+    return prior.covariance() - W.mT @ W
+
+
+def divergence_low_rank(
+    prior: Predictive, factor: Tensor, mean: Tensor, other: Predictive
+) -> Float[Tensor, " batch"]:
+    """KL from `prior` conditioned on `factor` (with mean `mean`) to a different predictive.
+
+    After scaling by Q^-½, `other` has the precision I − YᵀY, by Woodbury's identity.
+    """
+    scale = prior.noise.rsqrt()
+    W, half_log_ratio = shrinkage(prior, factor)
+    D, D_other = prior.deviations * scale, other.deviations * scale
+    gram, gram_other = D @ D.mT, D_other @ D_other.mT
+    U = inverse_root(gram_other + identity(gram))
+    Y = U @ D_other
+
+    def norm(rows: Tensor) -> Tensor:
+        return total(rows.square()) - total((rows @ Y.mT).square())
+
+    trace = norm(D) - norm(W * scale) + total(U.square()) - D.shape[-2]
+    own_root = torch.linalg.cholesky_ex(gram + identity(gram)).L
+    own_half_log_det = own_root.diagonal(dim1=-2, dim2=-1).log().sum(-1)
+    half_log_dets = half_log_det(U) - own_half_log_det + half_log_ratio
+    return (trace + norm((mean - other.mean) * scale)) / 2 + half_log_dets
+
+
+def divergence_dense(
+    prior: Predictive, factor: Tensor, mean: Tensor, other: Predictive
+) -> Float[Tensor, " batch"]:
+    """The same divergence through L × L matrices."""
+    U_bar = inverse_root(prior.covariance())
+    U = inverse_root(U_bar.mT @ U_bar + factor.mT @ factor)
+    V = inverse_root(other.covariance())
+    spread = total(((mean - other.mean) @ V.mT).square()) + total((U @ V.mT).square())
+    return (spread - U.shape[-1]) / 2 + half_log_det(U) + half_log_det(V)
+
+
+def diagonal_kl(mean: Tensor, var: Tensor, prior_mean: Tensor, prior_var: Tensor) -> Tensor:
+    """KL between Gaussians with diagonal covariances, summed over the last axis."""
+    ratio = var / prior_var
+    return ((mean - prior_mean).square() / prior_var + ratio - ratio.log() - 1).sum(-1) / 2

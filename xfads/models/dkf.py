@@ -1,0 +1,23 @@
+"""The deep Kalman filter with the structured inference network (Krishnan, Shalit and Sontag)."""
+
+import torch
+from torch import Tensor
+
+from xfads.config import Config
+from xfads.models.pathwise import PathwiseModel, Step
+
+
+class DeepKalmanFilter(PathwiseModel):
+    """q(z_t | z_{t−1}, y_{t:T}) is a diagonal Gaussian; its KL to the transition is closed-form.
+
+    The combiner gives a target and a gain, and q moves from the prior's mean towards that target.
+    So q starts near the prior, and need not learn the dynamics a second time.
+    """
+
+    def __init__(self, config: Config, channels: int, inputs: int) -> None:
+        super().__init__(config, channels, inputs, 3 * config.model.latents)
+
+    def transition(self, step: Step, context: Tensor, guided: Tensor) -> tuple[Tensor, Tensor]:
+        target, gain, log_ratio = self.combiner(step.state, context).chunk(3, -1)
+        mean = torch.lerp(step.mean, target, (gain - 2).sigmoid() * guided)
+        return mean, step.variance * (log_ratio * guided).exp()

@@ -1,0 +1,100 @@
+"""What an encoder is shown: standardised data, with missing values and training gaps hidden."""
+
+from typing import NamedTuple
+
+import torch
+from jaxtyping import Bool, Float, Int
+from torch import Tensor, nn
+from torch.nn import functional as F
+
+from xfads.config import ModelConfig
+
+
+class Evidence(NamedTuple):
+    """A batch as the encoders see it. Masks are 1 or 0, in the data's type."""
+
+    values: Float[Tensor, "time trials channels"]  # zero where hidden
+    missing: Float[Tensor, "time trials channels"] | None  # holes in bins that are visible
+    visible: Float[Tensor, "time trials 1"]  # the bin has data, and is in no gap
+    guided: Float[Tensor, "time trials 1"]  # in no gap, and not past the last visible bin
+    ends: Int[Tensor, " trials"]  # one past the last visible bin
+    inputs: Float[Tensor, "time trials inputs"] | None
+
+
+def trial_ends(present: Bool[Tensor, "time trials"]) -> Int[Tensor, " trials"]:
+    """One past each trial's last true bin."""
+    return (present * torch.arange(1, len(present) + 1, device=present.device)[:, None]).amax(0)
+
+
+def draw_gaps(config: ModelConfig, ends: Tensor, steps: int) -> Bool[Tensor, "time trials"]:
+    """Scattered bins and one stretch a trial, across which the dynamics must carry the state."""
+    time = torch.arange(steps, device=ends.device)[:, None]
+    start, length = torch.rand(2, len(ends), device=ends.device) * ends
+    stretch = (time >= start) & (time < start + config.mask_stretch * length)
+    return stretch | (torch.rand(steps, len(ends), device=ends.device) < config.mask_bins)
+
+
+def is_known_false(flags: Tensor) -> bool:
+    """True if no flag is set. Off the CPU the answer is never read, to avoid waiting for it."""
+    return flags.device.type == "cpu" and not flags.any()
+
+
+class Standardiser(nn.Module):
+    """Per-channel statistics of the training trials, and which channels the encoder may see."""
+
+    offset: Tensor
+    scale: Tensor
+    shown: Tensor
+    input_offset: Tensor
+    input_scale: Tensor
+
+    def __init__(self, channels: int, inputs: int) -> None:
+        super().__init__()
+        self.register_buffer("offset", torch.zeros(channels))
+        self.register_buffer("scale", torch.ones(channels))
+        self.register_buffer("shown", torch.ones(channels, dtype=torch.bool))
+        self.register_buffer("input_offset", torch.zeros(inputs))
+        self.register_buffer("input_scale", torch.ones(inputs))
+
+    def inputs(self, inputs: Tensor | None) -> Tensor | None:
+        return None if inputs is None else (inputs - self.input_offset) / self.input_scale
+
+    def forward(self, y: Tensor, inputs: Tensor | None, gaps: Tensor | None = None) -> Evidence:
+        absent = y.isnan()
+        present = ~(absent | ~self.shown).all(-1)
+        outside_gaps = torch.ones_like(present) if gaps is None else ~gaps
+        visible = present & outside_gaps
+        ends = trial_ends(visible)
+        guided = outside_gaps & (torch.arange(len(y), device=y.device)[:, None] < ends)
+        used = visible[..., None] & self.shown
+        missing = absent & used
+        return Evidence(
+            values=torch.where(used & ~absent, (y - self.offset) / self.scale, 0),
+            missing=None if is_known_false(missing) else missing.to(y.dtype),
+            visible=visible[..., None].to(y.dtype),
+            guided=guided[..., None].to(y.dtype),
+            ends=ends,
+            inputs=self.inputs(inputs),
+        )
+
+
+class Features(nn.Module):
+    """The first layer of every encoder: `hidden` features and a constant, all zero in a gap.
+
+    The constant stands in for the next layer's bias, so that a gap gives exactly zero there too.
+    """
+
+    def __init__(self, config: ModelConfig, channels: int) -> None:
+        super().__init__()
+        self.dropout, self.hidden_dropout = config.dropout or 0.0, config.hidden_dropout
+        self.width = config.hidden + 1
+        self.layer = nn.Linear(channels, config.hidden)
+        # Tells a missing channel from one at its mean. It stays zero unless the data have holes.
+        self.holes = nn.Parameter(torch.zeros(config.hidden, channels))
+
+    def forward(self, evidence: Evidence) -> Float[Tensor, "time trials width"]:
+        x = self.layer(F.dropout(evidence.values, self.dropout, self.training))
+        if evidence.missing is not None:
+            x = x + F.linear(evidence.missing, self.holes)
+        x = F.dropout(F.silu(x), self.hidden_dropout, self.training)
+        return F.pad(x, (0, 1), value=1) * evidence.visible

@@ -1,0 +1,74 @@
+"""XFADS (Dowling, Zhao and Park, 2024), noncausal and causal."""
+
+from torch import Tensor
+
+from xfads.config import Config
+from xfads.inference import beliefs
+from xfads.inference.beliefs import Potential
+from xfads.inference.filtering import (
+    Posterior,
+    Solver,
+    each_step,
+    prefers_dense,
+    run_causal_smoother,
+    run_filter,
+)
+from xfads.inference.noise import Noise
+from xfads.models.base import Model, Paths
+from xfads.models.causal import CausalModel, Filtered
+from xfads.models.dynamics import MarkovPrior
+from xfads.models.encoders import BackwardEncoder, PotentialHead
+from xfads.models.evidence import Evidence, Features
+
+
+class Xfads(Model):
+    """One filter over pseudo-observations that already hold the future: α_t + β_{t+1}."""
+
+    def __init__(self, config: Config, channels: int, inputs: int) -> None:
+        super().__init__(config, channels, inputs)
+        settings = config.model
+        local, backward = settings.rank_local or 0, settings.rank_backward or 0
+        self.rank = local + backward
+        self.prior = MarkovPrior(settings, inputs)
+        self.features = Features(settings, channels)
+        self.local = PotentialHead(self.features.width, settings.latents, local)
+        self.backward = BackwardEncoder(self.local, settings.hidden, backward)
+
+    def solver(self, samples: int) -> Solver:
+        return Solver(samples, prefers_dense(self.config.model.latents, samples, self.rank))
+
+    def encode(self, evidence: Evidence) -> tuple[Potential, Potential]:
+        features = self.features(evidence)
+        return self.local(features), self.backward(features, self.local, evidence)
+
+    def posterior(self, evidence: Evidence, solver: Solver, noise: Noise) -> Posterior:
+        local, backward = self.encode(evidence)
+        return run_filter(local.plus(backward), self.prior.fixed(), solver, evidence.inputs, noise)
+
+    def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
+        found = self.posterior(evidence, self.solver(samples), noise)
+        return Paths(
+            samples=found.samples.transpose(0, 1),
+            kl=found.kl.T,
+            state=found.samples[:, -1],
+            moments=lambda: (found.mean.transpose(0, 1), found.variance.transpose(0, 1)),
+            covariance=lambda: found.covariance().transpose(0, 1),
+        )
+
+
+class CausalXfads(Xfads, CausalModel):
+    """A filter over α_t alone, whose predictives are then conditioned on β_{t+1} as well."""
+
+    def posterior(self, evidence: Evidence, solver: Solver, noise: Noise) -> Posterior:
+        potentials = self.encode(evidence)
+        return run_causal_smoother(*potentials, self.prior.fixed(), solver, evidence.inputs, noise)
+
+    def filter_step(self, last: Filtered | None, evidence: Evidence, noise: Noise) -> Filtered:
+        potential = self.local(self.features(evidence)[0])
+        particles = None if last is None else last.samples
+        (u,) = each_step(evidence.inputs, 1)
+        pushed, q = self.prior.fixed().push(particles, u, len(evidence.ends), self.inference_samples)
+        solver = self.solver(self.inference_samples)
+        update = solver.update(pushed, q, potential, solver.draw(noise, potential.factor))
+        variance = beliefs.variance(beliefs.predict(pushed, q), potential.factor)
+        return Filtered(update.mean[:, 0], variance, update.samples)

@@ -1,0 +1,1 @@
+"""The one training loop, and the checkpoints that let it resume."""

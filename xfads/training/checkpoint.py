@@ -1,0 +1,56 @@
+"""The whole state of a training run between two epochs, as safetensors bytes."""
+
+import json
+from dataclasses import dataclass, field
+
+import safetensors.torch
+import torch
+from safetensors import SafetensorError
+from torch import Tensor
+
+from xfads.errors import InputError
+
+Curves = list[dict[str, float]]  # a row an epoch
+
+
+@dataclass
+class Checkpoint:
+    """The schedule and the random state are functions of the seed and `epoch`, so they are here."""
+
+    epoch: int = 0  # epochs done
+    weights: dict[str, Tensor] = field(default_factory=dict)
+    optimiser: dict[int, dict[str, Tensor]] = field(default_factory=dict)
+    best_weights: dict[str, Tensor] = field(default_factory=dict)
+    best_score: float = float("inf")
+    best_epoch: int = 0
+    failed_steps: int = 0  # in a row
+    seconds: float = 0.0
+    curves: Curves = field(default_factory=list)
+
+    def to_bytes(self) -> bytes:
+        record = dict(vars(self))
+        tensors = {
+            f"{group}/{name}": tensor
+            for group in ("weights", "best_weights")
+            for name, tensor in record.pop(group).items()
+        }
+        for index, state in record.pop("optimiser").items():
+            tensors |= {f"optimiser/{index}/{name}": tensor for name, tensor in state.items()}
+        tensors["record"] = torch.frombuffer(bytearray(json.dumps(record).encode()), dtype=torch.uint8)
+        return safetensors.torch.save({k: v.cpu().contiguous() for k, v in tensors.items()})
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Checkpoint":
+        try:
+            tensors = safetensors.torch.load(content)
+            checkpoint = cls(**json.loads(tensors.pop("record").numpy().tobytes()))
+        except (SafetensorError, KeyError, TypeError, ValueError) as error:
+            raise InputError(f"The checkpoint is damaged ({error}). Delete it.") from None
+        for key, tensor in tensors.items():
+            group, _, name = key.partition("/")
+            if group == "optimiser":
+                index, _, name = name.partition("/")
+                checkpoint.optimiser.setdefault(int(index), {})[name] = tensor.clone()
+            else:
+                getattr(checkpoint, group)[name] = tensor
+        return checkpoint

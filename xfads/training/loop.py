@@ -1,0 +1,157 @@
+"""Fitting a model. `xfads fit` and every sweep trial run this loop."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+import torch
+
+from xfads.config import Config, TrainConfig, resolve
+from xfads.data.trials import Trials
+from xfads.errors import DivergedError
+from xfads.models import build_model
+from xfads.models.base import Model
+from xfads.training.batches import adapt, batches
+from xfads.training.checkpoint import Checkpoint
+from xfads.training.placement import find_device, seeded, threads
+
+WARM_UP = 0.03  # of the cosine schedule
+MAX_FAILED_STEPS = 10
+# Independent random streams, each seeded from (stream, seed, epoch).
+START, EPOCH, VALIDATION = range(3)
+
+
+def fit(trials: Trials, config: Config | None = None) -> Model:
+    """Train on the `train` trials, and return the model as it was when it did best on `valid`."""
+    return train(trials, config or Config())[0]
+
+
+def train(
+    trials: Trials,
+    config: Config,
+    on_epoch: Callable[[Checkpoint], None] = lambda state: None,
+    resume: Checkpoint | None = None,
+) -> tuple[Model, Checkpoint]:
+    """`fit`, with a callback after each epoch and a way to go on from a state that it was given.
+
+    The state shares memory with the model: serialise it inside the callback.
+    """
+    config = resolve(config, trials)
+    settings, device = config.train, find_device(config.train.device)
+    with threads(settings.threads):
+        with seeded(torch.device("cpu"), START, settings.seed):
+            inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
+            model = build_model(config, trials.observations.shape[-1], inputs)
+        adapt(model, trials)
+        model.to(device).constrain()
+        optimiser, state = make_optimiser(model), resume or Checkpoint()
+        if resume:
+            model.load_state_dict(resume.weights)
+            optimiser.load_state_dict(optimiser.state_dict() | {"state": resume.optimiser})
+
+        while state.epoch < (settings.epochs or 0):
+            start = time.perf_counter()
+            with seeded(device, EPOCH, settings.seed, state.epoch):
+                row = _train_epoch(model, optimiser, trials, state)
+            state.epoch += 1
+            if state.epoch % (settings.validate_every or 1) == 0 or state.epoch == settings.epochs:
+                row |= _validate(model, trials, state)
+            state.curves.append({"epoch": state.epoch} | row)
+            state.weights, state.optimiser = model.state_dict(), optimiser.state_dict()["state"]
+            state.seconds += time.perf_counter() - start
+            on_epoch(state)
+    if not state.best_weights:
+        raise DivergedError("The validation loss was never finite. Try a lower train.lr.")
+    model.load_state_dict(state.best_weights)
+    model.progress = 1.0
+    return model.eval(), state
+
+
+def make_optimiser(model: Model) -> torch.optim.Optimizer:
+    settings = model.config.train
+    matrices = [p for p in model.parameters() if p.ndim > 1]
+    vectors = [p for p in model.parameters() if p.ndim <= 1]
+    groups = [
+        {"params": matrices, "weight_decay": settings.weight_decay},
+        {"params": vectors, "weight_decay": 0.0},
+    ]
+    return torch.optim.AdamW(groups, settings.lr, fused=True)
+
+
+def learning_rate(settings: TrainConfig, progress: float) -> float:
+    if settings.schedule == "exponential":
+        return settings.lr * settings.lr_decay ** math.floor(progress * (settings.epochs or 0))
+    return settings.lr * min(1, progress / WARM_UP) * (1 + math.cos(math.pi * progress)) / 2
+
+
+def take_step(
+    model: Model, optimiser: torch.optim.Optimizer, y: np.ndarray, inputs: np.ndarray | None = None
+) -> float:
+    """One update. Returns the loss, or NaN if a gradient was not finite and nothing changed."""
+    optimiser.zero_grad()
+    loss = model.loss(y, inputs)
+    loss.backward()
+    norm = torch.nn.utils.clip_grad_norm_(model.parameters(), model.config.train.clip, foreach=True)
+    if not (norm + loss).isfinite():
+        return math.nan
+    optimiser.step()
+    model.constrain()
+    return loss.item()
+
+
+def _train_epoch(
+    model: Model, optimiser: torch.optim.Optimizer, trials: Trials, state: Checkpoint
+) -> dict[str, float]:
+    settings, rows = model.config.train, trials.indices("train")
+    shuffled = rows[torch.randperm(len(rows)).numpy()]
+    steps, losses = math.ceil(len(rows) / settings.batch_size), []
+    model.train()
+    epoch = batches(trials, shuffled, settings.batch_size, model.config.data.context)
+    for step, batch in enumerate(epoch):
+        model.progress = (state.epoch + (step + 0.5) / steps) / (settings.epochs or 1)
+        for group in optimiser.param_groups:
+            group["lr"] = learning_rate(settings, model.progress)
+        if math.isfinite(loss := take_step(model, optimiser, *batch)):
+            state.failed_steps = 0
+            losses.append(loss)
+            continue
+        state.failed_steps += 1
+        if state.failed_steps >= MAX_FAILED_STEPS:
+            raise DivergedError(
+                f"Training diverged in epoch {state.epoch + 1}: the loss or its gradient was not "
+                f"finite for {MAX_FAILED_STEPS} steps in a row. Try a lower train.lr."
+            )
+    return {"train/loss": float(np.mean(losses)) if losses else math.nan}
+
+
+def _validate(model: Model, trials: Trials, state: Checkpoint) -> dict[str, float]:
+    """Score the model, and keep its weights if they are the best so far.
+
+    The choice uses the loss with gaps, since without them the dynamics hardly show in it.
+    """
+    rows, settings = trials.indices("valid"), model.config.model
+    scores = {}
+    if len(rows):
+        scores["valid/loss"] = score = mean_loss(model, trials, rows)
+        if settings.mask_bins or settings.mask_stretch:
+            scores["valid/gap_loss"] = score = mean_loss(model, trials, rows, gaps=True)
+    else:
+        score = -state.epoch if not state.failed_steps else math.nan  # the latest is the best
+    if score < state.best_score:
+        state.best_score, state.best_epoch = score, state.epoch
+        state.best_weights = {name: value.clone() for name, value in model.state_dict().items()}
+    return scores
+
+
+def mean_loss(model: Model, trials: Trials, rows: np.ndarray, gaps: bool = False) -> float:
+    """The negative ELBO a bin over some trials, with the same noise and gaps at every call."""
+    total, bins = 0.0, 0
+    size = max(64, model.config.train.batch_size)
+    with seeded(model.standardiser.offset.device, VALIDATION), model.inferring():
+        for y, inputs in batches(trials, rows, size, model.config.data.context):
+            present = ~np.isnan(y).all(-1)
+            count = int((present * np.arange(1, y.shape[1] + 1)).max(1).sum())
+            total += model.loss(y, inputs, gaps=gaps).item() * count
+            bins += count
+    return total / bins if bins else math.nan
