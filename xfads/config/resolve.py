@@ -38,6 +38,10 @@ def resolve_model(given: ModelConfig) -> ModelConfig:
             setattr(model, key, value)
     # A cap, so that one setting can serve a sweep over S.
     model.likelihood_samples = min(model.likelihood_samples or model.samples, model.samples)
+    if not model.method.startswith("xfads"):
+        # Their samples do not interact, so one that the likelihood does not score is not drawn.
+        model.inference_samples = max(model.inference_samples, model.samples)
+        model.samples = model.likelihood_samples
     if (model.readout_latents or 0) > model.latents:
         raise InputError(
             f"'model.readout_latents' ({model.readout_latents}) cannot exceed "

@@ -37,6 +37,12 @@ class Trials:
         return np.flatnonzero(self.split == split)
 
     @property
+    def channel_names(self) -> list[str] | None:
+        """The channels' ids as text, unless they are only their positions."""
+        names = [str(name) for name in self.channel_ids]
+        return None if names == [str(i) for i in range(len(names))] else names
+
+    @property
     def usual_bins(self) -> int:
         """The median length of a trial."""
         return int(np.median(self.lengths))
@@ -74,7 +80,7 @@ class Trials:
     @cached_property
     def digest(self) -> str:
         """A hash of all that a run depends on, whatever file it was read from."""
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(repr((self.channel_names, self.bin_size)).encode())
         split = np.array([SPLITS.index(name) for name in self.split], np.int64)
         arrays = (self.observations, self.behavior, self.inputs, self.heldout, self.lengths, split)
         for array in arrays:

@@ -62,6 +62,9 @@ class Model(nn.Module):
         self.likelihood = LIKELIHOODS[config.model.likelihood](config.model, channels)
         self.inference_samples = max(config.model.samples, config.model.inference_samples)
         self.progress = 1.0  # the share of training that is done, for the KL ramp
+        # Of the training data, where it had them; other data are checked against these.
+        self.channel_ids: list[str] | None = None
+        self.bin_size: float | None = None
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         """The smoothing posterior. Where `evidence.guided` is 0, it follows the prior."""
@@ -96,16 +99,13 @@ class Model(nn.Module):
             evidence, weight, penalty = self.regularise(evidence, weight)
             ramp = min(1.0, self.progress / settings.kl_ramp) if settings.kl_ramp else 1.0
 
-        paths = self.infer(evidence, self.training_samples(), fresh_noise)
+        paths = self.infer(evidence, settings.samples, fresh_noise)
         scored = paths.samples
         if scored.shape[2] != settings.likelihood_samples:
             scored = scored[:, :, : settings.likelihood_samples]
         nll = self.likelihood.loss(scored.flatten(0, 1), y.flatten(0, 1), weight.flatten(0, 1))
         inside = torch.arange(len(y), device=y.device)[:, None] < ends
         return (nll + ramp * (paths.kl * inside).sum()) / ends.sum().clamp(min=1) + ramp * penalty
-
-    def training_samples(self) -> int:
-        return self.config.model.samples
 
     def smooth(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the whole trial."""

@@ -74,9 +74,6 @@ class Lfads(Model):
             for block in self.generator.weight_hh.split(G):
                 nn.init.orthogonal_(block)
 
-    def training_samples(self) -> int:
-        return self.config.model.likelihood_samples or self.config.model.samples
-
     def regularise(self, evidence: Evidence, weight: Tensor) -> tuple[Evidence, Tensor, Tensor]:
         """Coordinated dropout, which scores only what the encoders did not see, and L2."""
         settings = self.config.model

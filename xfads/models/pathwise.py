@@ -55,10 +55,6 @@ class PathwiseModel(Model):
         # The first state has no predecessor and a prior of its own, so it has its own network.
         self.first = nn.Linear(settings.hidden, 2 * settings.latents)
 
-    def training_samples(self) -> int:
-        # Paths do not interact, so one that the likelihood does not score would be wasted.
-        return self.config.model.likelihood_samples or self.config.model.samples
-
     def prior_step(self, z: Tensor, inputs: Tensor | None, state_noise: Tensor) -> Step:
         return Step(z, self.prior(z, inputs), state_noise)
 

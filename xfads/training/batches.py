@@ -37,6 +37,7 @@ def _moments(array: np.ndarray, rows: np.ndarray, ends: np.ndarray) -> tuple[Ten
 def adapt(model: Model, trials: Trials) -> None:
     """Scale a new model to its training trials."""
     rows, ends = trials.indices("train"), np.minimum(trials.lengths, model.config.data.context or 0)
+    model.channel_ids, model.bin_size = trials.channel_names, trials.bin_size
     mean, deviation, counts = _moments(trials.observations, rows, ends)
     model.likelihood.adapt(mean, deviation, counts)
     standardiser = model.standardiser

@@ -1,0 +1,1 @@
+"""Public recordings: fetching them, and cutting them into trials."""

@@ -1,0 +1,29 @@
+"""Writing the dataset file."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xfads.data.trials import Trials
+from xfads.files import atomic
+from xfads.formats import VERSIONS
+
+FIELDS = (
+    "observations", "behavior", "inputs", "split", "condition", "heldout", "bin_size", "lengths",
+    "trial_ids", "channel_ids",
+)  # fmt: skip
+NOTE = "note_"  # the prefix of the keys that hold `Trials.notes`
+
+
+def save_trials(trials: Trials, path: Path) -> None:
+    """The same trials give the same bytes."""
+    arrays = {key: value for key in FIELDS if (value := getattr(trials, key)) is not None}
+    arrays |= {NOTE + key: value for key, value in trials.notes.items()}
+    # Counts shrink many times over; noise does not shrink, and would only be slow to open.
+    write_npz(path, arrays | {"format_version": VERSIONS["dataset"]}, trials.are_counts)
+
+
+def write_npz(path: Path, arrays: dict[str, Any], compress: bool = False) -> None:
+    with atomic(path) as temporary, temporary.open("wb") as file:
+        (np.savez_compressed if compress else np.savez)(file, allow_pickle=False, **arrays)

@@ -1,0 +1,40 @@
+"""Everything that a finished fit leaves behind, for `xfads fit` and sweep trials alike."""
+
+import csv
+import io
+import json
+import math
+
+from xfads import folder
+from xfads.data.trials import Trials
+from xfads.errors import DivergedError
+from xfads.evaluation.scores import evaluate
+from xfads.models.base import Model
+from xfads.overview import draw_overview
+from xfads.training.checkpoint import Checkpoint, Curves
+
+
+def finish(
+    model: Model, trials: Trials, state: Checkpoint
+) -> tuple[dict[str, float], dict[str, bytes]]:
+    """The metrics, and the files of the model folder."""
+    metrics = evaluate(model, trials)
+    if broken := [key for key, value in metrics.items() if not math.isfinite(value)]:
+        raise DivergedError(
+            f"The fitted model diverges: {', '.join(broken)} is not finite. "
+            "Try a lower train.lr, or more epochs."
+        )
+    return metrics, folder.model_files(model) | {
+        folder.METRICS: json.dumps(metrics, indent=2).encode(),
+        folder.CURVES: _curves_csv(state.curves),
+        folder.OVERVIEW: draw_overview(model, trials, state),
+    }
+
+
+def _curves_csv(curves: Curves) -> bytes:
+    text = io.StringIO()
+    columns = list(dict.fromkeys(key for row in curves for key in row))
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(curves)
+    return text.getvalue().encode()
