@@ -1,15 +1,17 @@
 """Gaussian beliefs, and the two ways of conditioning one on a potential.
 
-This is the plain path: it serves every device and is the oracle for `fused.py`. In the
-equations, D holds the deviations as rows, so that P̄ = DᵀD + Q.
+Vectors are rows and scalars are 1 × 1, so every value is (batch, rows, columns), as `scan`
+requires. In the equations, D holds the deviations as rows, so that P̄ = DᵀD + Q.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
 import torch
 from jaxtyping import Float
 from torch import Tensor
+from torch.overrides import wrap_torch_function
 
 
 class Predictive(NamedTuple):
@@ -17,14 +19,14 @@ class Predictive(NamedTuple):
 
     mean: Float[Tensor, "batch 1 latents"]
     deviations: Float[Tensor, "batch samples latents"]
-    noise: Float[Tensor, " latents"]
+    noise: Float[Tensor, "batch 1 latents"]
 
     def times(self, rows: Float[Tensor, "batch n latents"]) -> Float[Tensor, "batch n latents"]:
         """rows P̄, in time linear in the number of latents."""
         return (rows @ self.deviations.mT) @ self.deviations + rows * self.noise
 
     def covariance(self) -> Float[Tensor, "batch latents latents"]:
-        return self.deviations.mT @ self.deviations + torch.diag(self.noise)
+        return self.deviations.mT @ self.deviations + identity(self.mean) * self.noise
 
 
 class Potential(NamedTuple):
@@ -37,17 +39,13 @@ class Potential(NamedTuple):
         """The product of two potentials: their natural parameters add."""
         return Potential(self.shift + other.shift, torch.cat([self.factor, other.factor], -2))
 
-    def steps(self) -> list["Potential"]:
-        # Indexing each step instead would make the backward pass quadratic in time.
-        return list(map(Potential, self.shift.unbind(), self.factor.unbind()))
-
 
 class Update(NamedTuple):
     """A predictive conditioned on a potential."""
 
     mean: Float[Tensor, "batch 1 latents"]
     samples: Float[Tensor, "batch samples latents"]
-    kl: Float[Tensor, " batch"]  # to that predictive
+    kl: Float[Tensor, "batch 1 1"]  # to that predictive
 
 
 def predict(pushed: Float[Tensor, "batch samples latents"], noise: Tensor) -> Predictive:
@@ -57,9 +55,17 @@ def predict(pushed: Float[Tensor, "batch samples latents"], noise: Tensor) -> Pr
 
 
 def identity(like: Tensor) -> Tensor:
-    return torch.eye(like.shape[-1], dtype=like.dtype, device=like.device)
+    return _identity(like.shape[-1], like.dtype, like.device)
 
 
+@functools.lru_cache(maxsize=16)
+def _identity(size: int, dtype: torch.dtype, device: torch.device) -> Tensor:
+    # One object a size, so that a recorded step recognises a factorisation that it has done.
+    with torch.inference_mode(False):
+        return torch.eye(size, dtype=dtype, device=device)
+
+
+@wrap_torch_function(lambda matrix: (matrix,))
 def inverse_root(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch n n"]:
     """The lower-triangular U with UᵀU = matrix⁻¹, or NaN where the matrix is not positive.
 
@@ -70,13 +76,25 @@ def inverse_root(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch n
     return torch.linalg.solve_triangular(root, identity(matrix), upper=False)
 
 
-def half_log_det(root: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch"]:
+@wrap_torch_function(lambda matrix: (matrix,))
+def diagonal_row(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch 1 n"]:
+    return matrix.diagonal(dim1=-2, dim2=-1).unsqueeze(-2)
+
+
+def half_log_det(root: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch 1 1"]:
     """½ log|A|, given U = inverse_root(A)."""
-    return -root.diagonal(dim1=-2, dim2=-1).log().sum(-1)
+    return -diagonal_row(root).log().sum(-1, keepdim=True)
 
 
-def total(x: Float[Tensor, "*batch m n"]) -> Float[Tensor, "*batch"]:
-    return x.sum((-2, -1))
+def total(x: Float[Tensor, "*batch m n"]) -> Float[Tensor, "*batch 1 1"]:
+    return x.sum(-2, keepdim=True).sum(-1, keepdim=True)
+
+
+def _low_rank_roots(prior: Predictive, factor: Tensor) -> tuple[Tensor, Tensor]:
+    """KᵀP̄, and U with UᵀU = (I + KᵀP̄K)⁻¹."""
+    KP = prior.times(factor)
+    C = KP @ factor.mT
+    return KP, inverse_root(C + identity(C))
 
 
 def update_low_rank(prior: Predictive, potential: Potential, draws: Tensor) -> Update:
@@ -87,9 +105,7 @@ def update_low_rank(prior: Predictive, potential: Potential, draws: Tensor) -> U
     """
     (k, Kt), D = potential, prior.deviations
     (S, L), r = D.shape[-2:], Kt.shape[-2]
-    KP = prior.times(Kt)
-    C = KP @ Kt.mT
-    U = inverse_root(C + identity(C))
+    KP, U = _low_rank_roots(prior, Kt)
     C_inverse = U.mT @ U
 
     g = k - (prior.mean @ Kt.mT) @ Kt
@@ -104,30 +120,33 @@ def update_low_rank(prior: Predictive, potential: Potential, draws: Tensor) -> U
     return Update(mean, mean + z_bar - (z_bar @ Kt.mT + w) @ C_inverse @ KP, kl)
 
 
+def _dense_roots(prior: Predictive, factor: Tensor) -> tuple[Tensor, Tensor]:
+    """Ū and U, with ŪᵀŪ = P̄⁻¹ and UᵀU = P."""
+    U_bar = inverse_root(prior.covariance())
+    return U_bar, inverse_root(U_bar.mT @ U_bar + factor.mT @ factor)
+
+
 def update_dense(prior: Predictive, potential: Potential, draws: Tensor) -> Update:
     """The same update through L × L precisions: cheaper for small L. `draws` has L columns."""
     k, Kt = potential
-    J = Kt.mT @ Kt
-    U_bar = inverse_root(prior.covariance())
-    U = inverse_root(U_bar.mT @ U_bar + J)
-    step = (k - prior.mean @ J) @ U.mT @ U
-    spread = total((step @ U_bar.mT).square()) + total((U @ U_bar.mT).square()) - J.shape[-1]
+    U_bar, U = _dense_roots(prior, Kt)
+    step = (k - prior.mean @ Kt.mT @ Kt) @ U.mT @ U
+    spread = total((step @ U_bar.mT).square()) + total((U @ U_bar.mT).square()) - U.shape[-1]
     mean = prior.mean + step
     return Update(mean, mean + draws @ U, spread / 2 + half_log_det(U) + half_log_det(U_bar))
 
 
 def shrinkage(prior: Predictive, factor: Tensor) -> tuple[Tensor, Tensor]:
     """W with P = P̄ − WᵀW after conditioning on `factor`, and ½ log(|P̄| / |P|)."""
-    KP = prior.times(factor)
-    C = KP @ factor.mT
-    U = inverse_root(C + identity(C))
+    KP, U = _low_rank_roots(prior, factor)
     return U @ KP, half_log_det(U)
 
 
-def variance(prior: Predictive, factor: Tensor) -> Float[Tensor, "batch latents"]:
+def variance(prior: Predictive, factor: Tensor) -> Float[Tensor, "batch 1 latents"]:
     """The diagonal of the conditioned covariance, in time linear in the number of latents."""
     W, _ = shrinkage(prior, factor)
-    return (prior.noise + prior.deviations.square().sum(-2) - W.square().sum(-2)).clamp(min=0)
+    spread, shrunk = (rows.square().sum(-2, keepdim=True) for rows in (prior.deviations, W))
+    return (prior.noise + spread - shrunk).clamp(0, math.inf)
 
 
 def covariance(prior: Predictive, factor: Tensor) -> Float[Tensor, "batch latents latents"]:
@@ -137,14 +156,14 @@ def covariance(prior: Predictive, factor: Tensor) -> Float[Tensor, "batch latent
 
 def divergence_low_rank(
     prior: Predictive, factor: Tensor, mean: Tensor, other: Predictive
-) -> Float[Tensor, " batch"]:
+) -> Float[Tensor, "batch 1 1"]:
     """KL from `prior` conditioned on `factor` (with mean `mean`) to a different predictive.
 
     After scaling by Q^-½, `other` has the precision I − YᵀY, by Woodbury's identity.
     """
-    scale = prior.noise.rsqrt()
+    scale = prior.noise.sqrt()
     W, half_log_ratio = shrinkage(prior, factor)
-    D, D_other = prior.deviations * scale, other.deviations * scale
+    D, D_other = prior.deviations / scale, other.deviations / scale
     gram, gram_other = D @ D.mT, D_other @ D_other.mT
     U = inverse_root(gram_other + identity(gram))
     Y = U @ D_other
@@ -152,25 +171,35 @@ def divergence_low_rank(
     def norm(rows: Tensor) -> Tensor:
         return total(rows.square()) - total((rows @ Y.mT).square())
 
-    trace = norm(D) - norm(W * scale) + total(U.square()) - D.shape[-2]
-    own_root = torch.linalg.cholesky_ex(gram + identity(gram)).L
-    own_half_log_det = own_root.diagonal(dim1=-2, dim2=-1).log().sum(-1)
+    trace = norm(D) - norm(W / scale) + total(U.square()) - D.shape[-2]
+    own_half_log_det = half_log_det(inverse_root(gram + identity(gram)))
     half_log_dets = half_log_det(U) - own_half_log_det + half_log_ratio
-    return (trace + norm((mean - other.mean) * scale)) / 2 + half_log_dets
+    return (trace + norm((mean - other.mean) / scale)) / 2 + half_log_dets
 
 
 def divergence_dense(
     prior: Predictive, factor: Tensor, mean: Tensor, other: Predictive
-) -> Float[Tensor, " batch"]:
+) -> Float[Tensor, "batch 1 1"]:
     """The same divergence through L × L matrices."""
-    U_bar = inverse_root(prior.covariance())
-    U = inverse_root(U_bar.mT @ U_bar + factor.mT @ factor)
+    _, U = _dense_roots(prior, factor)
     V = inverse_root(other.covariance())
     spread = total(((mean - other.mean) @ V.mT).square()) + total((U @ V.mT).square())
     return (spread - U.shape[-1]) / 2 + half_log_det(U) + half_log_det(V)
 
 
 def diagonal_kl(mean: Tensor, var: Tensor, prior_mean: Tensor, prior_var: Tensor) -> Tensor:
-    """KL between Gaussians with diagonal covariances, summed over the last axis."""
+    """KL between Gaussians with diagonal covariances: one a row, as a column."""
     ratio = var / prior_var
-    return ((mean - prior_mean).square() / prior_var + ratio - ratio.log() - 1).sum(-1) / 2
+    return ((mean - prior_mean).square() / prior_var + ratio - ratio.log() - 1).sum(-1, keepdim=True) / 2
+
+
+def depart(
+    mean: Tensor, variance: Tensor, shift: Tensor, log_ratio: Tensor, draws: Tensor
+) -> tuple[Tensor, Float[Tensor, "batch 1 1"]]:
+    """Sample N(mean + σ shift, σ² exp(log_ratio)), and give its KL to N(mean, σ² = variance).
+
+    Each row is one path, and the KL is averaged over them.
+    """
+    spread = (log_ratio / 2).exp()
+    kl = (shift.square() + spread.square() - log_ratio - 1).mean(-2, keepdim=True)
+    return mean + variance.sqrt() * (shift + spread * draws), total(kl) / 2

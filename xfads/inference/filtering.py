@@ -1,8 +1,8 @@
 """The variational filter of XFADS and its causal form."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Any, NamedTuple
 
 import torch
 from jaxtyping import Float
@@ -11,15 +11,11 @@ from torch import Tensor
 from xfads.errors import InputError
 from xfads.inference import beliefs
 from xfads.inference.beliefs import Potential, Predictive, Update, predict
-from xfads.inference.fused import DenseUpdate, LowRankUpdate
 from xfads.inference.noise import Noise, fresh_noise
-
-# Numbers in one block of the causal form's second pass, so that its temporaries stay in cache.
-BLOCK = 2**19
+from xfads.scan import Scan, plain_scan, scan
 
 
-@dataclass(frozen=True)
-class Prior:
+class Prior(NamedTuple):
     """z₀ ~ N(initial_mean, diag(initial_variance)); z_t ~ N(f(z_{t−1}, u_t), diag(state_noise))."""
 
     dynamics: Callable[[Tensor, Tensor | None], Tensor]
@@ -27,36 +23,31 @@ class Prior:
     initial_mean: Float[Tensor, " latents"]
     initial_variance: Float[Tensor, " latents"]
 
-    def push(
-        self, particles: Tensor | None, inputs: Tensor | None, trials: int, samples: int
-    ) -> tuple[Tensor, Tensor]:
-        """The means and the variance of the next state. No particles means the first bin."""
-        if particles is None:
-            return self.initial_mean.expand(trials, samples, -1), self.initial_variance
-        return self.dynamics(particles, inputs), self.state_noise
+    def start(self, trials: int, samples: int) -> tuple[Tensor, Tensor]:
+        """The first bin's prior in the form of every later one: particles' means, and a variance."""
+        means = self.initial_mean.expand(trials, samples, -1)
+        return means, self.initial_variance.expand(trials, 1, -1)
 
 
-@dataclass(frozen=True)
-class Solver:
-    """How one step is computed. Every choice gives the same distribution."""
+def next_inputs(inputs: Float[Tensor, "time trials U"] | None) -> Tensor | None:
+    """For each bin, the input that drives the step out of it. The last one's is never used."""
+    return None if inputs is None else inputs.roll(-1, 0).unsqueeze(2)
+
+
+class Solver(NamedTuple):
+    """How a step is computed. Both paths give the same distribution."""
 
     samples: int
     dense: bool
-    fused: bool = True
-
-    def draw(self, noise: Noise, factor: Tensor) -> Tensor:
-        rank, latents = factor.shape[-2:]
-        return noise(factor, self.samples, self.columns(latents, rank))
+    scan: Scan = scan
 
     def columns(self, latents: int, rank: int) -> int:
+        """How many standard normal draws a sample takes."""
         return latents if self.dense else self.samples + latents + rank
 
-    def update(self, pushed: Tensor, noise: Tensor, potential: Potential, draws: Tensor) -> Update:
-        if self.fused:
-            node = DenseUpdate if self.dense else LowRankUpdate
-            return Update(*node.apply(pushed, noise, *potential, draws))
+    def update(self, prior: Predictive, potential: Potential, draws: Tensor) -> Update:
         update = beliefs.update_dense if self.dense else beliefs.update_low_rank
-        return update(predict(pushed, noise), potential, draws)
+        return update(prior, potential, draws)
 
 
 def prefers_dense(latents: int, samples: int, rank: int) -> bool:
@@ -71,104 +62,91 @@ class Posterior:
     mean: Float[Tensor, "trials time latents"]
     samples: Float[Tensor, "trials time samples latents"]
     kl: Float[Tensor, "trials time"]
-    _predictives: list[tuple[Tensor, Tensor]]
-    _factor: Float[Tensor, "time trials rank latents"]
+    _spread: Callable[[Callable[[Predictive, Tensor], Tensor]], Tensor]
 
     def covariance(self) -> Float[Tensor, "trials time latents latents"]:
         """The dense covariances, which nothing else needs."""
-        return torch.stack([beliefs.covariance(*step) for step in self._steps()], 1)
+        return self._spread(beliefs.covariance)
 
-    @cached_property
     def variance(self) -> Float[Tensor, "trials time latents"]:
-        """The diagonals of the covariances."""
-        return torch.stack([beliefs.variance(*step) for step in self._steps()], 1)
-
-    def _steps(self) -> Iterator[tuple[Predictive, Tensor]]:
-        for (pushed, noise), factor in zip(self._predictives, self._factor, strict=True):
-            yield predict(pushed, noise), factor
-
-
-def each_step(inputs: Tensor | None, steps: int) -> list[Tensor | None]:
-    """Known inputs (time, trials, U) as one (trials, 1, U) tensor a step, or None a step."""
-    return [None] * steps if inputs is None else list(inputs[:, :, None].unbind())
+        """Their diagonals, in time linear in the number of latents."""
+        return self._spread(beliefs.variance).squeeze(2)
 
 
 def _posterior(
-    updates: list[Update], predictives: list[tuple[Tensor, Tensor]], factor: Tensor
+    outputs: Sequence[Tensor], factors: Sequence[Tensor], solver: Solver
 ) -> Posterior:
-    steps, trials = factor.shape[:2]
-    mean, samples, kl = (
-        torch.cat(blocks).unflatten(0, (steps, trials)).transpose(0, 1)
-        for blocks in zip(*updates, strict=True)
-    )
-    return Posterior(mean.squeeze(2), samples, kl, predictives, factor)
+    mean, samples, kl, *predictives = outputs
+
+    def spread(measure: Callable[[Predictive, Tensor], Tensor]) -> Tensor:
+        def step(_: Any, current: Sequence[Tensor]) -> Any:
+            return (), [measure(predict(*current[:2]), torch.cat(list(current[2:]), -2))]
+
+        return solver.scan(step, (), [*predictives, *factors])[0].transpose(0, 1)
+
+    return Posterior(mean[:, :, 0].transpose(0, 1), samples.transpose(0, 1), kl[..., 0, 0].T, spread)
 
 
 def run_filter(
-    potentials: Potential,
+    potentials: Sequence[Potential],
     prior: Prior,
     solver: Solver,
     inputs: Tensor | None = None,
     noise: Noise = fresh_noise,
 ) -> Posterior:
-    """Alternate moment-matched prediction and exact conditioning (the paper's Algorithm 2)."""
-    steps, trials = potentials.factor.shape[:2]
-    particles, predictives, updates = None, [], []
-    for potential, u in zip(potentials.steps(), each_step(inputs, steps), strict=True):
-        predictives.append(prior.push(particles, u, trials, solver.samples))
-        draws = solver.draw(noise, potential.factor)
-        updates.append(solver.update(*predictives[-1], potential, draws))
-        particles = updates[-1].samples
-    return _posterior(updates, predictives, potentials.factor)
+    """Alternate moment-matched prediction and exact conditioning (the paper's Algorithm 2).
+
+    Each bin is conditioned on the product of `potentials`, which is formed inside the loop.
+    """
+    shifts, factors = zip(*potentials, strict=True)
+    _, trials, _, latents = shifts[0].shape
+    rank = sum(factor.shape[2] for factor in factors)
+    draws = noise(shifts[0], solver.samples, solver.columns(latents, rank))
+
+    def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
+        drawn, u, *parts = current
+        potential = Potential(*parts[:2])
+        for other in zip(parts[2::2], parts[3::2], strict=True):
+            potential = potential.plus(Potential(*other))
+        update = solver.update(predict(*carry), potential, drawn)
+        return (prior.dynamics(update.samples, u), prior.state_noise), (*update, *carry)
+
+    sequences = [draws, next_inputs(inputs), *(part for one in potentials for part in one)]
+    outputs = solver.scan(step, prior.start(trials, solver.samples), sequences)
+    return _posterior(outputs, factors, solver)
 
 
 def run_causal_smoother(
-    local: Potential,
-    backward: Potential,
+    potentials: Sequence[Potential],
     prior: Prior,
     solver: Solver,
     inputs: Tensor | None = None,
     noise: Noise = fresh_noise,
 ) -> Posterior:
-    """Filter on the local potentials alone, then condition each predictive on the future too.
+    """Filter on the local potentials alone, and condition each predictive on the future too.
 
-    Each KL is to the predictive made from the smoothed samples of the bin before. Both passes
+    Each KL is to the predictive made from the smoothed samples of the bin before. Both updates
     use the same draws, so that where the future says nothing their sampling errors cancel.
     """
-    steps, trials, rank, latents = local.factor.shape
-    joint = local.plus(backward)
-    draws = [solver.draw(noise, factor) for factor in joint.factor.detach()]
-    step_inputs = each_step(inputs, steps)
-    predictives = [prior.push(None, None, trials, solver.samples)]
-    for potential, drawn, u in zip(local.steps(), draws, step_inputs[1:], strict=False):
-        own = drawn[..., : solver.columns(latents, rank)]
-        filtered = solver.update(*predictives[-1], potential, own)
-        predictives.append(prior.push(filtered.samples, u, trials, solver.samples))
-
-    # Nothing below is sequential, so bins are taken in blocks, as one larger batch.
-    size = max(1, BLOCK // (trials * latents * (solver.samples + joint.factor.shape[2])))
-    starts = [0, *range(1, steps, size)]
-    shifts, factors = (part.split(_lengths(starts, steps)) for part in joint)
+    local, backward = potentials
+    _, trials, rank, latents = local.factor.shape
+    own, more = solver.columns(latents, rank), 0 if solver.dense else backward.factor.shape[2]
     divergence = beliefs.divergence_dense if solver.dense else beliefs.divergence_low_rank
-    updates: list[Update] = []
-    for start, shift, factor in zip(starts, shifts, factors, strict=True):
-        block = slice(start, start + len(shift))
-        potential = Potential(shift.flatten(0, 1), factor.flatten(0, 1))
-        pushed = torch.cat([means for means, _ in predictives[block]])
-        q = predictives[start][1]
-        update = solver.update(pushed, q, potential, torch.cat(draws[block]))
-        if updates:
-            earlier = torch.cat([updates[-1].samples[-trials:], update.samples[:-trials]])
-            u = None if inputs is None else inputs[block].flatten(0, 1)[:, None]
-            other = predict(prior.dynamics(earlier, u), q)
-            kl = divergence(predict(pushed, q), potential.factor, update.mean, other)
-            update = update._replace(kl=kl)
-        updates.append(update)
-    return _posterior(updates, predictives, joint.factor)
 
+    def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
+        (pushed, q, pushed_smoothed), (drawn, u, a, At, b, Bt) = carry, current
+        predictive, joint = predict(pushed, q), Potential(a, At).plus(Potential(b, Bt))
+        filtered = solver.update(predictive, Potential(a, At), drawn.split([own, more], -1)[0])
+        mean, samples, _ = solver.update(predictive, joint, drawn)
+        kl = divergence(predictive, joint.factor, mean, predict(pushed_smoothed, q))
+        ahead = prior.dynamics(filtered.samples, u), prior.state_noise, prior.dynamics(samples, u)
+        return ahead, (mean, samples, kl, pushed, q)
 
-def _lengths(starts: list[int], end: int) -> list[int]:
-    return [stop - start for start, stop in zip(starts, [*starts[1:], end], strict=True)]
+    means, variance = prior.start(trials, solver.samples)
+    draws = noise(local.shift, solver.samples, own + more)
+    sequences = [draws, next_inputs(inputs), *local, *backward]
+    outputs = solver.scan(step, (means, variance, means), sequences)
+    return _posterior(outputs, (local.factor, backward.factor), solver)
 
 
 def variational_filter(
@@ -199,7 +177,8 @@ def variational_filter(
     if samples < 1:
         raise InputError(f"samples must be at least 1, not {samples}.")
     return run_filter(
-        Potential(k.transpose(0, 1)[:, :, None], K.permute(1, 0, 3, 2)),
+        [Potential(k.transpose(0, 1)[:, :, None], K.permute(1, 0, 3, 2))],
         Prior(lambda z, _: dynamics(z), *vectors),
-        Solver(samples, prefers_dense(latents, samples, rank)),
+        # The caller's dynamics may be any function, so they cannot be recorded.
+        Solver(samples, prefers_dense(latents, samples, rank), plain_scan),
     )

@@ -6,20 +6,21 @@ import torch
 from jaxtyping import Float
 from torch import Tensor
 
-# (like, samples, width) -> draws of shape (len(like), samples, width), on `like`'s device.
+# (like, samples, width) -> draws (time, trials, samples, width), for `like` (time, trials, ...).
 Noise = Callable[[Tensor, int, int], Tensor]
 
 
-def fresh_noise(like: Tensor, samples: int, width: int) -> Float[Tensor, "trials samples width"]:
+def fresh_noise(like: Tensor, samples: int, width: int) -> Float[Tensor, "time trials S width"]:
     """Independent draws from torch's global generator. Training uses these."""
-    return torch.randn(len(like), samples, width, dtype=like.dtype, device=like.device)
+    return torch.randn(*like.shape[:2], samples, width, dtype=like.dtype, device=like.device)
 
 
 class SharedNoise:
     """Seeded draws in pairs (ε, −ε), the same for every trial. Inference uses these.
 
     A trial's result then depends on neither its batch nor its place in it, and the pairs cancel
-    the first-order sampling error of every mean.
+    the first-order sampling error of every mean. Bins are drawn one by one, so that a longer
+    sequence starts with the draws of a shorter one.
     """
 
     def __init__(self, device: torch.device, seed: int = 0) -> None:
@@ -28,5 +29,7 @@ class SharedNoise:
         self.generator.manual_seed(seed)
 
     def __call__(self, like: Tensor, samples: int, width: int) -> Tensor:
-        half = like.new_empty((samples + 1) // 2, width).normal_(generator=self.generator)
-        return torch.cat([half, -half])[:samples].expand(len(like), -1, -1)
+        half = like.new_empty(len(like), 1, (samples + 1) // 2, width)
+        for one_bin in half:
+            one_bin.normal_(generator=self.generator)
+        return torch.cat([half, -half], 2)[:, :, :samples].expand(-1, like.shape[1], -1, -1)

@@ -5,16 +5,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 import torch
 from jaxtyping import Float
 from torch import Tensor, nn
 
 from xfads.config import Config
 from xfads.errors import InputError
-from xfads.inference.filtering import each_step
 from xfads.inference.noise import Noise, SharedNoise, fresh_noise
 from xfads.models.dynamics import MarkovPrior
-from xfads.models.evidence import Evidence, Standardiser, draw_gaps, is_known_false, trial_ends
+from xfads.models.evidence import Evidence, Standardiser, draw_gaps, observed_mask, trial_ends
 from xfads.models.likelihoods import LIKELIHOODS
 
 if TYPE_CHECKING:
@@ -90,11 +90,11 @@ class Model(nn.Module):
         """
         settings = self.config.model
         y, inputs = self._time_major(y, inputs)
-        observed = ~y.isnan()
-        ends = trial_ends(observed.any(-1))
+        weight = observed_mask(y)
+        ends = trial_ends(weight.amax(-1) > 0)
         hide = self.training if gaps is None else gaps
         evidence = self.standardiser(y, inputs, draw_gaps(settings, ends, len(y)) if hide else None)
-        weight, penalty, ramp = observed.to(y.dtype), 0.0, 1.0
+        penalty, ramp = 0.0, 1.0
         if self.training:
             evidence, weight, penalty = self.regularise(evidence, weight)
             ramp = min(1.0, self.progress / settings.kl_ramp) if settings.kl_ramp else 1.0
@@ -158,20 +158,21 @@ class Model(nn.Module):
     def roll_out(self, state: Tensor, steps: int, inputs: Tensor | None) -> Estimate:
         """Time-major moments of `steps` bins sampled from the prior, starting after `state`."""
         noise, bins = SharedNoise(state.device, seed=1), []
-        for u in each_step(self.standardiser.inputs(inputs), steps):
-            state, z = self.advance(state, u, noise)
+        inputs = self.standardiser.inputs(inputs)
+        for t in range(steps):
+            state, z = self.advance(state, None if inputs is None else inputs[t, :, None], noise)
             bins.append((z.mean(1), z.var(1, correction=0), self.likelihood.expected(z)))
         return stacked(bins)
 
     def as_tensor(self, name: str, value: Any, width: int) -> Tensor:
         """`value` on the model's device and in its type, if its last axis has this width."""
         like = self.standardiser.offset
-        tensor = value if isinstance(value, Tensor) else torch.tensor(_contiguous(value))
+        tensor = value if isinstance(value, Tensor) else _from_array(value)
         if tensor.ndim == 0 or tensor.shape[-1] != width:
             raise InputError(
                 f"The model takes {width} {name}, but was given shape {tuple(tensor.shape)}."
             )
-        if tensor.device.type == "cpu" and not is_known_false(tensor.isinf()):
+        if tensor.device.type == "cpu" and not tensor.sum().isfinite() and tensor.isinf().any():
             raise InputError(f"The {name} hold infinite values. Mark missing values as NaN.")
         return tensor.to(like.device, like.dtype)
 
@@ -196,7 +197,7 @@ class Model(nn.Module):
     def _in_batches(
         self, run: Callable[[Tensor, Tensor | None], Estimate], y: Any, inputs: Any, ahead: int = 0
     ) -> Estimate:
-        y = y if hasattr(y, "shape") else torch.tensor(_contiguous(y))
+        y = y if hasattr(y, "shape") else _from_array(y)
         if y.ndim != 3 or 0 in y.shape:
             raise InputError(f"y must be (trials, time, channels), not {tuple(y.shape)}.")
         if inputs is not None and len(inputs) != len(y):
@@ -242,6 +243,6 @@ def stacked(bins: list[Any]) -> Estimate:
     return Estimate(*map(torch.stack, zip(*bins, strict=True)))
 
 
-def _contiguous(value: Any) -> Any:
-    # torch refuses NumPy views that run backwards.
-    return value.copy() if hasattr(value, "strides") else value
+def _from_array(value: Any) -> Tensor:
+    # torch shares memory only with arrays that are writable and run forwards.
+    return torch.from_numpy(np.require(value, requirements="CW"))

@@ -1,16 +1,20 @@
 """XFADS with diagonal covariances: the comparison that the low-rank structure has to beat."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import torch
 from torch import Tensor
 
 from xfads.config import Config
 from xfads.inference.beliefs import diagonal_kl
-from xfads.inference.filtering import each_step
+from xfads.inference.filtering import next_inputs
 from xfads.inference.noise import Noise
 from xfads.models.base import Model, Paths
 from xfads.models.dynamics import MarkovPrior
 from xfads.models.encoders import BackwardEncoder, PotentialHead
 from xfads.models.evidence import Evidence, Features
+from xfads.scan import scan
 
 
 class DiagonalXfads(Model):
@@ -29,21 +33,23 @@ class DiagonalXfads(Model):
         features = self.features(evidence)
         k, roots = self.local(features).plus(self.backward(features, self.local, evidence))
         precisions = roots.square().sum(-2, keepdim=True)
-        prior, z, steps = self.prior.fixed(), None, []
-        for k_t, J, u in zip(k, precisions, each_step(evidence.inputs, len(k)), strict=True):
-            pushed, q = prior.push(z, u, len(k_t), samples)
-            m_bar = pushed.mean(1, keepdim=True)
-            p_bar = (pushed - m_bar).square().mean(1, keepdim=True) + q
+        prior = self.prior.fixed()
+
+        def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
+            (pushed, q), (k_t, J, drawn, u) = carry, current
+            m_bar = pushed.mean(-2, keepdim=True)
+            p_bar = (pushed - m_bar).square().mean(-2, keepdim=True) + q
             p = p_bar / (1 + p_bar * J)
             m = m_bar + p * (k_t - J * m_bar)
-            z = m + p.sqrt() * noise(m, samples, m.shape[-1])
-            steps.append((z, m, p, m_bar, p_bar))
-        paths, *moments = map(torch.stack, zip(*steps, strict=True))
-        mean, variance, prior_mean, prior_variance = (part.squeeze(2) for part in moments)
+            z = m + p.sqrt() * drawn
+            return (prior.dynamics(z, u), prior.state_noise), (z, m, p, m_bar, p_bar)
+
+        sequences = [k, precisions, noise(k, samples, k.shape[-1]), next_inputs(evidence.inputs)]
+        z, mean, variance, *predictive = scan(step, prior.start(k.shape[1], samples), sequences)
         return Paths(
-            samples=paths,
-            kl=diagonal_kl(mean, variance, prior_mean, prior_variance),
-            state=paths[-1],
-            moments=lambda: (mean, variance),
-            covariance=lambda: torch.diag_embed(variance),
+            samples=z,
+            kl=diagonal_kl(mean, variance, *predictive)[..., 0, 0],
+            state=z[-1],
+            moments=lambda: (mean[:, :, 0], variance[:, :, 0]),
+            covariance=lambda: torch.diag_embed(variance[:, :, 0]),
         )

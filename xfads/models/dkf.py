@@ -1,6 +1,5 @@
 """The deep Kalman filter with the structured inference network (Krishnan, Shalit and Sontag)."""
 
-import torch
 from torch import Tensor
 
 from xfads.config import Config
@@ -19,5 +18,5 @@ class DeepKalmanFilter(PathwiseModel):
 
     def transition(self, step: Step, context: Tensor, guided: Tensor) -> tuple[Tensor, Tensor]:
         target, gain, log_ratio = self.combiner(step.state, context).chunk(3, -1)
-        mean = torch.lerp(step.mean, target, (gain - 2).sigmoid() * guided)
-        return mean, step.variance * (log_ratio * guided).exp()
+        shift = (gain - 2).sigmoid() * (target - step.mean) / step.variance.sqrt()
+        return shift * guided, log_ratio * guided

@@ -1,6 +1,5 @@
 """The deep variational Bayes filter (Karl, Soelch, Bayer and van der Smagt)."""
 
-import torch
 from torch import Tensor
 
 from xfads.config import Config
@@ -10,8 +9,7 @@ from xfads.models.pathwise import PathwiseModel, Step
 class DeepVariationalBayesFilter(PathwiseModel):
     """Infers the noise, not the state: z_t = f(z_{t−1}) + Q^½ w_t, with q(w_t | z_{t−1}, y_{t:T}).
 
-    The likelihood's gradient must therefore pass through the dynamics. KL is unchanged by the
-    affine map from w to z, so the shared KL between transitions is KL(q(w) ‖ N(0, I)).
+    The likelihood's gradient must therefore pass through the dynamics.
     """
 
     def __init__(self, config: Config, channels: int, inputs: int) -> None:
@@ -19,5 +17,4 @@ class DeepVariationalBayesFilter(PathwiseModel):
 
     def transition(self, step: Step, context: Tensor, guided: Tensor) -> tuple[Tensor, Tensor]:
         w_mean, w_log_variance = (self.combiner(step.state, context) * guided).chunk(2, -1)
-        mean = torch.addcmul(step.mean, step.variance.sqrt(), w_mean)
-        return mean, step.variance * w_log_variance.exp()
+        return w_mean, w_log_variance

@@ -53,4 +53,4 @@ class MarkovPrior(nn.Module):
         return Prior(self, self.state_noise(), self.initial_mean, self.initial_variance())
 
     def sample_next(self, z: Tensor, inputs: Tensor | None, noise: Noise) -> Tensor:
-        return self(z, inputs) + self.state_noise().sqrt() * noise(z, *z.shape[1:])
+        return self(z, inputs) + self.state_noise().sqrt() * noise(z[None], *z.shape[1:])[0]

@@ -34,9 +34,26 @@ def draw_gaps(config: ModelConfig, ends: Tensor, steps: int) -> Bool[Tensor, "ti
     return stretch | (torch.rand(steps, len(ends), device=ends.device) < config.mask_bins)
 
 
-def is_known_false(flags: Tensor) -> bool:
-    """True if no flag is set. Off the CPU the answer is never read, to avoid waiting for it."""
-    return flags.device.type == "cpu" and not flags.any()
+def observed_mask(y: Float[Tensor, "*bins channels"]) -> Float[Tensor, "*bins #channels"]:
+    """1 where there is a value. It has a single column if each bin is whole or wholly missing.
+
+    That saves many passes over the data. Off the CPU it is not looked for, since reading the
+    answer would make the host wait.
+    """
+    if y.device.type == "cpu":
+        whole = ~y.sum(-1, keepdim=True).isnan()
+        if whole.all() or y[~whole[..., 0]].isnan().all():
+            return whole.to(y.dtype)
+    return (~y.isnan()).to(y.dtype)
+
+
+def kept(like: Tensor, rate: float) -> Tensor:
+    """Ones, with a random share `rate` of zeros. On the CPU this is far faster than bernoulli_."""
+    return torch.rand_like(like).add_(1 - rate).floor_().clamp_(max=1)
+
+
+def dropout(x: Tensor, rate: float) -> Tensor:
+    return x * kept(x, rate).div_(1 - rate) if rate else x
 
 
 class Standardiser(nn.Module):
@@ -60,19 +77,18 @@ class Standardiser(nn.Module):
         return None if inputs is None else (inputs - self.input_offset) / self.input_scale
 
     def forward(self, y: Tensor, inputs: Tensor | None, gaps: Tensor | None = None) -> Evidence:
-        absent = y.isnan()
-        present = ~(absent | ~self.shown).all(-1)
-        outside_gaps = torch.ones_like(present) if gaps is None else ~gaps
-        visible = present & outside_gaps
-        ends = trial_ends(visible)
-        guided = outside_gaps & (torch.arange(len(y), device=y.device)[:, None] < ends)
-        used = visible[..., None] & self.shown
-        missing = absent & used
+        observed, shown = observed_mask(y), self.shown.to(y.dtype)
+        has_holes = observed.shape[-1] > 1
+        present = (observed * shown if has_holes else observed).amax(-1, keepdim=True)
+        outside_gaps = torch.ones_like(present) if gaps is None else (~gaps[..., None]).to(y.dtype)
+        visible = present * outside_gaps
+        ends = trial_ends(visible[..., 0] > 0)
+        before_end = torch.arange(len(y), device=y.device)[:, None] < ends
         return Evidence(
-            values=torch.where(used & ~absent, (y - self.offset) / self.scale, 0),
-            missing=None if is_known_false(missing) else missing.to(y.dtype),
-            visible=visible[..., None].to(y.dtype),
-            guided=guided[..., None].to(y.dtype),
+            values=(y - self.offset).mul_(shown / self.scale).nan_to_num_().mul_(visible),
+            missing=(1 - observed) * shown * visible if has_holes else None,
+            visible=visible,
+            guided=outside_gaps * before_end[..., None],
             ends=ends,
             inputs=self.inputs(inputs),
         )
@@ -93,8 +109,8 @@ class Features(nn.Module):
         self.holes = nn.Parameter(torch.zeros(config.hidden, channels))
 
     def forward(self, evidence: Evidence) -> Float[Tensor, "time trials width"]:
-        x = self.layer(F.dropout(evidence.values, self.dropout, self.training))
+        x = self.layer(dropout(evidence.values, self.dropout * self.training))
         if evidence.missing is not None:
             x = x + F.linear(evidence.missing, self.holes)
-        x = F.dropout(F.silu(x), self.hidden_dropout, self.training)
+        x = dropout(F.silu(x), self.hidden_dropout * self.training)
         return F.pad(x, (0, 1), value=1) * evidence.visible

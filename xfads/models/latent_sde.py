@@ -29,11 +29,10 @@ class LatentSde(PathwiseModel):
 
     def prior_step(self, z: Tensor, inputs: Tensor | None, state_noise: Tensor) -> Step:
         dt = 1 / self.substeps
-        mean = torch.add(z, self.prior_drift(z, inputs), alpha=dt)
+        mean = z + self.prior_drift(z, inputs) * dt
         return Step(z, mean, self.squared_diffusion(z, state_noise * dt))
 
     def transition(self, step: Step, context: Tensor, guided: Tensor) -> tuple[Tensor, Tensor]:
         # f = h + g·control, so that the posterior need not learn the prior's drift again.
         control = self.combiner(step.state, context) * guided
-        mean = torch.addcmul(step.mean, step.variance.sqrt(), control, value=self.substeps**-0.5)
-        return mean, step.variance
+        return control * self.substeps**-0.5, self.slope.new_zeros(())

@@ -1,18 +1,20 @@
 """LFADS (Pandarinath et al., 2018), with the regularisers of Keshtkaran and Pandarinath (2019)."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import Config
-from xfads.inference.beliefs import diagonal_kl
-from xfads.inference.filtering import each_step
+from xfads.inference.beliefs import depart
 from xfads.inference.noise import Noise
 from xfads.models.base import Model, Paths
-from xfads.models.evidence import Evidence, Features
-from xfads.models.networks import Variance, run_gru, run_gru_backward, with_inputs
+from xfads.models.evidence import Evidence, Features, kept
+from xfads.models.networks import Variance, gru_step, run_gru, run_gru_backward, with_inputs
+from xfads.scan import scan
 
 PRIOR_VARIANCE = 0.1
 PRIOR_TIME_CONSTANT = 10.0  # bins
@@ -78,58 +80,60 @@ class Lfads(Model):
         """Coordinated dropout, which scores only what the encoders did not see, and L2."""
         settings = self.config.model
         if rate := settings.coordinated_dropout:
-            dropped = torch.rand_like(weight) < rate
-            shown = evidence.visible.bool() & self.standardiser.shown
-            weight = weight * torch.where(shown, dropped / rate, 1)
-            evidence = evidence._replace(values=evidence.values * ~dropped / (1 - rate))
+            seen, shown = kept(evidence.values, rate), evidence.visible * self.standardiser.shown
+            weight = weight * (shown * (1 - seen) / rate + (1 - shown))
+            evidence = evidence._replace(values=evidence.values * seen / (1 - rate))
         recurrent = sum(cell.weight_hh.square().mean() for cell in (self.generator, self.controller))
         return evidence, weight, settings.recurrent_l2 * torch.as_tensor(recurrent)
 
-    def start(self, features: Tensor, ends: Tensor) -> tuple[Tensor, Tensor]:
-        """The mean and the variance of the initial condition."""
+    def start(self, features: Tensor, ends: Tensor) -> Sequence[Tensor]:
+        """How the initial condition departs from its prior: a shift, and a log variance ratio."""
         ahead, back = self.start_encoder(features, ends)
         last = ahead[(ends - 1).clamp(min=0), torch.arange(len(ends), device=ends.device)]
         output = self.start_posterior(torch.cat([last, back[0]], -1)) * (ends > 0)[:, None]
-        shift, log_ratio = output[:, None].chunk(2, -1)
-        return self.start_mean + shift, PRIOR_VARIANCE * log_ratio.exp()
+        return output[:, None].chunk(2, -1)
 
     def generate(self, g: Tensor, u: Tensor, inputs: Tensor | None) -> Tensor:
-        drive = with_inputs(u, inputs).flatten(0, 1)
-        return self.generator(drive, g.flatten(0, 1)).view_as(g).clamp(-STATE_CLIP, STATE_CLIP)
+        cell = self.generator
+        drive = F.linear(with_inputs(u, inputs), cell.weight_ih, cell.bias_ih)
+        return gru_step(drive, g, cell.weight_hh, cell.bias_hh).clamp(-STATE_CLIP, STATE_CLIP)
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         features, readout = self.features(evidence), F.normalize(self.to_factors).T
-        start_mean, start_variance = self.start(features, evidence.ends)
-        start_kl = diagonal_kl(
-            start_mean, start_variance, self.start_mean, start_mean.new_full((), PRIOR_VARIANCE)
-        )
-        draws = noise(start_mean, samples, start_mean.shape[-1])
-        g = self.to_generator(start_mean + start_variance.sqrt() * draws)
+        departure, cell = self.start(features, evidence.ends), self.controller
+        variance = features.new_full((), PRIOR_VARIANCE)
+        draws = noise(features[:1], samples, len(self.start_mean))[0]
+        start, start_kl = depart(self.start_mean, variance, *departure, draws)
+        # The encoding's share of the controller's gates is the same for every path.
         encoded = torch.cat(self.input_encoder(features, evidence.ends), -1)[:, :, None]
-
+        w_encoded, w_factors = cell.weight_ih.split([encoded.shape[-1], readout.shape[1]], 1)
         coefficient, innovation = self.input_prior()
-        u, prior_variance = g.new_zeros(*g.shape[:2], self.sizes[1]), self.input_prior.variance()
-        c = g.new_zeros(len(g) * samples, self.controller.hidden_size)
-        factors, steps = g @ readout, []
-        known = each_step(evidence.inputs, len(features))
-        for e, guided, v in zip(encoded, evidence.guided[:, :, None], known, strict=True):
-            c = self.controller(with_inputs(factors, e).flatten(0, 1), c)
-            shift, log_ratio = (self.input_posterior(c).view(*g.shape[:2], -1) * guided).chunk(2, -1)
-            prior_mean = coefficient * u
-            mean = torch.addcmul(prior_mean, prior_variance.sqrt(), shift)
-            variance = prior_variance * log_ratio.exp()
-            u = torch.addcmul(mean, variance.sqrt(), noise(u, *u.shape[1:]))
-            g = self.generate(g, u, v)
+
+        def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
+            (g, factors, c, u, u_variance), (from_data, guided, drawn, known) = carry, current
+            c = gru_step(from_data + F.linear(factors, w_factors), c, cell.weight_hh, cell.bias_hh)
+            departure = (self.input_posterior(c) * guided).chunk(2, -1)
+            u, kl = depart(coefficient * u, u_variance, *departure, drawn)
+            g = self.generate(g, u, known)
             factors = g @ readout
-            steps.append((factors, mean, variance, prior_mean, prior_variance.expand_as(mean)))
-            prior_variance = innovation
-        path, *moments = map(torch.stack, zip(*steps, strict=True))
-        kl = diagonal_kl(*moments).mean(-1) + F.pad(start_kl.T, (0, 0, 0, len(path) - 1))
-        return Paths(path, kl, torch.cat([g, u], -1))
+            return (g, factors, c, u, innovation), (factors, kl, g, u)
+
+        g = self.to_generator(start)
+        c, u = (g.new_zeros(len(g), samples, n) for n in (cell.hidden_size, self.sizes[1]))
+        carry = g, g @ readout, c, u, self.input_prior.variance().expand(len(g), 1, -1)
+        sequences = [
+            F.linear(encoded, w_encoded, cell.bias_ih),
+            evidence.guided[:, :, None],
+            noise(features, samples, self.sizes[1]),
+            None if evidence.inputs is None else evidence.inputs[:, :, None],
+        ]
+        path, kl, g, u = scan(step, carry, sequences)
+        kl = kl[..., 0, 0] + F.pad(start_kl[:, 0].T, (0, 0, 0, len(path) - 1))
+        return Paths(path, kl, torch.cat([g[-1], u[-1]], -1))
 
     def advance(self, state: Tensor, inputs: Tensor | None, noise: Noise) -> tuple[Tensor, Tensor]:
         g, u = state.split(self.sizes, -1)
         coefficient, innovation = self.input_prior()
-        u = coefficient * u + innovation.sqrt() * noise(u, *u.shape[1:])
+        u = coefficient * u + innovation.sqrt() * noise(u[None], *u.shape[1:])[0]
         g = self.generate(g, u, inputs)
         return torch.cat([g, u], -1), g @ F.normalize(self.to_factors).T

@@ -8,7 +8,6 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import ModelConfig
-from xfads.models.evidence import is_known_false
 from xfads.models.hidden_moments import HiddenMoments
 from xfads.models.networks import Variance
 
@@ -33,7 +32,7 @@ class Likelihood(nn.Module):
         self,
         z: Float[Tensor, "bins samples latents"],
         y: Float[Tensor, "bins channels"],
-        weight: Float[Tensor, "bins channels"],
+        weight: Float[Tensor, "bins #channels"],
     ) -> Tensor:
         """−Σ weight · log p(y | z), averaged over samples. Where the weight is 0, y may be NaN."""
         width = z.shape[1] * max(self.output.weight.shape)
@@ -83,7 +82,7 @@ class Gaussian(Likelihood):
         self.register_buffer("scale", torch.ones(channels))
 
     def loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
-        whole_bins = is_known_false((weight != weight[:, :1]) | (weight != weight.bool()))
+        whole_bins = weight.shape[1] == 1 < y.shape[1] and z.device.type == "cpu"
         if self.hidden is None or z.shape[1] < 3 or not whole_bins:
             return super().loss(z, y, weight)
         # The samples' spread enters only through WᵀR⁻¹W, so the wide layer runs once a bin.
@@ -95,15 +94,17 @@ class Gaussian(Likelihood):
 
     def _loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
         errors = self.output(self.features(z)) - self._standard(y)[:, None]
-        return self._total(errors.square().mean(1), weight)
+        squares = errors * errors
+        return self._total(squares.mean(1) if z.shape[1] > 1 else squares.squeeze(1), weight)
 
     def _standard(self, y: Tensor) -> Tensor:
-        return ((y - self.offset) / self.scale).nan_to_num()
+        return (y - self.offset).div_(self.scale).nan_to_num_()
 
     def _total(self, squares: Tensor, weight: Tensor) -> Tensor:
         noise = self.noise()
         constant = noise.log() + 2 * self.scale.log() + math.log(2 * math.pi)
-        return ((weight * squares).sum(0) / noise + weight.sum(0) * constant).sum() / 2
+        summed = weight.T @ squares if weight.shape[1] == 1 else (weight * squares).sum(0)
+        return (summed / noise + weight.sum(0) * constant).sum() / 2
 
     def expected(self, z: Tensor) -> Tensor:
         return self.output(self.features(z).mean(-2)) * self.scale + self.offset

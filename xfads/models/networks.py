@@ -1,11 +1,15 @@
 """Small building blocks that several methods share."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import torch
 from jaxtyping import Float, Int
 from torch import Tensor, nn
 from torch.nn import functional as F
+
+from xfads.scan import native, scan
 
 
 def mlp(inputs: int, hidden: int, outputs: int, layers: int = 1, gain: float = 1) -> nn.Sequential:
@@ -42,17 +46,33 @@ class Variance(nn.Module):
         return self.log_excess.exp() + self.floor
 
 
+def gru_step(from_input: Tensor, state: Tensor, weight: Tensor, bias: Tensor) -> Tensor:
+    """torch's GRU cell, given the input's share of its three gates."""
+    x_reset, x_update, x_new = from_input.chunk(3, -1)
+    h_reset, h_update, h_new = F.linear(state, weight, bias).chunk(3, -1)
+    new = (x_new + (x_reset + h_reset).sigmoid() * h_new).tanh()
+    return new + (x_update + h_update).sigmoid() * (state - new)
+
+
 def run_gru(gru: nn.GRU, x: Tensor, embedding: Tensor | None = None) -> Tensor:
     """The states of a one-layer GRU over `x`, or over `x @ embedding.T` where that is given."""
-    weights = dict(gru.named_parameters())
+    w_input, w_state, b_input, b_state = gru.parameters()
     if embedding is not None:
         if len(embedding) > embedding.shape[1]:
             # The same function, without the GRU ever reading the wide product.
-            weights["weight_ih_l0"] = weights["weight_ih_l0"] @ embedding
+            w_input = w_input @ embedding  # type: ignore[assignment]
         else:
             x = F.linear(x, embedding)
-    start = x.new_zeros(1, x.shape[1], gru.hidden_size)
-    return torch.gru(x, start, list(weights.values()), True, 1, 0.0, gru.training, False, False)[0]
+    start = x.new_zeros(x.shape[1], 1, gru.hidden_size)
+    if not native.accepts(x):
+        weights: list[Tensor] = [w_input, w_state, b_input, b_state]
+        return torch.gru(x, start.transpose(0, 1), weights, True, 1, 0.0, True, False, False)[0]
+
+    def step(carry: Sequence[Tensor], current: Sequence[Tensor]) -> Any:
+        state = [gru_step(current[0], carry[0], w_state, b_state)]
+        return state, state
+
+    return scan(step, [start], [F.linear(x, w_input, b_input).unsqueeze(2)])[0].squeeze(2)
 
 
 def run_gru_backward(
@@ -64,6 +84,11 @@ def run_gru_backward(
     """States that summarise x[t:end] for each trial's own end, and are zero from there on."""
     time = torch.arange(len(x), device=x.device)[:, None]
     inside = time < ends
-    mirror = torch.where(inside, ends - 1 - time, time)[..., None]
-    states = run_gru(gru, x.gather(0, mirror.expand_as(x)), embedding)
-    return states.gather(0, mirror.expand_as(states)) * inside[..., None]
+    rows = torch.where(inside, ends - 1 - time, time) * len(ends) + torch.arange(
+        len(ends), device=x.device
+    )
+
+    def mirrored(sequence: Tensor) -> Tensor:
+        return sequence.flatten(0, 1).index_select(0, rows.flatten()).view(sequence.shape)
+
+    return mirrored(run_gru(gru, mirrored(x), embedding)) * inside[..., None]

@@ -1,19 +1,20 @@
 """What the DKF, the DVBF and the latent SDE share: whole paths, steered by a backward GRU."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import Config
-from xfads.inference.beliefs import diagonal_kl
-from xfads.inference.filtering import each_step
+from xfads.inference.beliefs import depart
 from xfads.inference.noise import Noise
 from xfads.models.base import Model, Paths
 from xfads.models.dynamics import MarkovPrior
 from xfads.models.evidence import Evidence, Features
 from xfads.models.networks import run_gru_backward, scaled
+from xfads.scan import scan
 
 
 class Step(NamedTuple):
@@ -59,36 +60,36 @@ class PathwiseModel(Model):
         return Step(z, self.prior(z, inputs), state_noise)
 
     def transition(self, step: Step, context: Tensor, guided: Tensor) -> tuple[Tensor, Tensor]:
-        """The posterior's mean and variance for the next state; the prior's where not guided."""
+        """How the posterior departs from the prior: a shift of the mean, in the prior's standard
+        deviations, and the log of the ratio of the variances. Both are zero where not guided."""
         raise NotImplementedError
-
-    def first_state(self, summary: Tensor, guided: Tensor) -> tuple[Tensor, Tensor]:
-        shift, log_ratio = (self.first(summary) * guided).chunk(2, -1)
-        variance = self.prior.initial_variance()
-        return self.prior.initial_mean + variance.sqrt() * shift, variance * log_ratio.exp()
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         summary = run_gru_backward(self.gru, self.features(evidence), evidence.ends)[:, :, None]
-        contexts, guided = self.combiner.from_summary(summary).unbind(), evidence.guided[:, :, None]
         prior, latents = self.prior.fixed(), self.config.model.latents
-        mean, variance = self.first_state(summary[0], guided[0])
-        kl = diagonal_kl(mean, variance, prior.initial_mean, prior.initial_variance).T
-        z = mean + variance.sqrt() * noise(mean, samples, latents)
-        path, moments = [z], []
-        for t, u in enumerate(each_step(evidence.inputs, len(summary))[1:], start=1):
-            for _ in range(self.substeps):
-                step = self.prior_step(z, u, prior.state_noise)
-                mean, variance = self.transition(step, contexts[t], guided[t])
-                z = torch.addcmul(mean, variance.sqrt(), noise(z, samples, latents))
-                moments.append((mean, variance, step.mean, step.variance.expand_as(mean)))
-            path.append(z)
-        if moments:
-            later = diagonal_kl(*map(torch.stack, zip(*moments, strict=True))).mean(-1)
-            kl = torch.cat([kl, later.unflatten(0, (-1, self.substeps)).sum(1)])
-        return Paths(torch.stack(path), kl, z)
+        guided, draws = evidence.guided[:, :, None], noise(summary, samples, self.substeps * latents)
+
+        def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
+            (z,), (context, guided, drawn, u), kl = carry, current, 0.0
+            for part in drawn.chunk(self.substeps, -1):
+                before = self.prior_step(z, u, prior.state_noise)
+                departure = self.transition(before, context, guided)
+                z, more = depart(before.mean, before.variance, *departure, part)
+                kl = more + kl
+            return [z], (z, kl)
+
+        departure = (self.first(summary[0]) * guided[0]).chunk(2, -1)
+        z, kl = depart(prior.initial_mean, prior.initial_variance, *departure, draws[0, ..., :latents])
+        path, kls = z[None], kl[None]
+        if len(summary) > 1:
+            inputs = None if evidence.inputs is None else evidence.inputs[1:, :, None]
+            sequences = [self.combiner.from_summary(summary[1:]), guided[1:], draws[1:], inputs]
+            later, later_kls = scan(step, [z], sequences)
+            path, kls = torch.cat([path, later]), torch.cat([kls, later_kls])
+        return Paths(path, kls[..., 0, 0], path[-1])
 
     def advance(self, state: Tensor, inputs: Tensor | None, noise: Noise) -> tuple[Tensor, Tensor]:
         for _ in range(self.substeps):
             step = self.prior_step(state, inputs, self.prior.state_noise())
-            state = step.mean + step.variance.sqrt() * noise(state, *state.shape[1:])
+            state = step.mean + step.variance.sqrt() * noise(state[None], *state.shape[1:])[0]
         return state, state

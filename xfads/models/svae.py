@@ -4,9 +4,8 @@ import torch
 from torch import Tensor, nn
 
 from xfads.config import Config
-from xfads.inference import kalman
-from xfads.inference.beliefs import Potential, identity
-from xfads.inference.kalman import Gaussian, LinearPrior
+from xfads.inference.beliefs import identity
+from xfads.inference.kalman import Gaussian, LinearPrior, condition, kalman_smoother
 from xfads.inference.noise import Noise
 from xfads.models.base import Paths
 from xfads.models.causal import CausalModel, Filtered
@@ -43,38 +42,30 @@ class StructuredVae(CausalModel):
 
     def linear_prior(self) -> LinearPrior:
         initial = Gaussian(self.prior.initial_mean[None], torch.diag(self.prior.initial_variance()))
-        return LinearPrior(self.transition(), self.prior.state_noise(), initial)
+        return LinearPrior(self.transition().T, self.prior.state_noise(), initial)
 
-    def encode(self, evidence: Evidence) -> tuple[Potential, Tensor]:
-        """The potentials, and the part of each transition that does not depend on the state."""
+    def drive(self, evidence: Evidence) -> Tensor:
+        """The part of the step into each bin that does not depend on the state."""
         drive = self._layer.bias.expand(*evidence.values.shape[:2], -1)
         if evidence.inputs is not None:
             drive = drive + evidence.inputs @ self._layer.weight[:, -self.inputs :].T
-        return self.local(self.features(evidence)), drive[:, :, None]
+        return drive[:, :, None]
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
-        prior, (potentials, drive) = self.linear_prior(), self.encode(evidence)
-        filtered = kalman.kalman_filter(potentials, prior, drive)
-        mean, covariance = smoothed = kalman.kalman_smoother(filtered, prior)
-        draws = torch.stack([noise(m, samples, m.shape[-1]) for m in mean.detach()])
-        z = _sample(smoothed, draws)
+        potentials, drive = self.local(self.features(evidence)), self.drive(evidence).roll(-1, 0)
+        draws = noise(drive, samples, drive.shape[-1])
+        (mean, covariance), z, kl = kalman_smoother(potentials, self.linear_prior(), drive, draws)
         return Paths(
             samples=z,
-            kl=kalman.joint_kl(potentials, filtered, smoothed),
+            kl=kl,
             state=z[-1],
             moments=lambda: (mean[:, :, 0], covariance.diagonal(dim1=-2, dim2=-1)),
             covariance=lambda: covariance,
         )
 
     def filter_step(self, last: Filtered | None, evidence: Evidence, noise: Noise) -> Filtered:
-        (k, Kt), drive = self.encode(evidence)
-        predictive = self.linear_prior().predict(None if last is None else last.carry, drive[0])
-        mean, covariance, *_ = kalman.condition(predictive, k[0], Kt[0].mT @ Kt[0])
-        belief = Gaussian(mean, covariance)
-        z = _sample(belief, noise(mean, self.inference_samples, mean.shape[-1]))
-        return Filtered(mean[:, 0], covariance.diagonal(dim1=-2, dim2=-1), z, belief)
-
-
-def _sample(belief: Gaussian, draws: Tensor) -> Tensor:
-    root, failed = torch.linalg.cholesky_ex(belief.covariance)
-    return belief.mean + draws @ root.masked_fill(failed.bool()[..., None, None], torch.nan).mT
+        prior, drive = self.linear_prior(), self.drive(evidence)
+        before = prior.start(drive.shape[1]) if last is None else prior.predict(last.carry, drive[0])
+        belief, *_ = condition(before, self.local(self.features(evidence)[0]))
+        z = belief.sample(noise(drive, self.inference_samples, drive.shape[-1])[0])
+        return Filtered(belief.mean[:, 0], belief.covariance.diagonal(dim1=-2, dim2=-1), z, belief)

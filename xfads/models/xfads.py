@@ -8,7 +8,6 @@ from xfads.inference.beliefs import Potential
 from xfads.inference.filtering import (
     Posterior,
     Solver,
-    each_step,
     prefers_dense,
     run_causal_smoother,
     run_filter,
@@ -42,8 +41,7 @@ class Xfads(Model):
         return self.local(features), self.backward(features, self.local, evidence)
 
     def posterior(self, evidence: Evidence, solver: Solver, noise: Noise) -> Posterior:
-        local, backward = self.encode(evidence)
-        return run_filter(local.plus(backward), self.prior.fixed(), solver, evidence.inputs, noise)
+        return run_filter(self.encode(evidence), self.prior.fixed(), solver, evidence.inputs, noise)
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         found = self.posterior(evidence, self.solver(samples), noise)
@@ -51,7 +49,7 @@ class Xfads(Model):
             samples=found.samples.transpose(0, 1),
             kl=found.kl.T,
             state=found.samples[:, -1],
-            moments=lambda: (found.mean.transpose(0, 1), found.variance.transpose(0, 1)),
+            moments=lambda: (found.mean.transpose(0, 1), found.variance().transpose(0, 1)),
             covariance=lambda: found.covariance().transpose(0, 1),
         )
 
@@ -61,14 +59,16 @@ class CausalXfads(Xfads, CausalModel):
 
     def posterior(self, evidence: Evidence, solver: Solver, noise: Noise) -> Posterior:
         potentials = self.encode(evidence)
-        return run_causal_smoother(*potentials, self.prior.fixed(), solver, evidence.inputs, noise)
+        return run_causal_smoother(potentials, self.prior.fixed(), solver, evidence.inputs, noise)
 
     def filter_step(self, last: Filtered | None, evidence: Evidence, noise: Noise) -> Filtered:
-        potential = self.local(self.features(evidence)[0])
-        particles = None if last is None else last.samples
-        (u,) = each_step(evidence.inputs, 1)
-        pushed, q = self.prior.fixed().push(particles, u, len(evidence.ends), self.inference_samples)
-        solver = self.solver(self.inference_samples)
-        update = solver.update(pushed, q, potential, solver.draw(noise, potential.factor))
-        variance = beliefs.variance(beliefs.predict(pushed, q), potential.factor)
-        return Filtered(update.mean[:, 0], variance, update.samples)
+        potential, prior = self.local(self.features(evidence)[0]), self.prior
+        solver, (trials, rank, latents) = self.solver(self.inference_samples), potential.factor.shape
+        if last is None:
+            predictive = beliefs.predict(*prior.fixed().start(trials, solver.samples))
+        else:
+            u = None if evidence.inputs is None else evidence.inputs[0, :, None]
+            predictive = beliefs.predict(prior(last.samples, u), prior.state_noise())
+        draws = noise(evidence.values, solver.samples, solver.columns(latents, rank))[0]
+        mean, samples, _ = solver.update(predictive, potential, draws)
+        return Filtered(mean[:, 0], beliefs.variance(predictive, potential.factor)[:, 0], samples)
