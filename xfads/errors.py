@@ -4,9 +4,19 @@ import difflib
 import sys
 from collections.abc import Callable, Iterable
 
+OUT_OF_MEMORY = "Out of memory. Lower train.batch_size or the model's sizes."
+
 
 class InputError(ValueError):
     """A file, key or value is wrong. The message names it, the cause and the remedy."""
+
+
+class NeedsChoiceError(InputError):
+    """A file is sound, but can be read in several ways."""
+
+    def __init__(self, problem: str, remedy: str = "") -> None:
+        super().__init__(f"{problem} {remedy}".strip())
+        self.remedy = remedy
 
 
 class RunError(RuntimeError):
@@ -32,6 +42,12 @@ def listing(items: Iterable[object], most: int = 40) -> str:
     return ", ".join(words[:most]) + more if words else "(none)"
 
 
+def is_out_of_memory(error: Exception) -> bool:
+    """torch reports it as a RuntimeError, in words that differ between devices."""
+    words = ("out of memory", "allocate memory", "bad_alloc")
+    return isinstance(error, MemoryError) or any(word in str(error) for word in words)
+
+
 def exit_status(command: Callable[[], int | None]) -> int:
     """Run a command: 0 when done, 2 for bad input and 1 for anything else."""
     try:
@@ -39,6 +55,11 @@ def exit_status(command: Callable[[], int | None]) -> int:
     except (InputError, RunError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except (MemoryError, RuntimeError) as error:
+        if not is_out_of_memory(error):
+            raise
+        print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 1

@@ -14,7 +14,8 @@ from pathlib import Path
 from xfads.files import atomic
 
 SOURCE = Path(__file__).with_name("machine.cpp")
-FLAGS = ("-std=c++17", "-O2", "-ftree-vectorize", "-fno-math-errno", "-shared", "-fPIC", "-w")
+FLAGS = ("-std=c++17", "-O2", "-ftree-vectorize", "-ffp-contract=fast", "-fno-math-errno",
+         "-fno-strict-aliasing", "-w")  # fmt: skip
 
 
 @functools.cache
@@ -38,7 +39,7 @@ def load_machine(real: str) -> ctypes.CDLL | None:
 
 def _load(cache: Path, real: str) -> ctypes.CDLL:
     target = "-mcpu=native" if platform.machine() in ("arm64", "aarch64") else "-march=native"
-    flags = [*FLAGS, target, f"-DReal={real}"]
+    flags = [*FLAGS, "-shared", "-fPIC", target, f"-DReal={real}"]
     key = hashlib.sha256(SOURCE.read_bytes() + repr((flags, _processor())).encode())
     library = cache / f"machine-{key.hexdigest()[:16]}.so"
     if not library.exists():

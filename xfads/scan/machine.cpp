@@ -17,7 +17,7 @@ typedef Real Lanes __attribute__((vector_size(LANES * sizeof(Real))));
 // The order is that of tracing.OPERATIONS.
 enum Operation {
   AFFINE, SUM, ADD, SUB, MUL, DIV, SQUARE, SQRT, EXP, LOG, SIGMOID, TANH, SILU, CLAMP,
-  MATMUL, INVERSE_ROOT
+  MATMUL, WIDE_MATMUL, INVERSE_ROOT
 };
 
 struct View { Index at, row, column; };  // an offset and two strides; 0 broadcasts
@@ -38,6 +38,7 @@ struct Program {
   Instruction* code;
   Index length, shared, carried, size, steps, trials;
   Real* scalars;  // the shared tensors again, one number each, for matrix products
+  Real *wide, *wide_gradients;  // large weights, which are held as single numbers only
   Lanes *values, *gradients, *scratch, *tape;
 };
 
@@ -159,6 +160,24 @@ static void elementwise(const Program& p, const Instruction& s, bool back, F f, 
   if (s.b_wants_gradient) pass_to(block(p.gradients, s.b), db);
 }
 
+// dW (m x k, rows contiguous and padded to whole vectors) += the sum over trials of g' a.
+// A gradient for each lane would not fit in cache, so here the vectors run along W's rows.
+static void add_wide_gradient(Real* dW, Index row, Block g, Block a, Lanes* scratch, Index n,
+                              Index m, Index k) {
+  const Index vectors = (k + LANES - 1) / LANES;
+  Real* turned = reinterpret_cast<Real*>(scratch);
+  std::memset(scratch, 0, LANES * vectors * sizeof(Lanes));
+  for (Index i = 0; i < n; i++) {
+    for (Index p = 0; p < k; p++) {
+      const Real* lanes = reinterpret_cast<Real*>(&a(i, p));
+      for (Index lane = 0; lane < LANES; lane++) turned[lane * vectors * LANES + p] = lanes[lane];
+    }
+    multiply(Block{reinterpret_cast<Lanes*>(dW), 1, row / LANES}, Block{scratch, 1, vectors},
+             Matrix<Real>{reinterpret_cast<Real*>(&g(i, 0)), 1, g.column * LANES}, vectors, m,
+             LANES, true);
+  }
+}
+
 template <class T>
 static void matmul(const Program& p, const Instruction& s, bool back, Matrix<T> b) {
   const Block a = block(p.values, s.a);
@@ -166,6 +185,11 @@ static void matmul(const Program& p, const Instruction& s, bool back, Matrix<T> 
   const Block g = block(p.gradients, s.out);
   if (s.a_wants_gradient) multiply(block(p.gradients, s.a), g, b.transposed(), s.n, s.k, s.m, true);
   if (!s.b_wants_gradient) return;
+  if (s.operation == WIDE_MATMUL) {
+    Real* dW = p.wide_gradients + s.b.at;
+    if (s.b.row == 1) return add_wide_gradient(dW, s.b.column, g, a, p.scratch, s.n, s.m, s.k);
+    return add_wide_gradient(dW, s.b.row, a, g, p.scratch, s.n, s.k, s.m);
+  }
   const Block db = block(p.gradients, s.b);
   if (db.column <= db.row) multiply(db, a.transposed(), g, s.k, s.m, s.n, true);
   else multiply(db.transposed(), g.transposed(), a, s.m, s.k, s.n, true);  // walks memory in order
@@ -207,6 +231,8 @@ static void execute(const Program& p, const Instruction& s, bool back) {
     case MATMUL:
       if (s.b.at >= p.shared) return matmul(p, s, back, block(p.values, s.b));
       return matmul(p, s, back, Matrix<Real>{p.scalars + s.b.at, s.b.row, s.b.column});
+    case WIDE_MATMUL:
+      return matmul(p, s, back, Matrix<Real>{p.wide + s.b.at, s.b.row, s.b.column});
     case INVERSE_ROOT: {
       const Block X = {p.scratch, s.n, 1}, Y = {p.scratch + s.n * s.n, s.n, 1};
       if (!back) return inverse_root(out, a, X, s.n);

@@ -11,12 +11,11 @@ from torch import Tensor
 from torch.autograd.function import once_differentiable
 
 from xfads.scan.compiler import load_machine
-from xfads.scan.tracing import OPERATIONS, Buffer, Instruction, Symbol, Trace, View, new_view
+from xfads.scan.tracing import LANES, OPERATIONS, Buffer, Instruction, Symbol, Trace, View, new_view
 
-LANES = 16
 REALS = {torch.float32: "float", torch.float64: "double"}
 # These mirror the structs of machine.cpp.
-INSTRUCTION, PORT, PROGRAM = struct.Struct("15q2d"), struct.Struct("10q"), struct.Struct("12q")
+INSTRUCTION, PORT, PROGRAM = struct.Struct("15q2d"), struct.Struct("10q"), struct.Struct("14q")
 
 
 class _Ports(ctypes.Structure):
@@ -69,14 +68,17 @@ class Program:
         for value, view in zip(next_carry, carry_out, strict=True):
             trace.copy(value, view)
         self.ys = [trace.view(output) for output in outputs]
-        self.shared = list(trace.shared.values())
+        self.shared, self.wide = list(trace.shared.values()), list(trace.wide.values())
 
         code = _needed(trace.code, [*self.ys, *carry_out])
         self.size = 0
+        self.wide_size = self._allot(view for _, view in self.wide)
+        self.size = 0  # the wide weights have a memory of their own
         self.shared_size = self._allot(view for _, view in self.shared)
         self.carried = self._allot(self.carry)
         self._allot([*carry_out, *self.xs, *(instruction.out for instruction in code)])
-        self.scratch = max([2 * i.out.n**2 for i in code if i.operation == "inverse_root"] + [1])
+        roots = [2 * i.out.n**2 for i in code if i.operation == "inverse_root"]
+        self.scratch = max([1, *roots, *(view.row for _, view in self.wide)])
         self.code = ctypes.create_string_buffer(b"".join(map(_encode, code)))
         self.length = len(code)
 
@@ -90,7 +92,7 @@ class Program:
 
     def run(self, name: str, memory: dict[str, Tensor], *ports: _Ports) -> None:
         sizes = (self.length, self.shared_size, self.carried, self.size, self.steps, self.trials)
-        areas = ("scalars", "values", "gradients", "scratch", "tape")
+        areas = ("scalars", "wide", "wide_gradients", "values", "gradients", "scratch", "tape")
         addresses = [memory[area].data_ptr() if area in memory else 0 for area in areas]
         header = PROGRAM.pack(ctypes.addressof(self.code), *sizes, *addresses)
         getattr(load_machine(REALS[memory["values"].dtype]), name)(header, *ports)
@@ -130,23 +132,24 @@ def _matrix(flat: Tensor, view: View) -> Tensor:
 class _Scan(torch.autograd.Function):
     @staticmethod
     def forward(ctx: Any, program: Program, keep: bool, *tensors: Tensor) -> tuple[Tensor, ...]:
-        carry, xs, shared = _groups(program, tensors)
+        carry, xs = _groups(program, tensors)
         like = xs[0]
         memory = {
             "scalars": like.new_empty(program.shared_size),
             "values": _lanes(like, program.size),
             "scratch": _lanes(like, program.scratch),
         }
-        shared_views = [view for _, view in program.shared]
-        for tensor, view in zip(shared, shared_views, strict=True):
-            _matrix(memory["scalars"], view).copy_(tensor)
+        memory["wide"] = like.new_empty(program.wide_size)
+        for area, pairs in (("scalars", program.shared), ("wide", program.wide)):
+            for tensor, view in pairs:
+                _matrix(memory[area], view).copy_(tensor)
         memory["values"][: program.shared_size] = memory["scalars"][:, None]
         if keep:
             groups = -(-program.trials // LANES)
             memory["tape"] = _lanes(like, groups * program.steps * program.carried)
         ys = [like.new_empty(program.steps, program.trials, v.n, v.m) for v in program.ys]
-        pairs = ((carry, program.carry), (xs, program.xs), (ys, program.ys))
-        program.run("forward", memory, *(_ports(zip(*pair, strict=True)) for pair in pairs))
+        moved = ((carry, program.carry), (xs, program.xs), (ys, program.ys))
+        program.run("forward", memory, *(_ports(zip(*pair, strict=True)) for pair in moved))
         ctx.program, ctx.memory = program, memory
         ctx.save_for_backward(*tensors)
         ctx.set_materialize_grads(False)
@@ -156,7 +159,7 @@ class _Scan(torch.autograd.Function):
     @once_differentiable
     def backward(ctx: Any, *d_ys: Tensor | None) -> tuple[Tensor | None, ...]:
         program: Program = ctx.program
-        carry, xs, shared = _groups(program, ctx.saved_tensors)
+        carry, xs = _groups(program, ctx.saved_tensors)
         gradients = _lanes(xs[0], program.size)
         gradients[: program.shared_size] = 0
         d_carry, d_xs = (
@@ -165,23 +168,26 @@ class _Scan(torch.autograd.Function):
         )
         pairs = ((d_carry, program.carry), (xs, program.xs), (d_xs, program.xs), (d_ys, program.ys))
         ports = (_ports(zip(*pair, strict=True)) for pair in pairs)
-        program.run("backward", ctx.memory | {"gradients": gradients}, *ports)
+        wide = _lanes(xs[0], program.wide_size // LANES).zero_().flatten()
+        program.run("backward", ctx.memory | {"gradients": gradients, "wide_gradients": wide}, *ports)
         summed = gradients[: program.shared_size].sum(1)
         d_shared = [
-            _matrix(summed, view).reshape(tensor.shape) if tensor.requires_grad else None
-            for tensor, (_, view) in zip(shared, program.shared, strict=True)
+            _matrix(flat, view).reshape(tensor.shape) if tensor.requires_grad else None
+            for flat, closed_over in ((summed, program.shared), (wide, program.wide))
+            for tensor, view in closed_over
         ]
         return None, None, *d_carry, *d_xs, *d_shared
 
 
 def _groups(program: Program, tensors: Sequence[Tensor]) -> tuple[Sequence[Tensor], ...]:
     first, second = len(program.carry), len(program.carry) + len(program.xs)
-    return tensors[:first], tensors[first:second], tensors[second:]
+    return tensors[:first], tensors[first:second]
 
 
 def native_scan(
     step: Callable[..., Any], carry: Sequence[Tensor], sequences: Sequence[Tensor | None]
 ) -> Sequence[Tensor]:
     program = Program(step, carry, sequences)
-    tensors = [*carry, *(s for s in sequences if s is not None), *(t for t, _ in program.shared)]
+    closed_over = [tensor for tensor, _ in program.shared + program.wide]
+    tensors = [*carry, *(s for s in sequences if s is not None), *closed_over]
     return _Scan.apply(program, torch.is_grad_enabled(), *tensors)

@@ -7,8 +7,10 @@ from torch import Tensor
 
 OPERATIONS = (
     "affine", "sum", "add", "sub", "mul", "div", "square", "sqrt", "exp", "log", "sigmoid", "tanh",
-    "silu", "clamp", "matmul", "inverse_root",
+    "silu", "clamp", "matmul", "wide_matmul", "inverse_root",
 )  # fmt: skip
+LANES = 16
+WIDE = 8192  # a weight matrix with this many numbers is not given a copy for each lane
 
 
 class Buffer:
@@ -66,6 +68,7 @@ class Trace:
         self.dtype, self.device, self.trials = like.dtype, like.device, trials
         self.code: list[Instruction] = []
         self.shared: dict[int, tuple[Tensor, View]] = {}
+        self.wide: dict[int, tuple[Tensor, View]] = {}
         self._results: dict[tuple[Any, ...], Symbol] = {}
 
     def view(self, value: "Symbol | Tensor") -> View:
@@ -98,10 +101,19 @@ class Trace:
         n, m = (x if y == 1 else y for x, y in ((a.n, b.n), (a.m, b.m)))
         return self.emit(operation, n, m, a.broadcast(n, m), b.broadcast(n, m))
 
-    def matmul(self, a: View, b: View) -> "Symbol":
+    def matmul(self, left: Any, right: Any, transpose: bool = False) -> "Symbol":
+        a, operation = self.view(left), "matmul"
+        if isinstance(right, Tensor) and right.ndim == 2 and right.numel() >= WIDE:
+            n, m = right.shape
+            row = LANES * (-(-m // LANES) | 1)
+            fresh = View(Buffer(n * row, right.requires_grad), 0, n, m, row, 1)
+            b, operation = self.wide.setdefault(id(right), (right, fresh))[1], "wide_matmul"
+        else:
+            b = self.view(right)
+        b = b.transposed() if transpose else b
         if a.m != b.n:
             raise ValueError(f"cannot multiply {a.n} × {a.m} by {b.n} × {b.m}")
-        return self.emit("matmul", a.n, b.m, a, b)
+        return self.emit(operation, a.n, b.m, a, b)
 
     def cat(self, parts: Sequence[Any], dim: int) -> "Symbol":
         views, rows = [self.view(part) for part in parts], dim % 3 == 1
@@ -147,7 +159,7 @@ class Symbol:
         return self * -1
 
     def __matmul__(self, other: Any) -> "Symbol":
-        return self.trace.matmul(self.view, self.trace.view(other))
+        return self.trace.matmul(self, other)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -193,9 +205,9 @@ class Symbol:
             case "add" | "sub" | "mul" | "div":
                 return trace.binary(name, *args)
             case "matmul":
-                return trace.matmul(*map(trace.view, args))
+                return trace.matmul(*args)
             case "linear":
-                product = trace.matmul(trace.view(args[0]), trace.view(args[1]).transposed())
+                product = trace.matmul(args[0], args[1], transpose=True)
                 return product if len(args) < 3 or args[2] is None else product + args[2]
             case "cat":
                 return trace.cat(*args)

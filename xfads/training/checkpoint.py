@@ -40,12 +40,12 @@ class Checkpoint:
         return safetensors.torch.save({k: v.cpu().contiguous() for k, v in tensors.items()})
 
     @classmethod
-    def from_bytes(cls, content: bytes) -> "Checkpoint":
+    def from_bytes(cls, content: bytes, source: str) -> "Checkpoint":
         try:
             tensors = safetensors.torch.load(content)
             checkpoint = cls(**json.loads(tensors.pop("record").numpy().tobytes()))
         except (SafetensorError, KeyError, TypeError, ValueError) as error:
-            raise InputError(f"The checkpoint is damaged ({error}). Delete it.") from None
+            raise InputError(f"{source}: the checkpoint is damaged ({error}). Delete it.") from None
         for key, tensor in tensors.items():
             group, _, name = key.partition("/")
             if group == "optimiser":

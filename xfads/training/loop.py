@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import torch
@@ -14,7 +15,7 @@ from xfads.models import build_model
 from xfads.models.base import Model
 from xfads.training.batches import adapt, batches
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.placement import find_device, seeded, threads
+from xfads.training.placement import find_device, keep_freed_memory, seeded, threads
 
 WARM_UP = 0.03  # of the cosine schedule
 MAX_FAILED_STEPS = 10
@@ -39,6 +40,7 @@ def train(
     """
     config = resolve(config, trials)
     settings, device = config.train, find_device(config.train.device)
+    keep_freed_memory()
     with threads(settings.threads):
         with seeded(torch.device("cpu"), START, settings.seed):
             inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
@@ -86,7 +88,7 @@ def learning_rate(settings: TrainConfig, progress: float) -> float:
 
 
 def take_step(
-    model: Model, optimiser: torch.optim.Optimizer, y: np.ndarray, inputs: np.ndarray | None = None
+    model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: Any = None
 ) -> float:
     """One update. Returns the loss, or NaN if a gradient was not finite and nothing changed."""
     optimiser.zero_grad()

@@ -1,5 +1,8 @@
 """Where a computation runs, and with which random state."""
 
+import ctypes
+import functools
+import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -18,6 +21,15 @@ def find_device(name: str) -> torch.device:
     if not backend.is_available() or (device.index or 0) >= backend.device_count():
         raise InputError(f"'train.device' is {name}, which this machine lacks. Use cpu or auto.")
     return device
+
+
+@functools.cache
+def keep_freed_memory() -> None:
+    """Ask glibc to reuse a step's temporaries, rather than return them and fault them in again."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold, libc = -1, -3, ctypes.CDLL(None)
+        libc.mallopt(mmap_threshold, 32 * 2**20)
+        libc.mallopt(trim_threshold, 256 * 2**20)
 
 
 @contextmanager

@@ -1,0 +1,91 @@
+"""Make the runs of some sweeps exist: reuse finished ones, resume others and train the rest."""
+
+import argparse
+import re
+import sys
+from pathlib import Path
+
+if not __package__:
+    # Run as a script: import the packages beside this one, not another copy that is installed.
+    sys.path[0] = str(Path(__file__).resolve().parents[1])
+
+from sweeps.project import PROFILES, current_profile
+from xfads.errors import InputError, exit_status
+
+
+def parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("words", nargs="*", metavar="SWEEP | key=value",
+        help="built-in sweeps or YAML files (default: all of the profile's), and settings for "
+             "all of their runs; key=[a,b] sweeps a key")  # fmt: skip
+    add("--profile", choices=PROFILES, help="default: that of params.yaml, or quick")
+    add("--cluster", nargs="?", const="auto", metavar="ADDRESS", help="join a running Ray cluster")
+    add("--gpus", type=float, metavar="SHARE",
+        help="the share of a GPU that each run takes (default: 0.25 where there are GPUs)")  # fmt: skip
+    add("--autoscaling", action="store_true", help="wait for nodes that do not exist yet")
+    add("--accept-older-source", action="store_true", help="reuse runs made by older code")
+    add("--retry-diverged", action="store_true", help="train diverged runs again")
+    add("--allow-failures", action="store_true", help="exit with 0 even if some runs failed")
+    action = parser.add_mutually_exclusive_group().add_argument
+    action("--dry-run", action="store_true", help="show what is done and what is left")
+    action("--export", type=Path, metavar="DIR", help="copy one sweep's best run to a model folder")
+    action("--verify", metavar="RUN", help="retrain a run from its record, and compare")
+    add("--overwrite", action="store_true", help="let --export replace a model in DIR")
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    from sweeps import cluster
+
+    words = args.words
+    if args.cluster not in (None, "auto") and not re.search(r":\d+$|://", args.cluster):
+        # `--cluster pendulum`: the word is a sweep, which argparse took for the address.
+        words, args.cluster = [args.cluster, *words], "auto"
+    overrides = [word for word in words if "=" in word and not Path(word).is_file()]
+    names = [word for word in words if word not in overrides]
+    if args.gpus is not None and not 0 <= args.gpus <= 1:
+        raise InputError(f"--gpus must be from 0 to 1, not {args.gpus:g}: a run uses one GPU at most.")
+    if args.verify:
+        from sweeps.verify import verify
+
+        return 0 if verify(args.verify) else 1
+    # Before anything can import Ray, which reads its settings then.
+    address = cluster.prepare(None if args.dry_run or args.export else args.cluster)
+
+    from sweeps.launcher import Launcher, Options
+    from sweeps.location import Location
+    from sweeps.plan import Planner
+    from sweeps.spec import load_sweep, load_sweeps
+
+    profile = args.profile or current_profile()
+    if args.export:
+        from sweeps.export import export_best
+
+        if len(names) != 1 or overrides:
+            raise InputError("--export takes exactly one sweep, by its name or its file.")
+        name = load_sweep(names[0], profile).name if Path(names[0]).is_file() else names[0]
+        export_best(name, args.export, args.overwrite)
+        return 0
+    sweeps = load_sweeps(names, profile, overrides)
+    planner = Planner(Location.current().state, build=not args.dry_run)
+    options = Options(
+        address, args.gpus, args.autoscaling, args.accept_older_source, args.retry_diverged
+    )
+    if args.dry_run:
+        from sweeps.preview import preview
+
+        preview(sweeps, planner, options)
+        return 0
+    if failed := Launcher(sweeps, planner, options).launch():
+        print(f"{failed} runs failed or diverged. runs.csv gives each one's reason.", file=sys.stderr)
+    return int(bool(failed) and not args.allow_failures)
+
+
+def main() -> int:
+    args = parser().parse_intermixed_args()
+    return exit_status(lambda: run(args))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

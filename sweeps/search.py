@@ -1,0 +1,108 @@
+"""A sweep's `search` and `stopping` sections, and their counterparts in Ray Tune."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sweeps.fields import mapping, number, sequence, whole, word
+from xfads.config.load import check_key, check_value
+from xfads.config.schema import FIELDS, PLACEMENT_KEYS
+from xfads.errors import InputError
+
+MAX_RUNS = 100_000
+DISTRIBUTIONS = ("uniform", "loguniform", "randint", "lograndint", "choice")
+
+
+class Search(NamedTuple):
+    algorithm: str
+    trials: int
+    seed: int
+    space: dict[str, tuple[str, list[Any]]]
+
+    def domains(self) -> dict[str, Any]:
+        """The space as Tune's own distributions. Integer ranges include their upper end."""
+        from ray import tune
+
+        domains = {}
+        for key, (kind, values) in self.space.items():
+            if kind == "choice":
+                domains[key] = tune.choice(values)
+            else:
+                domains[key] = getattr(tune, kind)(values[0], values[1] + kind.endswith("int"))
+        return domains
+
+    def random_points(self) -> list[dict[str, Any]]:
+        """The same points at every launch; asking for more trials only adds to them."""
+        rng, domains = np.random.RandomState(self.seed), self.domains()
+        return [
+            {key: check_value(key, d.sample(random_state=rng), "search") for key, d in domains.items()}
+            for _ in range(self.trials)
+        ]
+
+
+class Stopping(NamedTuple):
+    """ASHA on the validation loss, with time counted as the share of a run's epochs."""
+
+    grace: float
+    reduction: float
+
+    def scheduler(self) -> Any:
+        from ray.tune.schedulers import ASHAScheduler
+
+        # A run ends before 100 percent is reported, so the scheduler's own limit never applies.
+        return ASHAScheduler(
+            "percent", "valid_loss", "min", 100, 100 * self.grace, self.reduction  # type: ignore[arg-type]
+        )
+
+
+def read_search(raw: Any, source: str) -> Search | None:
+    if raw is None:
+        return None
+    where = f"{source}: search"
+    section, space = mapping(raw, where, Search._fields), {}
+    for key, distribution in mapping(section.get("space"), f"{where}.space").items():
+        check_key(key, source)
+        described = mapping(distribution, f"{where}: '{key}'", DISTRIBUTIONS)
+        if len(described) != 1 or key in PLACEMENT_KEYS or key == "train.seed":
+            raise InputError(
+                f"{where}: '{key}' must be a setting of the model or its training (seeds go in the "
+                "grid), with one distribution, such as {loguniform: [0.001, 0.01]}."
+            )
+        ((kind, values),) = described.items()
+        values = [check_value(key, v, source) for v in sequence(values, f"{where}: '{key}'")]
+        _check_distribution(key, kind, values, where)
+        space[key] = (kind, values)
+    if not space:
+        raise InputError(f"{where} needs a 'space' with at least one key.")
+    return Search(
+        word(section.get("algorithm", "random"), f"{where}.algorithm", ("random", "optuna")),
+        whole(section.get("trials"), f"{where}.trials", 1, MAX_RUNS),
+        whole(section.get("seed", 0), f"{where}.seed", 0, 2**31),
+        space,
+    )
+
+
+def _check_distribution(key: str, kind: str, values: list[Any], where: str) -> None:
+    if kind == "choice" and values:
+        return
+    numeric = len(values) == 2 and all(isinstance(value, int | float) for value in values)
+    if not numeric or values[0] >= values[1] or (kind.startswith("log") and values[0] <= 0):
+        raise InputError(f"{where}: '{key}' needs [low, high], with low above 0 on a log scale.")
+    if ("int" in str(FIELDS[key].type)) != kind.endswith("int"):
+        raise InputError(
+            f"{where}: '{key}' cannot be {kind}. Whole numbers take randint or lograndint, and "
+            "others uniform or loguniform."
+        )
+
+
+def read_stopping(raw: Any, source: str) -> Stopping | None:
+    if raw is None:
+        return None
+    where = f"{source}: stopping"
+    section = {"algorithm": raw} if isinstance(raw, str) else raw
+    section = mapping(section, where, ("algorithm", *Stopping._fields))
+    word(section.get("algorithm", "asha"), f"{where}.algorithm", ("asha",))
+    return Stopping(
+        number(section.get("grace", 0.2), f"{where}.grace", 0.01, 0.99),
+        number(section.get("reduction", 3), f"{where}.reduction", 1.1, 100),
+    )

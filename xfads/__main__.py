@@ -1,0 +1,5 @@
+import sys
+
+from xfads.cli import main
+
+sys.exit(main())

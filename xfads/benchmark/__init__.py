@@ -1,0 +1,1 @@
+"""Measuring speed and memory. `python -m xfads.benchmark` reports them all."""

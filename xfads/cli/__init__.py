@@ -1,0 +1,51 @@
+"""The `xfads` command. A subcommand's module, and with it torch, loads only when it runs."""
+
+import argparse
+import importlib
+from pathlib import Path
+
+
+from xfads.data.readers.options import OPTIONS, flag
+from xfads.errors import exit_status
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="xfads", description="Fit nonlinear state-space models to time series."
+    )
+    commands = top.add_subparsers(dest="command", required=True)
+
+    def command(name: str, text: str, writes: str | None, metavar: str = "FILE.npz") -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        if name == "infer":
+            sub.add_argument("model", type=Path, metavar="DIR", help="a folder from `xfads fit`")
+        sub.add_argument("data", type=Path, metavar="DATA",
+                         help="an .npz, .npy, .nwb, .mat, .h5, .csv or .tsv file")  # fmt: skip
+        if writes:
+            sub.add_argument("--out", type=Path, required=True, metavar=metavar, help=writes)
+            sub.add_argument("--overwrite", action="store_true", help="replace an earlier result")
+        reading = sub.add_argument_group("reading DATA")
+        for key, option in OPTIONS.items():
+            reading.add_argument(flag(key), nargs=2 if key == "window" else None, **option)
+        return sub
+
+    fit = command("fit", "Train a model. Run it again to resume.", "the model folder", "DIR")
+    fit.add_argument("--config", type=Path, metavar="FILE", help="a YAML file of settings")
+    infer = command("infer", "Write latents, their variances and predictions.", "the results")
+    infer.add_argument("--mode", choices=("smooth", "filter", "forecast"), default="smooth")
+    for sub in (fit, infer):
+        sub.add_argument("overrides", nargs="*", metavar="key=value", help="such as train.device=cpu")
+    command("convert", "Write a recording as a dataset file.", "the dataset file")
+    command("inspect", "Describe a file, and the trials that it gives.", None)
+    return top
+
+
+def main(argv: list[str] | None = None) -> int:
+    top = parser()
+    args, rest = top.parse_known_args(argv)
+    # argparse cannot collect positional arguments on both sides of a subcommand's flags.
+    if rest and (not hasattr(args, "overrides") or any(word.startswith("-") for word in rest)):
+        top.error(f"unrecognized arguments: {' '.join(rest)}")
+    args.overrides = getattr(args, "overrides", []) + rest
+    args.reading = {key: getattr(args, key) for key in OPTIONS if getattr(args, key) is not None}
+    return exit_status(lambda: importlib.import_module(f"xfads.cli.{args.command}").run(args))

@@ -1,0 +1,63 @@
+"""`xfads fit`."""
+
+import argparse
+import hashlib
+import time
+from pathlib import Path
+
+from xfads.config import Config, flatten, load_config, resolve
+from xfads.config.schema import PLACEMENT_KEYS
+from xfads.data.load import load_trials
+from xfads.data.trials import Trials
+from xfads.errors import DivergedError
+from xfads.files import write_file
+from xfads.folder import check_free, write_folder
+
+
+def run(args: argparse.Namespace) -> None:
+    config = load_config(args.config, args.overrides)
+    check_free(args.out, args.overwrite)
+    trials = load_trials(args.data, **args.reading)
+    config = resolve(config, trials)
+
+    # Bad input has been refused by now, without the wait for torch.
+    from xfads.cli.progress import training_progress
+    from xfads.cli.size import check_model_fits
+    from xfads.outputs import finish
+    from xfads.training.checkpoint import Checkpoint
+    from xfads.training.loop import train
+
+    check_model_fits(config, trials)
+    saved = checkpoint_path(args.out, config, trials)
+    resume = Checkpoint.from_bytes(saved.read_bytes(), str(saved)) if saved.exists() else None
+    if resume:
+        print(f"Resuming after epoch {resume.epoch}, from {saved}", flush=True)
+    last_saved = time.monotonic()
+    try:
+        with training_progress(config) as show:
+
+            def on_epoch(state: Checkpoint) -> None:
+                nonlocal last_saved
+                due = time.monotonic() - last_saved >= config.train.checkpoint_seconds
+                if due or state.epoch == config.train.epochs:
+                    write_file(saved, state.to_bytes())
+                    last_saved = time.monotonic()
+                show(state)
+
+            model, state = train(trials, config, on_epoch, resume)
+        metrics, files = finish(model, trials, state)
+    except DivergedError:
+        saved.unlink(missing_ok=True)
+        raise
+    write_folder(args.out, files, args.overwrite)
+    saved.unlink(missing_ok=True)
+    for key, value in metrics.items():
+        print(f"{key:20}{value:12.4f}")
+    print(f"Kept epoch {state.best_epoch} of {state.epoch}. The model is in {args.out}")
+
+
+def checkpoint_path(out: Path, config: Config, trials: Trials) -> Path:
+    """Beside the folder, and named for the settings and the data, so that only they resume it."""
+    settings = {key: value for key, value in flatten(config).items() if key not in PLACEMENT_KEYS}
+    identity = hashlib.sha256(repr((settings, trials.digest)).encode()).hexdigest()[:12]
+    return out.resolve().with_name(f"{out.resolve().name}.{identity}.checkpoint")

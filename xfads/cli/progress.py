@@ -1,0 +1,30 @@
+"""A progress bar for training, which becomes a few plain lines where there is no terminal."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
+from xfads.config import Config
+from xfads.training.checkpoint import Checkpoint
+
+PLAIN_LINES = 10
+
+
+@contextmanager
+def training_progress(config: Config) -> Iterator[Callable[[Checkpoint], None]]:
+    console, epochs = Console(stderr=True, highlight=False), config.train.epochs or 1
+    columns = TextColumn("epoch"), MofNCompleteColumn(), BarColumn(), TimeRemainingColumn()
+    latest: dict[str, float] = {}
+    with Progress(*columns, TextColumn("{task.description}"), console=console, transient=True) as bar:
+        task = bar.add_task("", total=epochs)
+
+        def show(state: Checkpoint) -> None:
+            latest.update(state.curves[-1])
+            losses = "  ".join(f"{k} {latest[k]:.3f}" for k in ("train/loss", "valid/loss") if k in latest)
+            bar.update(task, completed=state.epoch, description=losses)
+            if not console.is_terminal and state.epoch * PLAIN_LINES % epochs < PLAIN_LINES:
+                console.print(f"epoch {state.epoch}/{epochs}  {losses}")
+
+        yield show

@@ -1,0 +1,97 @@
+"""The readers' options. The commands' flags and a sweep's `read` section both come from here."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from xfads.errors import InputError, suggest
+
+
+def option(kind: type, metavar: str | tuple[str, str], text: str) -> Any:
+    return field(default=None, metadata={"type": kind, "metavar": metavar, "help": text})
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    observations: str | None = option(
+        str, "NAME", "the array to model, or a table's channel columns, with commas"
+    )
+    behavior: str | None = option(str, "NAME", "the array, series or columns to decode")
+    behavior_columns: str | None = option(str, "I,J", "keep these of its columns, counted from 0")
+    lag: float | None = option(float, "SECONDS", "take behaviour this long after each bin")
+    inputs: str | None = option(str, "NAME", "the array, series or columns of known inputs")
+    condition: str | None = option(str, "NAME", "the array or columns that label each trial")
+    split: str | None = option(str, "NAME", "the array or column of train, valid and test, or none")
+    heldout: str | None = option(str, "NAME", "the array or units column of held-out flags, or none")
+    axes: str | None = option(str, "ORDER", "such as trials,time,channels or channels,time")
+    bin_size: float | None = option(float, "SECONDS", "the width of a bin")
+    table: str | None = option(str, "NAME", "the NWB intervals that are the trials, or none")
+    align: str | None = option(str, "COLUMN", "the NWB column of times to cut trials around")
+    window: tuple[float, float] | None = option(float, ("START", "STOP"), "the span to bin, seconds")
+    segment: float | None = option(float, "SECONDS", "cut a continuous recording into this length")
+    segment_bins: int | None = option(int, "BINS", "the same, in bins (default: 50)")
+    trial_column: str | None = option(str, "NAME", "a table's name for 'trial'")
+    time_column: str | None = option(str, "NAME", "a table's name for 'time'")
+    unit_column: str | None = option(str, "NAME", "a table's name for 'unit'")
+    decimal: str | None = option(str, "MARK", "a table's decimal mark: . or ,")
+    encoding: str | None = option(str, "NAME", "a table's legacy encoding, such as cp1252")
+
+    def given(self) -> tuple[tuple[str, Any], ...]:
+        return tuple((name, value) for name, value in vars(self).items() if value is not None)
+
+    def refuse(self, kind: str, *names: str) -> None:
+        """An option that would be ignored is an error: the user expects something of it."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise InputError(f"{flag(name)} does not apply to {kind}.")
+
+
+OPTIONS = {entry.name: entry.metadata for entry in dataclasses.fields(ReadOptions)}
+TABLE_ONLY = ("trial_column", "time_column", "unit_column", "decimal", "encoding")
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def names(text: str | None) -> list[str]:
+    return [name.strip() for name in text.split(",")] if text else []
+
+
+def read_options(given: Mapping[str, Any], source: str) -> ReadOptions:
+    values = {}
+    for key, value in given.items():
+        if (name := key.replace("-", "_")) not in OPTIONS:
+            raise InputError(f"{source}: unknown reader option '{key}'. {suggest(name, OPTIONS)}")
+        try:
+            values[name] = None if value is None else _convert(name, value)
+        except (TypeError, ValueError, OverflowError):
+            wanted = {
+                "window": "two numbers of seconds, START before STOP",
+                "lag": "a number of seconds",
+                "decimal": "'.' or ','",
+            }.get(name, "a name" if OPTIONS[name]["type"] is str else "a number above zero")
+            raise InputError(f"{source}: {flag(name)} must be {wanted}, not {value!r}.") from None
+    if values.get("segment") and values.get("segment_bins"):
+        raise InputError(f"{source}: give --segment or --segment-bins, not both.")
+    return ReadOptions(**values)
+
+
+def _convert(name: str, value: Any) -> Any:
+    kind = OPTIONS[name]["type"]
+    if name == "window":
+        start, stop = converted = tuple(map(float, value))
+        valid = -math.inf < start < stop < math.inf
+    elif kind is str:
+        text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+        if "${" in text or not text or (name == "decimal" and text not in (".", ",")):
+            raise ValueError
+        return text
+    else:
+        converted = kind(value)
+        valid = math.isfinite(float(value)) and (name == "lag" or kind(value) > 0)
+    if not valid:
+        raise ValueError
+    return converted

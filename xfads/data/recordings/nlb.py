@@ -1,0 +1,61 @@
+"""MC_Maze and DMFC_RSG from the Neural Latents Benchmark, cut as the paper cuts them."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xfads.data.checks import make_trials, split_sizes
+from xfads.data.readers.options import ReadOptions
+from xfads.data.trials import SPLITS, Trials
+
+MAZE = ReadOptions(
+    bin_size=0.02,
+    align="move_onset_time",
+    window=(-0.25, 0.45),
+    behavior="hand_vel",
+    lag=0.1,
+    condition="trial_type,trial_version",
+)
+TIMING = ReadOptions(bin_size=0.01, align="set_time", window=(-1.3, 1.3))
+TIMING_EVENTS = ("ready_time", "set_time", "go_time")
+
+
+def _split(count: int, held: int) -> np.ndarray:
+    """The paper's number of validation and test trials, if there are enough. The rest train."""
+    held = held if count >= 5 * held else split_sizes(count)[2]
+    return np.random.RandomState(0).permutation(np.repeat(SPLITS, (count - 2 * held, held, held)))
+
+
+def _trials(parts: dict[str, Any], path: Path, held: int, event: str) -> Trials:
+    parts["notes"]["event"] = event
+    return make_trials(**parts, split=_split(len(parts["lengths"]), held), name=path.name)
+
+
+def cut_maze(path: Path) -> Trials:
+    from xfads.data.readers import nwb
+
+    with nwb.open_nwb(path) as file:
+        parts, _ = nwb.cut(file, file.trials, np.arange(len(file.trials)), MAZE, path.name)
+    parts["notes"]["lag"] = MAZE.lag
+    return _trials(parts, path, 200, "movement onset")
+
+
+def cut_timing(path: Path) -> Trials:
+    """Aborted trials, outliers and responses before 'set' are dropped."""
+    from xfads.data.readers import nwb
+
+    with nwb.open_nwb(path) as file:
+        table = file.trials
+        short, eye, ts, tp, outlier = (
+            nwb.column(table, name).astype(float)
+            for name in ("is_short", "is_eye", "ts", "tp", "is_outlier")
+        )
+        events = [nwb.column(table, name) for name in TIMING_EVENTS if name in table.colnames]
+        complete = np.isfinite([*events, ts]).all(0) & (tp >= 0) & (outlier == 0)
+        parts, rows = nwb.cut(file, table, np.flatnonzero(complete), TIMING, path.name)
+    parts["condition"] = [
+        f"{'short' if short[row] else 'long'} {'eye' if eye[row] else 'hand'} {ts[row]:.0f} ms"
+        for row in rows
+    ]
+    return _trials(parts, path, 150, "set")
