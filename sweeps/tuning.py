@@ -19,13 +19,34 @@ from sweeps.trial import run_trial
 from xfads.errors import InputError
 
 RESTARTS = 5  # of a trial whose worker or node dies
+TUNE_SETTINGS = {
+    "RAY_AIR_NEW_OUTPUT": "0",  # the launcher shows its own progress
+    "TUNE_DISABLE_AUTO_CALLBACK_LOGGERS": "1",  # MLflow is the record
+    "TUNE_DISABLE_STRICT_METRIC_CHECKING": "1",  # a run that fails has no objective
+}
 
 
-class _Watcher(tune.Callback):
+class _Hook:
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self.dispatcher = dispatcher
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Tune saves its settings, to restore them. Sweeps resume by signature instead."""
+        return {}
+
+
+class _OnFatal(_Hook, tune.Stopper):
+    def __call__(self, trial_id: str, result: Any) -> bool:
+        return False
+
+    def stop_all(self) -> bool:
+        return self.dispatcher.fatal is not None
+
+
+class _Watcher(_Hook, tune.Callback):
     """Records the endings that a trial cannot report itself."""
 
-    def __init__(self, dispatcher: Dispatcher) -> None:
-        self.dispatcher, self.ended = dispatcher, 0
+    ended = 0
 
     def on_trial_complete(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
         self.ended += 1
@@ -56,20 +77,10 @@ def _tune(
     **search: Any,
 ) -> None:
     """Run `count` trials. Raises KeyboardInterrupt for a Ctrl-C, which Tune itself swallows."""
-    os.environ |= {"TUNE_DISABLE_AUTO_CALLBACK_LOGGERS": "1", "TUNE_DISABLE_STRICT_METRIC_CHECKING": "1"}
+    os.environ |= TUNE_SETTINGS
 
     def trial(parameters: dict[str, Any]) -> dict[str, float]:
         return run_trial(parameters, mailbox)
-
-    class OnFatal(tune.Stopper):
-        def __call__(self, trial_id: str, result: Any) -> bool:
-            return False
-
-        def stop_all(self) -> bool:
-            return dispatcher.fatal is not None
-
-        def __reduce__(self) -> Any:  # Tune saves its settings, and the dispatcher holds locks
-            return tune.stopper.NoopStopper, ()
 
     watcher = _Watcher(dispatcher)
     with tempfile.TemporaryDirectory(prefix="xfads-tune-") as scratch:
@@ -82,7 +93,7 @@ def _tune(
             run_config=tune.RunConfig(
                 storage_path=scratch,
                 verbose=0,
-                stop=OnFatal(),
+                stop=_OnFatal(dispatcher),
                 callbacks=[watcher],
                 failure_config=tune.FailureConfig(max_failures=RESTARTS),
             ),

@@ -40,5 +40,6 @@ def scan(
 ) -> Sequence[Tensor]:
     """`plain_scan`, by the fastest route. `step` may use only what `tracing.Symbol` supports."""
     first = next(sequence for sequence in sequences if sequence is not None)
-    route = native.native_scan if native.accepts(first) else plain_scan
-    return route(step, carry, sequences)
+    if native.accepts(first) and (program := native.Program(step, carry, sequences)).pays:
+        return native.run(program, carry, sequences)
+    return plain_scan(step, carry, sequences)

@@ -14,6 +14,8 @@ from xfads.scan.compiler import load_machine
 from xfads.scan.tracing import LANES, OPERATIONS, Buffer, Instruction, Symbol, Trace, View, new_view
 
 REALS = {torch.float32: "float", torch.float64: "double"}
+LARGE_PRODUCT = 2**20  # multiplications a trial
+DISPATCH_COST = 20_000  # about the multiplications that fit in the time of one PyTorch call
 # These mirror the structs of machine.cpp.
 INSTRUCTION, PORT, PROGRAM = struct.Struct("15q2d"), struct.Struct("10q"), struct.Struct("14q")
 
@@ -81,6 +83,7 @@ class Program:
         self.scratch = max([1, *roots, *(view.row for _, view in self.wide)])
         self.code = ctypes.create_string_buffer(b"".join(map(_encode, code)))
         self.length = len(code)
+        self.pays = _pays(code, self.trials)
 
     def _allot(self, views: Iterable[View]) -> int:
         start = self.size
@@ -107,6 +110,15 @@ def _needed(code: list[Instruction], results: list[View]) -> list[Instruction]:
             kept.append(instruction)
             live.update(v.buffer for v in (instruction.a, instruction.b) if v is not None)
     return kept[::-1]
+
+
+def _pays(code: list[Instruction], trials: int) -> bool:
+    """False where BLAS would win: on large products, or where empty lanes cost more than dispatch."""
+    products = [(i.operation, i.out.n * i.out.m * i.a.m) for i in code if "matmul" in i.operation]
+    if any(operation == "matmul" and size >= LARGE_PRODUCT for operation, size in products):
+        return False
+    wasted = sum(size for _, size in products) * (-trials % LANES) / LANES
+    return wasted < len(code) * DISPATCH_COST
 
 
 def _encode(instruction: Instruction) -> bytes:
@@ -184,10 +196,9 @@ def _groups(program: Program, tensors: Sequence[Tensor]) -> tuple[Sequence[Tenso
     return tensors[:first], tensors[first:second]
 
 
-def native_scan(
-    step: Callable[..., Any], carry: Sequence[Tensor], sequences: Sequence[Tensor | None]
+def run(
+    program: Program, carry: Sequence[Tensor], sequences: Sequence[Tensor | None]
 ) -> Sequence[Tensor]:
-    program = Program(step, carry, sequences)
     closed_over = [tensor for tensor, _ in program.shared + program.wide]
     tensors = [*carry, *(s for s in sequences if s is not None), *closed_over]
     return _Scan.apply(program, torch.is_grad_enabled(), *tensors)

@@ -69,7 +69,7 @@ def reaching(sizes: tuple[int, int, int] = (600, 100, 100), neurons: int = 182) 
 
 
 def timing(
-    sizes: tuple[int, int, int] = (700, 150, 150), neurons: int = 54, bin_size: float = 0.02
+    sizes: tuple[int, int, int] = (700, 150, 150), neurons: int = 54, bin_size: float = 0.05
 ) -> Trials:
     """Ready–set–go, ±1.3 s around 'set', with a short and a long prior and two effectors.
 

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV := .venv
+# DVC takes `python` from PATH, so the environment must come first on it.
+export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+export DVC_NO_ANALYTICS := 1
+RUN := $(VENV)/bin/python -m
+
+.PHONY: install repro test lint ui benchmark
+
+install: $(VENV)/installed
+
+$(VENV)/installed: requirements.txt pyproject.toml
+	test -x $(VENV)/bin/python || $(PYTHON) -m venv $(VENV)
+	$(RUN) pip install --quiet --requirement requirements.txt
+	$(RUN) pip install --quiet --no-deps --editable .
+	touch $@
+
+# PROFILE is written to params.yaml, which is where DVC reads it, and stays there.
+repro: install
+ifdef PROFILE
+	@$(RUN) sweeps.project $(PROFILE)
+endif
+	$(RUN) dvc repro
+	@echo "The report is $(CURDIR)/report/index.html"
+
+test: install
+	$(RUN) pytest --numprocesses 2 --dist loadfile
+
+lint: install
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+ui: install
+	$(RUN) sweeps.ui
+
+benchmark: install
+	$(RUN) xfads.benchmark

@@ -1,0 +1,37 @@
+stages:
+  data:
+    # Each stage, and the module that simulates its data. `reaching` and `timing` download and cut
+    # m1, mc_maze_small, mc_maze or dmfc_rsg instead where params.yaml says so. `m1` stays empty
+    # unless the profile uses that recording.
+    foreach:
+      pendulum: xfads/data/simulators/videos.py
+      ball: xfads/data/simulators/videos.py
+      linear: xfads/data/simulators/linear.py
+      reaching: xfads/data
+      timing: xfads/data
+      m1: xfads/data
+    do:
+      cmd: ${python} -m sweeps.datasets ${key} --stage --profile ${profile}
+      deps:
+        - ${item}
+        - sweeps/datasets.py
+      params: [reaching, timing]
+      outs:
+        - data/${key}
+
+  sweeps:
+    # The launcher trains only what the MLflow store lacks, and DVC cannot see into the store. So
+    # this stage always runs. It takes seconds when there is nothing to do.
+    always_changed: true
+    # A failed run must not keep the report from being built: the report shows it.
+    cmd: ${python} -m sweeps.launch --profile ${profile} --allow-failures ${launch}
+    deps: [data/pendulum, data/ball, data/linear, data/reaching, data/timing, data/m1]
+    outs:
+      # It also holds the results of your own sweeps, so DVC must not clear it.
+      - results: {cache: false, persist: true}
+
+  report:
+    cmd: ${python} -m reproduce --profile ${profile}
+    deps: [results, reproduce]
+    outs:
+      - report: {cache: false}

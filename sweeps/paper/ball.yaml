@@ -1,0 +1,60 @@
+# Figures 1, 5 and 7: smooth 50 frames of a bouncing ball, and forecast the next 25.
+data: ball
+metric: valid/forecast_r2
+base:
+  data: {context: 50}
+  model:
+    latents: 8
+    readout: mlp
+    hidden: 128
+    dynamics_hidden: 64
+    likelihood_samples: 1
+    state_noise: 0.001
+    samples: 4
+    dynamics_layers: 2
+    readout_latents: 2
+  train: {batch_size: 16, lr: 0.01, weight_decay: 0}
+rules:
+  # LFADS keeps its state in the generator, and the factors that are read out need not show the
+  # velocity. So it has more factors for the decoder, of which the readout sees the usual number.
+  - when: {model.method: lfads}
+    set: {model: {latents: 32, hidden: 64}}
+grid:
+  model.method: &methods [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
+  train.seed: [0]
+profiles:
+  smoke:
+    base: {data: {context: 10}, model: {hidden: 16, dynamics_hidden: 16}, train: {epochs: 2}}
+  quick:
+    base: {train: {epochs: 40}}
+  long:
+    base: {train: {epochs: 80}}
+    grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
+  paper:
+    grid: *three_seeds
+    base:
+      model:
+        rank_local: 8
+        rank_backward: 4
+        readout_latents: 4
+        hidden: 128
+        samples: 25
+        likelihood_samples: 25
+        dynamics: gru
+        dynamics_layers: 1
+        dynamics_hidden: 64
+        dropout: 0
+        hidden_dropout: 0.4
+        state_noise: 0.01
+        min_state_noise: 0.001
+        min_initial_variance: 0.1
+        max_singular_value: 0.98
+        mask_bins: 0
+        mask_stretch: 0
+        kl_ramp: 0
+      train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
+    rules:
+      # The paper has no LFADS on the videos. These are its settings for the recordings.
+      - when: {model.method: lfads}
+        set:
+          model: {hidden_dropout: 0, controller_hidden: 64, generator_hidden: 200, samples: 1, kl_ramp: 0.016}

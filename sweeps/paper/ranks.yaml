@@ -1,0 +1,36 @@
+# Figure 2b: low-rank precision updates against full-rank and diagonal ones, on linear systems.
+# Gaps and the KL ramp are off, so that the curves show the paper's own objective.
+metric: valid/loss
+base:
+  model: {dynamics: linear, hidden: 64, samples: 16, likelihood_samples: 2, state_noise: 0.1,
+          mask_bins: 0, mask_stretch: 0, kl_ramp: 0}
+  train: {batch_size: 32, lr: 0.01, weight_decay: 0, validate_every: 1}
+grid:
+  - dataset, model.latents: &L20 [[linear_20_20, 20], [linear_20_4, 20]]
+    model.method, model.rank_local, model.rank_backward: &ranks20
+      [[xfads, 1, 1], [xfads, 2, 2], [xfads, 5, 5], [xfads, 20, 20], [xfads_diagonal, 1, 1]]
+profiles:
+  smoke:
+    base: {model: {hidden: 16}, train: {epochs: 3}}
+  quick:
+    base: {train: {epochs: 12}}
+  long:
+    base: {train: {epochs: 12}}
+    grid:
+      - &seeds20
+        dataset, model.latents: *L20
+        model.method, model.rank_local, model.rank_backward: *ranks20
+        train.seed: [0, 1, 2]
+  paper:
+    # The appendix gives the sizes and the seeds, but not the epochs or the ranks.
+    base: {model: {hidden: 128, samples: 25, likelihood_samples: 25}, train: {epochs: 500, batch_size: 128, lr: 0.001, schedule: exponential}}
+    grid:
+      - *seeds20
+      - dataset, model.latents: [[linear_50_50, 50], [linear_50_10, 50]]
+        model.method, model.rank_local, model.rank_backward:
+          [[xfads, 2, 2], [xfads, 5, 5], [xfads, 10, 10], [xfads, 50, 50], [xfads_diagonal, 1, 1]]
+        train.seed: [0, 1, 2]
+      - dataset, model.latents: [[linear_100_100, 100], [linear_100_20, 100]]
+        model.method, model.rank_local, model.rank_backward:
+          [[xfads, 5, 5], [xfads, 10, 10], [xfads, 25, 25], [xfads, 100, 100], [xfads_diagonal, 1, 1]]
+        train.seed: [0, 1, 2]

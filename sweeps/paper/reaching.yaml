@@ -1,0 +1,53 @@
+# Figures 3, 6 and 7: smooth a whole reach, and forecast it from before the movement begins.
+data: reaching
+metric: valid/forecast_r2
+base:
+  data: {forecast_from: 10}
+  model: {likelihood_samples: 2, hidden: 64}
+  train: {batch_size: 16, lr: 0.01, weight_decay: 0.1}
+rules:
+  - {when: {dataset: m1}, set: {data.forecast_from: 8}}
+grid:
+  model.method: &methods [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
+  train.seed: [0]
+profiles:
+  smoke:
+    base: {model: {latents: 4, hidden: 16}, train: {epochs: 2}}
+  quick: &minutes
+    base: {train: {epochs: 25}}
+  long:
+    <<: *minutes
+    grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
+  paper:
+    grid: *three_seeds
+    base:
+      model:
+        latents: 40
+        readout_latents: 35
+        rank_local: 15
+        rank_backward: 5
+        hidden: 128
+        samples: 25
+        likelihood_samples: 25
+        dynamics: gru
+        dynamics_layers: 1
+        dynamics_hidden: 128
+        dropout: 0
+        hidden_dropout: 0.4
+        state_noise: 0.01
+        min_state_noise: 0.001
+        min_initial_variance: 0.1
+        max_singular_value: 0.98
+        mask_bins: 0
+        mask_stretch: 0
+        kl_ramp: 0
+      train: {epochs: 1000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
+    rules:
+      - when: {model.method: svae}
+        set: {model: {rank_local: 40, hidden: 256}}
+      # The settings that lfads-torch publishes for MC_Maze.
+      - when: {model.method: lfads}
+        set:
+          model:
+            {latents: 100, readout_latents: 100, hidden: 64, hidden_dropout: 0, controller_hidden: 64,
+             generator_hidden: 200, inferred_inputs: 4, coordinated_dropout: 0.3, samples: 1, kl_ramp: 0.08}
