@@ -1,0 +1,108 @@
+"""Drawing the targets, and writing them to report/."""
+
+import functools
+import io
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from reproduce import style
+from reproduce.claims import judge_claims
+from reproduce.figures import FIGURES, swept_keys
+from reproduce.page import Section, render_page
+from reproduce.sources import Sources, UnavailableError
+from reproduce.tables import TABLES
+from reproduce.tables.collated import COMPARISONS
+from reproduce.tables.formats import Table
+from reproduce.tables.ranking import ranking
+from sweeps.outcomes import Launched
+from xfads.errors import InputError, suggest
+from xfads.files import write_file
+from xfads.training.placement import threads
+
+REPORT = Path("report")
+SWEEP_TITLES = {"sensitivity": "Sensitivity to L, S and the ranks (not in the paper)"}
+
+
+@dataclass
+class Builder:
+    sources: Sources
+    files: dict[Path, str | bytes] = field(default_factory=dict)
+
+    def figure(self, section: Section, name: str, draw: Callable[[], Figure]) -> None:
+        try:
+            figure = draw()
+        except UnavailableError as error:
+            section.absent = str(error)
+            return
+        # The PDF has no date in it, so that the same runs give the same bytes.
+        for suffix, metadata in (("png", None), ("pdf", {"CreationDate": None})):
+            figure.savefig(content := io.BytesIO(), format=suffix, metadata=metadata)
+            figure.set_layout_engine("none")
+            self.files[REPORT / "figures" / f"{name}.{suffix}"] = content.getvalue()
+            section.png = section.png or content.getvalue()
+
+    def table(self, section: Section, name: str, table: Table) -> None:
+        section.table = table
+        self.files |= {REPORT / "tables" / f"{name}.{s}": text for s, text in table.files().items()}
+
+    def paper_figure(self, name: str) -> Section:
+        entry = FIGURES[name]
+        section = Section(name, entry.title, entry.caption, self._sweeps(entry.sweeps))
+        if section.sweeps:
+            self.figure(section, name, functools.partial(entry.draw, self.sources, *entry.sweeps))
+        else:
+            section.absent = f"Its sweeps have not been run: {', '.join(entry.sweeps)}."
+        return section
+
+    def paper_table(self, name: str) -> Section:
+        try:
+            table = TABLES[name](self.sources)
+        except UnavailableError as error:
+            return Section(name, name.capitalize(), "", [], absent=str(error))
+        section = Section(name, table.title, "", self._sweeps(COMPARISONS))
+        self.table(section, name, table)
+        return section
+
+    def sweep(self, sweep: Launched) -> Section:
+        title = SWEEP_TITLES.get(sweep.name) if sweep.built_in else None
+        section = Section(f"sweep-{sweep.name}", title or f"Sweep '{sweep.name}'", swept_keys.CAPTION, [sweep])
+        section.folded = sweep.built_in and not title  # the paper's figures have shown it already
+        self.figure(section, f"sweep_{sweep.name}", functools.partial(swept_keys.draw, sweep))
+        self.table(section, f"ranking_{sweep.name}", ranking(sweep))
+        return section
+
+    def _sweeps(self, names: tuple[str, ...]) -> list[Launched]:
+        return [sweep for sweep in map(self.sources.paper, names) if sweep]
+
+
+def build(targets: list[str], profile: str | None) -> None:
+    builder = Builder(sources := Sources(profile))
+    makers: dict[str, Callable[[], Section]] = {}
+    for name, entry in FIGURES.items():
+        if entry.in_paper or all(map(sources.paper, entry.sweeps)):
+            makers[name] = functools.partial(builder.paper_figure, name)
+    makers |= {name: functools.partial(builder.paper_table, name) for name in TABLES}
+    for sweep in sorted(sources.sweeps.values(), key=lambda s: (s.built_in, s.name not in SWEEP_TITLES)):
+        makers[f"sweep_{sweep.name}" if sweep.name in makers else sweep.name] = functools.partial(builder.sweep, sweep)
+    for target in targets:
+        if target not in makers:
+            raise InputError(f"There is no target '{target}'. {suggest(target, makers)}")
+
+    with matplotlib.rc_context(style.SETTINGS), threads(1):
+        sections = [makers[name]() for name in targets or makers]
+    if targets and (absent := next((s for s in sections if s.absent and not s.table), None)):
+        raise InputError(f"{absent.anchor} cannot be built. {absent.absent}")
+    if not targets:
+        builder.files[REPORT / "index.html"] = render_page(sources, judge_claims(sources), sections)
+    for path, content in builder.files.items():
+        write_file(path, content)
+    if not targets:
+        # What an earlier profile left would pass for a result of this one.
+        for pattern in ("figures/figure_*", "figures/sweep_*", "tables/ranking_*"):
+            for stale in set(REPORT.glob(pattern)) - builder.files.keys():
+                stale.unlink()
+    print("Wrote", *(builder.files if targets else [(REPORT / "index.html").absolute()]))

@@ -1,0 +1,100 @@
+"""Figure 2."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from reproduce.bars import BPS, method_bars
+from reproduce.figures.psths import draw_psths
+from reproduce.measures import Timing, by_rank, system_size, timings
+from reproduce.sources import Sources, data_label
+from reproduce.style import COLOURS, WIDTH, heading, log_scale, ordered_colours, panel
+from sweeps.outcomes import Launched
+from xfads.data.simulators.linear import exact_loss
+
+CAPTION = (
+    "(a) Time of one training step, measured with no other trial on the machine, and the slope "
+    "fitted over the largest sizes. The dense Kalman filter is the SVAE's. (b) Validation loss by "
+    "epoch for each rank of the two encoders, with the range over seeds. The dotted line is the "
+    "true system's exact negative log-likelihood. XFADS's objective is not a strict bound, so a "
+    "curve can cross it. (c) Condition averages of the validation and test trials, smoothed "
+    "left of the red line and forecast right of it. (d) Test bits per spike."
+)
+
+
+def draw(sources: Sources, complexity: str, ranks: str, timing: str) -> Figure:
+    figure = Figure(figsize=(WIDTH, 10))
+    top, bottom = figure.subfigures(2, height_ratios=(1.15, 1))
+    a, b = top.subfigures(1, 2, width_ratios=(1, 1.15))
+    c, d = bottom.subfigures(1, 2, width_ratios=(1.7, 1))
+    with panel(a):
+        _times(a, sources.need(complexity))
+    with panel(b):
+        _curves(b, sources, sources.need(ranks))
+    with panel(c):
+        heading(c, "c", f"{data_label(sources.need(timing))}: PSTHs")
+        draw_psths(c, sources, sources.need(timing))
+    with panel(d):
+        heading(d, "d", data_label(sources.need(timing)))
+        method_bars(d.subplots(), sources.need(timing), BPS, "Bits per spike")
+    return figure
+
+
+def _times(figure: Any, sweep: Launched) -> None:
+    heading(figure, "a", "Time of a step (simulated data)")
+    every = timings(sweep)
+    ours = [timing for timing in every if not timing.dense]
+    ranks, samples = [t.rank for t in ours] or [0], [t.samples for t in ours] or [0]
+    rank, count = max(ranks, key=ranks.count), max(samples, key=samples.count)
+    views = (
+        (f"r = {rank}", [(f"S = {t.samples}", t) for t in ours if t.rank == rank]),
+        (f"S = {count}", [(f"r = {t.rank}", t) for t in ours if t.samples == count]),
+    )
+    for axes, (title, lines) in zip(figure.subplots(2, sharex=True, sharey=True), views, strict=True):
+        for (label, timing), colour in zip(lines, ordered_colours(len(lines)), strict=True):
+            _line(axes, timing, label, colour)
+        for timing in (t for t in every if t.dense):
+            _line(axes, timing, "dense Kalman", COLOURS["svae"], "s--")
+        log_scale(axes, "x", sorted({float(size) for timing in every for size in timing.latents}))
+        log_scale(axes, "y")
+        axes.set(title=f"XFADS at {title}", ylabel="Time of a step (ms)")
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), title="slope", title_fontsize=8)
+    axes.set_xlabel("Latent dimension L")
+
+
+def _line(axes: Any, timing: Timing, label: str, colour: Any, style: str = "o-") -> None:
+    label += "" if timing.slope is None else f": {timing.slope:.2f}"
+    axes.plot(timing.latents, 1000 * np.array(timing.seconds), style, ms=3, color=colour, label=label)
+
+
+def _curves(figure: Any, sources: Sources, sweep: Launched) -> None:
+    heading(figure, "b", "Ranks on simulated linear systems")
+    systems = by_rank(sweep)
+    sizes = sorted({system_size(name)[0] for name in systems})
+    grid = figure.subplots(2, len(sizes), sharex=True, squeeze=False)
+    for name, ranks in systems.items():
+        latents, channels = system_size(name)
+        axes = grid[int(channels < latents), sizes.index(latents)]
+        colours = dict(zip(sorted(ranks.keys() - {0}), ordered_colours(len(ranks.keys() - {0})), strict=True))
+        exact = exact_loss(sources.trials(next(iter(ranks.values()))[0]), "valid")
+        settled = [exact]
+        for rank, runs in sorted(ranks.items()):
+            curves = [sources.store.curve(run.run_id, "curve/valid_loss") for run in runs]
+            epochs = sorted(set.intersection(*map(set, curves)))
+            losses = np.array([[curve[epoch] for epoch in epochs] for curve in curves])
+            label = {0: "diagonal", latents: "full rank"}.get(rank, f"rank {rank}")
+            colour = colours.get(rank, COLOURS["xfads_diagonal"])
+            axes.plot(epochs, losses.mean(0), "-" if rank else "--", color=colour, label=label)
+            axes.fill_between(epochs, losses.min(0), losses.max(0), color=colour, alpha=0.2, lw=0)
+            settled += [loss for loss in losses.mean(0)[len(epochs) // 6 :] if np.isfinite(loss)]
+        axes.axhline(exact, color="black", ls=":", label="exact")
+        margin = 0.08 * np.ptp(settled)
+        axes.set(title=f"L = {latents}, N = {channels}", ylim=(min(settled) - margin, max(settled) + margin))
+        axes.xaxis.get_major_locator().set_params(integer=True)
+        beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
+        axes.legend(**(beside if len(sizes) == 1 else {"loc": "upper right", "fontsize": 6}))
+    for axes in grid[:, 0]:
+        axes.set_ylabel("Negative ELBO (nats a bin)")
+    for axes in grid[1]:
+        axes.set_xlabel("Epoch")

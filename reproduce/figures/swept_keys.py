@@ -1,0 +1,89 @@
+"""For any sweep: its metric against each key that it sweeps."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from reproduce.sources import UnavailableError, data_label
+from reproduce.style import COLOURS, METRIC_NAMES, PALETTE, WIDTH, heading, log_scale
+from sweeps.outcomes import Launched, Outcome
+from sweeps.ranking import SEED
+from xfads.methods import METHODS
+
+CAPTION = "The sweep's metric against each swept key. Dots are finished runs, and lines their means."
+COLUMNS, MOST_TICKS = 4, 10
+
+
+def value_of(run: Outcome, key: str) -> Any:
+    """A run's value of a key, swept in its own grid or not. None if its method ignores the key."""
+    if key in run.values:
+        return run.values[key]
+    text = run.dataset.name if key == "dataset" else run.params.get(key)
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
+
+
+def draw(sweep: Launched) -> Figure:
+    runs = [run for run in sweep.finished if sweep.metric in run.metrics]
+    if not runs:
+        raise UnavailableError(f"No run of '{sweep.name}' has finished with a {sweep.metric}.")
+    keys = [key for key in sweep.keys if len({value_of(run, key) for run in runs} - {None}) > 1]
+    keys = [key for key in keys if key != SEED] or keys or ["model.method"]
+    columns = min(COLUMNS, len(keys))
+    rows = math.ceil(len(keys) / columns)
+    figure = Figure(figsize=(min(WIDTH, 3.5 + 3 * columns), 3.3 * rows))
+    heading(figure, "", f"{sweep.name}: {data_label(sweep)}"[: 30 + 22 * columns])
+    grid = figure.subplots(rows, columns, sharey=True, squeeze=False)
+    for axes, key in zip(grid.ravel(), keys, strict=False):
+        _against(axes, sweep, runs, key)
+    for axes in grid.ravel()[len(keys) :]:
+        axes.set_axis_off()
+    split, _, name = sweep.metric.rpartition("/")
+    for axes in grid[:, 0]:
+        axes.set_ylabel(f"{split} {METRIC_NAMES.get(name, name)}".strip())
+    legend = {text: line for axes in grid.ravel() for line, text in zip(*axes.get_legend_handles_labels(), strict=True)}
+    if len(legend) > 1:
+        figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=min(len(legend), 4))
+    return figure
+
+
+def _against(axes: Axes, sweep: Launched, runs: list[Outcome], key: str) -> None:
+    def rest(run: Outcome) -> tuple[Any, ...]:
+        return tuple(value_of(run, other) for other in sweep.keys if other not in (key, SEED))
+
+    # In a sweep of several grids, a run of another grid belongs here if only this key differs.
+    backgrounds = {rest(run) for run in runs if key in run.values} or set(map(rest, runs))
+    runs = [run for run in runs if value_of(run, key) is not None and rest(run) in backgrounds]
+    values = list(dict.fromkeys(value_of(run, key) for run in runs))
+    numeric = all(isinstance(value, int | float) for value in values)
+    place = {value: value if numeric else index for index, value in enumerate(values)}
+    several = len({run.dataset.name for run in runs}) > 1 and key != "dataset"
+    lines: dict[tuple[str, str], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for run in runs:
+        line = lines[run.method, run.dataset.name * several]
+        line[place[value_of(run, key)]].append(run.metrics[sweep.metric])
+    datasets = list(dict.fromkeys(dataset for _, dataset in lines))
+    for (method, dataset), points in lines.items():
+        colour, x = COLOURS.get(method, PALETTE[0]), sorted(points)
+        dots = np.array([(position, score) for position in x for score in points[position]])
+        axes.plot(*dots.T, "o", ms=3.5, alpha=0.55, mew=0, color=colour)
+        label = "_" if key == "model.method" and not several else f"{METHODS[method].label} {dataset}"
+        style = ("-", "--", ":", "-.")[datasets.index(dataset) % 4]
+        joined = numeric and len(x) > 1 and (len(x) <= MOST_TICKS or len(dots) > len(x))
+        axes.plot(x, [np.mean(points[position]) for position in x], "_", ms=9 * (len(x) <= MOST_TICKS),
+                  ls=style if joined else "none", color=colour, label=label.strip())  # fmt: skip
+    ticks = sorted(place.values()) if len(values) <= MOST_TICKS else None
+    if not numeric:
+        axes.set_xticks(range(len(values)), [str(v)[-24:] for v in values], rotation=30, ha="right")
+        axes.set_xlim(-0.5, len(values) - 0.5)
+    elif values and min(values) > 0 and max(values) >= 4 * min(values):
+        log_scale(axes, "x", ticks if all(value == float(f"{value:.2g}") for value in values) else None)
+    elif ticks and all(value == int(value) for value in values):
+        axes.set_xticks(ticks)
+    axes.set_xlabel(key)

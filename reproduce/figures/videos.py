@@ -1,0 +1,50 @@
+"""Figure 1."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from reproduce.bars import R2, method_bars
+from reproduce.figures.strips import frame_axes, spaced, strip
+from reproduce.sources import Sources, data_label, example, methods_of
+from reproduce.style import WIDTH, heading, panel
+from sweeps.outcomes import Launched
+from xfads.methods import METHODS
+
+CAPTION = (
+    "The first test trial, as each method expects it to look. Left of the red line the frames are "
+    "smoothed. Right of it they are forecast from the frames on the left alone. Bars give the test "
+    "R² of the decoded angular velocity (a) and position (b), and dots give each seed's."
+)
+DECODED = {"pendulum": "angular velocity", "ball": "position"}
+
+
+def draw(sources: Sources, *names: str) -> Figure:
+    figure = Figure(figsize=(WIDTH, 5 * len(names)))
+    parts = figure.subfigures(len(names), squeeze=False).ravel()
+    for letter, name, part in zip("ab", names, parts, strict=True):
+        with panel(part):
+            sweep = sources.need(name)
+            heading(part, letter, data_label(sweep))
+            frames, bars = part.subplots(1, 2, width_ratios=(2.7, 1))
+            _strips(frames, sources, sweep)
+            method_bars(bars, sweep, R2, f"R² of {DECODED[name]}", names=False)
+            bars.set_ylim(frames.get_ylim())
+    return figure
+
+
+def _strips(axes: Any, sources: Sources, sweep: Launched) -> None:
+    trials, start = sources.trials(sweep.finished[0]), int(sweep.finished[0].params["data.forecast_from"])
+    y = trials.observations[trials.indices("test")[:1]]
+    shown = np.r_[spaced(0, start, 6), spaced(start, y.shape[1], 9)]
+    style: dict[str, Any] = {"cmap": "gray", "vmin": 0, "vmax": 1}
+    strip(axes, y[0, shown], -1, **style)
+    methods = methods_of(sweep)
+    for row, method in enumerate(methods):
+        if any(run.method == method for run in sweep.finished):
+            model = sources.model(example(sweep, method).run_id)
+            parts = model.smooth(y[:, :start]), model.forecast(y[:, :start], y.shape[1] - start)
+            strip(axes, np.concatenate([p.predictions[0].numpy() for p in parts])[shown], row, **style)
+    axes.axvline(np.sum(shown < start) - 0.5, color="red", lw=2.5)
+    frame_axes(axes, shown, ["Data", *(METHODS[method].label for method in methods)], first=-1)

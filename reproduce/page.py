@@ -1,0 +1,53 @@
+"""The report as one HTML page that needs no other file."""
+
+import base64
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+
+from reproduce.claims import Verdict
+from reproduce.sources import Sources, data_label
+from reproduce.tables.formats import Table
+from sweeps.outcomes import Launched
+
+
+@dataclass
+class Section:
+    anchor: str
+    title: str
+    caption: str
+    sweeps: list[Launched]
+    png: bytes = b""
+    table: Table | None = None
+    absent: str = ""  # why there is no picture
+    folded: bool = False
+
+
+def render_page(sources: Sources, verdicts: list[Verdict], sections: list[Section]) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    environment.filters["data_label"] = data_label
+    sweeps = list(sources.sweeps.values())
+    runs = [(sweep, run) for sweep in sweeps for run in sweep.runs]
+    facts = {
+        name: sorted({run.tags[tag] for _, run in runs if tag in run.tags})
+        for name, tag in (("commit", "git_commit"), ("cpu", "hardware.cpu"), ("device", "hardware.device"))
+    }
+    return environment.get_template("page.html").render(
+        verdicts=verdicts,
+        sections=[section for section in sections if section.sweeps],
+        not_built=[section.title for section in sections if not section.sweeps],
+        profiles=sorted({sweep.profile for sweep in sweeps if sweep.built_in}),
+        total=len({run.signature for _, run in runs}),
+        unfinished=[(sweep, run) for sweep, run in runs if run.status != "finished"],
+        older=len({run.signature for _, run in runs if run.older_source}),
+        dirty=any(run.tags.get("git_dirty") == "true" for _, run in runs),
+        facts=facts,
+    )

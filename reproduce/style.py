@@ -1,0 +1,70 @@
+"""One look for every figure: a colour a method, from the colour-blind-safe Okabe–Ito palette."""
+
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from matplotlib import colormaps, ticker
+from matplotlib.axes import Axes
+
+from reproduce.sources import UnavailableError
+from xfads.methods import METHODS
+
+PALETTE = ("#0072B2", "#56B4E9", "#009E73", "#E69F00", "#D55E00", "#CC79A7", "#333333", "#B8A800")
+COLOURS = {method: PALETTE[index % len(PALETTE)] for index, method in enumerate(METHODS)}
+WIDTH = 11  # inches
+SETTINGS: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "figure.titlesize": 10.5,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 130,
+    "pdf.fonttype": 42,
+    "text.parse_math": False,  # names from users' files are text, whatever they hold
+}
+METRIC_NAMES = {
+    "loss": "negative ELBO (nats a bin)",
+    "context_r2": "context R²",
+    "filter_r2": "filter R²",
+    "forecast_r2": "forecast R²",
+    "context_bps": "context bits per spike",
+    "forecast_bps": "forecast bits per spike",
+    "co_bps": "co-smoothing bits per spike",
+    "step_seconds": "time of a step (s)",
+}
+
+
+def ordered_colours(count: int) -> list[Any]:
+    """For a quantity, such as a rank, as opposed to a method."""
+    return [colormaps["plasma"](0.8 * index / max(1, count - 1)) for index in range(count)]
+
+
+def heading(figure: Any, letter: str, title: str) -> None:
+    figure.suptitle(f"{letter}   {title}".strip(), x=0.01, ha="left", fontweight="bold")
+
+
+def log_scale(axes: Axes, axis: str, ticks: list[float] | None = None) -> None:
+    """A logarithmic axis, labelled with plain numbers."""
+    getattr(axes, f"set_{axis}scale")("log")
+    scale = getattr(axes, f"{axis}axis")
+    locator = ticker.FixedLocator(ticks) if ticks else ticker.LogLocator(subs=(1, 3))
+    scale.set_major_locator(locator)
+    scale.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    scale.set_minor_locator(ticker.NullLocator())
+
+
+@contextmanager
+def panel(figure: Any) -> Iterator[Any]:
+    """Draw in a subfigure, or say in it why that cannot be done."""
+    try:
+        yield figure
+    except UnavailableError as error:
+        figure.clear()
+        axes = figure.subplots()
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, textwrap.fill(str(error), 50), ha="center", va="center", color="0.35")

@@ -1,0 +1,42 @@
+"""Every method's test scores on every dataset."""
+
+from reproduce.sources import Sources, UnavailableError, data_label, methods_of, scores
+from reproduce.style import METRIC_NAMES
+from reproduce.tables.formats import Table, plus_minus
+from sweeps.outcomes import Launched
+from sweeps.ranking import mean_and_spread
+from xfads.methods import METHODS
+
+COMPARISONS = ("pendulum", "ball", "reaching", "timing", "m1")
+METRICS = ("context_r2", "filter_r2", "forecast_r2", "context_bps", "co_bps", "forecast_bps")
+
+
+def comparisons(sources: Sources) -> list[Launched]:
+    if not (sweeps := [sweep for sweep in map(sources.paper, COMPARISONS) if sweep]):
+        raise UnavailableError("None of the paper's comparisons has been run.")
+    return sweeps
+
+
+def collated(sources: Sources) -> Table:
+    rows, data = [], []
+    for sweep in comparisons(sources):
+        name = sweep.runs[0].dataset.name
+        for method in methods_of(sweep):
+            found = {metric: scores(sweep, method, f"test/{metric}") for metric in METRICS}
+            runs = [run.status == "finished" for run in sweep.runs if run.method == method]
+            seeds = str(sum(runs)) + ("" if all(runs) else f" of {len(runs)}")
+            rows.append([data_label(sweep), METHODS[method].label, seeds, *map(plus_minus, found.values())])
+            for metric, values in found.items():
+                # A method none of whose runs finished keeps its rows, with no seeds.
+                others = any(f"test/{metric}" in run.metrics for run in sweep.runs)
+                if values or (others and not any(runs) and metric != "filter_r2"):
+                    statistics = *mean_and_spread(values), len(values)
+                    data.append([name, method, metric, *statistics])
+    return Table(
+        "Collated results",
+        "Test scores, as the mean ± standard deviation over seeds. Context bits per spike reward "
+        "copying the input; co-smoothing, on held-out neurons, does not.",
+        ["data", "method", "seeds", *(METRIC_NAMES[metric] for metric in METRICS)],
+        rows,
+        (["dataset", "method", "metric", "mean", "std", "seeds"], data),
+    )

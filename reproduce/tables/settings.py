@@ -1,0 +1,32 @@
+"""The architectures and training settings, as the runs recorded them."""
+
+from reproduce.sources import Sources, data_label, methods_of
+from reproduce.tables.collated import comparisons
+from reproduce.tables.formats import Table
+from xfads.config.schema import FIELDS
+from xfads.methods import METHODS
+
+
+def settings(sources: Sources) -> Table:
+    sweeps = comparisons(sources)
+    rows = []
+    for key in FIELDS:
+        if key in ("model.method", "train.seed"):
+            continue
+        cells = []
+        for sweep in sweeps:
+            users: dict[str, list[str]] = {}
+            for method in methods_of(sweep):
+                used = {r.params[key] for r in sweep.runs if r.method == method and key in r.params}
+                if used:
+                    users.setdefault(", ".join(sorted(used)), []).append(METHODS[method].label)
+            usual, *others = sorted(users, key=lambda value: -len(users[value])) or ["–"]
+            cells.append("; ".join([usual, *(f"{v} for {', '.join(users[v])}" for v in others)]))
+        if set(cells) != {"–"}:
+            rows.append([key, *cells])
+    return Table(
+        "Architectures and settings",
+        "Each value is that of every method that reads the key, unless methods are named.",
+        ["key", *map(data_label, sweeps)],
+        rows,
+    )
