@@ -12,7 +12,11 @@ from sweeps.outcomes import Launched
 from xfads.methods import METHODS
 
 R2 = {"test/context_r2": "context", "test/forecast_r2": "forecast"}
-BPS = {"test/context_bps": "context", "test/co_bps": "co-smoothing", "test/forecast_bps": "forecast"}
+BPS = {
+    "test/context_bps": "context",
+    "test/co_bps": "co-smoothing",
+    "test/forecast_bps": "forecast",
+}
 SHADES = {"context": 0.3, "co-smoothing": 0.6, "forecast": 1.0}
 
 
@@ -34,7 +38,9 @@ def method_bars(
             if seeds:
                 mean = statistics.fmean(seeds)
                 text = f"{mean:.3f}" if abs(mean) < 100 else f"{mean:.1e}"
-                axes.barh(y, max(mean, floor), height, color=COLOURS[method], alpha=SHADES[name], lw=0)
+                axes.barh(
+                    y, max(mean, floor), height, color=COLOURS[method], alpha=SHADES[name], lw=0
+                )
             if len(seeds) > 1:
                 axes.plot(np.maximum(seeds, floor), [y] * len(seeds), "o", ms=2.6, mfc="white",
                           mec="black", mew=0.5, clip_on=False)  # fmt: skip

@@ -69,7 +69,9 @@ class Builder:
 
     def sweep(self, sweep: Launched) -> Section:
         title = SWEEP_TITLES.get(sweep.name) if sweep.built_in else None
-        section = Section(f"sweep-{sweep.name}", title or f"Sweep '{sweep.name}'", swept_keys.CAPTION, [sweep])
+        section = Section(
+            f"sweep-{sweep.name}", title or f"Sweep '{sweep.name}'", swept_keys.CAPTION, [sweep]
+        )
         section.folded = sweep.built_in and not title  # the paper's figures have shown it already
         self.figure(section, f"sweep_{sweep.name}", functools.partial(swept_keys.draw, sweep))
         self.table(section, f"ranking_{sweep.name}", ranking(sweep))
@@ -86,8 +88,12 @@ def build(targets: list[str], profile: str | None) -> None:
         if entry.in_paper or all(map(sources.paper, entry.sweeps)):
             makers[name] = functools.partial(builder.paper_figure, name)
     makers |= {name: functools.partial(builder.paper_table, name) for name in TABLES}
-    for sweep in sorted(sources.sweeps.values(), key=lambda s: (s.built_in, s.name not in SWEEP_TITLES)):
-        makers[f"sweep_{sweep.name}" if sweep.name in makers else sweep.name] = functools.partial(builder.sweep, sweep)
+    for sweep in sorted(
+        sources.sweeps.values(), key=lambda s: (s.built_in, s.name not in SWEEP_TITLES)
+    ):
+        makers[f"sweep_{sweep.name}" if sweep.name in makers else sweep.name] = functools.partial(
+            builder.sweep, sweep
+        )
     for target in targets:
         if target not in makers:
             raise InputError(f"There is no target '{target}'. {suggest(target, makers)}")

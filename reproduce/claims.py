@@ -43,7 +43,9 @@ def _seeds(sweep: Launched, method: str, metric: str) -> list[float]:
     """Every seed's score. A mean over those that happened to finish would flatter the method."""
     found, planned = scores(sweep, method, metric), sum(run.method == method for run in sweep.runs)
     if not found or len(found) < planned:
-        raise UnavailableError(f"{METHODS[method].label} has {len(found)} of {planned} runs finished.")
+        raise UnavailableError(
+            f"{METHODS[method].label} has {len(found)} of {planned} runs finished."
+        )
     return found
 
 
@@ -74,7 +76,9 @@ def low_rank_matches(sweep: Launched) -> Finding:
         loss = {(rank, split): fmean(run.metrics[f"{split}/loss"] for run in runs)
                 for rank, runs in ranks.items() for split in ("valid", "test")}  # fmt: skip
         best = min((loss[rank, "valid"], rank) for rank in low)[1]
-        full, diagonal = ((loss[best, "test"] - loss[rank, "test"]) / channels for rank in (latents, 0))
+        full, diagonal = (
+            (loss[best, "test"] - loss[rank, "test"]) / channels for rank in (latents, 0)
+        )
         holds &= max(full, diagonal) <= RANK_TOLERANCE
         parts.append(
             f"L = {latents}, N = {channels}: rank {best} is {full:+.3f} from full rank and "
@@ -88,10 +92,16 @@ def forecasts_best(metric: str) -> Callable[[Launched], Finding]:
         ours = max(OURS, key=lambda method: fmean(_seeds(sweep, method, f"valid/{metric}")))
         test = {method: _seeds(sweep, method, f"test/{metric}") for method in (ours, *BASELINES)}
         mean = {method: fmean(seeds) for method, seeds in test.items()}
-        error = {m: variance(seeds) / len(seeds) if len(seeds) > 1 else 0 for m, seeds in test.items()}
+        error = {
+            m: variance(seeds) / len(seeds) if len(seeds) > 1 else 0 for m, seeds in test.items()
+        }
         holds = all(mean[ours] - mean[m] > math.sqrt(error[ours] + error[m]) for m in BASELINES)
         rival = max(BASELINES, key=mean.__getitem__)
-        seeds = "one seed, so the spread is unknown" if len(test[ours]) == 1 else f"{len(test[ours])} seeds"
+        seeds = (
+            "one seed, so the spread is unknown"
+            if len(test[ours]) == 1
+            else f"{len(test[ours])} seeds"
+        )
         return holds, (
             f"Test {METRIC_NAMES[metric]} is {mean[ours]:.3f} for {METHODS[ours].label} and "
             f"{mean[rival]:.3f} for the best baseline, {METHODS[rival].label} ({seeds})."

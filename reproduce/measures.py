@@ -34,7 +34,9 @@ def total_rank(run: Outcome) -> int:
 
 
 def timings(sweep: Launched) -> list[Timing]:
-    groups: dict[tuple[bool, int, int], dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+    groups: dict[tuple[bool, int, int], dict[int, list[float]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
     for run in sweep.finished:
         key = run.method == "svae", int(run.params["model.samples"]), total_rank(run)
         groups[key][int(run.params["model.latents"])].append(run.metrics["step_seconds"])

@@ -44,7 +44,11 @@ def create_project(folder: Path) -> None:
     try:
         for name, text in files.items():
             (staging / name).write_text(text, encoding="utf-8")
-        for command in ("init --no-scm", "config core.analytics false", "config core.check_update false"):
+        for command in (
+            "init --no-scm",
+            "config core.analytics false",
+            "config core.check_update false",
+        ):
             subprocess.run(
                 [sys.executable, "-m", "dvc", *command.split(), "--quiet"],
                 cwd=staging,

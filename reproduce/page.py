@@ -38,7 +38,11 @@ def render_page(sources: Sources, verdicts: list[Verdict], sections: list[Sectio
     runs = [(sweep, run) for sweep in sweeps for run in sweep.runs]
     facts = {
         name: sorted({run.tags[tag] for _, run in runs if tag in run.tags})
-        for name, tag in (("commit", "git_commit"), ("cpu", "hardware.cpu"), ("device", "hardware.device"))
+        for name, tag in (
+            ("commit", "git_commit"),
+            ("cpu", "hardware.cpu"),
+            ("device", "hardware.device"),
+        )
     }
     return environment.get_template("page.html").render(
         verdicts=verdicts,

@@ -42,7 +42,9 @@ def prepare(address: str | None) -> str | None:
         os.environ.pop("RAY_ADDRESS", None)
         return None
     if address == "auto":
-        started = Path(os.environ.get("RAY_TMPDIR") or tempfile.gettempdir(), "ray/ray_current_cluster")
+        started = Path(
+            os.environ.get("RAY_TMPDIR") or tempfile.gettempdir(), "ray/ray_current_cluster"
+        )
         address = os.environ.get("RAY_ADDRESS") or (started.read_text() if started.exists() else "")
         if address in ("", "auto"):
             raise InputError(

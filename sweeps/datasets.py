@@ -88,7 +88,9 @@ class Dataset:
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Dataset":
         options = tuple((k, tuple(v) if isinstance(v, list) else v) for k, v in record["options"])
-        return cls(record["name"], Path(record["path"]), record["built_in"], record["tiny"], options)
+        return cls(
+            record["name"], Path(record["path"]), record["built_in"], record["tiny"], options
+        )
 
     def record(self) -> dict[str, Any]:
         """For JSON. A path inside the project is kept relative, so that the project can move."""

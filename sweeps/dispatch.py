@@ -24,7 +24,12 @@ class Dispatcher:
         display: Display,
         settles: Callable[[Job, Run | None], bool],
     ) -> None:
-        self.recorder, self.planner, self.display, self.settles = recorder, planner, display, settles
+        self.recorder, self.planner, self.display, self.settles = (
+            recorder,
+            planner,
+            display,
+            settles,
+        )
         self.find_job: Callable[[str, dict[str, Any]], Job | None] = lambda *_: None
         self.metric = "valid/loss"
         self.ended: set[str] = set()  # signatures, however they ended
@@ -58,7 +63,9 @@ class Dispatcher:
                 if earlier and (self.settles(job, earlier) or job.signature in self.ended):
                     self.ended.add(job.signature)
                     self.display.end(job, "reused")
-                    return self._objective(earlier.metrics) if earlier.status == "finished" else None
+                    return (
+                        self._objective(earlier.metrics) if earlier.status == "finished" else None
+                    )
                 self._claims[trial_id] = self.recorder.begin(job, lock, earlier)
             finally:
                 if trial_id not in self._claims:

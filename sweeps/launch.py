@@ -45,7 +45,9 @@ def run(args: argparse.Namespace) -> int:
     overrides = [word for word in words if "=" in word and not Path(word).is_file()]
     names = [word for word in words if word not in overrides]
     if args.gpus is not None and not 0 <= args.gpus <= 1:
-        raise InputError(f"--gpus must be from 0 to 1, not {args.gpus:g}: a run uses one GPU at most.")
+        raise InputError(
+            f"--gpus must be from 0 to 1, not {args.gpus:g}: a run uses one GPU at most."
+        )
     if args.verify:
         from sweeps.verify import verify
 
@@ -78,7 +80,9 @@ def run(args: argparse.Namespace) -> int:
         preview(sweeps, planner, options)
         return 0
     if failed := Launcher(sweeps, planner, options).launch():
-        print(f"{failed} runs failed or diverged. runs.csv gives each one's reason.", file=sys.stderr)
+        print(
+            f"{failed} runs failed or diverged. runs.csv gives each one's reason.", file=sys.stderr
+        )
     return int(bool(failed) and not args.allow_failures)
 
 

@@ -101,7 +101,9 @@ class Launcher:
         self.recorder.close_abandoned(self.ledger.runs)
         todo = len(self._missing()) + sum(n for *_, n in open_studies(self.planner, self.sweeps))
         planned = len({job.signature for jobs in self.plan for job in jobs})
-        print(f"{planned - len(self._missing())} runs are done already; {todo} to train.", flush=True)
+        print(
+            f"{planned - len(self._missing())} runs are done already; {todo} to train.", flush=True
+        )
         if todo:
             try:
                 with cluster.connected(self.options.cluster):

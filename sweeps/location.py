@@ -24,7 +24,7 @@ class Location:
         if uri.startswith(SQLITE):
             database = Path(uri.removeprefix(SQLITE)).absolute()
             return cls(f"{SQLITE}{database}", database)
-        if "://" not in uri and not uri.startswith("databricks") or uri.startswith("file:"):
+        if ("://" not in uri and not uri.startswith("databricks")) or uri.startswith("file:"):
             raise InputError(
                 f"MLFLOW_TRACKING_URI is '{uri}', but MLflow no longer stores runs in plain "
                 "folders. Use sqlite:///PATH or a server's address, or unset it."

@@ -43,7 +43,12 @@ class Mailbox:
 def serving(answer: Callable[..., Any]) -> Iterator[Any]:
     """A mailbox whose requests a thread of this process answers, one at a time."""
     here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
-    options = {"num_cpus": 0, "max_restarts": -1, "max_task_retries": -1, "max_concurrency": 100_000}
+    options = {
+        "num_cpus": 0,
+        "max_restarts": -1,
+        "max_task_retries": -1,
+        "max_concurrency": 100_000,
+    }
     mailbox: Any = ray.remote(Mailbox).options(scheduling_strategy=here, **options).remote()
     done = threading.Event()
 

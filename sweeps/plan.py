@@ -116,7 +116,9 @@ class Planner:
                 "'behavior', bits per spike need counts, and co_bps needs 'heldout' channels."
             )
         if (sweep.search or sweep.stopping) and not len(trials.indices("valid")):
-            raise InputError(f"{sweep.source}: {job.dataset.name} has no 'valid' trials to choose on.")
+            raise InputError(
+                f"{sweep.source}: {job.dataset.name} has no 'valid' trials to choose on."
+            )
         return sweep.metric or next(name for name, exists in defined.items() if exists)
 
     def study_cells(self, sweep: Sweep) -> Iterator[Settings]:

@@ -23,7 +23,9 @@ def preview(sweeps: list[Sweep], planner: Planner, options: Options) -> None:
         for job in jobs:
             run = ledger.run(job)
             state = run.status if run and ledger.settles(job, run) else "to do"
-            print(f"  {state:9}{job.name}" + (f" ({run.status})" if run and state == "to do" else ""))
+            print(
+                f"  {state:9}{job.name}" + (f" ({run.status})" if run and state == "to do" else "")
+            )
     missing = ledger.missing([job for jobs in plan for job in jobs])
     proposals = sum(lacking for *_, lacking in open_studies(planner, sweeps))
     more = f", and {proposals} more for Optuna to propose" if proposals else ""

@@ -41,7 +41,9 @@ def write_results(
     keys = list(dict.fromkeys(key for job, _ in pairs for key in job.values))
     entries, rows = [], []
     for job, run in pairs:
-        status, reason = ("not started", "") if run is None else (run.status, run.tags.get("reason"))
+        status, reason = (
+            ("not started", "") if run is None else (run.status, run.tags.get("reason"))
+        )
         if status not in ENDINGS:
             status, reason = "stopped", status
         entry = {
@@ -52,14 +54,21 @@ def write_results(
         # Only a finished run has results. What another last logged is a point on a curve.
         finals = run.metrics.items() if run and status == "finished" else ()
         scores = {k: v for k, v in sorted(finals) if not k.startswith(("curve/", "train/"))}
-        rows.append(entry | {key: job.values.get(key) for key in keys} | scores | {"reason": reason})
+        rows.append(
+            entry | {key: job.values.get(key) for key in keys} | scores | {"reason": reason}
+        )
         entries.append(
             entry
             | {"reason": reason, "name": job.name, "method": job.config.model.method}
-            | {"values": job.values, "dataset": job.dataset.record(), "dataset_hash": job.data_digest}
+            | {
+                "values": job.values,
+                "dataset": job.dataset.record(),
+                "dataset_hash": job.data_digest,
+            }
         )
-    columns = ["signature", "status", "run_id", *keys]
-    columns += sorted({key for row in rows for key in row} - {*columns, "reason"}) + ["reason"]
+    leading = ["signature", "status", "run_id", *keys]
+    metrics = sorted({key for row in rows for key in row} - {*leading, "reason"})
+    columns = [*leading, *metrics, "reason"]
     folder = RESULTS / sweep.name
     write_file(folder / "runs.csv", csv_text(columns, ([r.get(c) for c in columns] for r in rows)))
     manifest = {
@@ -86,11 +95,15 @@ def launched() -> list[str]:
 def read_manifest(name: str) -> dict[str, Any]:
     path = Path(RESULTS, name, MANIFEST)
     if not path.is_file():
-        raise InputError(f"The sweep '{name}' has not been run here. These have: {listing(launched())}.")
+        raise InputError(
+            f"The sweep '{name}' has not been run here. These have: {listing(launched())}."
+        )
     try:
         manifest = json.loads(path.read_bytes())
         version = manifest["format_version"]
     except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path} is damaged. Launch the sweep again: it will train nothing.") from None
+        raise InputError(
+            f"{path} is damaged. Launch the sweep again: it will train nothing."
+        ) from None
     check_version("run record", version, path)
     return manifest

@@ -35,7 +35,10 @@ class Search(NamedTuple):
         """The same points at every launch; asking for more trials only adds to them."""
         rng, domains = np.random.RandomState(self.seed), self.domains()
         return [
-            {key: check_value(key, d.sample(random_state=rng), "search") for key, d in domains.items()}
+            {
+                key: check_value(key, d.sample(random_state=rng), "search")
+                for key, d in domains.items()
+            }
             for _ in range(self.trials)
         ]
 
@@ -50,9 +53,8 @@ class Stopping(NamedTuple):
         from ray.tune.schedulers import ASHAScheduler
 
         # A run ends before 100 percent is reported, so the scheduler's own limit never applies.
-        return ASHAScheduler(
-            "percent", "valid_loss", "min", 100, 100 * self.grace, self.reduction  # type: ignore[arg-type]
-        )
+        grace = round(100 * self.grace)
+        return ASHAScheduler("percent", "valid_loss", "min", 100, grace, self.reduction)
 
 
 def read_search(raw: Any, source: str) -> Search | None:

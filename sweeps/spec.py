@@ -152,15 +152,19 @@ def load_sweep(name: str, profile: str, overrides: dict[str, list[Any]] | None =
 
 def _check_axes(sweep: Sweep) -> None:
     for grid in sweep.grids:
-        keys = [key for axis in grid for key in axis[0]] + list(sweep.search.space if sweep.search else [])
+        keys = [key for axis in grid for key in axis[0]] + list(
+            sweep.search.space if sweep.search else []
+        )
         if twice := [key for key in keys if keys.count(key) > 1]:
             raise InputError(f"{sweep.source}: '{twice[0]}' is swept twice. Keep one.")
         if DATASET not in keys and DATASET not in sweep.base:
-            raise InputError(f"{sweep.source}: 'data' is missing. Name a file or a built-in dataset.")
+            raise InputError(
+                f"{sweep.source}: 'data' is missing. Name a file or a built-in dataset."
+            )
 
 
 def _flat(nested: Mapping[str, Any]) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in nested.items():
         inner = value.items() if isinstance(value, Mapping) and "." not in key else [(None, value)]
         flat |= {key if name is None else f"{key}.{str(name).lower()}": v for name, v in inner}
@@ -186,7 +190,9 @@ def _overrides(arguments: Iterable[str]) -> dict[str, list[Any]]:
 def _name(name: Any, source: str, built_in: bool) -> str:
     """It becomes a folder in results/, so it must not lead out of it."""
     text = str(name).strip()
-    if isinstance(name, dict | list | None) or re.search(r"[/\\\x00-\x1f]|^\.|^$|\$\{|.{101}", text):
+    if isinstance(name, dict | list | None) or re.search(
+        r"[/\\\x00-\x1f]|^\.|^$|\$\{|.{101}", text
+    ):
         raise InputError(
             f"{source}: the name {text!r:.120} cannot be a folder's. Use at most 100 characters, "
             "with no slash, no '${' and no leading dot."

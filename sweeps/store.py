@@ -20,7 +20,8 @@ from sweeps.location import OWNED, Location
 from xfads.errors import RunError
 from xfads.formats import check_version
 
-P, R = ParamSpec("P"), TypeVar("R")
+P = ParamSpec("P")
+R = TypeVar("R")
 
 MODEL, RECORD = "model", "record.json"  # a run's artifacts
 PAGE, BATCH = 5000, 800
@@ -86,7 +87,9 @@ class Store:
         """Every run that a sweep made, or those of one signature. The oldest come first."""
         experiments = [e.experiment_id for e in _pages(self.client.search_experiments)]
         query = f"tags.signature = '{signature}'" if signature else "tags.signature != ''"
-        search = functools.partial(self.client.search_runs, experiments, query, ViewType.ACTIVE_ONLY)
+        search = functools.partial(
+            self.client.search_runs, experiments, query, ViewType.ACTIVE_ONLY
+        )
         return [_run(found) for found in _pages(search)][::-1] if experiments else []
 
     def index(self, key: str = "signature", runs: list[Run] | None = None) -> dict[str, Run]:
@@ -153,7 +156,9 @@ class Store:
         """An artifact, or the files of a folder of them, by name."""
         with tempfile.TemporaryDirectory() as folder:
             found = Path(self.client.download_artifacts(run_id, path, folder))
-            return {f.name: f.read_bytes() for f in (found.iterdir() if found.is_dir() else [found])}
+            return {
+                f.name: f.read_bytes() for f in (found.iterdir() if found.is_dir() else [found])
+            }
 
     def record(self, run_id: str) -> dict[str, Any]:
         record = json.loads(self.get(run_id, RECORD)[RECORD])

@@ -47,7 +47,9 @@ def run_trial(parameters: dict[str, Any], mailbox: Any) -> dict[str, float]:
         settings = order.config.train
         hardware = provenance.hardware(settings.device, settings.threads)
         hardware["ray_gpu_ids"] = ",".join(map(str, ray.get_gpu_ids()))
-        outcome = ask("finish", metrics, files, {"hardware": hardware, "packages": provenance.packages()})
+        outcome = ask(
+            "finish", metrics, files, {"hardware": hardware, "packages": provenance.packages()}
+        )
     except CalledOffError:
         outcome = None
     except DivergedError as error:
@@ -89,7 +91,9 @@ def _carry_out(
         if loss is not None:
             tune.report({"percent": 100 * state.epoch / (settings.epochs or 1), "valid_loss": loss})
 
-    resume = Checkpoint.from_bytes(order.checkpoint, ".xfads/checkpoints") if order.checkpoint else None
+    resume = (
+        Checkpoint.from_bytes(order.checkpoint, ".xfads/checkpoints") if order.checkpoint else None
+    )
     model, state = train(trials, order.config, on_epoch, resume)
     send(state)
     metrics, files = finish(model, trials, state)

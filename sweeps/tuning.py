@@ -151,5 +151,9 @@ def run_study(
             searcher.add_evaluated_point(sample, run.metrics[metric])
     dispatcher.find_job, dispatcher.metric = find_job, metric
     count = sweep.search.trials - len(earlier)
-    search = {"search_alg": searcher, "num_samples": count, "max_concurrent_trials": slots(needs)}
+    search: Any = {
+        "search_alg": searcher,
+        "num_samples": count,
+        "max_concurrent_trials": slots(needs),
+    }
     _tune(dispatcher, mailbox, needs, sweep.stopping, count, **search)

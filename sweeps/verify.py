@@ -21,7 +21,9 @@ SHORTEST_PREFIX = 6
 def find_run(store: Store, name: str) -> Run:
     """By its id or its signature, or the start of either."""
     runs = store.runs() if len(name) >= SHORTEST_PREFIX else []
-    found = [run for run in runs if run.id.startswith(name) or run.tags["signature"].startswith(name)]
+    found = [
+        run for run in runs if run.id.startswith(name) or run.tags["signature"].startswith(name)
+    ]
     finished = [run for run in found if run.status == "finished"]
     if not found:
         raise InputError(f"No run has the id or signature '{name}'. See results/NAME/runs.csv.")

@@ -26,7 +26,9 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     bins, start = int(trials.lengths[row[0]]), model.config.data.forecast_from or 1
     with threads(model.config.train.threads):
         smoothed = [part[0] for part in estimate(model, trials, row, "smooth", bins)]
-        ahead = estimate(model, trials, row, "forecast", start).predictions[0][: max(0, bins - start)]
+        ahead = estimate(model, trials, row, "forecast", start).predictions[0][
+            : max(0, bins - start)
+        ]
     y, time = trials.observations[row[0], :bins], np.arange(bins) * (trials.bin_size or 1)
     # Each channel in units of its own spread, so that small channels show beside large ones.
     offset, scale = (x.cpu().numpy() for x in (model.standardiser.offset, model.standardiser.scale))
@@ -35,7 +37,9 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     # Fixed margins: a layout engine would cost a short sweep trial more than its training.
     figure = Figure(figsize=(13, 7), dpi=90)
     margins = {"left": 0.06, "right": 0.98, "bottom": 0.08, "top": 0.88}
-    panels = figure.subplot_mosaic("LLDDPP;ZZZFFF", gridspec_kw=margins | {"wspace": 0.7, "hspace": 0.4})
+    panels = figure.subplot_mosaic(
+        "LLDDPP;ZZZFFF", gridspec_kw=margins | {"wspace": 0.7, "hspace": 0.4}
+    )
     title = f"{METHODS[model.config.model.method].label} on {Path(trials.name).name}"
     figure.suptitle(f"{title}: trial {trials.trial_ids[row[0]]} ({split})", parse_math=False)
     _losses(panels["L"], state)
@@ -93,4 +97,6 @@ def _forecast(
         axes.axvline((time[start - 1] + time[start]) / 2, color="red", lw=1)
     names = [str(trials.channel_ids[channel])[:8] for channel in channels]
     axes.set_yticks(spacing * np.arange(len(channels)), names, parse_math=False)
-    axes.set(title="Data (dots), smoothed (thin), forecast from the red line (dashed)", ylabel="Channel")
+    axes.set(
+        title="Data (dots), smoothed (thin), forecast from the red line (dashed)", ylabel="Channel"
+    )

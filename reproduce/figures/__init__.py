@@ -17,7 +17,9 @@ class Entry(NamedTuple):
 
 
 FIGURES = {
-    "figure_1": Entry("Figure 1. Pendulum and ball", videos.CAPTION, videos.draw, ("pendulum", "ball")),
+    "figure_1": Entry(
+        "Figure 1. Pendulum and ball", videos.CAPTION, videos.draw, ("pendulum", "ball")
+    ),
     "figure_2": Entry(
         "Figure 2. Time complexity, ranks and the timing task",
         scaling.CAPTION,
@@ -25,14 +27,21 @@ FIGURES = {
         ("complexity", "ranks", "timing"),
     ),
     "figure_3": Entry("Figure 3. Reaches", reaches.CAPTION, reaches.draw, ("reaching",)),
-    "figure_3_m1": Entry("Figure 3 on the M1 recording", reaches.CAPTION, reaches.draw, ("m1",), False),
+    "figure_3_m1": Entry(
+        "Figure 3 on the M1 recording", reaches.CAPTION, reaches.draw, ("m1",), False
+    ),
     "figure_4": Entry(
-        "Figure 4. Covariances on the pendulum", covariances.CAPTION, covariances.draw, ("pendulum",)
+        "Figure 4. Covariances on the pendulum",
+        covariances.CAPTION,
+        covariances.draw,
+        ("pendulum",),
     ),
     "figure_5": Entry(
         "Figure 5. Covariances on the ball", covariances.CAPTION, covariances.draw, ("ball",)
     ),
-    "figure_6": Entry("Figure 6. Predicted reaches", unrolling.CAPTION, unrolling.draw, ("reaching",)),
+    "figure_6": Entry(
+        "Figure 6. Predicted reaches", unrolling.CAPTION, unrolling.draw, ("reaching",)
+    ),
     "figure_6_m1": Entry(
         "Figure 6 on the M1 recording", unrolling.CAPTION, unrolling.draw, ("m1",), False
     ),

@@ -20,7 +20,10 @@ FRAMES = 13
 def draw(sources: Sources, name: str) -> Figure:
     sweep = sources.need(name)
     methods = [method for method in SHOWN if any(run.method == method for run in sweep.finished)]
-    trials, context = sources.trials(sweep.finished[0]), int(sweep.finished[0].params["data.context"])
+    trials, context = (
+        sources.trials(sweep.finished[0]),
+        int(sweep.finished[0].params["data.context"]),
+    )
     y = trials.observations[trials.indices("test")[:1], :context]
     # The first frames are left out: their variance is many times that of the rest.
     frames = spaced(min(2, context - 1), context, FRAMES)
@@ -31,7 +34,9 @@ def draw(sources: Sources, name: str) -> Figure:
     for row, method in enumerate(methods, 1):
         covariances = sources.model(example(sweep, method).run_id).covariance(y)[0].numpy()[frames]
         scale = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2).max(0))
-        image = strip(axes, covariances / np.outer(scale, scale), row, cmap="RdBu_r", vmin=-1, vmax=1)
+        image = strip(
+            axes, covariances / np.outer(scale, scale), row, cmap="RdBu_r", vmin=-1, vmax=1
+        )
     if methods:
         figure.colorbar(image, ax=axes, label="Scaled covariance", shrink=0.7, pad=0.01)
     frame_axes(axes, frames, ["Data", *(METHODS[method].label for method in methods)])

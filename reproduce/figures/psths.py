@@ -20,7 +20,9 @@ def draw_psths(figure: Any, sources: Sources, sweep: Launched) -> None:
     trials, model = sources.trials(run), sources.model(run.run_id)
     assert trials.condition is not None and trials.bin_size is not None
     start, rows = model.config.data.forecast_from or 0, np.flatnonzero(trials.split != "train")
-    parts = [estimate(model, trials, rows, mode, start).predictions for mode in ("smooth", "forecast")]
+    parts = [
+        estimate(model, trials, rows, mode, start).predictions for mode in ("smooth", "forecast")
+    ]
     data, labels = trials.observations[rows], trials.condition[rows]
     rates = np.where(np.isnan(data), np.nan, np.concatenate(parts, 1))
 
@@ -36,7 +38,9 @@ def draw_psths(figure: Any, sources: Sources, sweep: Launched) -> None:
     depth = np.nanstd(psth(trials.observations[trials.indices("train")]), 0)
     neurons = np.argsort(-np.nan_to_num(depth))[:NEURONS]
     ordered = sorted(set(labels), key=lambda label: (int(label.split()[-2]), label))
-    conditions = [ordered[i] for i in np.unique(np.linspace(0, len(ordered) - 1, CONDITIONS).astype(int))]
+    conditions = [
+        ordered[i] for i in np.unique(np.linspace(0, len(ordered) - 1, CONDITIONS).astype(int))
+    ]
     grid, time = figure.subplots(2, NEURONS, sharex=True, sharey="col"), bin_times(trials)
     for line, values, name in zip(grid, (data, rates), ("Data", "XFADS (n)"), strict=True):
         for condition, colour in zip(conditions, ordered_colours(len(conditions)), strict=True):
@@ -49,4 +53,6 @@ def draw_psths(figure: Any, sources: Sources, sweep: Launched) -> None:
     for upper, lower, neuron in zip(*grid, neurons, strict=True):
         upper.set_title(f"Neuron {trials.channel_ids[neuron]}")
         lower.set_xlabel("Time from 'set' (s)")
-    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=CONDITIONS)
+    figure.legend(
+        *grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=CONDITIONS
+    )

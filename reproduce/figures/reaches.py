@@ -27,7 +27,7 @@ EXAMPLES, STOPS = 3, 9
 def draw(sources: Sources, name: str) -> Figure:
     sweep = sources.need(name)
     figure = Figure(figsize=(WIDTH, 10.6))
-    top, bottom = figure.subfigures(2, height_ratios=(1.4, 1))
+    top, bottom = figure.subfigures(2, squeeze=False, height_ratios=(1.4, 1)).ravel()
     c, d = bottom.subfigures(1, 2, width_ratios=(1.9, 1))
     with panel(top):
         _regimes(top, sources, sweep)
@@ -56,7 +56,9 @@ def _regimes(figure: Any, sources: Sources, sweep: Launched) -> None:
     }
     latents = reaches.smoothed.latents.reshape(-1, reaches.smoothed.latents.shape[-1])
     directions = np.linalg.svd(latents - latents.mean(0), full_matrices=False)[2][:3]
-    grid = b.subplots(1 + len(directions), 3, height_ratios=(3.3, *[1] * len(directions)), sharey="row")
+    grid = b.subplots(
+        1 + len(directions), 3, height_ratios=(3.3, *[1] * len(directions)), sharey="row"
+    )
     for column, (title, (arrays, metric)) in zip(grid.T, regimes.items(), strict=True):
         score = run.metrics[f"test/{metric}"]
         reaches.draw_paths(column[0], reaches.decode(arrays), f"{title}, R² = {score:.2f}")
@@ -80,7 +82,9 @@ def _stopping(figure: Any, sources: Sources, sweep: Launched) -> None:
     runs = [run for run in sweep.finished if run.method == "xfads_causal"]
     seeds = [Reaches(sources.evaluator(run)) for run in runs]
     stops = spaced(1, seeds[0].bins, STOPS)
-    curves = np.array([[r_squared(s.velocity, s.decode(s.predicted(t))) for t in stops] for s in seeds])
+    curves = np.array(
+        [[r_squared(s.velocity, s.decode(s.predicted(t))) for t in stops] for s in seeds]
+    )
     times, axes = [stop_time(seeds[0].trials, stop) for stop in stops], figure.subplots()
     colour = COLOURS["xfads_causal"]
     axes.plot(times, curves.mean(0), "o-", color=colour, ms=4, label="filtered, then forecast")

@@ -25,7 +25,7 @@ CAPTION = (
 
 def draw(sources: Sources, complexity: str, ranks: str, timing: str) -> Figure:
     figure = Figure(figsize=(WIDTH, 10))
-    top, bottom = figure.subfigures(2, height_ratios=(1.15, 1))
+    top, bottom = figure.subfigures(2, squeeze=False, height_ratios=(1.15, 1)).ravel()
     a, b = top.subfigures(1, 2, width_ratios=(1, 1.15))
     c, d = bottom.subfigures(1, 2, width_ratios=(1.7, 1))
     with panel(a):
@@ -51,7 +51,9 @@ def _times(figure: Any, sweep: Launched) -> None:
         (f"r = {rank}", [(f"S = {t.samples}", t) for t in ours if t.rank == rank]),
         (f"S = {count}", [(f"r = {t.rank}", t) for t in ours if t.samples == count]),
     )
-    for axes, (title, lines) in zip(figure.subplots(2, sharex=True, sharey=True), views, strict=True):
+    for axes, (title, lines) in zip(
+        figure.subplots(2, sharex=True, sharey=True), views, strict=True
+    ):
         for (label, timing), colour in zip(lines, ordered_colours(len(lines)), strict=True):
             _line(axes, timing, label, colour)
         for timing in (t for t in every if t.dense):
@@ -65,7 +67,9 @@ def _times(figure: Any, sweep: Launched) -> None:
 
 def _line(axes: Any, timing: Timing, label: str, colour: Any, style: str = "o-") -> None:
     label += "" if timing.slope is None else f": {timing.slope:.2f}"
-    axes.plot(timing.latents, 1000 * np.array(timing.seconds), style, ms=3, color=colour, label=label)
+    axes.plot(
+        timing.latents, 1000 * np.array(timing.seconds), style, ms=3, color=colour, label=label
+    )
 
 
 def _curves(figure: Any, sources: Sources, sweep: Launched) -> None:
@@ -76,7 +80,9 @@ def _curves(figure: Any, sources: Sources, sweep: Launched) -> None:
     for name, ranks in systems.items():
         latents, channels = system_size(name)
         axes = grid[int(channels < latents), sizes.index(latents)]
-        colours = dict(zip(sorted(ranks.keys() - {0}), ordered_colours(len(ranks.keys() - {0})), strict=True))
+        colours = dict(
+            zip(sorted(ranks.keys() - {0}), ordered_colours(len(ranks.keys() - {0})), strict=True)
+        )
         exact = exact_loss(sources.trials(next(iter(ranks.values()))[0]), "valid")
         settled = [exact]
         for rank, runs in sorted(ranks.items()):
@@ -90,7 +96,10 @@ def _curves(figure: Any, sources: Sources, sweep: Launched) -> None:
             settled += [loss for loss in losses.mean(0)[len(epochs) // 6 :] if np.isfinite(loss)]
         axes.axhline(exact, color="black", ls=":", label="exact")
         margin = 0.08 * np.ptp(settled)
-        axes.set(title=f"L = {latents}, N = {channels}", ylim=(min(settled) - margin, max(settled) + margin))
+        axes.set(
+            title=f"L = {latents}, N = {channels}",
+            ylim=(min(settled) - margin, max(settled) + margin),
+        )
         axes.xaxis.get_major_locator().set_params(integer=True)
         beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
         axes.legend(**(beside if len(sizes) == 1 else {"loc": "upper right", "fontsize": 6}))

@@ -16,7 +16,9 @@ def strip(axes: Axes, images: np.ndarray, row: float, **style: Any) -> Any:
 
 
 def frame_axes(axes: Axes, frames: np.ndarray, rows: list[str], first: float = 0) -> None:
-    axes.set(xlim=(-0.5, len(frames) - 0.5), ylim=(first + len(rows) - 0.5, first - 0.5), xlabel="Frame")
+    axes.set(
+        xlim=(-0.5, len(frames) - 0.5), ylim=(first + len(rows) - 0.5, first - 0.5), xlabel="Frame"
+    )
     axes.set_xticks(range(len(frames)), [str(frame) for frame in frames])
     axes.set_yticks(first + np.arange(len(rows)), rows)
     axes.tick_params(length=0)

@@ -14,7 +14,9 @@ from sweeps.outcomes import Launched, Outcome
 from sweeps.ranking import SEED
 from xfads.methods import METHODS
 
-CAPTION = "The sweep's metric against each swept key. Dots are finished runs, and lines their means."
+CAPTION = (
+    "The sweep's metric against each swept key. Dots are finished runs, and lines their means."
+)
 COLUMNS, MOST_TICKS = 4, 10
 
 
@@ -47,9 +49,15 @@ def draw(sweep: Launched) -> Figure:
     split, _, name = sweep.metric.rpartition("/")
     for axes in grid[:, 0]:
         axes.set_ylabel(f"{split} {METRIC_NAMES.get(name, name)}".strip())
-    legend = {text: line for axes in grid.ravel() for line, text in zip(*axes.get_legend_handles_labels(), strict=True)}
+    legend = {
+        text: line
+        for axes in grid.ravel()
+        for line, text in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
     if len(legend) > 1:
-        figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=min(len(legend), 4))
+        figure.legend(
+            legend.values(), legend.keys(), loc="outside lower center", ncols=min(len(legend), 4)
+        )
     return figure
 
 
@@ -73,7 +81,9 @@ def _against(axes: Axes, sweep: Launched, runs: list[Outcome], key: str) -> None
         colour, x = COLOURS.get(method, PALETTE[0]), sorted(points)
         dots = np.array([(position, score) for position in x for score in points[position]])
         axes.plot(*dots.T, "o", ms=3.5, alpha=0.55, mew=0, color=colour)
-        label = "_" if key == "model.method" and not several else f"{METHODS[method].label} {dataset}"
+        label = (
+            "_" if key == "model.method" and not several else f"{METHODS[method].label} {dataset}"
+        )
         style = ("-", "--", ":", "-.")[datasets.index(dataset) % 4]
         joined = numeric and len(x) > 1 and (len(x) <= MOST_TICKS or len(dots) > len(x))
         axes.plot(x, [np.mean(points[position]) for position in x], "_", ms=9 * (len(x) <= MOST_TICKS),
@@ -83,7 +93,9 @@ def _against(axes: Axes, sweep: Launched, runs: list[Outcome], key: str) -> None
         axes.set_xticks(range(len(values)), [str(v)[-24:] for v in values], rotation=30, ha="right")
         axes.set_xlim(-0.5, len(values) - 0.5)
     elif values and min(values) > 0 and max(values) >= 4 * min(values):
-        log_scale(axes, "x", ticks if all(value == float(f"{value:.2g}") for value in values) else None)
+        log_scale(
+            axes, "x", ticks if all(value == float(f"{value:.2g}") for value in values) else None
+        )
     elif ticks and all(value == int(value) for value in values):
         axes.set_xticks(ticks)
     axes.set_xlabel(key)

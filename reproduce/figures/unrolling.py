@@ -27,7 +27,10 @@ def draw(sources: Sources, name: str) -> Figure:
     for (paths, traces), stop in zip(grid.T, [None, *stops], strict=True):
         velocity, title = reaches.velocity, "Actual"
         if stop is not None:
-            velocity, until = reaches.decode(reaches.predicted(stop)), stop_time(reaches.trials, stop)
+            velocity, until = (
+                reaches.decode(reaches.predicted(stop)),
+                stop_time(reaches.trials, stop),
+            )
             title = f"Filtered to {until:g} ms\nR² = {r_squared(reaches.velocity, velocity):.2f}"
             traces.axvline(until, color="red", ls="--", lw=1)
         reaches.draw_paths(paths, velocity, title)

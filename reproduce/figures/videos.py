@@ -35,7 +35,10 @@ def draw(sources: Sources, *names: str) -> Figure:
 
 
 def _strips(axes: Any, sources: Sources, sweep: Launched) -> None:
-    trials, start = sources.trials(sweep.finished[0]), int(sweep.finished[0].params["data.forecast_from"])
+    trials, start = (
+        sources.trials(sweep.finished[0]),
+        int(sweep.finished[0].params["data.forecast_from"]),
+    )
     y = trials.observations[trials.indices("test")[:1]]
     shown = np.r_[spaced(0, start, 6), spaced(start, y.shape[1], 9)]
     style: dict[str, Any] = {"cmap": "gray", "vmin": 0, "vmax": 1}
@@ -45,6 +48,8 @@ def _strips(axes: Any, sources: Sources, sweep: Launched) -> None:
         if any(run.method == method for run in sweep.finished):
             model = sources.model(example(sweep, method).run_id)
             parts = model.smooth(y[:, :start]), model.forecast(y[:, :start], y.shape[1] - start)
-            strip(axes, np.concatenate([p.predictions[0].numpy() for p in parts])[shown], row, **style)
+            strip(
+                axes, np.concatenate([p.predictions[0].numpy() for p in parts])[shown], row, **style
+            )
     axes.axvline(np.sum(shown < start) - 0.5, color="red", lw=2.5)
     frame_axes(axes, shown, ["Data", *(METHODS[method].label for method in methods)], first=-1)

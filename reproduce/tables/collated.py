@@ -25,7 +25,9 @@ def collated(sources: Sources) -> Table:
             found = {metric: scores(sweep, method, f"test/{metric}") for metric in METRICS}
             runs = [run.status == "finished" for run in sweep.runs if run.method == method]
             seeds = str(sum(runs)) + ("" if all(runs) else f" of {len(runs)}")
-            rows.append([data_label(sweep), METHODS[method].label, seeds, *map(plus_minus, found.values())])
+            rows.append(
+                [data_label(sweep), METHODS[method].label, seeds, *map(plus_minus, found.values())]
+            )
             for metric, values in found.items():
                 # A method none of whose runs finished keeps its rows, with no seeds.
                 others = any(f"test/{metric}" in run.metrics for run in sweep.runs)

@@ -39,9 +39,19 @@ def plus_minus(scores: list[float]) -> str:
 def _markdown(table: Table) -> str:
     def line(cells: list[str]) -> str:
         safe = (re.sub(r"([\\|*`\[\]]|\b_|_\b)", r"\\\1", " ".join(cell.split())) for cell in cells)
-        return "| " + " | ".join(cell.replace("&", "&amp;").replace("<", "&lt;") for cell in safe) + " |\n"
+        return (
+            "| "
+            + " | ".join(cell.replace("&", "&amp;").replace("<", "&lt;") for cell in safe)
+            + " |\n"
+        )
 
-    return line(table.columns) + "|" + " --- |" * len(table.columns) + "\n" + "".join(map(line, table.rows))
+    return (
+        line(table.columns)
+        + "|"
+        + " --- |" * len(table.columns)
+        + "\n"
+        + "".join(map(line, table.rows))
+    )
 
 
 def _latex(table: Table) -> str:

@@ -18,8 +18,13 @@ def ranking(sweep: Launched) -> Table:
         places[dataset := setting.runs[0].dataset.name] += 1
         finished, planned = len(setting.scores(sweep.metric)), len(setting.runs)
         place, values = places[dataset] if finished else None, list(setting.values.values())
-        shown = ["–" if v is None else f"{v:.4g}" if isinstance(v, float) else str(v) for v in (place, *values)]
-        rows.append([*shown, *(plus_minus(setting.scores(m)) for m in metrics), f"{finished} of {planned}"])
+        shown = [
+            "–" if v is None else f"{v:.4g}" if isinstance(v, float) else str(v)
+            for v in (place, *values)
+        ]
+        rows.append(
+            [*shown, *(plus_minus(setting.scores(m)) for m in metrics), f"{finished} of {planned}"]
+        )
         statistics = [value for m in metrics for value in mean_and_spread(setting.scores(m))]
         data.append([place, *values, *statistics, finished, planned])
     numbers = [f"{metric} {name}" for metric in metrics for name in ("mean", "std")]

@@ -9,7 +9,11 @@ base:
     hidden: 128
     dynamics_hidden: 64
     likelihood_samples: 1
-    state_noise: 0.001
+    inference_samples: 32
+    mask_bins: 0.1
+    mask_stretch: 0.5
+    state_noise: 0.01
+    rank_local: 4
     samples: 4
     dynamics_layers: 2
     readout_latents: 2
@@ -19,6 +23,7 @@ rules:
   # velocity. So it has more factors for the decoder, of which the readout sees the usual number.
   - when: {model.method: lfads}
     set: {model: {latents: 32, hidden: 64}}
+  - {when: {model.method: svae}, set: {model.rank_local: 8}}
 grid:
   model.method: &methods [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
   train.seed: [0]

@@ -9,6 +9,9 @@ base:
     hidden: 128
     dynamics_hidden: 64
     likelihood_samples: 1
+    inference_samples: 32
+    mask_bins: 0.2
+    mask_stretch: 0.7
     state_noise: 0.001
     samples: 8
   train: {batch_size: 16, lr: 0.01, weight_decay: 0}

@@ -4,7 +4,6 @@ import argparse
 import importlib
 from pathlib import Path
 
-
 from xfads.data.readers.options import OPTIONS, flag
 from xfads.errors import exit_status
 
@@ -15,7 +14,9 @@ def parser() -> argparse.ArgumentParser:
     )
     commands = top.add_subparsers(dest="command", required=True)
 
-    def command(name: str, text: str, writes: str | None, metavar: str = "FILE.npz") -> argparse.ArgumentParser:
+    def command(
+        name: str, text: str, writes: str | None, metavar: str = "FILE.npz"
+    ) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         if name == "infer":
             sub.add_argument("model", type=Path, metavar="DIR", help="a folder from `xfads fit`")
@@ -34,7 +35,9 @@ def parser() -> argparse.ArgumentParser:
     infer = command("infer", "Write latents, their variances and predictions.", "the results")
     infer.add_argument("--mode", choices=("smooth", "filter", "forecast"), default="smooth")
     for sub in (fit, infer):
-        sub.add_argument("overrides", nargs="*", metavar="key=value", help="such as train.device=cpu")
+        sub.add_argument(
+            "overrides", nargs="*", metavar="key=value", help="such as train.device=cpu"
+        )
     command("convert", "Write a recording as a dataset file.", "the dataset file")
     command("inspect", "Describe a file, and the trials that it gives.", None)
     return top

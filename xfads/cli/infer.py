@@ -41,14 +41,18 @@ def run(args: argparse.Namespace) -> None:
                 f"{trials.name}: its {total} bins leave nothing to forecast from bin {bins}. "
                 "Lower data.forecast_from, or append bins of NaN to forecast past the data."
             )
-    ordered = trials if order is None else replace(trials, observations=trials.observations[..., order])
+    ordered = (
+        trials if order is None else replace(trials, observations=trials.observations[..., order])
+    )
     with threads(settings.get("train.threads", 1)):
         arrays = estimate(model, ordered, np.arange(len(trials)), args.mode, bins)
     if order is not None:
         arrays = arrays._replace(predictions=arrays.predictions[..., np.argsort(order)])
     first = bins if args.mode == "forecast" else 0
     lengths = np.maximum(trials.lengths - first, 0)
-    if not all(np.isfinite(z[:length]).all() for z, length in zip(arrays.latents, lengths, strict=True)):
+    if not all(
+        np.isfinite(z[:length]).all() for z, length in zip(arrays.latents, lengths, strict=True)
+    ):
         raise RunError("The model's latents overflow on these data. Are they in the fit's units?")
     labels = {"trial_ids": trials.trial_ids, "channel_ids": trials.channel_ids, "lengths": lengths}
     results = arrays._asdict() | labels | {"first_bin": first}
@@ -66,11 +70,19 @@ def _match(model: "Model", trials: Trials) -> list[int] | None:
         raise InputError(f"{name} has {inputs} known inputs, but the model takes {model.inputs}.")
     if model.config.model.likelihood == "poisson" and not trials.are_counts:
         raise InputError(f"{name} has negative or fractional values, but the model is of counts.")
-    if model.bin_size and trials.bin_size and not math.isclose(model.bin_size, trials.bin_size, rel_tol=1e-3):
-        raise InputError(f"{name} has bins of {trials.bin_size:g} s, and the model {model.bin_size:g} s.")
+    if (
+        model.bin_size
+        and trials.bin_size
+        and not math.isclose(model.bin_size, trials.bin_size, rel_tol=1e-3)
+    ):
+        raise InputError(
+            f"{name} has bins of {trials.bin_size:g} s, and the model {model.bin_size:g} s."
+        )
     if model.channel_ids is None or trials.channel_names is None:
         return None
-    wanted, found = ([n.casefold() for n in ids] for ids in (model.channel_ids, trials.channel_names))
+    wanted, found = (
+        [n.casefold() for n in ids] for ids in (model.channel_ids, trials.channel_names)
+    )
     if wanted == found:
         return None
     if sorted(wanted) != sorted(found) or len(set(found)) < channels:

@@ -17,7 +17,11 @@ def run(args: argparse.Namespace) -> None:
         # Finding out which options a file needs is what this command is for.
         if args.reading or args.data.suffix.lower() in TABLES:
             raise
-        lines = [f"{args.data} holds:", *(f"  {x}" for x in contents(args.data)), f"To read it: {error.remedy}"]
+        lines = [
+            f"{args.data} holds:",
+            *(f"  {x}" for x in contents(args.data)),
+            f"To read it: {error.remedy}",
+        ]
     print(*lines, sep="\n")
 
 
@@ -39,7 +43,9 @@ def summary(trials: Trials) -> list[str]:
     observed = sum(np.count_nonzero(~np.isnan(trial)) for trial in y)
     totals = np.sum([np.nansum(trial, 0, dtype=np.float64) for trial in y], 0)
     if trials.holds_counts():
-        kind = f"counts: {totals.sum():,.0f} spikes, {np.count_nonzero(totals == 0)} silent channels"
+        kind = (
+            f"counts: {totals.sum():,.0f} spikes, {np.count_nonzero(totals == 0)} silent channels"
+        )
     else:
         kind = f"continuous, from {np.nanmin(y):.6g} to {np.nanmax(y):.6g}"
     facts = {

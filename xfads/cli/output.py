@@ -21,4 +21,6 @@ def write_output(out: Path, write: Callable[[Path], None], overwrite: bool) -> N
     with atomic(out) as temporary:
         write(temporary)
         if out.exists() and not overwrite and not filecmp.cmp(temporary, out, shallow=False):
-            raise InputError(f"{out} exists, with other content. Choose another name, or --overwrite.")
+            raise InputError(
+                f"{out} exists, with other content. Choose another name, or --overwrite."
+            )

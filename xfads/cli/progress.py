@@ -17,12 +17,16 @@ def training_progress(config: Config) -> Iterator[Callable[[Checkpoint], None]]:
     console, epochs = Console(stderr=True, highlight=False), config.train.epochs or 1
     columns = TextColumn("epoch"), MofNCompleteColumn(), BarColumn(), TimeRemainingColumn()
     latest: dict[str, float] = {}
-    with Progress(*columns, TextColumn("{task.description}"), console=console, transient=True) as bar:
+    with Progress(
+        *columns, TextColumn("{task.description}"), console=console, transient=True
+    ) as bar:
         task = bar.add_task("", total=epochs)
 
         def show(state: Checkpoint) -> None:
             latest.update(state.curves[-1])
-            losses = "  ".join(f"{k} {latest[k]:.3f}" for k in ("train/loss", "valid/loss") if k in latest)
+            losses = "  ".join(
+                f"{k} {latest[k]:.3f}" for k in ("train/loss", "valid/loss") if k in latest
+            )
             bar.update(task, completed=state.epoch, description=losses)
             if not console.is_terminal and state.epoch * PLAIN_LINES % epochs < PLAIN_LINES:
                 console.print(f"epoch {state.epoch}/{epochs}  {losses}")

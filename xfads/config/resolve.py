@@ -25,7 +25,7 @@ def resolve_model(given: ModelConfig) -> ModelConfig:
         "rank_local": model.latents if model.method == "svae" else min(model.latents, 8),
         "rank_backward": min(model.latents, 4),
         "readout_latents": model.latents,
-        "likelihood_samples": model.samples,
+        "likelihood_samples": 4,
         "dynamics_hidden": model.hidden,
         "generator_hidden": model.hidden,
         "controller_hidden": model.hidden,
@@ -72,6 +72,9 @@ def resolve(given: Config, trials: "Trials") -> Config:
     train.epochs = train.epochs or default_epochs(trained, train.batch_size)
     train.validate_every = train.validate_every or math.ceil(train.epochs / VALIDATIONS)
     spikes = config.model.likelihood == "poisson"
+    if train.weight_decay is None:
+        # A prior on the weights counts for less the more trials there are, and the less noisy.
+        train.weight_decay = round(min(1, 120 / trained) * (1 if spikes else 0.1), 4)
     if evaluation.decoder == "auto":
         evaluation.decoder = "ridge" if spikes or config.model.readout == "linear" else "mlp"
     if evaluation.decode_from == "auto":

@@ -43,7 +43,9 @@ def make_trials(
             heldout=_heldout(heldout, channels),
             behavior=_companion("behavior", behavior, y, lengths),
             inputs=_companion("inputs", inputs, y, lengths),
-            condition=None if condition is None else _labels("condition", condition, count, "trial"),
+            condition=None
+            if condition is None
+            else _labels("condition", condition, count, "trial"),
             bin_size=_bin_size(bin_size),
             name=name,
             notes=notes or {},

@@ -6,6 +6,7 @@ requires. In the equations, D holds the deviations as rows, so that P̄ = DᵀD 
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import torch
@@ -190,16 +191,19 @@ def divergence_dense(
 def diagonal_kl(mean: Tensor, var: Tensor, prior_mean: Tensor, prior_var: Tensor) -> Tensor:
     """KL between Gaussians with diagonal covariances: one a row, as a column."""
     ratio = var / prior_var
-    return ((mean - prior_mean).square() / prior_var + ratio - ratio.log() - 1).sum(-1, keepdim=True) / 2
+    return ((mean - prior_mean).square() / prior_var + ratio - ratio.log() - 1).sum(
+        -1, keepdim=True
+    ) / 2
 
 
 def depart(
-    mean: Tensor, variance: Tensor, shift: Tensor, log_ratio: Tensor, draws: Tensor
+    mean: Tensor, variance: Tensor, departure: Sequence[Tensor], draws: Tensor
 ) -> tuple[Tensor, Float[Tensor, "batch 1 1"]]:
     """Sample N(mean + σ shift, σ² exp(log_ratio)), and give its KL to N(mean, σ² = variance).
 
-    Each row is one path, and the KL is averaged over them.
+    `departure` is (shift, log_ratio). Each row is one path, and the KL is averaged over them.
     """
+    shift, log_ratio = departure
     spread = (log_ratio / 2).exp()
     kl = (shift.square() + spread.square() - log_ratio - 1).mean(-2, keepdim=True)
     return mean + variance.sqrt() * (shift + spread * draws), total(kl) / 2

@@ -73,9 +73,7 @@ class Posterior:
         return self._spread(beliefs.variance).squeeze(2)
 
 
-def _posterior(
-    outputs: Sequence[Tensor], factors: Sequence[Tensor], solver: Solver
-) -> Posterior:
+def _posterior(outputs: Sequence[Tensor], factors: Sequence[Tensor], solver: Solver) -> Posterior:
     mean, samples, kl, *predictives = outputs
 
     def spread(measure: Callable[[Predictive, Tensor], Tensor]) -> Tensor:
@@ -84,7 +82,9 @@ def _posterior(
 
         return solver.scan(step, (), [*predictives, *factors])[0].transpose(0, 1)
 
-    return Posterior(mean[:, :, 0].transpose(0, 1), samples.transpose(0, 1), kl[..., 0, 0].T, spread)
+    return Posterior(
+        mean[:, :, 0].transpose(0, 1), samples.transpose(0, 1), kl[..., 0, 0].T, spread
+    )
 
 
 def run_filter(

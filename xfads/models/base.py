@@ -20,7 +20,7 @@ from xfads.models.likelihoods import LIKELIHOODS
 if TYPE_CHECKING:
     from xfads.models.causal import Stream
 
-BATCH_NUMBERS = 2**24  # about how many numbers the largest tensor of an inference batch holds
+BATCH_NUMBERS = 2**26  # about how many numbers an inference batch holds
 
 
 class Estimate(NamedTuple):
@@ -245,4 +245,4 @@ def stacked(bins: list[Any]) -> Estimate:
 
 def _from_array(value: Any) -> Tensor:
     # torch shares memory only with arrays that are writable and run forwards.
-    return torch.from_numpy(np.require(value, requirements="CW"))
+    return torch.from_numpy(np.require(value, requirements=["C", "W"]))

@@ -35,7 +35,11 @@ class HiddenMoments(torch.autograd.Function):
         z, weight, bias, counted, mean = ctx.saved_tensors
         samples = z.shape[1]
         d_mean, d_scatter = d_mean / samples, (d_scatter + d_scatter.T) / samples
-        dz, d_weight, d_bias = z.new_empty(z.shape), torch.zeros_like(weight), torch.zeros_like(bias)
+        dz, d_weight, d_bias = (
+            z.new_empty(z.shape),
+            torch.zeros_like(weight),
+            torch.zeros_like(bias),
+        )
         for block in _blocks(z, bias):
             before = F.linear(z[block], weight, bias)
             centred = F.silu(before).sub_(mean[block, None]).mul_(counted[block, None, None])

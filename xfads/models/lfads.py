@@ -83,7 +83,9 @@ class Lfads(Model):
             seen, shown = kept(evidence.values, rate), evidence.visible * self.standardiser.shown
             weight = weight * (shown * (1 - seen) / rate + (1 - shown))
             evidence = evidence._replace(values=evidence.values * seen / (1 - rate))
-        recurrent = sum(cell.weight_hh.square().mean() for cell in (self.generator, self.controller))
+        recurrent = sum(
+            cell.weight_hh.square().mean() for cell in (self.generator, self.controller)
+        )
         return evidence, weight, settings.recurrent_l2 * torch.as_tensor(recurrent)
 
     def start(self, features: Tensor, ends: Tensor) -> Sequence[Tensor]:
@@ -103,7 +105,7 @@ class Lfads(Model):
         departure, cell = self.start(features, evidence.ends), self.controller
         variance = features.new_full((), PRIOR_VARIANCE)
         draws = noise(features[:1], samples, len(self.start_mean))[0]
-        start, start_kl = depart(self.start_mean, variance, *departure, draws)
+        start, start_kl = depart(self.start_mean, variance, departure, draws)
         # The encoding's share of the controller's gates is the same for every path.
         encoded = torch.cat(self.input_encoder(features, evidence.ends), -1)[:, :, None]
         w_encoded, w_factors = cell.weight_ih.split([encoded.shape[-1], readout.shape[1]], 1)
@@ -113,7 +115,7 @@ class Lfads(Model):
             (g, factors, c, u, u_variance), (from_data, guided, drawn, known) = carry, current
             c = gru_step(from_data + F.linear(factors, w_factors), c, cell.weight_hh, cell.bias_hh)
             departure = (self.input_posterior(c) * guided).chunk(2, -1)
-            u, kl = depart(coefficient * u, u_variance, *departure, drawn)
+            u, kl = depart(coefficient * u, u_variance, departure, drawn)
             g = self.generate(g, u, known)
             factors = g @ readout
             return (g, factors, c, u, innovation), (factors, kl, g, u)

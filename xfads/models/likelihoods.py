@@ -43,7 +43,9 @@ class Likelihood(nn.Module):
     def _loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
         raise NotImplementedError
 
-    def expected(self, z: Float[Tensor, "*bins samples latents"]) -> Float[Tensor, "*bins channels"]:
+    def expected(
+        self, z: Float[Tensor, "*bins samples latents"]
+    ) -> Float[Tensor, "*bins channels"]:
         """The expected observation, in the data's units."""
         raise NotImplementedError
 

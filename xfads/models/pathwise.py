@@ -67,19 +67,24 @@ class PathwiseModel(Model):
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         summary = run_gru_backward(self.gru, self.features(evidence), evidence.ends)[:, :, None]
         prior, latents = self.prior.fixed(), self.config.model.latents
-        guided, draws = evidence.guided[:, :, None], noise(summary, samples, self.substeps * latents)
+        guided, draws = (
+            evidence.guided[:, :, None],
+            noise(summary, samples, self.substeps * latents),
+        )
 
         def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
-            (z,), (context, guided, drawn, u), kl = carry, current, 0.0
+            (z,), (context, guided, drawn, u), kls = carry, current, []
             for part in drawn.chunk(self.substeps, -1):
                 before = self.prior_step(z, u, prior.state_noise)
                 departure = self.transition(before, context, guided)
-                z, more = depart(before.mean, before.variance, *departure, part)
-                kl = more + kl
-            return [z], (z, kl)
+                z, kl = depart(before.mean, before.variance, departure, part)
+                kls.append(kl)
+            return [z], (z, sum(kls[1:], kls[0]))
 
         departure = (self.first(summary[0]) * guided[0]).chunk(2, -1)
-        z, kl = depart(prior.initial_mean, prior.initial_variance, *departure, draws[0, ..., :latents])
+        z, kl = depart(
+            prior.initial_mean, prior.initial_variance, departure, draws[0, ..., :latents]
+        )
         path, kls = z[None], kl[None]
         if len(summary) > 1:
             inputs = None if evidence.inputs is None else evidence.inputs[1:, :, None]

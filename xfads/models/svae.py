@@ -65,7 +65,9 @@ class StructuredVae(CausalModel):
 
     def filter_step(self, last: Filtered | None, evidence: Evidence, noise: Noise) -> Filtered:
         prior, drive = self.linear_prior(), self.drive(evidence)
-        before = prior.start(drive.shape[1]) if last is None else prior.predict(last.carry, drive[0])
+        before = (
+            prior.start(drive.shape[1]) if last is None else prior.predict(last.carry, drive[0])
+        )
         belief, *_ = condition(before, self.local(self.features(evidence)[0]))
         z = belief.sample(noise(drive, self.inference_samples, drive.shape[-1])[0])
         return Filtered(belief.mean[:, 0], belief.covariance.diagonal(dim1=-2, dim2=-1), z, belief)

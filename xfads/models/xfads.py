@@ -1,7 +1,5 @@
 """XFADS (Dowling, Zhao and Park, 2024), noncausal and causal."""
 
-from torch import Tensor
-
 from xfads.config import Config
 from xfads.inference import beliefs
 from xfads.inference.beliefs import Potential
@@ -63,7 +61,10 @@ class CausalXfads(Xfads, CausalModel):
 
     def filter_step(self, last: Filtered | None, evidence: Evidence, noise: Noise) -> Filtered:
         potential, prior = self.local(self.features(evidence)[0]), self.prior
-        solver, (trials, rank, latents) = self.solver(self.inference_samples), potential.factor.shape
+        solver, (trials, rank, latents) = (
+            self.solver(self.inference_samples),
+            potential.factor.shape,
+        )
         if last is None:
             predictive = beliefs.predict(*prior.fixed().start(trials, solver.samples))
         else:

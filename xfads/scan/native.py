@@ -181,7 +181,9 @@ class _Scan(torch.autograd.Function):
         pairs = ((d_carry, program.carry), (xs, program.xs), (d_xs, program.xs), (d_ys, program.ys))
         ports = (_ports(zip(*pair, strict=True)) for pair in pairs)
         wide = _lanes(xs[0], program.wide_size // LANES).zero_().flatten()
-        program.run("backward", ctx.memory | {"gradients": gradients, "wide_gradients": wide}, *ports)
+        program.run(
+            "backward", ctx.memory | {"gradients": gradients, "wide_gradients": wide}, *ports
+        )
         summed = gradients[: program.shared_size].sum(1)
         d_shared = [
             _matrix(flat, view).reshape(tensor.shape) if tensor.requires_grad else None

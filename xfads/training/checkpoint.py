@@ -36,7 +36,9 @@ class Checkpoint:
         }
         for index, state in record.pop("optimiser").items():
             tensors |= {f"optimiser/{index}/{name}": tensor for name, tensor in state.items()}
-        tensors["record"] = torch.frombuffer(bytearray(json.dumps(record).encode()), dtype=torch.uint8)
+        tensors["record"] = torch.frombuffer(
+            bytearray(json.dumps(record).encode()), dtype=torch.uint8
+        )
         return safetensors.torch.save({k: v.cpu().contiguous() for k, v in tensors.items()})
 
     @classmethod

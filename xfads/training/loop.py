@@ -75,7 +75,7 @@ def make_optimiser(model: Model) -> torch.optim.Optimizer:
     matrices = [p for p in model.parameters() if p.ndim > 1]
     vectors = [p for p in model.parameters() if p.ndim <= 1]
     groups = [
-        {"params": matrices, "weight_decay": settings.weight_decay},
+        {"params": matrices, "weight_decay": settings.weight_decay or 0.0},
         {"params": vectors, "weight_decay": 0.0},
     ]
     return torch.optim.AdamW(groups, settings.lr, fused=True)
@@ -87,9 +87,7 @@ def learning_rate(settings: TrainConfig, progress: float) -> float:
     return settings.lr * min(1, progress / WARM_UP) * (1 + math.cos(math.pi * progress)) / 2
 
 
-def take_step(
-    model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: Any = None
-) -> float:
+def take_step(model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: Any = None) -> float:
     """One update. Returns the loss, or NaN if a gradient was not finite and nothing changed."""
     optimiser.zero_grad()
     loss = model.loss(y, inputs)

@@ -16,11 +16,12 @@ note = logging.getLogger("xfads").warning
 def as_damage(kind: str, *more: type[Exception]) -> Iterator[None]:
     """Report a file library's own errors as the damaged file that they stand for."""
     damage = (OSError, EOFError, ValueError, TypeError, LookupError, RuntimeError, SyntaxError)
+    errors: tuple[type[Exception], ...] = (*damage, zipfile.BadZipFile, zlib.error, *more)
     try:
         yield
     except InputError:
         raise
-    except (*damage, zipfile.BadZipFile, zlib.error, *more) as error:
+    except errors as error:
         cause = " ".join(str(error).split())[:160] or type(error).__name__
         raise InputError(
             f"it is truncated, damaged or not {kind} file ({cause}). Copy or export it again."

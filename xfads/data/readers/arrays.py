@@ -27,7 +27,9 @@ def read_arrays(file: Path, options: ReadOptions) -> Trials:
         if "format_version" in catalogue:
             check_version("dataset", catalogue["format_version"].load().item(), file)
         if (layout := find_layout(catalogue, options.observations)) is not None:
-            options.refuse("this layout", "axes", "behavior", "inputs", "condition", "split", "heldout")
+            options.refuse(
+                "this layout", "axes", "behavior", "inputs", "condition", "split", "heldout"
+            )
             parts, axes = layout, list(AXES)
         else:
             parts = _choose(catalogue, options, lone_array=not numpy_file)
@@ -36,7 +38,9 @@ def read_arrays(file: Path, options: ReadOptions) -> Trials:
     for key in SERIES[1:]:
         if key in parts:
             parts[key] = _arrange_companion(key, parts[key], axes, y)
-    return assemble(file, parts, options, continuous="trials" not in axes and not isinstance(y, list))
+    return assemble(
+        file, parts, options, continuous="trials" not in axes and not isinstance(y, list)
+    )
 
 
 def _choose(catalogue: Catalogue, options: ReadOptions, lone_array: bool) -> dict[str, Any]:

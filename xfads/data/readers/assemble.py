@@ -17,22 +17,32 @@ SEGMENT_BINS = 50
 
 
 def assemble(
-    file: Path, parts: dict[str, Any], options: ReadOptions, *, continuous: bool, lagged: bool = False
+    file: Path,
+    parts: dict[str, Any],
+    options: ReadOptions,
+    *,
+    continuous: bool,
+    lagged: bool = False,
 ) -> Trials:
     """`parts` are `make_trials`'s arguments. A continuous recording comes as a single trial."""
-    if (own := parts.get("bin_size")) is not None and options.bin_size is not None:
-        if np.size(own) == 1 and not math.isclose(np.ravel(own)[0], options.bin_size, rel_tol=1e-3):
-            raise InputError(
-                f"its bins are {np.ravel(own)[0]:g} s wide, but --bin-size is {options.bin_size:g}. "
-                "Binned data are not binned again: leave the option out."
-            )
+    own: Any = parts.get("bin_size")
+    given = options.bin_size
+    if given and np.size(own) == 1 and own and not np.isclose(own, given, rtol=1e-3, atol=0):
+        raise InputError(
+            f"its bins are {np.ravel(own)[0]:g} s wide, but --bin-size is {given:g}. "
+            "Binned data are not binned again: leave the option out."
+        )
     parts = parts | {"bin_size": options.bin_size or own, "name": str(file)}
     if parts.get("behavior") is None:
-        options.refuse("data without behaviour (name it with --behavior)", "lag", "behavior_columns")
+        options.refuse(
+            "data without behaviour (name it with --behavior)", "lag", "behavior_columns"
+        )
     if not continuous:
         options.refuse("data that are already in trials", "segment", "segment_bins")
     trials = make_trials(**parts)
-    parts = vars(trials) | {"behavior": _behavior(trials, options, 0 if lagged else options.lag or 0)}
+    parts = vars(trials) | {
+        "behavior": _behavior(trials, options, 0 if lagged else options.lag or 0)
+    }
     if continuous:
         return _segments(parts, trials, options)
     return trials if parts["behavior"] is trials.behavior else make_trials(**parts)
@@ -74,6 +84,6 @@ def _segments(parts: dict[str, Any], whole: Trials, options: ReadOptions) -> Tri
         size = min(SEGMENT_BINS, max(2, total // 3))
         note(f"{whole.name}: cut into segments of {size} bins. --segment chooses another length.")
     cuts = np.arange(size, total, size)
-    series = {key: np.split(parts[key][0], cuts) for key in SERIES if parts[key] is not None}
+    series: Any = {key: np.split(parts[key][0], cuts) for key in SERIES if parts[key] is not None}
     kept = {key: parts[key] for key in ("heldout", "channel_ids", "bin_size", "name", "notes")}
     return make_trials(**series, **kept, split=np.repeat(SPLITS, split_sizes(len(cuts) + 1)))

@@ -97,5 +97,7 @@ def spike_extent(times: np.ndarray, bin_size: float) -> tuple[float, float]:
     first, last = whole_bins(np.array([times.min(), times.max()]), bin_size) * bin_size
     # A first spike soon after zero means that the clock started with the recording.
     start = 0.0 if 0 <= first <= max(1.0, 20 * bin_size) else first
-    note(f"Spikes are binned from {start:g} to {last + bin_size:g} s. --window chooses another span.")
+    note(
+        f"Spikes are binned from {start:g} to {last + bin_size:g} s. --window chooses another span."
+    )
     return start, last + bin_size

@@ -17,7 +17,10 @@ DELIMITERS = ",;\t|"
 HEADER_LINES = 100  # the header is looked for among this many
 CHUNK_CELLS = 200_000
 MEMORY_PER_BYTE = 16
-WORDS = dict.fromkeys(("", "na", "n/a", "#n/a", "null", "none"), "nan") | {"true": "1", "false": "0"}
+WORDS = dict.fromkeys(("", "na", "n/a", "#n/a", "null", "none"), "nan") | {
+    "true": "1",
+    "false": "0",
+}
 # Such as 1,234: a number with three decimals in one country, and a thousand in another.
 DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -61,7 +64,9 @@ class Table:
 
     def find(self, name: str) -> int:
         if fold(name) not in self.places:
-            raise InputError(f"it has no column '{name}'. {suggest(name, filter(None, self.header))}")
+            raise InputError(
+                f"it has no column '{name}'. {suggest(name, filter(None, self.header))}"
+            )
         return self.places[fold(name)]
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
@@ -73,8 +78,12 @@ class Table:
             if comment or not "".join(row).strip() or row == self.header:
                 continue
             if len(row) < width or "".join(row[width:]).strip():
-                cause = "is the file truncated?" if len(row) < width else "is a decimal comma unquoted?"
-                raise InputError(f"line {number} has {len(row)} values for {width} columns: {cause}")
+                cause = (
+                    "is the file truncated?" if len(row) < width else "is a decimal comma unquoted?"
+                )
+                raise InputError(
+                    f"line {number} has {len(row)} values for {width} columns: {cause}"
+                )
             yield number, row
 
     def read(
@@ -119,7 +128,9 @@ class _Numbers:
         for mark in (mark for mark in ".," if mark in joined):
             if mark not in self.example or DOUBTFUL.fullmatch(self.example[mark]):
                 marked = [cell.strip() for cell in cells if mark in cell]
-                self.example[mark] = next(itertools.filterfalse(DOUBTFUL.fullmatch, marked), marked[0])
+                self.example[mark] = next(
+                    itertools.filterfalse(DOUBTFUL.fullmatch, marked), marked[0]
+                )
         if self.decimal != "," and "_" not in joined:
             try:
                 return np.array(cells, np.float64)
@@ -145,7 +156,9 @@ class _Numbers:
             return
         advice = "Say which is the decimal mark, with --decimal . or --decimal ,"
         if len(self.example) == 2:
-            raise InputError(f"it has both '{self.example['.']}' and '{self.example[',']}'. {advice}")
+            raise InputError(
+                f"it has both '{self.example['.']}' and '{self.example[',']}'. {advice}"
+            )
         for mark, cell in self.example.items():
             if DOUBTFUL.fullmatch(cell) and (mark == "," or self.delimiter == ";"):
                 raise InputError(f"'{cell}' may have decimals or be in the thousands. {advice}")

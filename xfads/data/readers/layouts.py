@@ -53,7 +53,9 @@ def _lfads(get: Any) -> dict[str, Any]:
             )
         blocks[split] = recon, get(f"{split}_behavior", False), get(f"{split}_ext_input", False)
     if recon.shape[1] > bins:
-        note(f"The encoder's window is {bins} of {recon.shape[1]} bins: data.context={bins} keeps it.")
+        note(
+            f"The encoder's window is {bins} of {recon.shape[1]} bins: data.context={bins} keeps it."
+        )
     return _joined(blocks, shown)
 
 

@@ -175,7 +175,9 @@ def _extent(nwb: pynwb.NWBFile, options: ReadOptions) -> tuple[float, float]:
     if "obs_intervals" in nwb.units:
         intervals = _load("obs_intervals", nwb.units["obs_intervals"].target.data)
         return intervals.min(), intervals.max()
-    return binning.spike_extent(np.concatenate(_ragged(nwb.units, "spike_times")), options.bin_size or 0)
+    return binning.spike_extent(
+        np.concatenate(_ragged(nwb.units, "spike_times")), options.bin_size or 0
+    )
 
 
 def _spikes(units: Any, edges: np.ndarray, options: ReadOptions) -> dict[str, Any]:

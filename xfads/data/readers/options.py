@@ -24,12 +24,16 @@ class ReadOptions:
     inputs: str | None = option(str, "NAME", "the array, series or columns of known inputs")
     condition: str | None = option(str, "NAME", "the array or columns that label each trial")
     split: str | None = option(str, "NAME", "the array or column of train, valid and test, or none")
-    heldout: str | None = option(str, "NAME", "the array or units column of held-out flags, or none")
+    heldout: str | None = option(
+        str, "NAME", "the array or units column of held-out flags, or none"
+    )
     axes: str | None = option(str, "ORDER", "such as trials,time,channels or channels,time")
     bin_size: float | None = option(float, "SECONDS", "the width of a bin")
     table: str | None = option(str, "NAME", "the NWB intervals that are the trials, or none")
     align: str | None = option(str, "COLUMN", "the NWB column of times to cut trials around")
-    window: tuple[float, float] | None = option(float, ("START", "STOP"), "the span to bin, seconds")
+    window: tuple[float, float] | None = option(
+        float, ("START", "STOP"), "the span to bin, seconds"
+    )
     segment: float | None = option(float, "SECONDS", "cut a continuous recording into this length")
     segment_bins: int | None = option(int, "BINS", "the same, in bins (default: 50)")
     trial_column: str | None = option(str, "NAME", "a table's name for 'trial'")

@@ -29,7 +29,11 @@ def read_table(file: Path, options: ReadOptions) -> Trials:
             roles[role] = table.find(name or role)
     series = {key: [table.find(n) for n in names(getattr(options, key))]
               for key in ("observations", "behavior", "inputs")}  # fmt: skip
-    unused = [table.places[role] for role, name in wanted.items() if name == "none" and role in table.places]
+    unused = [
+        table.places[role]
+        for role, name in wanted.items()
+        if name == "none" and role in table.places
+    ]
     taken = {*roles.values(), *unused, *(place for places in series.values() for place in places)}
     rest = [p for name, p in table.places.items() if p not in taken and name not in INDEX_COLUMNS]
     if not series["observations"]:
@@ -61,7 +65,10 @@ def read_table(file: Path, options: ReadOptions) -> Trials:
         ends = np.cumsum([len(places) for places in series.values()])
         for (key, places), end in zip(series.items(), ends, strict=True):
             parts[key] = [trial[:, end - len(places) : end] for trial in values] if places else None
-        parts |= {"bin_size": bin_size, "channel_ids": [table.header[p] for p in series["observations"]]}
+        parts |= {
+            "bin_size": bin_size,
+            "channel_ids": [table.header[p] for p in series["observations"]],
+        }
     return assemble(file, parts, options, continuous="trial" not in roles)
 
 
@@ -77,7 +84,9 @@ def _check_spelling(table: Table, roles: dict[str, int], rest: list[int]) -> Non
                 f"{flag(role + '_column')}. If it is a channel, list them with --observations."
             )
     if "unit" not in roles and len(rest) == 1:
-        note(f"'{table.header[rest[0]]}' is read as one channel. If it names units, pass --unit-column.")
+        note(
+            f"'{table.header[rest[0]]}' is read as one channel. If it names units, pass --unit-column."
+        )
 
 
 def _identifiers(labels: Any) -> np.ndarray:
@@ -95,13 +104,17 @@ def _trials(labels: dict[str, np.ndarray], lines: np.ndarray) -> tuple[dict[str,
     if "trial" not in labels:
         return {}, [np.arange(len(lines))]
     _, which, counts = np.unique(labels["trial"], return_inverse=True, return_counts=True)
-    groups = sorted(np.split(np.argsort(which, kind="stable"), counts.cumsum()[:-1]), key=lambda g: g[0])
+    groups = sorted(
+        np.split(np.argsort(which, kind="stable"), counts.cumsum()[:-1]), key=lambda g: g[0]
+    )
     first = [rows[0] for rows in groups]
     parts = {"trial_ids": _identifiers(labels["trial"][first])}
     for role in {"split", "condition"} & labels.keys():
         for rows in groups:
             if (changed := labels[role][rows] != labels[role][rows[0]]).any():
-                raise InputError(f"line {lines[rows[changed.argmax()]]}: '{role}' changes in a trial.")
+                raise InputError(
+                    f"line {lines[rows[changed.argmax()]]}: '{role}' changes in a trial."
+                )
         parts[role] = _identifiers(labels[role][first])
     return parts, groups
 
@@ -152,8 +165,13 @@ def _bin_spikes(
                 "relative to each trial, or pass --trial-column none for one continuous recording."
             )
     start, stop = options.window or binning.spike_extent(time, options.bin_size)
-    bins, order = binning.whole_bins(stop - start, options.bin_size), binning.unit_order(list(units))
-    edges = binning.bin_edges(np.full(len(groups), start), float(bins), options.bin_size, len(order))
+    bins, order = (
+        binning.whole_bins(stop - start, options.bin_size),
+        binning.unit_order(list(units)),
+    )
+    edges = binning.bin_edges(
+        np.full(len(groups), start), float(bins), options.bin_size, len(order)
+    )
     place = {unit: index for index, unit in enumerate(order)}
     channel = np.array([place[unit] for unit in units])
     which = np.searchsorted(edges[0] - binning.TOLERANCE, time, side="right") - 1

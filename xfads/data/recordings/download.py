@@ -58,7 +58,9 @@ def fetch(source: Source, downloads: Path) -> Path:
     downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
     try:
         known = f"sha256:{source.sha256}"
-        return Path(pooch.retrieve(source.url, known, source.name, downloads, downloader=downloader))
+        return Path(
+            pooch.retrieve(source.url, known, source.name, downloads, downloader=downloader)
+        )
     except (OSError, ValueError) as error:
         cause = "its SHA-256 was wrong" if "SHA256" in str(error) else type(error).__name__
         raise InputError(

@@ -52,5 +52,9 @@ def cut_reaches(path: Path) -> Trials:
         heldout=np.arange(spikes.shape[1]) % 8 == 7,
         bin_size=BIN_SIZE,
         name=path.name,
-        notes={"window_start": -BEFORE * BIN_SIZE, "event": "movement onset", "lag": LAG * BIN_SIZE},
+        notes={
+            "window_start": -BEFORE * BIN_SIZE,
+            "event": "movement onset",
+            "lag": LAG * BIN_SIZE,
+        },
     )

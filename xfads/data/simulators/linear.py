@@ -33,7 +33,9 @@ def linear_system(
     }
     z, frames = rng.standard_normal((sum(sizes), latents)), []
     for _ in range(bins):
-        frames.append(z @ C.T + np.sqrt(OBSERVATION_NOISE) * rng.standard_normal((len(z), channels)))
+        frames.append(
+            z @ C.T + np.sqrt(OBSERVATION_NOISE) * rng.standard_normal((len(z), channels))
+        )
         z = z @ A.T + np.sqrt(system["state_noise"]) * rng.standard_normal(z.shape)
     return make_trials(np.stack(frames, 1), split=np.repeat(SPLITS, sizes), notes=system)
 

@@ -13,7 +13,9 @@ MEDIAN_RATE = 4.0  # Hz
 MODULATION = 0.75  # the standard deviation of a neuron's log rate
 
 
-def fire(latents: np.ndarray, neurons: int, bin_size: float, rng: np.random.Generator) -> np.ndarray:
+def fire(
+    latents: np.ndarray, neurons: int, bin_size: float, rng: np.random.Generator
+) -> np.ndarray:
     """Counts of neurons with log-normal mean rates, each a random mixture of the latents."""
     standard = (latents - latents.mean((0, 1))) / latents.std((0, 1))
     drive = standard @ rng.standard_normal((latents.shape[-1], neurons))
@@ -97,7 +99,9 @@ def timing(
         latents.append([arc.real, arc.imag, path.real, path.imag, producing * estimate, done,
                         long, eye, drift.copy()])  # fmt: skip
     prior, effector = np.where(long, "long", "short"), np.where(eye, "eye", "hand")
-    labels = [f"{p} {e} {1000 * i:.0f} ms" for p, e, i in zip(prior, effector, interval, strict=True)]
+    labels = [
+        f"{p} {e} {1000 * i:.0f} ms" for p, e, i in zip(prior, effector, interval, strict=True)
+    ]
     return make_trials(
         fire(np.array(latents).transpose(2, 0, 1), neurons, dt, rng),
         split=np.repeat(SPLITS, sizes),

@@ -1,0 +1,47 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+import torch
+
+import sweeps  # noqa: F401  (turns MLflow's telemetry off, for subprocesses too)
+import xfads
+
+torch.set_num_threads(1)
+os.environ["DVC_NO_ANALYTICS"] = "1"
+for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
+    os.environ.pop(name, None)
+
+
+@pytest.fixture(autouse=True)
+def seeded():
+    torch.manual_seed(0)
+
+
+@pytest.fixture
+def float64():
+    torch.set_default_dtype(torch.float64)
+    yield
+    torch.set_default_dtype(torch.float32)
+
+
+@pytest.fixture(scope="session")
+def real_file():
+    def find(name):
+        path = Path(os.environ.get("XFADS_DATA_DIR", "XFADS_DATA_DIR is not set"), name)
+        if not path.exists():
+            pytest.skip(f"needs {name} in the folder that XFADS_DATA_DIR names")
+        return path.resolve()
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def circling():
+    """Spikes of 12 neurons that are tuned to a point going round a circle."""
+    rng = np.random.default_rng(0)
+    angle = rng.uniform(0, 2 * np.pi, (48, 1)) + 0.3 * np.arange(12)
+    point = np.stack([np.cos(angle), np.sin(angle)], -1)
+    counts = rng.poisson(np.exp(1 + point @ rng.normal(0, 0.8, (2, 12))))
+    return xfads.make_trials(counts, behavior=point, heldout=np.arange(12) >= 10, bin_size=0.05)

@@ -1,0 +1,108 @@
+"""The benchmark's measurements, each on one thread."""
+
+import multiprocessing
+import os
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
+from unittest import mock
+
+import numpy as np
+import torch
+from torch.utils.flop_counter import FlopCounterMode
+
+from xfads.benchmark.step import median_seconds, stepper
+from xfads.config import Config, make_config
+from xfads.inference.beliefs import Potential
+from xfads.inference.filtering import Solver, run_filter
+from xfads.models import build_model
+
+
+class Shape(NamedTuple):
+    trials: int
+    bins: int
+    channels: int
+    latents: int
+    rank_local: int
+    rank_backward: int
+    samples: int
+    likelihood: str = "gaussian"
+    readout: str = "linear"
+    method: str = "xfads"
+
+    def config(self) -> Config:
+        settings = {f"model.{key}": getattr(self, key) for key in self._fields[3:]}
+        return make_config(settings | {"model.likelihood_samples": self.samples})
+
+    def data(self) -> torch.Tensor:
+        size = self[:3]
+        return torch.poisson(torch.full(size, 0.1)) if self.likelihood == "poisson" else torch.rand(size)
+
+
+SHAPES = {
+    "pendulum": Shape(128, 50, 256, 4, 4, 4, 25, readout="mlp"),
+    "maze": Shape(128, 35, 182, 40, 15, 5, 25, "poisson"),
+    "large": Shape(16, 50, 100, 1000, 5, 5, 5),
+}
+
+
+def _peak_bytes() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def _step_cost(shape: Shape) -> tuple[float, float]:
+    torch.set_num_threads(1)
+    # A tiny step first, so that loading libraries is not counted as the model's memory.
+    tiny = shape._replace(bins=2, latents=16)
+    stepper(tiny.config(), tiny.data())()
+    before = _peak_bytes()
+    return median_seconds(stepper(shape.config(), shape.data()), 3), _peak_bytes() - before
+
+
+def step_cost(shape: Shape) -> tuple[float, float]:
+    """Seconds a training step, and the peak memory that it adds, in a process of its own."""
+    # Forked from a small server: a child of this process would inherit its peak.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(_step_cost, shape).result()
+
+
+def slope(sizes: list[int], costs: list[float]) -> float:
+    return float(np.polyfit(np.log(sizes), np.log(costs), 1)[0])
+
+
+def filter_seconds(shape: Shape, dense: bool) -> float:
+    """The filter alone, forward and backward, on random potentials."""
+    prior = build_model(shape.config(), shape.channels).prior
+    rows = (1, shape.rank_local + shape.rank_backward)
+    parts = [torch.randn(shape.bins, shape.trials, n, shape.latents) / 30 for n in rows]
+    potential = Potential(*(part.requires_grad_() for part in parts))
+
+    def work() -> None:
+        posterior = run_filter([potential], prior.fixed(), Solver(shape.samples, dense))
+        (posterior.kl.sum() + posterior.samples.square().sum()).backward()
+
+    return median_seconds(work, 1 if dense else 5)
+
+
+def stream_seconds(shape: Shape, bins: int = 5000) -> np.ndarray:
+    """The latency of each step of one stream, from a NumPy bin to its estimate."""
+    model = build_model(shape._replace(method="xfads_causal").config(), shape.channels).eval()
+    # A new model's dynamics drift, so they are damped: only the time is of interest here.
+    for parameter in model.prior.velocity.parameters():
+        parameter.data.mul_(0.1)
+    stream, seconds = model.stream(), []
+    for y in shape._replace(trials=1, bins=bins + 100).data()[0].numpy():
+        start = time.perf_counter()
+        stream.step(y)
+        seconds.append(time.perf_counter() - start)
+    return np.array(seconds[100:])
+
+
+def product_seconds(shape: Shape) -> float:
+    """The time that a step's matrix products would take at the rate of one large product."""
+    model, square = build_model(shape.config(), shape.channels), torch.rand(1024, 1024)
+    with mock.patch.dict(os.environ, XFADS_NATIVE="0"), FlopCounterMode(display=False) as counter:
+        model.loss(shape.data()).backward()
+    return counter.get_total_flops() / (2 * 1024**3) * median_seconds(lambda: square @ square)
