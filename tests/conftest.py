@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 import torch
 
-import sweeps  # noqa: F401  (turns MLflow's telemetry off, for subprocesses too)
 import xfads
+from sweeps import cluster  # importing it turns MLflow's telemetry off, for subprocesses too
 
 torch.set_num_threads(1)
+os.environ |= cluster.LOOPBACK
 os.environ["DVC_NO_ANALYTICS"] = "1"
 for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
     os.environ.pop(name, None)

@@ -7,7 +7,12 @@ import sys
 import time
 from pathlib import Path
 
+import yaml
+from mlflow import MlflowClient
+
 import xfads
+from xfads.cli import main
+from xfads.data.save import save_trials
 
 ROOT = Path(__file__).resolve().parents[1]
 SMALL = ["model.latents=3", "model.hidden=16", "model.samples=4"]
@@ -17,13 +22,14 @@ def small_config(*overrides):
     return xfads.load_config(overrides=[*SMALL, *overrides])
 
 
-def start(folder, *arguments, env=None):
+def start(folder, *arguments, env=None, stdin=None, stdout=subprocess.PIPE):
     """Python in a folder, with this checkout's packages and both output streams in one."""
     return subprocess.Popen(
         [sys.executable, *map(str, arguments)],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": str(ROOT)} | (env or {}),
-        stdout=subprocess.PIPE,
+        stdin=stdin,
+        stdout=stdout,
         stderr=subprocess.STDOUT,
         text=True,
     )
@@ -41,6 +47,32 @@ def finish(process, status=0):
 
 def launch(folder, *arguments, status=0, env=None):
     return finish(start(folder, ROOT / "sweeps/launch.py", *arguments, env=env), status)
+
+
+def write_sweep(folder, trials, name="mine", epochs=3, **sections):
+    """A sweep of small models, and its data, in a folder."""
+    base = {"model": {"latents": 3, "hidden": 16, "samples": 4}, "train.epochs": epochs}
+    sweep = {"data": "data.npz", **sections, "base": base | sections.get("base", {})}
+    save_trials(trials, folder / "data.npz")
+    (folder / f"{name}.yaml").write_text(yaml.safe_dump(sweep, sort_keys=False))
+    return f"{name}.yaml"
+
+
+def stored_runs(uri):
+    """A client, and every run as MLflow itself lists it. `uri` may be a project's folder."""
+    client = MlflowClient(uri if isinstance(uri, str) else f"sqlite:///{uri}/mlflow.db")
+    return client, client.search_runs([e.experiment_id for e in client.search_experiments()])
+
+
+def stored_weights(folder, run_id):
+    return (folder / "mlartifacts" / run_id / "artifacts/model/model.safetensors").read_bytes()
+
+
+def direct_weights(folder, *overrides):
+    """What `xfads fit` makes of the same data and settings."""
+    out = folder / "direct"
+    assert main(["fit", str(folder / "data.npz"), "--out", str(out), *SMALL, *overrides]) == 0
+    return (out / "model.safetensors").read_bytes()
 
 
 def wait_for(condition, process):

@@ -37,7 +37,9 @@ def length() -> bool:
 def dense() -> bool:
     shape = SHAPES["large"]._replace(trials=4, bins=4)
     slow, fast = (measures.filter_seconds(shape, choice) for choice in (True, False))
-    print(f"The filter at L = 1000: dense {slow:.2f} s, low-rank {fast:.4f} s, {slow / fast:.0f}× faster")
+    print(
+        f"The filter at L = 1000: dense {slow:.2f} s, low-rank {fast:.4f} s, {slow / fast:.0f}× faster"
+    )
     return fast < slow
 
 

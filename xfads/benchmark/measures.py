@@ -38,7 +38,11 @@ class Shape(NamedTuple):
 
     def data(self) -> torch.Tensor:
         size = self[:3]
-        return torch.poisson(torch.full(size, 0.1)) if self.likelihood == "poisson" else torch.rand(size)
+        return (
+            torch.poisson(torch.full(size, 0.1))
+            if self.likelihood == "poisson"
+            else torch.rand(size)
+        )
 
 
 SHAPES = {
@@ -49,7 +53,9 @@ SHAPES = {
 
 
 def _peak_bytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+        1 if sys.platform == "darwin" else 1024
+    )
 
 
 def _step_cost(shape: Shape) -> tuple[float, float]:

@@ -66,15 +66,16 @@ def _identity(size: int, dtype: torch.dtype, device: torch.device) -> Tensor:
         return torch.eye(size, dtype=dtype, device=device)
 
 
+def cholesky(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch n n"]:
+    """NaN where the matrix is not positive: raising would make the host wait for the device."""
+    root, failed = torch.linalg.cholesky_ex(matrix)
+    return root.masked_fill(failed.bool()[..., None, None], math.nan)
+
+
 @wrap_torch_function(lambda matrix: (matrix,))
 def inverse_root(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch n n"]:
-    """The lower-triangular U with UᵀU = matrix⁻¹, or NaN where the matrix is not positive.
-
-    Failure is marked rather than raised, because raising makes the host wait for the device.
-    """
-    root, failed = torch.linalg.cholesky_ex(matrix)
-    root = root.masked_fill(failed.bool()[..., None, None], math.nan)
-    return torch.linalg.solve_triangular(root, identity(matrix), upper=False)
+    """The lower-triangular U with UᵀU = matrix⁻¹."""
+    return torch.linalg.solve_triangular(cholesky(matrix), identity(matrix), upper=False)
 
 
 @wrap_torch_function(lambda matrix: (matrix,))
@@ -135,6 +136,18 @@ def update_dense(prior: Predictive, potential: Potential, draws: Tensor) -> Upda
     spread = total((step @ U_bar.mT).square()) + total((U @ U_bar.mT).square()) - U.shape[-1]
     mean = prior.mean + step
     return Update(mean, mean + draws @ U, spread / 2 + half_log_det(U) + half_log_det(U_bar))
+
+
+def marginal_dense(prior: Predictive, potential: Potential, draws: Tensor) -> tuple[Tensor, ...]:
+    """The mean, variances and samples of `update_dense`, in the few calls that a stream can afford.
+
+    With P̄ = RRᵀ and B = KᵀR:  P = R (I + BᵀB)⁻¹ Rᵀ = UᵀU.
+    """
+    (k, Kt), R = potential, cholesky(prior.covariance())
+    B = Kt @ R
+    U = torch.linalg.solve_triangular(cholesky(identity(R).baddbmm(B.mT, B)), R.mT, upper=False)
+    mean = prior.mean.baddbmm(k.baddbmm(prior.mean @ Kt.mT, Kt, alpha=-1) @ U.mT, U)
+    return mean, U.square().sum(-2, keepdim=True), mean.baddbmm(draws, U)
 
 
 def shrinkage(prior: Predictive, factor: Tensor) -> tuple[Tensor, Tensor]:

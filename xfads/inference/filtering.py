@@ -24,7 +24,7 @@ class Prior(NamedTuple):
     initial_variance: Float[Tensor, " latents"]
 
     def start(self, trials: int, samples: int) -> tuple[Tensor, Tensor]:
-        """The first bin's prior in the form of every later one: particles' means, and a variance."""
+        """The first bin's prior in the form of every later one: particles, and a variance."""
         means = self.initial_mean.expand(trials, samples, -1)
         return means, self.initial_variance.expand(trials, 1, -1)
 

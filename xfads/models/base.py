@@ -1,5 +1,6 @@
 """The interface that every method has, and all that the methods share."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -172,7 +173,7 @@ class Model(nn.Module):
             raise InputError(
                 f"The model takes {width} {name}, but was given shape {tuple(tensor.shape)}."
             )
-        if tensor.device.type == "cpu" and not tensor.sum().isfinite() and tensor.isinf().any():
+        if tensor.is_cpu and not math.isfinite(tensor.sum().item()) and tensor.isinf().any():
             raise InputError(f"The {name} hold infinite values. Mark missing values as NaN.")
         return tensor.to(like.device, like.dtype)
 

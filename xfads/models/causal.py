@@ -11,7 +11,7 @@ from torch import Tensor
 from xfads.errors import InputError
 from xfads.inference.noise import Noise, SharedNoise
 from xfads.models.base import Estimate, Model, stacked
-from xfads.models.evidence import Evidence
+from xfads.models.evidence import LocalEvidence
 
 
 class Filtered(NamedTuple):
@@ -28,8 +28,8 @@ class CausalModel(Model):
 
     causal = True
 
-    def filter_step(self, last: Filtered | None, evidence: Evidence, noise: Noise) -> Filtered:
-        """Take in evidence that is one bin long. `last` is None at the first bin."""
+    def filter_step(self, last: Filtered | None, evidence: LocalEvidence, noise: Noise) -> Filtered:
+        """Take in one bin of each trial, never with dropout. `last` is None at the first bin."""
         raise NotImplementedError
 
     def stream(self) -> "Stream":
@@ -41,8 +41,8 @@ class CausalModel(Model):
     def _beliefs(self, y: Tensor, inputs: Tensor | None) -> Iterator[Filtered]:
         noise, belief = SharedNoise(y.device), None
         for t in range(len(y)):
-            u = None if inputs is None else inputs[t : t + 1]
-            belief = self.filter_step(belief, self.standardiser(y[t : t + 1], u), noise)
+            u = None if inputs is None else inputs[t]
+            belief = self.filter_step(belief, self.standardiser.local(y[t], u), noise)
             yield belief
 
     def _filter(self, y: Tensor, inputs: Tensor | None) -> Estimate:
@@ -78,9 +78,9 @@ class Stream:
             expected = (*self._leading, model.channels)
             raise InputError(f"This stream takes bins of shape {expected}, not {tuple(y.shape)}.")
         inputs = model.as_inputs(inputs, leading)
-        with model.inferring():
-            u = None if inputs is None else inputs.reshape(1, -1, model.inputs)
-            evidence = model.standardiser(y.reshape(1, -1, model.channels), u)
+        with torch.no_grad():
+            u = None if inputs is None else inputs.reshape(-1, model.inputs)
+            evidence = model.standardiser.local(y.reshape(-1, model.channels), u)
             self._belief = model.filter_step(self._belief, evidence, self._noise)
             self._leading = leading
             estimate = model.estimate(self._belief)

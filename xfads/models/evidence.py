@@ -1,6 +1,6 @@
 """What an encoder is shown: standardised data, with missing values and training gaps hidden."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import torch
 from jaxtyping import Bool, Float, Int
@@ -10,15 +10,22 @@ from torch.nn import functional as F
 from xfads.config import ModelConfig
 
 
-class Evidence(NamedTuple):
-    """A batch as the encoders see it. Masks are 1 or 0, in the data's type."""
+@dataclass
+class LocalEvidence:
+    """Bins as a local encoder sees them. Masks are 1 or 0, in the data's type."""
 
-    values: Float[Tensor, "time trials channels"]  # zero where hidden
-    missing: Float[Tensor, "time trials channels"] | None  # holes in bins that are visible
-    visible: Float[Tensor, "time trials 1"]  # the bin has data, and is in no gap
+    values: Float[Tensor, "*bins channels"]  # zero where hidden
+    missing: Float[Tensor, "*bins channels"] | None  # holes in bins that are visible
+    visible: Float[Tensor, "*bins 1"]  # the bin has data, and is in no gap
+    inputs: Float[Tensor, "*bins inputs"] | None
+
+
+@dataclass
+class Evidence(LocalEvidence):
+    """A batch of whole trials, whose bins are (time, trials)."""
+
     guided: Float[Tensor, "time trials 1"]  # in no gap, and not past the last visible bin
     ends: Int[Tensor, " trials"]  # one past the last visible bin
-    inputs: Float[Tensor, "time trials inputs"] | None
 
 
 def trial_ends(present: Bool[Tensor, "time trials"]) -> Int[Tensor, " trials"]:
@@ -76,22 +83,24 @@ class Standardiser(nn.Module):
     def inputs(self, inputs: Tensor | None) -> Tensor | None:
         return None if inputs is None else (inputs - self.input_offset) / self.input_scale
 
-    def forward(self, y: Tensor, inputs: Tensor | None, gaps: Tensor | None = None) -> Evidence:
-        observed, shown = observed_mask(y), self.shown.to(y.dtype)
+    def local(self, y: Tensor, inputs: Tensor | None, keep: Tensor | None = None) -> LocalEvidence:
+        observed = observed_mask(y)
         has_holes = observed.shape[-1] > 1
-        present = (observed * shown if has_holes else observed).amax(-1, keepdim=True)
-        outside_gaps = torch.ones_like(present) if gaps is None else (~gaps[..., None]).to(y.dtype)
-        visible = present * outside_gaps
-        ends = trial_ends(visible[..., 0] > 0)
-        before_end = torch.arange(len(y), device=y.device)[:, None] < ends
-        return Evidence(
-            values=(y - self.offset).mul_(shown / self.scale).nan_to_num_().mul_(visible),
-            missing=(1 - observed) * shown * visible if has_holes else None,
+        visible = (observed * self.shown).amax(-1, keepdim=True) if has_holes else observed
+        visible = visible if keep is None else visible * keep
+        return LocalEvidence(
+            values=(y - self.offset).mul_(self.shown / self.scale).nan_to_num_().mul_(visible),
+            missing=(1 - observed) * self.shown * visible if has_holes else None,
             visible=visible,
-            guided=outside_gaps * before_end[..., None],
-            ends=ends,
             inputs=self.inputs(inputs),
         )
+
+    def forward(self, y: Tensor, inputs: Tensor | None, gaps: Tensor | None = None) -> Evidence:
+        keep = y.new_ones(()) if gaps is None else (~gaps[..., None]).to(y.dtype)
+        local = self.local(y, inputs, keep)
+        ends = trial_ends(local.visible[..., 0] > 0)
+        before_end = torch.arange(len(y), device=y.device)[:, None] < ends
+        return Evidence(**vars(local), guided=keep * before_end[..., None], ends=ends)
 
 
 class Features(nn.Module):
@@ -108,9 +117,10 @@ class Features(nn.Module):
         # Tells a missing channel from one at its mean. It stays zero unless the data have holes.
         self.holes = nn.Parameter(torch.zeros(config.hidden, channels))
 
-    def forward(self, evidence: Evidence) -> Float[Tensor, "time trials width"]:
-        x = self.layer(dropout(evidence.values, self.dropout * self.training))
+    def forward(self, evidence: LocalEvidence, drop: bool = True) -> Float[Tensor, "*bins width"]:
+        drop = drop and self.training
+        x = self.layer(dropout(evidence.values, self.dropout * drop))
         if evidence.missing is not None:
             x = x + F.linear(evidence.missing, self.holes)
-        x = dropout(F.silu(x), self.hidden_dropout * self.training)
+        x = dropout(F.silu(x), self.hidden_dropout * drop)
         return F.pad(x, (0, 1), value=1) * evidence.visible

@@ -21,7 +21,7 @@ class HiddenMoments(torch.autograd.Function):
     def forward(ctx: Any, z: Tensor, weight: Tensor, bias: Tensor, counted: Tensor) -> Any:
         bins, samples, _ = z.shape
         mean, scatter = z.new_empty(bins, len(bias)), z.new_zeros(len(bias), len(bias))
-        for block in _blocks(z, bias):
+        for block in blocks(z, bias):
             h = F.silu(F.linear(z[block], weight, bias), inplace=True)
             torch.mean(h, 1, out=mean[block])
             centred = h.sub_(mean[block, None]).mul_(counted[block, None, None]).flatten(0, 1)
@@ -35,12 +35,9 @@ class HiddenMoments(torch.autograd.Function):
         z, weight, bias, counted, mean = ctx.saved_tensors
         samples = z.shape[1]
         d_mean, d_scatter = d_mean / samples, (d_scatter + d_scatter.T) / samples
-        dz, d_weight, d_bias = (
-            z.new_empty(z.shape),
-            torch.zeros_like(weight),
-            torch.zeros_like(bias),
-        )
-        for block in _blocks(z, bias):
+        dz = z.new_empty(z.shape)
+        d_weight, d_bias = torch.zeros_like(weight), torch.zeros_like(bias)
+        for block in blocks(z, bias):
             before = F.linear(z[block], weight, bias)
             centred = F.silu(before).sub_(mean[block, None]).mul_(counted[block, None, None])
             dh = (centred @ d_scatter).add_(d_mean[block, None])
@@ -51,6 +48,7 @@ class HiddenMoments(torch.autograd.Function):
         return dz, d_weight, d_bias, None
 
 
-def _blocks(z: Tensor, bias: Tensor) -> list[slice]:
+def blocks(z: Tensor, bias: Tensor) -> list[slice]:
+    """Runs of bins whose samples, through a layer with this bias, fill one temporary."""
     size = max(1, BLOCK // (z.shape[1] * len(bias)))
     return [slice(start, start + size) for start in range(0, len(z), size)]

@@ -1,4 +1,4 @@
-"""The latent SDE (Li, Wong, Chen and Duvenaud), solved by Euler–Maruyama with a bin as unit time."""
+"""The latent SDE (Li, Wong, Chen and Duvenaud), by Euler–Maruyama with a bin as unit time."""
 
 import torch
 from torch import Tensor, nn

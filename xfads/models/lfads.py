@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import torch
@@ -82,7 +83,7 @@ class Lfads(Model):
         if rate := settings.coordinated_dropout:
             seen, shown = kept(evidence.values, rate), evidence.visible * self.standardiser.shown
             weight = weight * (shown * (1 - seen) / rate + (1 - shown))
-            evidence = evidence._replace(values=evidence.values * seen / (1 - rate))
+            evidence = replace(evidence, values=evidence.values * seen / (1 - rate))
         recurrent = sum(
             cell.weight_hh.square().mean() for cell in (self.generator, self.controller)
         )

@@ -10,6 +10,7 @@ from torch.nn import functional as F
 from xfads.config import ModelConfig
 from xfads.models.hidden_moments import HiddenMoments
 from xfads.models.networks import Variance
+from xfads.models.summed_rates import SummedRates
 
 CPU_BLOCK = 2**19  # numbers in one temporary; larger ones cost page faults
 MAX_LOG_RATE = 30.0  # keeps a runaway forecast finite, so that it can be scored as the miss it is
@@ -57,10 +58,20 @@ class Likelihood(nn.Module):
 class Poisson(Likelihood):
     """Counts with the rate exp(readout(z)) a bin."""
 
+    def loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
+        if z.device.type != "cpu" or not torch.is_grad_enabled():
+            return super().loss(z, y, weight)
+        h, layer = self.features(z).contiguous(), (self.output.weight, self.output.bias)
+        return SummedRates.apply(h, *layer, weight) / z.shape[1] + self._spike_terms(h, y, weight)
+
     def _loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
-        h, y = self.features(z), y.nan_to_num()
-        rate, log_rate = self.output(h).exp().mean(1), self.output(h.mean(1))
-        return (weight * (rate - y * log_rate + torch.lgamma(y + 1))).sum()
+        h = self.features(z)
+        return (weight * self.output(h).exp().mean(1)).sum() + self._spike_terms(h, y, weight)
+
+    def _spike_terms(self, h: Tensor, y: Tensor, weight: Tensor) -> Tensor:
+        """Σ weight · (log y! − y log rate). The log rate is linear, so it needs only h's mean."""
+        y = y.nan_to_num()
+        return (weight * (torch.lgamma(y + 1) - y * self.output(h.mean(1)))).sum()
 
     def expected(self, z: Tensor) -> Tensor:
         return self.output(self.features(z)).clamp(max=MAX_LOG_RATE).exp().mean(-2)

@@ -67,10 +67,8 @@ class PathwiseModel(Model):
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         summary = run_gru_backward(self.gru, self.features(evidence), evidence.ends)[:, :, None]
         prior, latents = self.prior.fixed(), self.config.model.latents
-        guided, draws = (
-            evidence.guided[:, :, None],
-            noise(summary, samples, self.substeps * latents),
-        )
+        guided = evidence.guided[:, :, None]
+        draws = noise(summary, samples, self.substeps * latents)
 
         def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
             (z,), (context, guided, drawn, u), kls = carry, current, []

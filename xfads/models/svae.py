@@ -11,11 +11,11 @@ from xfads.models.base import Paths
 from xfads.models.causal import CausalModel, Filtered
 from xfads.models.dynamics import MarkovPrior
 from xfads.models.encoders import PotentialHead
-from xfads.models.evidence import Evidence, Features
+from xfads.models.evidence import Evidence, Features, LocalEvidence
 
 
 class StructuredVae(CausalModel):
-    """The posterior is the prior times the encoder's local potentials, so the ELBO's KL is exact."""
+    """The posterior is the prior times the encoder's local potentials, so the KL is exact."""
 
     def __init__(self, config: Config, channels: int, inputs: int) -> None:
         super().__init__(config, channels, inputs)
@@ -44,12 +44,12 @@ class StructuredVae(CausalModel):
         initial = Gaussian(self.prior.initial_mean[None], torch.diag(self.prior.initial_variance()))
         return LinearPrior(self.transition().T, self.prior.state_noise(), initial)
 
-    def drive(self, evidence: Evidence) -> Tensor:
+    def drive(self, evidence: LocalEvidence) -> Tensor:
         """The part of the step into each bin that does not depend on the state."""
-        drive = self._layer.bias.expand(*evidence.values.shape[:2], -1)
+        drive = self._layer.bias.expand(*evidence.values.shape[:-1], -1)
         if evidence.inputs is not None:
             drive = drive + evidence.inputs @ self._layer.weight[:, -self.inputs :].T
-        return drive[:, :, None]
+        return drive.unsqueeze(-2)
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         potentials, drive = self.local(self.features(evidence)), self.drive(evidence).roll(-1, 0)
@@ -63,11 +63,9 @@ class StructuredVae(CausalModel):
             covariance=lambda: covariance,
         )
 
-    def filter_step(self, last: Filtered | None, evidence: Evidence, noise: Noise) -> Filtered:
+    def filter_step(self, last: Filtered | None, evidence: LocalEvidence, noise: Noise) -> Filtered:
         prior, drive = self.linear_prior(), self.drive(evidence)
-        before = (
-            prior.start(drive.shape[1]) if last is None else prior.predict(last.carry, drive[0])
-        )
-        belief, *_ = condition(before, self.local(self.features(evidence)[0]))
-        z = belief.sample(noise(drive, self.inference_samples, drive.shape[-1])[0])
+        before = prior.start(len(drive)) if last is None else prior.predict(last.carry, drive)
+        belief, *_ = condition(before, self.local(self.features(evidence, drop=False)))
+        z = belief.sample(noise(drive[None], self.inference_samples, drive.shape[-1])[0])
         return Filtered(belief.mean[:, 0], belief.covariance.diagonal(dim1=-2, dim2=-1), z, belief)

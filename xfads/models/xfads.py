@@ -15,7 +15,7 @@ from xfads.models.base import Model, Paths
 from xfads.models.causal import CausalModel, Filtered
 from xfads.models.dynamics import MarkovPrior
 from xfads.models.encoders import BackwardEncoder, PotentialHead
-from xfads.models.evidence import Evidence, Features
+from xfads.models.evidence import Evidence, Features, LocalEvidence
 
 
 class Xfads(Model):
@@ -59,17 +59,19 @@ class CausalXfads(Xfads, CausalModel):
         potentials = self.encode(evidence)
         return run_causal_smoother(potentials, self.prior.fixed(), solver, evidence.inputs, noise)
 
-    def filter_step(self, last: Filtered | None, evidence: Evidence, noise: Noise) -> Filtered:
-        potential, prior = self.local(self.features(evidence)[0]), self.prior
-        solver, (trials, rank, latents) = (
-            self.solver(self.inference_samples),
-            potential.factor.shape,
-        )
+    def filter_step(self, last: Filtered | None, evidence: LocalEvidence, noise: Noise) -> Filtered:
+        potential, prior = self.local(self.features(evidence, drop=False)), self.prior
+        solver = self.solver(self.inference_samples)
+        trials, rank, latents = potential.factor.shape
         if last is None:
             predictive = beliefs.predict(*prior.fixed().start(trials, solver.samples))
         else:
-            u = None if evidence.inputs is None else evidence.inputs[0, :, None]
+            u = None if evidence.inputs is None else evidence.inputs[:, None]
             predictive = beliefs.predict(prior(last.samples, u), prior.state_noise())
-        draws = noise(evidence.values, solver.samples, solver.columns(latents, rank))[0]
-        mean, samples, _ = solver.update(predictive, potential, draws)
-        return Filtered(mean[:, 0], beliefs.variance(predictive, potential.factor)[:, 0], samples)
+        draws = noise(evidence.values[None], solver.samples, solver.columns(latents, rank))[0]
+        if solver.dense:
+            mean, variance, samples = beliefs.marginal_dense(predictive, potential, draws)
+        else:
+            mean, samples, _ = solver.update(predictive, potential, draws)
+            variance = beliefs.variance(predictive, potential.factor)
+        return Filtered(mean[:, 0], variance[:, 0], samples)

@@ -113,7 +113,7 @@ def _needed(code: list[Instruction], results: list[View]) -> list[Instruction]:
 
 
 def _pays(code: list[Instruction], trials: int) -> bool:
-    """False where BLAS would win: on large products, or where empty lanes cost more than dispatch."""
+    """False where BLAS wins: on large products, or where empty lanes cost more than dispatch."""
     products = [(i.operation, i.out.n * i.out.m * i.a.m) for i in code if "matmul" in i.operation]
     if any(operation == "matmul" and size >= LARGE_PRODUCT for operation, size in products):
         return False

@@ -1,6 +1,5 @@
 """The last steps of every reader: choosing and lagging behaviour, and cutting segments."""
 
-import math
 from pathlib import Path
 from typing import Any
 

@@ -141,7 +141,9 @@ def _bin_rows(
     check_fits("the binned data", shape, 16, "Check its 'time' column.")
     trials = []
     for rows, span in zip(groups, spans, strict=True):
-        if (off := np.abs(span - span.round()) > JITTER).any():
+        # Each step is checked too: one late row would otherwise only stretch the estimated grid.
+        errors = [x - x.round() for x in (span, np.diff(span, prepend=0))]
+        if (off := np.abs(errors).max(0) > JITTER).any():
             raise InputError(
                 f"line {lines[rows[off.argmax()]]}: its time is off the grid of {step:g}. Binned "
                 "data need evenly spaced times, and spike times need a 'unit' column."

@@ -1,0 +1,115 @@
+"""One sweep through the real Ray and MLflow, and all that can be done with its results."""
+
+import json
+import shutil
+
+import pytest
+from helpers import (
+    direct_weights,
+    finish,
+    launch,
+    read_csv,
+    start,
+    stored_runs,
+    stored_weights,
+    write_sweep,
+)
+
+import xfads
+
+NAME = "<b>50% & $x_1$"
+GRID = [
+    {"model.method": ["xfads", "dkf"], "model.rank_local": [1, 2], "train.seed": [0, 1]},
+    {"train.lr": [1e12]},
+    {"model.samples, model.latents": [[100_000, 10_000]]},
+]
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory, circling):
+    folder = tmp_path_factory.mktemp("projet é")
+    write_sweep(folder, circling, epochs=8, grid=GRID)
+    path = folder / "mine.yaml"
+    path.write_text(f"name: '{NAME}'\n{path.read_text()}")
+    assert "2 runs failed or diverged" in launch(folder, "mine.yaml", status=1)
+    return folder
+
+
+@pytest.fixture
+def rows(project):
+    return read_csv(project / "results" / NAME / "runs.csv")
+
+
+def test_each_distinct_run_has_a_row_and_failures_have_reasons(rows):
+    assert [row["status"] for row in rows] == ["finished"] * 6 + ["diverged", "failed"]
+    assert [row["model.rank_local"] for row in rows[:6]] == ["1", "1", "2", "2", "", ""]
+    assert "train.lr" in rows[6]["reason"] and "Out of memory" in rows[7]["reason"]
+    assert rows[5]["test/forecast_r2"] and not rows[6]["test/forecast_r2"]
+
+
+def test_mlflow_holds_the_settings_curves_provenance_and_picture(project, rows):
+    client, runs = stored_runs(project)
+    run = client.get_run(rows[3]["run_id"])
+    assert len(runs) == 8 and run.info.run_name == "xfads rank_local=2 seed=1"
+    assert run.data.params["train.seed"] == "1"
+    assert {"git_commit", "dataset_hash", "packages.torch", "hardware.cpu"} <= run.data.tags.keys()
+    assert run.data.metrics["valid/co_bps"] == float(rows[3]["valid/co_bps"])
+    curve = client.get_metric_history(run.info.run_id, "train/loss")
+    assert [point.step for point in curve] == list(range(1, 9))
+    assert "model/overview.png" in {a.path for a in client.list_artifacts(run.info.run_id, "model")}
+
+
+def test_a_trial_has_exactly_the_weights_of_xfads_fit(project, rows):
+    expected = direct_weights(project, "train.epochs=8", "model.rank_local=2", "train.seed=1")
+    assert stored_weights(project, rows[3]["run_id"]) == expected
+
+
+def test_finished_runs_are_reused_by_another_sweep_without_ray(project, circling, rows):
+    sweep = write_sweep(project, circling, "other", 8, grid={"model.method": ["dkf"]})
+    output = finish(start(project, "-X", "importtime", "-m", "sweeps.launch", sweep))
+    assert "0 to train" in output and "ray._private" not in output
+    assert read_csv(project / "results/other/runs.csv")[0]["run_id"] == rows[4]["run_id"]
+
+
+def test_a_dry_run_shows_what_a_wider_grid_lacks_and_an_estimate(project):
+    output = launch(project, "other.yaml", "train.seed=[0,1,2]", "--dry-run")
+    assert "3 runs, 2 done, 1 left" in output and "Time estimate" in output
+
+
+def test_the_best_run_is_exported_as_a_model_folder(project, rows, circling):
+    launch(project, "mine.yaml", "--export", "best")
+    pairs = [[float(row["valid/co_bps"]) for row in rows[i : i + 2]] for i in (0, 2, 4)]
+    metrics = xfads.evaluate(xfads.load_model(project / "best"), circling)
+    assert metrics["valid/co_bps"] == max(max(pairs, key=sum))
+
+
+def test_verify_matches_and_then_names_what_has_changed(project, rows, circling, tmp_path):
+    output = launch(project, "--verify", rows[0]["run_id"][:10])
+    assert "weights: match" in output and "metrics: match" in output
+    copy = shutil.copytree(project, tmp_path / "copy")
+    write_sweep(copy, xfads.make_trials(circling.observations + 1))
+    path = copy / "mlartifacts" / rows[0]["run_id"] / "artifacts/record.json"
+    record = json.loads(path.read_text())
+    record["source"]["inference/beliefs.py"], record["packages"]["torch"] = "other", "1.0"
+    path.write_text(json.dumps(record))
+    output = launch(copy, "--verify", rows[0]["signature"], status=1)
+    for line in ("weights: differ", "data: differ", "inference/beliefs.py", "torch: was 1.0"):
+        assert line in output
+
+
+def test_a_copy_trains_and_reports_without_touching_the_original(project, tmp_path):
+    def contents():
+        return {path: path.read_bytes() for path in project.rglob("*") if path.is_file()}
+
+    copy, before = shutil.copytree(project, tmp_path / "copy"), contents()
+    assert "2 runs are done already; 1 to train" in launch(copy, "other.yaml", "train.seed=[0,1,2]")
+    finish(start(copy, "-m", "reproduce"))
+    assert contents() == before
+
+    page = (copy / "report/index.html").read_text()
+    assert "&lt;b&gt;50% &amp;" in page and "<b>" not in page
+    assert "Runs that did not finish" in page and "Out of memory" in page
+    ranking = read_csv(copy / f"report/tables/ranking_{NAME}.csv")
+    means = [float(row["valid/co_bps mean"]) for row in ranking[:3]]
+    assert means == sorted(means, reverse=True) and [r["seeds"] for r in ranking] == list("22200")
+    assert (copy / f"report/figures/sweep_{NAME}.png").exists()
