@@ -159,7 +159,7 @@ CLAIMS = (
     Claim(
         "Filtering decodes hand velocity nearly as well as smoothing.",
         "0.88 against 0.89",
-        f"On a real recording, causal XFADS loses at most {FILTER_TOLERANCE} of test R² by filtering.",
+        f"On real data, causal XFADS loses at most {FILTER_TOLERANCE} of test R² by filtering.",
         ("reaching", "m1"),
         filtering_suffices,
         ("mc_maze", "mc_maze_small", "m1"),

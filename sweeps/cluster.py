@@ -87,7 +87,7 @@ def private_home(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def connected(address: str | None) -> Iterator[None]:
+def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
     """Ray, with a copy of the library and the sweeps' code on every worker."""
     import ray
 
@@ -103,7 +103,13 @@ def connected(address: str | None) -> Iterator[None]:
             if address is None:
                 environment["env_vars"] = {"HOME": str(Path.home())}
                 with private_home(Path(scratch, "home")):
-                    ray.init("local", include_dashboard=False, runtime_env=environment, **quiet)
+                    ray.init(
+                        "local",
+                        num_cpus=cpus or _allowed_cores(),
+                        include_dashboard=False,
+                        runtime_env=environment,
+                        **quiet,
+                    )
             else:
                 _probe(address)
                 try:
@@ -116,6 +122,12 @@ def connected(address: str | None) -> Iterator[None]:
             yield
         finally:
             ray.shutdown()
+
+
+def _allowed_cores() -> int | None:
+    """Where SLURM or taskset holds this process to some of the cores. None leaves it to Ray."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+    return allowed if allowed != os.cpu_count() else None
 
 
 def _probe(address: str) -> None:
@@ -151,7 +163,7 @@ def _nodes() -> list[Needs]:
 
 
 def needs(job: "Job", gpus: float | None, autoscaling: bool) -> Needs:
-    """A job's request, checked against the nodes: Ray would wait for ever on one that none meets."""
+    """A job's request, checked first: Ray would wait for ever on one that no node meets."""
     nodes, settings = _nodes(), job.config.train
     share = gpus if gpus is not None else job.sweep.gpus
     if share is None:

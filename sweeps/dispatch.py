@@ -24,12 +24,8 @@ class Dispatcher:
         display: Display,
         settles: Callable[[Job, Run | None], bool],
     ) -> None:
-        self.recorder, self.planner, self.display, self.settles = (
-            recorder,
-            planner,
-            display,
-            settles,
-        )
+        self.recorder, self.planner, self.display = recorder, planner, display
+        self.settles = settles
         self.find_job: Callable[[str, dict[str, Any]], Job | None] = lambda *_: None
         self.metric = "valid/loss"
         self.ended: set[str] = set()  # signatures, however they ended

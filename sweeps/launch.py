@@ -21,8 +21,9 @@ def parser() -> argparse.ArgumentParser:
              "all of their runs; key=[a,b] sweeps a key")  # fmt: skip
     add("--profile", choices=PROFILES, help="default: that of params.yaml, or quick")
     add("--cluster", nargs="?", const="auto", metavar="ADDRESS", help="join a running Ray cluster")
+    add("--cpus", type=int, metavar="N", help="without --cluster, the cores to use (default: all)")
     add("--gpus", type=float, metavar="SHARE",
-        help="the share of a GPU that each run takes (default: 0.25 where there are GPUs)")  # fmt: skip
+        help="each run's share of a GPU (default: 0.25 where there are GPUs)")  # fmt: skip
     add("--autoscaling", action="store_true", help="wait for nodes that do not exist yet")
     add("--accept-older-source", action="store_true", help="reuse runs made by older code")
     add("--retry-diverged", action="store_true", help="train diverged runs again")
@@ -48,6 +49,8 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(
             f"--gpus must be from 0 to 1, not {args.gpus:g}: a run uses one GPU at most."
         )
+    if args.cpus is not None and (args.cpus < 1 or args.cluster):
+        raise InputError("--cpus must be at least 1, and cannot limit a cluster.")
     if args.verify:
         from sweeps.verify import verify
 
@@ -72,7 +75,12 @@ def run(args: argparse.Namespace) -> int:
     sweeps = load_sweeps(names, profile, overrides)
     planner = Planner(Location.current().state, build=not args.dry_run)
     options = Options(
-        address, args.gpus, args.autoscaling, args.accept_older_source, args.retry_diverged
+        address,
+        args.cpus,
+        args.gpus,
+        args.autoscaling,
+        args.accept_older_source,
+        args.retry_diverged,
     )
     if args.dry_run:
         from sweeps.preview import preview

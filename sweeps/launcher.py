@@ -22,6 +22,7 @@ WAIT_SECONDS = 2  # between looks at the runs that another launcher holds
 @dataclass
 class Options:
     cluster: str | None = None  # an address, or None for a private Ray on this machine
+    cpus: int | None = None  # of this machine
     gpus: float | None = None
     autoscaling: bool = False
     accept_older_source: bool = False
@@ -106,7 +107,7 @@ class Launcher:
         )
         if todo:
             try:
-                with cluster.connected(self.options.cluster):
+                with cluster.connected(self.options.cluster, self.options.cpus):
                     self._train(Display(todo))
             except KeyboardInterrupt:
                 self._look_again()

@@ -46,7 +46,7 @@ def preview(sweeps: list[Sweep], planner: Planner, options: Options) -> None:
 
 
 def _estimate(job: Job, runs: list[Run]) -> float:
-    """The epochs of the job, at the pace of the earlier run whose settings are most like its own."""
+    """The job's epochs, at the pace of the earlier run whose settings are most like its own."""
     settings = {key: str(value) for key, value in flatten(job.config).items()}
     nearest = min(runs, key=lambda run: sum(settings.get(k) != v for k, v in run.params.items()))
     pace = nearest.metrics["train_seconds"] / int(nearest.params["train.epochs"])

@@ -32,7 +32,7 @@ def mean_and_spread(scores: list[float]) -> tuple[float | None, float | None]:
 
 
 def rank(sweep: Launched) -> list[Setting]:
-    """The best first. Settings that lost a seed come after whole ones: their mean is of survivors."""
+    """The best first. Settings that lost a seed come last: their mean is of survivors."""
     groups: dict[tuple[Any, ...], list[Outcome]] = defaultdict(list)
     keys = [key for key in sweep.keys if key != SEED]
     for run in sweep.runs:

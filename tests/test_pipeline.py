@@ -22,7 +22,8 @@ def repro(project):
 
 
 def replace_in(path, old, new):
-    assert old in (text := path.read_text())
+    text = path.read_text()
+    assert old in text
     path.write_text(text.replace(old, new))
 
 

@@ -17,9 +17,9 @@ CAPTION = (
     "(a) Test reaches, integrated from hand velocity and coloured by direction. (b) The same "
     "reaches decoded from causal XFADS, and below them the top three principal components of its "
     "latents in the first three test trials. The predicted ones are filtered up to the red line "
-    "and forecast from there, and their R² is that of the forecast bins. (c) Test scores by method. "
-    "(d) R² over the whole trial when filtering stops at a given time and the rest is forecast, "
-    "with the range over seeds."
+    "and forecast from there, and their R² is that of the forecast bins. (c) Test scores by "
+    "method. (d) R² over the whole trial when filtering stops at a given time and the rest is "
+    "forecast, with the range over seeds."
 )
 EXAMPLES, STOPS = 3, 9
 

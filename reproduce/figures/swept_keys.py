@@ -86,8 +86,9 @@ def _against(axes: Axes, sweep: Launched, runs: list[Outcome], key: str) -> None
         )
         style = ("-", "--", ":", "-.")[datasets.index(dataset) % 4]
         joined = numeric and len(x) > 1 and (len(x) <= MOST_TICKS or len(dots) > len(x))
-        axes.plot(x, [np.mean(points[position]) for position in x], "_", ms=9 * (len(x) <= MOST_TICKS),
-                  ls=style if joined else "none", color=colour, label=label.strip())  # fmt: skip
+        means = [np.mean(points[position]) for position in x]
+        axes.plot(x, means, "_", ms=9 * (len(x) <= MOST_TICKS), ls=style if joined else "none",
+                  color=colour, label=label.strip())  # fmt: skip
     ticks = sorted(place.values()) if len(values) <= MOST_TICKS else None
     if not numeric:
         axes.set_xticks(range(len(values)), [str(v)[-24:] for v in values], rotation=30, ha="right")

@@ -1,8 +1,13 @@
-# Real reaches from motor cortex, which the paper lacks. Every method has its default settings.
+# Real reaches from motor cortex, which the paper lacks. The settings differ from the defaults in
+# having latents that the readout does not see, which can hold a plan, and less weight decay.
 data: m1
 metric: valid/forecast_r2
 base:
   data: {forecast_from: 8}
+  model: {latents: 32, readout_latents: 16}
+  train: {weight_decay: 0.5}
+rules:
+  - {when: {model.method: svae}, set: {model.rank_local: 16}}
 grid:
   model.method: [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
   train.seed: [0, 1, 2]

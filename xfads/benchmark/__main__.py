@@ -1,13 +1,14 @@
 """Measure step time, peak memory and streaming latency on one thread. Use a quiet machine."""
 
-import argparse
 import sys
 
 import numpy as np
 import torch
 
 from xfads.benchmark import measures
+from xfads.benchmark.command import run_parts
 from xfads.benchmark.measures import SHAPES, Shape
+from xfads.benchmark.recordings import MAZE_TRIALS, recording_cost
 
 MAX_SLOPE = 1.15
 MAX_LATENCY = 0.001  # seconds, at the 99th percentile
@@ -37,17 +38,15 @@ def length() -> bool:
 def dense() -> bool:
     shape = SHAPES["large"]._replace(trials=4, bins=4)
     slow, fast = (measures.filter_seconds(shape, choice) for choice in (True, False))
-    print(
-        f"The filter at L = 1000: dense {slow:.2f} s, low-rank {fast:.4f} s, {slow / fast:.0f}× faster"
-    )
+    print(f"The filter at L = 1000: dense {slow:.2f} s, low-rank {fast:.4f} s ({slow / fast:.0f}×)")
     return fast < slow
 
 
 def stream() -> bool:
     median, tail = np.percentile(measures.stream_seconds(SHAPES["maze"]), [50, 99])
     print(
-        f"A streaming step at MC_Maze's size: median {1000 * median:.2f} ms, p99 {1000 * tail:.2f} ms "
-        f"(target: {1000 * MAX_LATENCY:g} ms)"
+        f"A streaming step at MC_Maze's size: median {1000 * median:.2f} ms, "
+        f"p99 {1000 * tail:.2f} ms (target: {1000 * MAX_LATENCY:g} ms)"
     )
     return bool(tail < MAX_LATENCY)
 
@@ -64,21 +63,19 @@ def steps() -> bool:
     return True
 
 
-PARTS = {part.__name__: part for part in (stream, steps, latents, length, dense)}
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m xfads.benchmark", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
-    chosen = parser.parse_args().parts or list(PARTS)
-    if unknown := set(chosen) - set(PARTS):
-        parser.error(f"there is no part '{unknown.pop()}'. Choose from {', '.join(PARTS)}.")
-    torch.set_num_threads(1)
-    torch.manual_seed(0)
-    missed = [name for name in chosen if not PARTS[name]()]
-    print(f"Targets missed: {', '.join(missed)}" if missed else "Every target is met.")
-    return int(bool(missed))
+def trials() -> bool:
+    print("An epoch, its scores and smoothing, at MC_Maze's number of trials and ten times that:")
+    counts = [MAZE_TRIALS, 10 * MAZE_TRIALS]
+    costs = [measures.apart(recording_cost, count) for count in counts]
+    for count, (time, peak, arrays) in zip(counts, costs, strict=True):
+        print(f"  {count:6}{time:6.0f} s{peak / 1e6:6.0f} MB ({arrays / 1e6:.0f} MB of arrays)")
+    seconds, peaks, sizes = map(list, zip(*costs, strict=True))
+    added = (peaks[1] - peaks[0]) / (sizes[1] - sizes[0])
+    return max(measures.slope(counts, seconds), added) <= MAX_SLOPE
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    torch.set_num_threads(1)
+    torch.manual_seed(0)
+    parts = (stream, steps, latents, length, dense, trials)
+    sys.exit(run_parts("python -m xfads.benchmark", __doc__, parts))

@@ -5,8 +5,9 @@ import os
 import resource
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 from unittest import mock
 
 import numpy as np
@@ -18,6 +19,8 @@ from xfads.config import Config, make_config
 from xfads.inference.beliefs import Potential
 from xfads.inference.filtering import Solver, run_filter
 from xfads.models import build_model
+
+Result = TypeVar("Result")
 
 
 class Shape(NamedTuple):
@@ -52,7 +55,7 @@ SHAPES = {
 }
 
 
-def _peak_bytes() -> int:
+def peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
         1 if sys.platform == "darwin" else 1024
     )
@@ -63,15 +66,19 @@ def _step_cost(shape: Shape) -> tuple[float, float]:
     # A tiny step first, so that loading libraries is not counted as the model's memory.
     tiny = shape._replace(bins=2, latents=16)
     stepper(tiny.config(), tiny.data())()
-    before = _peak_bytes()
-    return median_seconds(stepper(shape.config(), shape.data()), 3), _peak_bytes() - before
+    before = peak_bytes()
+    return median_seconds(stepper(shape.config(), shape.data()), 3), peak_bytes() - before
 
 
 def step_cost(shape: Shape) -> tuple[float, float]:
-    """Seconds a training step, and the peak memory that it adds, in a process of its own."""
-    # Forked from a small server: a child of this process would inherit its peak.
+    """Seconds a training step, and the peak memory that it adds."""
+    return apart(_step_cost, shape)
+
+
+def apart(measure: Callable[[Any], Result], argument: Any) -> Result:
+    """In a process forked from a small server, since a child would inherit this one's peak."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-        return pool.submit(_step_cost, shape).result()
+        return pool.submit(measure, argument).result()
 
 
 def slope(sizes: list[int], costs: list[float]) -> float:

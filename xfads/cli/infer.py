@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _match(model: "Model", trials: Trials) -> list[int] | None:
-    """Check that the data are of the model's kind. Returns their channels in its order, if that differs."""
+    """Check that the data suit the model. Returns its order of their channels, if that differs."""
     channels, name = trials.observations.shape[2], trials.name
     if channels != model.channels:
         raise InputError(f"{name} has {channels} channels, but the model has {model.channels}.")

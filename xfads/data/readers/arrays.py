@@ -73,7 +73,7 @@ def _axes(y: Any, options: ReadOptions, numpy_file: bool) -> list[str]:
         return list(AXES)
     if options.axes is None:
         advice = {
-            3: "Give its order, such as --axes trials,time,channels or --axes channels,time,trials.",
+            3: "Give its order, such as --axes trials,time,channels or channels,time,trials.",
             2: "If it is one trial or a continuous recording, say which axis is which: "
             "--axes time,channels or --axes channels,time.",
         }.get(len(shape), "For a single series, pass --axes time." if len(shape) == 1 else "")

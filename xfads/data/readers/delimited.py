@@ -45,8 +45,8 @@ class Table:
                 if len(cells) > len(widest):
                     widest = cells
         raise InputError(
-            f"no header row has a '{anchor}' column. {suggest(anchor, map(fold, widest))} Rename it, "
-            "or name it with --time-column. Columns are separated by commas, semicolons or tabs."
+            f"no header row has a '{anchor}' column. {suggest(anchor, map(fold, widest))} "
+            "Rename it, or pass --time-column. Columns are separated by commas, semicolons or tabs."
         )
 
     @staticmethod
@@ -98,8 +98,9 @@ class Table:
                 numbers.append(parser.parse(cells).reshape(len(chunk), len(numeric)))
             except _NotANumberError as error:
                 at, place = divmod(cells.index(str(error)), len(numeric))
+                column = self.header[numeric[place]]
                 raise InputError(
-                    f"line {chunk[at][0]}: '{error!s:.40}' in the column '{self.header[numeric[place]]}' "
+                    f"line {chunk[at][0]}: '{error!s:.40}' in the column '{column}' "
                     "is not a number. Leave missing values empty, and if this is not a channel, "
                     "list the channels with --observations."
                 ) from None

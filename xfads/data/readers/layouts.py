@@ -48,14 +48,12 @@ def _lfads(get: Any) -> dict[str, Any]:
         _, bins, shown = encod.shape
         if not np.array_equal(recon[:, :bins, :shown], encod, equal_nan=True):
             raise InputError(
-                f"'{split}_encod_data' is not the leading bins and channels of '{split}_recon_data'. "
-                "Name the one to model with --observations."
+                f"'{split}_encod_data' is not the leading bins and channels of "
+                f"'{split}_recon_data'. Name the one to model with --observations."
             )
         blocks[split] = recon, get(f"{split}_behavior", False), get(f"{split}_ext_input", False)
     if recon.shape[1] > bins:
-        note(
-            f"The encoder's window is {bins} of {recon.shape[1]} bins: data.context={bins} keeps it."
-        )
+        note(f"The encoder had {bins} of {recon.shape[1]} bins: data.context={bins} keeps that.")
     return _joined(blocks, shown)
 
 

@@ -89,8 +89,8 @@ def _choose_table(nwb: pynwb.NWBFile, options: ReadOptions) -> Any:
         return None
     if name not in tables:
         raise InputError(
-            f"it has no table '{name}'. Pass --table with one of {listing(tables)}, or --table none "
-            "to treat the recording as continuous."
+            f"it has no table '{name}'. Pass --table with one of {listing(tables)}, or "
+            "--table none to treat the recording as continuous."
         )
     return tables[name]
 

@@ -84,9 +84,7 @@ def _check_spelling(table: Table, roles: dict[str, int], rest: list[int]) -> Non
                 f"{flag(role + '_column')}. If it is a channel, list them with --observations."
             )
     if "unit" not in roles and len(rest) == 1:
-        note(
-            f"'{table.header[rest[0]]}' is read as one channel. If it names units, pass --unit-column."
-        )
+        note(f"'{table.header[rest[0]]}' is read as a channel. For units, pass --unit-column.")
 
 
 def _identifiers(labels: Any) -> np.ndarray:
@@ -129,7 +127,7 @@ def _bin_rows(
         if (twice := np.diff(time[rows]) == 0).any():
             raise InputError(
                 f"line {lines[rows[twice.argmax() + 1]]} repeats the time of an earlier row of its "
-                "trial. Is there a trial or unit column to name with --trial-column or --unit-column?"
+                "trial. Is there a column to name with --trial-column or --unit-column?"
             )
     steps = np.concatenate([np.diff(time[rows]) for rows in groups])
     if not len(steps):

@@ -1,0 +1,39 @@
+#!/bin/bash
+# A Ray cluster for the length of one SLURM job. This file has never been run.
+# From the project's folder, after `make install`:  sbatch cluster/slurm.sh --profile paper
+# The arguments go to the launcher. A requeued job goes on from its checkpoints.
+#SBATCH --job-name=xfads
+#SBATCH --nodes=2
+#SBATCH --ntasks-per-node=1
+#SBATCH --cpus-per-task=8
+#SBATCH --gpus-per-node=1
+#SBATCH --mem=32G
+#SBATCH --time=24:00:00
+#SBATCH --requeue
+set -euo pipefail
+
+export PATH="$PWD/.venv/bin:$PATH"
+export RAY_USAGE_STATS_ENABLED=0
+RAY_AUTH_TOKEN="$(python -c 'import secrets; print(secrets.token_hex(32))')"
+export RAY_AUTH_TOKEN
+
+# The batch script runs on the first node, which is therefore the head.
+head="$SLURMD_NODENAME"
+port=$((20000 + SLURM_JOB_ID % 10000))
+node=(--block --num-cpus="$SLURM_CPUS_PER_TASK" --num-gpus="${SLURM_GPUS_ON_NODE:-0}")
+
+srun --overlap --nodes=1 --ntasks=1 --nodelist="$head" \
+    ray start --head --port="$port" --include-dashboard=false "${node[@]}" &
+for _ in $(seq 120); do
+    (: <"/dev/tcp/$head/$port") 2>/dev/null && break
+    sleep 1
+done
+
+workers=$((SLURM_JOB_NUM_NODES - 1))
+if ((workers > 0)); then
+    srun --overlap --nodes="$workers" --ntasks="$workers" --exclude="$head" \
+        ray start --address="$head:$port" "${node[@]}" &
+fi
+sleep 20  # for the nodes to register; one that is later still joins the sweep
+
+python sweeps/launch.py --cluster "$head:$port" "$@"

@@ -1,0 +1,112 @@
+"""Measure what sweeps cost beyond their training, in scratch projects. Use a quiet machine."""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from sweeps.plan import Planner
+from sweeps.recorder import Recorder
+from sweeps.spec import load_sweep
+from sweeps.store import Store
+from xfads.benchmark.command import run_parts
+from xfads.data.checks import make_trials
+from xfads.data.save import save_trials
+
+LAUNCH, REPORT = ("-m", "sweeps.launch", "sweep.yaml"), ("-m", "reproduce")
+TINY = {"model.latents": 2, "model.hidden": 8, "train.epochs": 1}
+TINY_RUNS, LONG_RUNS, LONG_SECONDS = 200, 8, 30
+STORE_SIZES = (2500, 10_000)
+
+
+@contextlib.contextmanager
+def _project() -> Iterator[None]:
+    os.environ.pop("MLFLOW_TRACKING_URI", None)
+    os.environ["PYTHONPATH"] = str(Path(__file__).resolve().parents[1])
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        counts = np.random.default_rng(0).poisson(1, (40, 20, 30))
+        save_trials(make_trials(counts), Path("data.npz"))
+        yield
+
+
+def _write_sweep(base: dict[str, int], runs: int) -> None:
+    grid = {"train.lr": [0.001, 0.002, 0.003, 0.004], "train.seed": list(range(runs // 4))}
+    Path("sweep.yaml").write_text(json.dumps({"data": "data.npz", "base": base, "grid": grid}))
+
+
+def _seconds(*arguments: str) -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def overhead() -> bool:
+    with _project():
+        _write_sweep(TINY, TINY_RUNS)
+        first, again = _seconds(*LAUNCH), _seconds(*LAUNCH)
+    print(f"{TINY_RUNS} tiny runs: {first / TINY_RUNS:.2f} s each, all included (target: 1 s)")
+    print(f"Launching them again: {again:.1f} s (target: 10 s)")
+    return first < TINY_RUNS and again < 10
+
+
+def cores() -> bool:
+    from xfads import fit, load_config, load_trials
+
+    with _project():
+        trials, seconds = load_trials("data.npz"), []
+        for epochs in (5, 100):  # the first only warms up
+            start = time.perf_counter()
+            fit(
+                trials,
+                load_config(overrides=[f"train.epochs={epochs}", "train.validate_every=100"]),
+            )
+        epochs = round(epochs * LONG_SECONDS / (time.perf_counter() - start))
+    for count in (1, 2):
+        with _project():
+            _write_sweep({"train.epochs": epochs}, LONG_RUNS)
+            seconds.append(_seconds(*LAUNCH, "--cpus", str(count)))
+    one, two = seconds
+    print(
+        f"{LONG_RUNS} runs of about {LONG_SECONDS} s: {one:.0f} s on one core and {two:.0f} s on "
+        f"two, {one / two:.2f}× the runs an hour (target: 1.7)"
+    )
+    return one / two >= 1.7
+
+
+def _fill_store(runs: int) -> None:
+    """Records as the launcher writes them, with a made-up score in place of training."""
+    _write_sweep(TINY, runs)
+    recorder = Recorder(Store())
+    done = recorder.store.index()
+    for index, job in enumerate(Planner(Path(".xfads")).jobs(load_sweep("sweep.yaml", "quick"))):
+        if job.signature not in done and (lock := recorder.lock(job.signature)):
+            scores = {"valid/forecast_bps": index / runs}
+            files = {"model.safetensors": b""}
+            recorder.finish(recorder.begin(job, lock, None), scores, files, {})
+            lock.release()
+
+
+def store() -> bool:
+    costs, complete = [], True
+    with _project():
+        for runs in STORE_SIZES:
+            _fill_store(runs)
+            planning, report = _seconds(*LAUNCH), _seconds(*REPORT)
+            costs.append((planning, report))
+            found = Path("results/sweep/runs.csv").read_text().count(",finished,")
+            ranked = Path("report/tables/ranking_sweep.md").read_text().count(f"{runs // 4} of")
+            complete &= (found, ranked) == (runs, 4)
+            print(f"{found} of {runs} runs: planning {planning:.1f} s, report {report:.1f} s")
+    growth = np.divide(costs[1], costs[0]).max()
+    return complete and bool(growth <= 1.15 * STORE_SIZES[1] / STORE_SIZES[0])
+
+
+if __name__ == "__main__":
+    sys.exit(run_parts("python -m sweeps.benchmark", __doc__, (overhead, cores, store)))

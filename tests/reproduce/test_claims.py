@@ -1,0 +1,79 @@
+"""The verdicts, on made-up scores."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from reproduce.claims import judge_claims
+from reproduce.sources import UnavailableError
+from sweeps import signature
+from sweeps.datasets import Dataset
+from sweeps.outcomes import Launched, Outcome
+from xfads.methods import METHODS
+
+
+def outcome(dataset, method, metrics, params=None):
+    tags = {"source": signature.source_digest(method), "measure": "fit"}
+    status, data = "finished" if metrics else "diverged", Dataset.named(dataset, "long")
+    return Outcome("", method, {}, data, "", status, "", "", "", metrics, params or {}, tags)
+
+
+def verdict(words, name, runs, profile="long"):
+    def need(wanted):
+        if wanted != name:
+            raise UnavailableError
+        return Launched(name, True, profile, {}, "", [], runs)
+
+    (found,) = (v for v in judge_claims(SimpleNamespace(need=need)) if words in v.claim.text)
+    return found.status
+
+
+def comparison(dataset, **seeds):
+    keys = [
+        f"{split}/{k}_r2" for split in ("valid", "test") for k in ("forecast", "context", "filter")
+    ]
+    return [
+        outcome(dataset, method, dict.fromkeys(keys, score) if score else {})
+        for method in METHODS
+        for score in seeds.get(method, [0.5, 0.5])
+    ]
+
+
+@pytest.mark.parametrize(
+    ("dkf", "expected"),
+    [
+        ([0.80, 0.81], "supported"),
+        ([0.95, 0.96], "not supported"),
+        ([0.80, 0.98], "not supported"),  # behind on average, but within its spread
+        ([0.80, None], "not tested"),
+    ],
+)
+def test_forecasting_best_needs_a_clear_win_over_every_seed(dkf, expected):
+    runs = comparison("pendulum", xfads=[0.90, 0.91], dkf=dkf)
+    assert verdict("pendulum", "pendulum", runs) == expected
+    assert verdict("pendulum", "pendulum", runs, "smoke") == "not tested"
+
+
+@pytest.mark.parametrize("claim", ["best on MC_Maze", "Filtering decodes", "0.74 predicted"])
+def test_a_stand_in_supports_no_claim_about_real_data(claim):
+    for dataset, expected in (("mc_maze", "supported"), ("simulated_reaching", "not tested")):
+        assert verdict(claim, "reaching", comparison(dataset, xfads_causal=[0.9, 0.9])) == expected
+
+
+@pytest.mark.parametrize(("power", "expected"), [(1, "supported"), (1.5, "not supported")])
+def test_linear_time_is_judged_by_the_slope(power, expected):
+    sizes = [{"model.samples": "5", "model.latents": str(size)} for size in (100, 200, 400, 800)]
+    runs = [
+        outcome("linear_20_20", "xfads", {"step_seconds": int(p["model.latents"]) ** power}, p)
+        for p in sizes
+    ]
+    assert verdict("linear in L", "complexity", runs) == expected
+
+
+@pytest.mark.parametrize(("loss", "expected"), [(30.1, "supported"), (30.5, "not supported")])
+def test_low_rank_is_judged_against_full_rank_and_diagonal(loss, expected):
+    runs = [
+        outcome("linear_20_20", "xfads", {"valid/loss": v, "test/loss": v}, {"model.rank_local": r})
+        for r, v in (("0", 31), ("2", loss), ("20", 30))
+    ]
+    assert verdict("Low-rank", "ranks", runs) == expected
