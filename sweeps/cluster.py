@@ -91,6 +91,8 @@ def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
     """Ray, with a copy of the library and the sweeps' code on every worker."""
     import ray
 
+    # Otherwise a node that dies fills the terminal with its log, whatever `log_to_driver` says.
+    ray._private.worker._worker_logs_enabled = False
     with tempfile.TemporaryDirectory(prefix="xfads-ray-") as scratch:
         # A copy, so that editing the checkout during a sweep changes none of its runs.
         for package in (xfads, sweeps):

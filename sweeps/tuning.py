@@ -1,5 +1,6 @@
 """Handing jobs to Ray Tune, which places them, restarts them, searches and stops them early."""
 
+import logging
 import os
 import tempfile
 from typing import Any
@@ -55,6 +56,9 @@ class _Watcher(_Hook, tune.Callback):
             reason = f"ASHA stopped it at {trial.last_result['percent']:.0f}% of its epochs."
             self.dispatcher.answer("end", trial.trial_id, "stopped", reason)
 
+    def on_trial_recover(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
+        self.dispatcher.display.say("A worker or its node died. Its run goes on from a checkpoint.")
+
     def on_trial_error(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
         self.ended += 1
         cause = " ".join(str(trial.get_error() or "").split())[-400:]
@@ -78,6 +82,8 @@ def _tune(
 ) -> None:
     """Run `count` trials. Raises KeyboardInterrupt for a Ctrl-C, which Tune itself swallows."""
     os.environ |= TUNE_SETTINGS
+    # It logs a traceback for each worker that dies, which the watcher reports in a line.
+    logging.getLogger("ray.tune.execution.tune_controller").disabled = True
 
     def trial(parameters: dict[str, Any]) -> dict[str, float]:
         return run_trial(parameters, mailbox)

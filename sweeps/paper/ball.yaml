@@ -33,7 +33,7 @@ profiles:
   quick:
     base: {train: {epochs: 40}}
   long:
-    base: {train: {epochs: 80}}
+    base: {train: {epochs: 100}}
     grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
   paper:
     grid: *three_seeds

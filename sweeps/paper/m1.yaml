@@ -1,10 +1,10 @@
 # Real reaches from motor cortex, which the paper lacks. The settings differ from the defaults in
-# having latents that the readout does not see, which can hold a plan, and less weight decay.
+# having latents that the readout does not see, more samples and less weight decay.
 data: m1
 metric: valid/forecast_r2
 base:
   data: {forecast_from: 8}
-  model: {latents: 32, readout_latents: 16}
+  model: {latents: 32, readout_latents: 16, samples: 16}
   train: {weight_decay: 0.5}
 rules:
   - {when: {model.method: svae}, set: {model.rank_local: 16}}

@@ -3,7 +3,7 @@ data: reaching
 metric: valid/forecast_r2
 base:
   data: {forecast_from: 10}
-  model: {likelihood_samples: 2, hidden: 64}
+  model: {samples: 16, likelihood_samples: 2, hidden: 64}
   train: {batch_size: 16, lr: 0.01, weight_decay: 0.1}
 rules:
   - {when: {dataset: m1}, set: {data.forecast_from: 8}}

@@ -3,13 +3,13 @@ data: reaching
 metric: valid/forecast_r2
 base:
   data: {forecast_from: 10}
-  model: {latents: 16, samples: 8, rank_local: 8, rank_backward: 4, likelihood_samples: 2, hidden: 64}
+  model: {latents: 16, samples: 16, rank_local: 8, rank_backward: 4, likelihood_samples: 2, hidden: 64}
   train: {batch_size: 16, lr: 0.01, weight_decay: 0.1}
 rules:
   - {when: {dataset: m1}, set: {data.forecast_from: 8}}
 grid:
   - model.latents: [4, 8, 16]
-  - model.samples: [2, 16]
+  - model.samples: [2, 8]
   - model.rank_local: [2]
   - model.rank_backward: [0]
 profiles:
@@ -21,7 +21,7 @@ profiles:
     <<: *minutes
     grid:
       - {model.latents: [4, 8, 16], train.seed: &seeds [0, 1, 2]}
-      - {model.samples: [2, 16], train.seed: *seeds}
+      - {model.samples: [2, 8], train.seed: *seeds}
       - {model.rank_local: [2], train.seed: *seeds}
       - {model.rank_backward: [0], train.seed: *seeds}
   paper:

@@ -5,7 +5,7 @@ data: timing
 metric: valid/co_bps
 base:
   data: {forecast_from: 26}
-  model: {likelihood_samples: 2, hidden: 64}
+  model: {samples: 16, likelihood_samples: 2, hidden: 64}
   train: {batch_size: 16, lr: 0.01, weight_decay: 0.1}
 rules:
   - {when: {dataset: dmfc_rsg}, set: {data: {context: 130, forecast_from: 130}}}

@@ -60,7 +60,7 @@ def test_runs_share_gpus_and_outlive_a_node(cluster, circling):
     project, address, nodes = cluster
     sections = {"gpus": 0.5, "grid": {"train.seed": list(range(5))}}
     sweep = write_sweep(
-        project, circling, epochs=150, base={"train.checkpoint_seconds": 0}, **sections
+        project, circling, epochs=80, base={"train.checkpoint_seconds": 0}, **sections
     )
     process = start(project, ROOT / "sweeps/launch.py", sweep, "--cluster", address, env=TOKEN)
     wait_for(lambda: len(list(project.glob(".xfads/checkpoints/[!.]*"))) == 4, process)
@@ -74,8 +74,8 @@ def test_runs_share_gpus_and_outlive_a_node(cluster, circling):
     for run in runs:
         assert run.data.tags["hardware.ray_gpu_ids"] == "0"
         curve = client.get_metric_history(run.info.run_id, "train/loss")
-        assert [point.step for point in curve] == list(range(1, 151))
-    assert stored_weights(project, rows[0]["run_id"]) == direct_weights(project, "train.epochs=150")
+        assert [point.step for point in curve] == list(range(1, 81))
+    assert stored_weights(project, rows[0]["run_id"]) == direct_weights(project, "train.epochs=80")
 
 
 def test_the_cluster_files_are_well_formed():

@@ -31,7 +31,7 @@ def project(tmp_path_factory, circling):
     write_sweep(folder, circling, epochs=8, grid=GRID)
     path = folder / "mine.yaml"
     path.write_text(f"name: '{NAME}'\n{path.read_text()}")
-    assert "2 runs failed or diverged" in launch(folder, "mine.yaml", status=1)
+    assert "2 runs failed or diverged" in launch(folder, "mine.yaml", "--cpus", 1, status=1)
     return folder
 
 

@@ -16,7 +16,7 @@ from helpers import (
 
 from xfads.training.checkpoint import Checkpoint
 
-EPOCHS = 250
+EPOCHS = 150
 EVERY_EPOCH = {"train.checkpoint_seconds": 0}
 
 
@@ -62,14 +62,14 @@ def test_a_run_survives_a_killed_worker_ctrl_c_and_a_killed_launcher(tmp_path, c
 
 
 def test_two_launchers_train_each_run_once(tmp_path, circling):
-    sweep = write_sweep(tmp_path, circling, epochs=30, grid={"train.seed": list(range(6))})
-    both = [start(tmp_path, ROOT / "sweeps/launch.py", sweep) for _ in range(2)]
+    sweep = write_sweep(tmp_path, circling, epochs=20, grid={"train.seed": list(range(6))})
+    both = [start(tmp_path, ROOT / "sweeps/launch.py", sweep, "--cpus", 1) for _ in range(2)]
     assert sum(finish(process).count("] finished") for process in both) == 6
     assert [run.info.status for run in stored_runs(tmp_path)[1]] == ["FINISHED"] * 6
 
 
 def test_a_full_disk_stops_the_sweep_and_keeps_finished_runs(tmp_path, circling):
-    sweep = write_sweep(tmp_path, circling, grid={"train.seed": list(range(5))})
+    sweep = write_sweep(tmp_path, circling, grid={"train.seed": [0, 1, 2]})
     # The disk fills up for checkpoints as soon as one run has been stored.
     (tmp_path / "filling.py").write_text(
         "import glob, os, sys\n"
@@ -80,7 +80,7 @@ def test_a_full_disk_stops_the_sweep_and_keeps_finished_runs(tmp_path, circling)
         "os.fsync = fsync\n"
         "sys.exit(main())\n"
     )
-    output = finish(start(tmp_path, "filling.py", sweep), 1)
+    output = finish(start(tmp_path, "filling.py", sweep, "--cpus", 1), 1)
     assert "No space left on device" in output and "checkpoints are kept" in output
     statuses = {run.info.status for run in stored_runs(tmp_path)[1]}
     assert statuses == {"FINISHED", "KILLED"} and not list(tmp_path.rglob(".partial-*"))

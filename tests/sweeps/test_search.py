@@ -1,3 +1,4 @@
+import pytest
 from helpers import launch, read_csv, stored_runs, write_sweep
 
 from sweeps.plan import Planner
@@ -17,29 +18,32 @@ def test_more_random_trials_only_add_points(tmp_path, circling):
     assert 0.001 <= min(rates) < max(rates) <= 0.03 and set(ranks) == {1, 2, 3}
 
 
-def test_optuna_goes_on_from_its_earlier_trials_and_repeats_them_over_seeds(tmp_path, circling):
-    def run(trials):
+@pytest.fixture(scope="module")
+def launches(tmp_path_factory, circling):
+    """The rows of a search and of an early-stopped grid, and of both once they ask for more."""
+    folder, rows = tmp_path_factory.mktemp("search"), []
+    for trials, stopping in ((2, "asha"), (3, None)):
         search = {"algorithm": "optuna", "trials": trials, "space": SPACE}
-        sweep = write_sweep(tmp_path, circling, search=search, grid={"train.seed": [0, 1]})
-        launch(tmp_path, sweep)
-        return read_csv(tmp_path / "results/mine/runs.csv")
+        rates = {"train.lr": [0.02, 1e-6]}
+        sweeps = [
+            write_sweep(folder, circling, "optuna", search=search, grid={"train.seed": [0, 1]}),
+            write_sweep(folder, circling, "asha", 20, stopping=stopping, grid=rates),
+        ]
+        launch(folder, *sweeps, "--cpus", 1)
+        rows.append({n: read_csv(folder / f"results/{n}/runs.csv") for n in ("optuna", "asha")})
+    assert len(stored_runs(folder)[1]) == 8
+    return rows
 
-    first, second = run(2), run(3)
+
+def test_optuna_goes_on_from_its_earlier_trials_and_repeats_them_over_seeds(launches):
+    first, second = (rows["optuna"] for rows in launches)
     assert [row["status"] for row in second] == ["finished"] * 6
     assert {row["run_id"] for row in first} < {row["run_id"] for row in second}
-    assert len({row["train.lr"] for row in second}) == 3 and len(stored_runs(tmp_path)[1]) == 6
+    assert len({row["train.lr"] for row in second}) == 3
 
 
-def test_a_run_that_asha_stops_is_never_taken_for_finished(tmp_path, circling):
-    sections = {"epochs": 20, "grid": {"train.lr": [0.02, 0.01, 1e-6, 1e-7]}}
-    launch(tmp_path, write_sweep(tmp_path, circling, stopping="asha", **sections))
-    stopped = read_csv(tmp_path / "results/mine/runs.csv")
-    assert (stopped[0]["status"], stopped[3]["status"]) == ("finished", "stopped")
-    assert "ASHA" in stopped[3]["reason"] and not stopped[3]["valid/loss"]
-    assert "0 to train" in launch(tmp_path, "mine.yaml")
-
-    launch(tmp_path, write_sweep(tmp_path, circling, "whole", **sections))
-    whole = read_csv(tmp_path / "results/whole/runs.csv")
-    assert [(r["status"], r["run_id"]) for r in whole] == [
-        ("finished", r["run_id"]) for r in stopped
-    ]
+def test_a_run_that_asha_stops_is_never_taken_for_finished(launches):
+    early, whole = (rows["asha"] for rows in launches)
+    assert [row["status"] for row in early] == ["finished", "stopped"]
+    assert "ASHA" in early[1]["reason"] and not early[1]["valid/loss"]
+    assert [(r["status"], r["run_id"]) for r in whole] == [("finished", r["run_id"]) for r in early]

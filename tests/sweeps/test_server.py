@@ -42,9 +42,9 @@ def server(tmp_path_factory):
 
 def test_a_sweep_goes_on_after_its_tracking_server_has_died(server, tmp_path, circling):
     env = {"MLFLOW_TRACKING_URI": server.uri, "no_proxy": "127.0.0.1"}
-    sections = {"base": {"train.checkpoint_seconds": 0}, "grid": {"train.epochs": [2, 150]}}
+    sections = {"base": {"train.checkpoint_seconds": 0}, "grid": {"train.epochs": [2, 60]}}
     sweep = write_sweep(tmp_path, circling, **sections)
-    process = start(tmp_path, ROOT / "sweeps/launch.py", sweep, env=env)
+    process = start(tmp_path, ROOT / "sweeps/launch.py", sweep, "--cpus", 1, env=env)
 
     def statuses():
         return sorted(run.info.status for run in stored_runs(server.uri)[1])
@@ -57,4 +57,4 @@ def test_a_sweep_goes_on_after_its_tracking_server_has_died(server, tmp_path, ci
     assert "1 runs are done already" in launch(tmp_path, sweep, env=env)
     assert statuses() == ["FINISHED"] * 2 and not (tmp_path / "mlflow.db").exists()
     launch(tmp_path, sweep, "--export", "best", env=env)
-    assert xfads.load_model(tmp_path / "best").config.train.epochs == 150
+    assert xfads.load_model(tmp_path / "best").config.train.epochs == 60

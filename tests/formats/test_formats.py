@@ -1,0 +1,65 @@
+"""What earlier releases stored must still open, and give the same results.
+
+Each folder beside this file is one format version, and is never rewritten. Its data are simulated.
+The store is a dump of a real `mlflow.db`, which was made in another folder.
+"""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import read_csv
+
+import xfads
+from sweeps.export import export_best
+from sweeps.store import Store
+
+
+@pytest.fixture(params=sorted(Path(__file__).parent.glob("v*")), ids=lambda path: path.name)
+def sample(request, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(request.param, tmp_path / "sample"))
+    return Path.cwd()
+
+
+@pytest.fixture
+def store(sample):
+    with closing(sqlite3.connect("mlflow.db")) as database:
+        database.executescript(Path("mlflow.sql").read_text())
+    return Store()
+
+
+def test_the_dataset_and_the_model_give_the_same_results(sample):
+    trials, model = xfads.load_trials("data.npz"), xfads.load_model("model")
+    expected = json.loads(Path("model/metrics.json").read_text())
+    assert xfads.evaluate(model, trials) == pytest.approx(expected, rel=1e-3, abs=1e-4)
+    stored, found = np.load("smoothed.npz"), model.smooth(trials.observations, trials.inputs)
+    inside = ~np.isnan(stored["latents"][..., 0])
+    for key, value in found._asdict().items():
+        np.testing.assert_allclose(value[inside], stored[key][inside], rtol=1e-3, atol=1e-5)
+
+
+def test_the_store_keeps_its_run_curve_record_and_weights(store):
+    (run,), (row,) = store.runs(), read_csv("results/sample/runs.csv")
+    record, trials = store.record(run.id), xfads.load_trials("data.npz")
+    assert (run.status, run.tags["signature"]) == ("finished", row["signature"])
+    assert record["dataset_hash"] == trials.digest
+    assert record["metrics"]["test/loss"] == run.metrics["test/loss"] == float(row["test/loss"])
+    assert list(store.curve(run.id, "train/loss")) == [1, 2, 3]
+    export_best("sample", Path("best"), overwrite=False)
+    found = xfads.evaluate(xfads.load_model("best"), trials)
+    assert found["test/loss"] == pytest.approx(run.metrics["test/loss"], rel=1e-3)
+
+
+def test_a_newer_version_is_refused(store):
+    (run,) = store.runs()
+    for path in (Path("model/model.json"), *Path("mlartifacts").rglob("record.json")):
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 99}))
+    np.savez("data.npz", **dict(np.load("data.npz")) | {"format_version": 99})
+    openers = (xfads.load_trials, "data.npz"), (xfads.load_model, "model"), (store.record, run.id)
+    for opener, name in openers:
+        with pytest.raises(xfads.InputError, match="newer xfads"):
+            opener(name)
