@@ -2,7 +2,7 @@
 
 import statistics
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,24 @@ def by_rank(sweep: Launched) -> dict[str, dict[int, list[Outcome]]]:
     for run in sweep.finished:
         systems[run.dataset.name][int(run.params.get("model.rank_local", 0))].append(run)
     return systems
+
+
+def learned_system(model: Any) -> dict[str, np.ndarray]:
+    """A Gaussian model with linear dynamics and a linear readout, as `exact_loss` takes it."""
+    prior, likelihood = model.prior, model.likelihood
+    scale, output = likelihood.scale, likelihood.output
+    parts = {
+        "transition": prior.velocity.weight,
+        "drift": prior.velocity.bias,
+        "state_noise": prior.state_noise(),
+        "initial_mean": prior.initial_mean,
+        "initial_variance": prior.initial_variance(),
+        "readout": scale[:, None] * output.weight,
+        "offset": scale * output.bias + likelihood.offset,
+        "observation_noise": scale**2 * likelihood.noise(),
+    }
+    system = {name: part.detach().double().numpy() for name, part in parts.items()}
+    return system | {"transition": np.eye(len(prior.initial_mean)) + system["transition"]}
 
 
 def system_size(name: str) -> tuple[int, int]:

@@ -26,9 +26,8 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     bins, start = int(trials.lengths[row[0]]), model.config.data.forecast_from or 1
     with threads(model.config.train.threads):
         smoothed = [part[0] for part in estimate(model, trials, row, "smooth", bins)]
-        ahead = estimate(model, trials, row, "forecast", start).predictions[0][
-            : max(0, bins - start)
-        ]
+        forecast = estimate(model, trials, row, "forecast", start)
+    ahead = forecast.predictions[0, : max(0, bins - start)]
     y, time = trials.observations[row[0], :bins], np.arange(bins) * (trials.bin_size or 1)
     # Each channel in units of its own spread, so that small channels show beside large ones.
     offset, scale = (x.cpu().numpy() for x in (model.standardiser.offset, model.standardiser.scale))
@@ -45,9 +44,10 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     _losses(panels["L"], state)
     extent = (0, bins * (trials.bin_size or 1), y.shape[1] - 0.5, -0.5)
     for key, values, name in (("D", data, "Data"), ("P", fitted, "Smoothed prediction")):
-        panels[key].imshow(values.T, aspect="auto", cmap="RdBu_r", vmin=-2, vmax=2, extent=extent,
-                           interpolation="nearest")  # fmt: skip
-        panels[key].set(title=f"{name} (standardised; red is high)", ylabel="Channel")
+        top = float(np.percentile(np.abs(np.nan_to_num(values)), 99)) or 1.0
+        panels[key].imshow(values.T, aspect="auto", cmap="RdBu_r", vmin=-top, vmax=top,
+                           extent=extent, interpolation="nearest")  # fmt: skip
+        panels[key].set(title=f"{name} (blue to red: ±{top:.2g} s.d.)", ylabel="Channel")
     _latents(panels["Z"], time, smoothed[0], smoothed[1])
     _forecast(panels["F"], time, data, fitted, ahead, trials)
     for key in "DPZF":
@@ -80,7 +80,8 @@ def _latents(axes: Axes, time: np.ndarray, means: np.ndarray, variances: np.ndar
         axes.plot(time, mean, color=colour, label=f"latent {latent}")
         axes.fill_between(time, mean - band, mean + band, color=colour, alpha=0.25, lw=0)
     axes.set(title="The latents that move most, ±2 standard deviations", ylabel="Latent state")
-    axes.legend(fontsize=8, loc="upper right")
+    axes.margins(y=0.15)
+    axes.legend(fontsize=8, loc="upper right", ncols=len(COLOURS), frameon=False)
 
 
 def _forecast(

@@ -20,10 +20,8 @@ FRAMES = 13
 def draw(sources: Sources, name: str) -> Figure:
     sweep = sources.need(name)
     methods = [method for method in SHOWN if any(run.method == method for run in sweep.finished)]
-    trials, context = (
-        sources.trials(sweep.finished[0]),
-        int(sweep.finished[0].params["data.context"]),
-    )
+    trials = sources.trials(sweep.finished[0])
+    context = int(sweep.finished[0].params["data.context"])
     y = trials.observations[trials.indices("test")[:1], :context]
     # The first frames are left out: their variance is many times that of the rest.
     frames = spaced(min(2, context - 1), context, FRAMES)

@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 
 from reproduce.bars import BPS, method_bars
 from reproduce.figures.psths import draw_psths
-from reproduce.measures import Timing, by_rank, system_size, timings
+from reproduce.figures.strips import spaced
+from reproduce.measures import Timing, by_rank, learned_system, system_size, timings
 from reproduce.sources import Sources, data_label
 from reproduce.style import COLOURS, WIDTH, heading, log_scale, ordered_colours, panel
 from sweeps.outcomes import Launched
@@ -17,10 +18,12 @@ CAPTION = (
     "(a) Time of one training step, measured with no other trial on the machine, and the slope "
     "fitted over the largest sizes. The dense Kalman filter is the SVAE's. (b) Validation loss by "
     "epoch for each rank of the two encoders, with the range over seeds. The dotted line is the "
-    "true system's exact negative log-likelihood. XFADS's objective is not a strict bound, so a "
-    "curve can cross it. (c) Condition averages of the validation and test trials, smoothed "
-    "left of the red line and forecast right of it. (d) Test bits per spike."
+    "true system's exact negative log-likelihood. XFADS's objective is no bound on it, and can "
+    "fall below it, so diamonds give the exact value for each learned system. (c) Condition "
+    "averages of the validation and test trials, smoothed left of the red line and forecast right "
+    "of it. (d) Test bits per spike."
 )
+LINEAR = ("linear", "linear")  # dynamics and readout, unless a launch overrode them
 
 
 def draw(sources: Sources, complexity: str, ranks: str, timing: str) -> Figure:
@@ -47,6 +50,7 @@ def _times(figure: Any, sweep: Launched) -> None:
     ours = [timing for timing in every if not timing.dense]
     ranks, samples = [t.rank for t in ours] or [0], [t.samples for t in ours] or [0]
     rank, count = max(ranks, key=ranks.count), max(samples, key=samples.count)
+    sizes = sorted({float(size) for timing in every for size in timing.latents})
     views = (
         (f"r = {rank}", [(f"S = {t.samples}", t) for t in ours if t.rank == rank]),
         (f"S = {count}", [(f"r = {t.rank}", t) for t in ours if t.samples == count]),
@@ -58,7 +62,7 @@ def _times(figure: Any, sweep: Launched) -> None:
             _line(axes, timing, label, colour)
         for timing in (t for t in every if t.dense):
             _line(axes, timing, "dense Kalman", COLOURS["svae"], "s--")
-        log_scale(axes, "x", sorted({float(size) for timing in every for size in timing.latents}))
+        log_scale(axes, "x", sizes[:: 1 + (len(sizes) > 7)])
         log_scale(axes, "y")
         axes.set(title=f"XFADS at {title}", ylabel="Time of a step (ms)")
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), title="slope", title_fontsize=8)
@@ -80,12 +84,11 @@ def _curves(figure: Any, sources: Sources, sweep: Launched) -> None:
     for name, ranks in systems.items():
         latents, channels = system_size(name)
         axes = grid[int(channels < latents), sizes.index(latents)]
-        colours = dict(
-            zip(sorted(ranks.keys() - {0}), ordered_colours(len(ranks.keys() - {0})), strict=True)
-        )
-        exact = exact_loss(sources.trials(next(iter(ranks.values()))[0]), "valid")
-        settled = [exact]
-        for rank, runs in sorted(ranks.items()):
+        numbered = sorted(ranks.keys() - {0})
+        colours = dict(zip(numbered, ordered_colours(len(numbered)), strict=True))
+        trials = sources.trials(next(iter(ranks.values()))[0])
+        y = trials.observations[trials.indices("valid")]
+        for place, (rank, runs) in enumerate(sorted(ranks.items())):
             curves = [sources.store.curve(run.run_id, "curve/valid_loss") for run in runs]
             epochs = sorted(set.intersection(*map(set, curves)))
             losses = np.array([[curve[epoch] for epoch in epochs] for curve in curves])
@@ -93,14 +96,13 @@ def _curves(figure: Any, sources: Sources, sweep: Launched) -> None:
             colour = colours.get(rank, COLOURS["xfads_diagonal"])
             axes.plot(epochs, losses.mean(0), "-" if rank else "--", color=colour, label=label)
             axes.fill_between(epochs, losses.min(0), losses.max(0), color=colour, alpha=0.2, lw=0)
-            settled += [loss for loss in losses.mean(0)[len(epochs) // 6 :] if np.isfinite(loss)]
-        axes.axhline(exact, color="black", ls=":", label="exact")
-        margin = 0.08 * np.ptp(settled)
-        axes.set(
-            title=f"L = {latents}, N = {channels}",
-            ylim=(min(settled) - margin, max(settled) + margin),
-        )
-        axes.xaxis.get_major_locator().set_params(integer=True)
+            if {(r.params["model.dynamics"], r.params["model.readout"]) for r in runs} == {LINEAR}:
+                exact = [exact_loss(y, learned_system(sources.model(r.run_id))) for r in runs]
+                axes.plot(epochs[-1] * (1.06 + 0.035 * place), np.mean(exact), "D", ms=4, c=colour)
+        axes.axhline(exact_loss(y, trials.notes), color="black", ls=":", label="exact, true")
+        axes.plot([], [], "D", ms=4, color="0.4", label="exact, learned")
+        axes.set(title=f"L = {latents}, N = {channels}")
+        axes.set_xticks(spaced(epochs[0], epochs[-1] + 1, 3))
         beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
         axes.legend(**(beside if len(sizes) == 1 else {"loc": "upper right", "fontsize": 6}))
     for axes in grid[:, 0]:

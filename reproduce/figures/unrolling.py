@@ -27,13 +27,11 @@ def draw(sources: Sources, name: str) -> Figure:
     for (paths, traces), stop in zip(grid.T, [None, *stops], strict=True):
         velocity, title = reaches.velocity, "Actual"
         if stop is not None:
-            velocity, until = (
-                reaches.decode(reaches.predicted(stop)),
-                stop_time(reaches.trials, stop),
-            )
+            velocity = reaches.decode(reaches.predicted(stop))
+            until = stop_time(reaches.trials, stop)
             title = f"Filtered to {until:g} ms\nR² = {r_squared(reaches.velocity, velocity):.2f}"
             traces.axvline(until, color="red", ls="--", lw=1)
-        reaches.draw_paths(paths, velocity, title)
+        reaches.draw_paths(paths, velocity, title.replace("-", "−"))
         for trace, colour in zip(velocity[:TRACES, :, 0], reaches.colours, strict=False):
             traces.plot(time, trace, color=colour, lw=1)
         traces.set_xlabel("Time from onset (ms)")

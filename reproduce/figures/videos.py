@@ -35,10 +35,8 @@ def draw(sources: Sources, *names: str) -> Figure:
 
 
 def _strips(axes: Any, sources: Sources, sweep: Launched) -> None:
-    trials, start = (
-        sources.trials(sweep.finished[0]),
-        int(sweep.finished[0].params["data.forecast_from"]),
-    )
+    trials = sources.trials(sweep.finished[0])
+    start = int(sweep.finished[0].params["data.forecast_from"])
     y = trials.observations[trials.indices("test")[:1]]
     shown = np.r_[spaced(0, start, 6), spaced(start, y.shape[1], 9)]
     style: dict[str, Any] = {"cmap": "gray", "vmin": 0, "vmax": 1}

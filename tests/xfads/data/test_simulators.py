@@ -43,5 +43,5 @@ def test_the_exact_loss_is_a_third_party_kalman_filters():
         initial_state_covariance=np.diag(system["initial_variance"]),
     )
     expected = -np.mean([oracle.loglikelihood(y) / len(y) for y in trials.observations[-2:]])
-    assert linear.exact_loss(trials, "test") == pytest.approx(expected)
+    assert linear.exact_loss(trials.observations[-2:], system) == pytest.approx(expected)
     assert np.linalg.norm(system["transition"], 2) < 1

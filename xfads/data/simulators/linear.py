@@ -1,5 +1,7 @@
 """Linear Gaussian systems, whose exact likelihood is known."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve
 from scipy.stats import ortho_group
@@ -40,16 +42,20 @@ def linear_system(
     return make_trials(np.stack(frames, 1), split=np.repeat(SPLITS, sizes), notes=system)
 
 
-def exact_loss(trials: Trials, split: str) -> float:
-    """The true system's negative log-likelihood a bin, by the Kalman filter."""
-    system, y = trials.notes, trials.observations[trials.indices(split)].astype(np.float64)
+def exact_loss(y: np.ndarray, system: Mapping[str, np.ndarray]) -> float:
+    """A system's negative log-likelihood a bin of whole trials, by the Kalman filter.
+
+    The true system is in its trials' notes. Another may also have a `drift`, an `offset` of the
+    observations and an `initial_mean`.
+    """
     A, C = system["transition"], system["readout"]
-    mean, P, total = np.zeros((len(y), len(A))), np.diag(system["initial_variance"]), 0.0
-    for frame in y.transpose(1, 0, 2):
+    mean = np.zeros((len(y), len(A))) + system.get("initial_mean", 0)
+    P, total = np.diag(system["initial_variance"]), 0.0
+    for frame in y.astype(np.float64).transpose(1, 0, 2) - system.get("offset", 0):
         root = cho_factor(C @ P @ C.T + np.diag(system["observation_noise"]))
         error, gain = frame - mean @ C.T, cho_solve(root, C @ P)
         total += (error * cho_solve(root, error.T).T).sum(1).mean() / 2
         total += np.log(np.diag(root[0])).sum() + len(C) * np.log(2 * np.pi) / 2
-        mean = (mean + error @ gain) @ A.T
+        mean = (mean + error @ gain) @ A.T + system.get("drift", 0)
         P = A @ (P - P @ C.T @ gain) @ A.T + np.diag(system["state_noise"])
     return float(total / y.shape[1])
