@@ -1,6 +1,7 @@
 """The errors that a user can act on, and how the commands report them."""
 
 import difflib
+import io
 import sys
 from collections.abc import Callable, Iterable
 
@@ -50,6 +51,9 @@ def is_out_of_memory(error: Exception) -> bool:
 
 def exit_status(command: Callable[[], int | None]) -> int:
     """Run a command: 0 when done, 2 for bad input and 1 for anything else."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that lacks '²' or an accent must not end a run that has succeeded.
+        sys.stdout.reconfigure(errors="replace")
     try:
         return command() or 0
     except (InputError, RunError, OSError) as error:

@@ -161,3 +161,8 @@ def test_inspect_describes_trials_or_says_how_to_read_them(fitted, tmp_path, cap
     output = capsys.readouterr().out
     assert "48 trials × 12 bins × 12 channels" in output
     assert "rates (2, 3, 4)" in output and "--observations" in output
+
+
+def test_a_terminal_that_has_only_ascii_does_not_fail_a_command(fitted):
+    process = start(fitted, "-m", "xfads", "inspect", "data.npz", env={"PYTHONIOENCODING": "ascii"})
+    assert "48 trials ? 12 bins" in finish(process)

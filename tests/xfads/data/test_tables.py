@@ -96,3 +96,12 @@ def test_spike_times_in_milliseconds_land_in_their_own_bins(tmp_path_factory, sp
         expected[row, ms // 20, column] += 1
     np.testing.assert_array_equal(found.observations, expected)
     assert list(found.channel_ids) == sorted(found.channel_ids)
+
+
+@pytest.mark.parametrize(
+    ("written", "read_as"),
+    [(["1.0", "2.0"], [1, 2]), (["007", "8"], ["007", "8"]), (["1", "1.0"], ["1", "1.0"])],
+)
+def test_ids_become_numbers_only_where_nothing_is_lost(written, read_as, tmp_path):
+    text = "trial,time,a,b\n" + "".join(f"{name},{t},1,2\n" for name in written for t in (0, 1))
+    assert list(read(tmp_path, text).trial_ids) == read_as

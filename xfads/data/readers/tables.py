@@ -1,6 +1,7 @@
 """CSV and TSV: binned data with a column a channel, or spike times with a row a spike."""
 
 import difflib
+import re
 from pathlib import Path
 from typing import Any
 
@@ -88,13 +89,15 @@ def _check_spelling(table: Table, roles: dict[str, int], rest: list[int]) -> Non
 
 
 def _identifiers(labels: Any) -> np.ndarray:
-    """Whole numbers where the text is exactly that, so that 7 comes back as 7 and 007 as '007'."""
+    """Whole numbers where no two labels would merge: 7 and 7.0 come back as 7, but 007 as '007'."""
     text = np.asarray(labels, str)
+    whole = np.array([re.sub(r"[.,]0+$", "", label) for label in text])
     try:
-        numbers = text.astype(np.int64)
+        numbers = whole.astype(np.int64)
     except (ValueError, OverflowError):
         return text
-    return numbers if (numbers.astype(str) == text).all() else text
+    exact = (numbers.astype(str) == whole).all() and len(set(whole)) == len(set(text))
+    return numbers if exact else text
 
 
 def _trials(labels: dict[str, np.ndarray], lines: np.ndarray) -> tuple[dict[str, Any], list[Any]]:

@@ -1,0 +1,49 @@
+model:
+  method: xfads_causal
+  latents: 2
+  samples: 8
+  rank_local: 2
+  rank_backward: 2
+  likelihood: poisson
+  readout: linear
+  readout_latents: 2
+  dynamics: mlp
+  hidden: 4
+  dynamics_hidden: 4
+  dynamics_layers: 1
+  likelihood_samples: 4
+  inference_samples: 128
+  state_noise: 0.02
+  min_state_noise: 1.0e-05
+  min_initial_variance: 0.001
+  dropout: 0.3
+  hidden_dropout: 0.0
+  mask_bins: 0.1
+  mask_stretch: 1.0
+  kl_ramp: 0.0
+  max_singular_value: 1.0
+  solver_steps: 2
+  generator_hidden: null
+  controller_hidden: null
+  inferred_inputs: 4
+  coordinated_dropout: null
+  recurrent_l2: 0.01
+train:
+  epochs: 3
+  batch_size: 32
+  lr: 0.005
+  schedule: cosine
+  lr_decay: 0.997
+  weight_decay: 1.0
+  clip: 1.0
+  validate_every: 1
+  seed: 0
+  device: auto
+  threads: 1
+  checkpoint_seconds: 10.0
+data:
+  context: 6
+  forecast_from: 3
+evaluation:
+  decoder: ridge
+  decode_from: predictions
