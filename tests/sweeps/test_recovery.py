@@ -1,6 +1,7 @@
 import signal
 
 import psutil
+import pytest
 from helpers import (
     ROOT,
     direct_weights,
@@ -30,7 +31,19 @@ def await_progress(folder, process):
     wait_for(lambda: saved_epoch(folder) > since + 3, process)
 
 
-def test_a_run_survives_a_killed_worker_ctrl_c_and_a_killed_launcher(tmp_path, circling):
+def alive(processes):
+    return [p for p in processes if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
+
+
+@pytest.fixture(scope="module")
+def orphans():
+    """Processes that must end by themselves. Ray's idle agents take over a minute to do so."""
+    yield (processes := [])
+    psutil.wait_procs(alive(processes), timeout=180)
+    assert not alive(processes)
+
+
+def test_a_run_survives_a_killed_worker_ctrl_c_and_a_killed_launcher(tmp_path, circling, orphans):
     command = (
         ROOT / "sweeps/launch.py",
         write_sweep(tmp_path, circling, epochs=EPOCHS, base=EVERY_EPOCH),
@@ -45,7 +58,7 @@ def test_a_run_survives_a_killed_worker_ctrl_c_and_a_killed_launcher(tmp_path, c
     assert read_csv(tmp_path / "results/mine/runs.csv")[0]["status"] == "stopped"
 
     await_progress(tmp_path, process := start(tmp_path, *command))
-    family = psutil.Process(process.pid).children(recursive=True)
+    orphans += psutil.Process(process.pid).children(recursive=True)
     process.kill()
     process.wait()
     assert [run.info.status for run in stored_runs(tmp_path)[1]] == ["RUNNING"]
@@ -57,8 +70,7 @@ def test_a_run_survives_a_killed_worker_ctrl_c_and_a_killed_launcher(tmp_path, c
     assert [point.step for point in curve] == list(range(1, EPOCHS + 1))
     expected = direct_weights(tmp_path, f"train.epochs={EPOCHS}")
     assert stored_weights(tmp_path, run.info.run_id) == expected
-    left = [p for p in family if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
-    assert not left and not saved_epoch(tmp_path)
+    assert not saved_epoch(tmp_path)
 
 
 def test_two_launchers_train_each_run_once(tmp_path, circling):
