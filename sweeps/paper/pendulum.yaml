@@ -4,7 +4,11 @@ metric: valid/forecast_r2
 base:
   data: {context: 50}
   model:
-    latents: 4
+    # Two more latents than the paper has, which the readout does not see. Without them, some seeds
+    # spend all four on the position, and never learn a velocity.
+    latents: 6
+    readout_latents: 4
+    rank_local: 4
     readout: mlp
     hidden: 128
     dynamics_hidden: 64
@@ -19,7 +23,8 @@ rules:
   # LFADS keeps its state in the generator, and the factors that are read out need not show the
   # velocity. So it has more factors for the decoder, of which the readout sees the usual number.
   - when: {model.method: lfads}
-    set: {model: {latents: 32, hidden: 64, readout_latents: 4}}
+    set: {model: {latents: 32, hidden: 64}}
+  - {when: {model.method: svae}, set: {model.rank_local: 6}}
 grid:
   model.method: &methods [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
   train.seed: [0]
@@ -35,6 +40,7 @@ profiles:
     grid: *three_seeds
     base:
       model:
+        latents: 4
         rank_local: 4
         rank_backward: 4
         readout_latents: 4
@@ -55,6 +61,7 @@ profiles:
         kl_ramp: 0
       train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
     rules:
+      - {when: {model.method: svae}, set: {model.rank_local: 4}}
       # The paper has no LFADS on the videos. These are its settings for the recordings.
       - when: {model.method: lfads}
         set:
