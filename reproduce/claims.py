@@ -18,10 +18,11 @@ BASELINES = ("dkf", "dvbf", "svae", "lfads", "latent_sde")
 MAX_SLOPE = 1.15
 RANK_TOLERANCE = 0.01  # nats a channel and bin
 FILTER_TOLERANCE = 0.03
+ONE_SEED_MARGIN = 0.02  # a smaller difference could be the luck of that seed
 MAZE_R2 = {"context_r2": 0.89, "filter_r2": 0.88, "forecast_r2": 0.74}
 MAZE_TOLERANCE = 0.02
 
-Finding = tuple[bool, str]  # whether the rule holds, and the numbers
+Finding = tuple[bool | None, str]  # whether the rule holds, if the runs can tell, and the numbers
 
 
 class Claim(NamedTuple):
@@ -96,13 +97,11 @@ def forecasts_best(metric: str) -> Callable[[Launched], Finding]:
             m: variance(seeds) / len(seeds) if len(seeds) > 1 else 0 for m, seeds in test.items()
         }
         holds = all(mean[ours] - mean[m] > math.sqrt(error[ours] + error[m]) for m in BASELINES)
-        rival = max(BASELINES, key=mean.__getitem__)
-        seeds = (
-            "one seed, so the spread is unknown"
-            if len(test[ours]) == 1
-            else f"{len(test[ours])} seeds"
-        )
-        return holds, (
+        rival, single = max(BASELINES, key=mean.__getitem__), len(test[ours]) == 1
+        close = single and abs(mean[ours] - mean[rival]) < ONE_SEED_MARGIN
+        seeds = "one seed" if single else f"{len(test[ours])} seeds"
+        seeds += ", which cannot tell them apart" * close
+        return None if close else holds, (
             f"Test {METRIC_NAMES[metric]} is {mean[ours]:.3f} for {METHODS[ours].label} and "
             f"{mean[rival]:.3f} for the best baseline, {METHODS[rival].label} ({seeds})."
         )
@@ -128,7 +127,8 @@ def maze_numbers(sweep: Launched) -> Finding:
 def _best(where: str, sweep: str, metric: str, *datasets: str, paper: str = "Best") -> Claim:
     rule = (
         f"The XFADS variant that is better on validation beats every baseline in test "
-        f"{METRIC_NAMES[metric]}, by more than the standard error over seeds."
+        f"{METRIC_NAMES[metric]}, by more than the standard error over seeds. One seed decides "
+        f"only a difference of {ONE_SEED_MARGIN} or more."
     )
     text = f"XFADS forecasts best on {where}."
     return Claim(text, paper, rule, (sweep,), forecasts_best(metric), datasets)
@@ -190,7 +190,9 @@ def _verdict(claim: Claim, sources: Sources, name: str) -> Verdict:
         evidence += " Some of these runs were made by older source."
     if claim.datasets and any(run.dataset.name not in claim.datasets for run in sweep.runs):
         return Verdict(claim, NOT_TESTED, f"A stand-in cannot test this. For interest: {evidence}")
-    return Verdict(claim, SUPPORTED if holds else NOT_SUPPORTED, evidence)
+    return Verdict(
+        claim, {True: SUPPORTED, False: NOT_SUPPORTED, None: NOT_TESTED}[holds], evidence
+    )
 
 
 def judge_claims(sources: Sources) -> list[Verdict]:

@@ -1,6 +1,6 @@
 """A launched sweep as the report and the export see it: its manifest joined with the store."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from sweeps import signature
@@ -26,6 +26,11 @@ class Outcome:
     metrics: dict[str, float]
     params: dict[str, str]
     tags: dict[str, str]
+    unswept: dict[str, Any] = field(default_factory=dict)  # keys that only other grids vary
+
+    def value(self, key: str) -> Any:
+        """Of one of its sweep's keys. None if its method ignores the key."""
+        return self.values.get(key, self.unswept.get(key))
 
     @property
     def older_source(self) -> bool:
@@ -72,6 +77,7 @@ def read_launched(name: str, index: dict[str, Run]) -> Launched:
                 metrics=run.metrics if run and status == "finished" else {},
                 params=run.params if run else {},
                 tags=run.tags if run else {},
+                unswept=entry.get("unswept", {}),
             )
         )
     fields = ("name", "built_in", "profile", "overrides", "metric", "keys")

@@ -42,6 +42,14 @@ class Job:
                 words.append(text if key == DATASET else f"{key.partition('.')[2]}={text}")
         return " ".join(words)
 
+    def value(self, key: str) -> Any:
+        """Of a key that this run's grid, or another of its sweep, varies. None if it is unread."""
+        if key in self.values:
+            return self.values[key]
+        if key.removeprefix("model.") in ignored_keys(self.config.model.method):
+            return None
+        return self.dataset.name if key == DATASET else flatten(self.config)[key]
+
 
 class Planner:
     """Turns sweeps into jobs. It loads each dataset once, and remembers Optuna's proposals."""

@@ -22,8 +22,9 @@ def git_state() -> dict[str, str]:
 
     try:
         git("ls-files", "--error-unmatch", "__init__.py")
-        # DVC rewrites its lock file in the course of the very run that is being recorded.
-        changes = git("status", "--porcelain", "--", ":/", ":(top,exclude)dvc.lock")
+        # `make repro` itself rewrites these two, and what they choose is in the run's record.
+        rewritten = (f":(top,exclude){name}" for name in ("dvc.lock", "params.yaml"))
+        changes = git("status", "--porcelain", "--", ":/", *rewritten)
         return {"git_commit": git("rev-parse", "HEAD"), "git_dirty": str(bool(changes)).lower()}
     except (OSError, subprocess.CalledProcessError):
         return {"git_commit": "unknown", "git_dirty": "unknown"}

@@ -36,7 +36,7 @@ def rank(sweep: Launched) -> list[Setting]:
     groups: dict[tuple[Any, ...], list[Outcome]] = defaultdict(list)
     keys = [key for key in sweep.keys if key != SEED]
     for run in sweep.runs:
-        groups[tuple(run.values.get(key) for key in keys)].append(run)
+        groups[tuple(map(run.value, keys))].append(run)
     settings = [Setting(dict(zip(keys, k, strict=True)), runs) for k, runs in groups.items()]
     sign = -1 if higher_is_better(sweep.metric) else 1
 

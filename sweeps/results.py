@@ -54,14 +54,13 @@ def write_results(
         # Only a finished run has results. What another last logged is a point on a curve.
         finals = run.metrics.items() if run and status == "finished" else ()
         scores = {k: v for k, v in sorted(finals) if not k.startswith(("curve/", "train/"))}
-        rows.append(
-            entry | {key: job.values.get(key) for key in keys} | scores | {"reason": reason}
-        )
+        rows.append(entry | {key: job.value(key) for key in keys} | scores | {"reason": reason})
         entries.append(
             entry
             | {"reason": reason, "name": job.name, "method": job.config.model.method}
             | {
                 "values": job.values,
+                "unswept": {key: job.value(key) for key in keys if key not in job.values},
                 "dataset": job.dataset.record(),
                 "dataset_hash": job.data_digest,
             }

@@ -15,7 +15,7 @@ from sweeps.outcomes import Launched
 from xfads.data.simulators.linear import exact_loss
 
 CAPTION = (
-    "(a) Time of one training step, measured with no other trial on the machine, and the slope "
+    "(a) Time of the fastest training step, with no other trial on the machine, and the slope "
     "fitted over the largest sizes. The dense Kalman filter is the SVAE's. (b) Validation loss by "
     "epoch for each rank of the two encoders, with the range over seeds. The dotted line is the "
     "true system's exact negative log-likelihood. XFADS's objective is no bound on it, and can "

@@ -20,22 +20,11 @@ CAPTION = (
 COLUMNS, MOST_TICKS = 4, 10
 
 
-def value_of(run: Outcome, key: str) -> Any:
-    """A run's value of a key, swept in its own grid or not. None if its method ignores the key."""
-    if key in run.values:
-        return run.values[key]
-    text = run.dataset.name if key == "dataset" else run.params.get(key)
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return text
-
-
 def draw(sweep: Launched) -> Figure:
     runs = [run for run in sweep.finished if sweep.metric in run.metrics]
     if not runs:
         raise UnavailableError(f"No run of '{sweep.name}' has finished with a {sweep.metric}.")
-    keys = [key for key in sweep.keys if len({value_of(run, key) for run in runs} - {None}) > 1]
+    keys = [key for key in sweep.keys if len({run.value(key) for run in runs} - {None}) > 1]
     keys = [key for key in keys if key != SEED] or keys or ["model.method"]
     columns = min(COLUMNS, len(keys))
     rows = math.ceil(len(keys) / columns)
@@ -63,19 +52,19 @@ def draw(sweep: Launched) -> Figure:
 
 def _against(axes: Axes, sweep: Launched, runs: list[Outcome], key: str) -> None:
     def rest(run: Outcome) -> tuple[Any, ...]:
-        return tuple(value_of(run, other) for other in sweep.keys if other not in (key, SEED))
+        return tuple(run.value(other) for other in sweep.keys if other not in (key, SEED))
 
     # In a sweep of several grids, a run of another grid belongs here if only this key differs.
     backgrounds = {rest(run) for run in runs if key in run.values} or set(map(rest, runs))
-    runs = [run for run in runs if value_of(run, key) is not None and rest(run) in backgrounds]
-    values = list(dict.fromkeys(value_of(run, key) for run in runs))
+    runs = [run for run in runs if run.value(key) is not None and rest(run) in backgrounds]
+    values = list(dict.fromkeys(run.value(key) for run in runs))
     numeric = all(isinstance(value, int | float) for value in values)
     place = {value: value if numeric else index for index, value in enumerate(values)}
     several = len({run.dataset.name for run in runs}) > 1 and key != "dataset"
     lines: dict[tuple[str, str], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         line = lines[run.method, run.dataset.name * several]
-        line[place[value_of(run, key)]].append(run.metrics[sweep.metric])
+        line[place[run.value(key)]].append(run.metrics[sweep.metric])
     datasets = list(dict.fromkeys(dataset for _, dataset in lines))
     for (method, dataset), points in lines.items():
         colour, x = COLOURS.get(method, PALETTE[0]), sorted(points)

@@ -54,6 +54,14 @@ def test_forecasting_best_needs_a_clear_win_over_every_seed(dkf, expected):
     assert verdict("pendulum", "pendulum", runs, "smoke") == "not tested"
 
 
+@pytest.mark.parametrize(
+    ("dkf", "expected"), [(0.85, "supported"), (0.89, "not tested"), (0.95, "not supported")]
+)
+def test_one_seed_decides_only_a_wide_difference(dkf, expected):
+    runs = comparison("pendulum", xfads=[0.9], dkf=[dkf])
+    assert verdict("pendulum", "pendulum", runs) == expected
+
+
 @pytest.mark.parametrize("claim", ["best on MC_Maze", "Filtering decodes", "0.74 predicted"])
 def test_a_stand_in_supports_no_claim_about_real_data(claim):
     for dataset, expected in (("mc_maze", "supported"), ("simulated_reaching", "not tested")):

@@ -33,6 +33,12 @@ def test_keys_can_be_tied_and_combinations_excluded(plan):
     assert [tuple(job.values.values()) for job in jobs] == [(2, 1, 2), (2, 1, 8), (4, 2, 8)]
 
 
+def test_a_key_of_another_grid_is_blank_only_where_the_method_ignores_it(plan):
+    jobs = plan(grid=[{"model.rank_local": [1]}, {"model.method": ["xfads", "dkf"]}])
+    found = [(job.value("model.method"), job.value("model.rank_local")) for job in jobs]
+    assert found == [("xfads", 1), ("xfads", 3), ("dkf", None)]
+
+
 def test_a_signature_follows_the_settings_and_the_data_alone(plan, circling):
     (usual,) = (job.signature for job in plan())
     same = {

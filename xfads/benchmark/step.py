@@ -1,7 +1,7 @@
 """Timing one training step."""
 
 import statistics
-import time
+import timeit
 from collections.abc import Callable
 
 import torch
@@ -13,17 +13,13 @@ from xfads.training.loop import make_optimiser, take_step
 from xfads.training.placement import find_device, keep_freed_memory, seeded, threads
 
 REPEATS = 5
+LEAST_SECONDS = 1.0  # of timing, however short a step is
 
 
 def median_seconds(work: Callable[[], object], repeats: int = REPEATS) -> float:
     """After one call to warm up."""
     work()
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds)
+    return statistics.median(timeit.repeat(work, number=1, repeat=repeats))
 
 
 def stepper(config: Config, y: torch.Tensor) -> Callable[[], float]:
@@ -35,8 +31,14 @@ def stepper(config: Config, y: torch.Tensor) -> Callable[[], float]:
 
 
 def time_step(config: Config, trials: Trials) -> float:
-    """Seconds a step, on the first batch of the training trials."""
+    """Seconds a step, on the first batch of the training trials.
+
+    It is the fastest of several, since whatever else the machine does can only add time.
+    """
     device, rows = find_device(config.train.device), trials.indices("train")
     y = torch.tensor(trials.observations[rows[: config.train.batch_size], : config.data.context])
     with threads(config.train.threads), seeded(device, config.train.seed):
-        return median_seconds(stepper(config, y.to(device)))
+        step, seconds = stepper(config, y.to(device)), list[float]()
+        while len(seconds) <= REPEATS or sum(seconds) < LEAST_SECONDS:
+            seconds.append(timeit.timeit(step, number=1))
+        return min(seconds)
