@@ -36,3 +36,4 @@ ui: install
 
 benchmark: install
 	$(RUN) xfads.benchmark
+	$(RUN) sweeps.benchmark

@@ -5,6 +5,7 @@ import os
 import resource
 import sys
 import time
+import timeit
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple, TypeVar
@@ -114,8 +115,9 @@ def stream_seconds(shape: Shape, bins: int = 5000) -> np.ndarray:
 
 
 def product_seconds(shape: Shape) -> float:
-    """The time that a step's matrix products would take at the rate of one large product."""
+    """The time that a step's matrix products would take at the best rate of one large product."""
     model, square = build_model(shape.config(), shape.channels), torch.rand(1024, 1024)
     with mock.patch.dict(os.environ, XFADS_NATIVE="0"), FlopCounterMode(display=False) as counter:
         model.loss(shape.data()).backward()
-    return counter.get_total_flops() / (2 * 1024**3) * median_seconds(lambda: square @ square)
+    fastest = min(timeit.repeat(lambda: square @ square, number=1, repeat=50))
+    return counter.get_total_flops() / (2 * 1024**3) * fastest
