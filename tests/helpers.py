@@ -49,6 +49,20 @@ def launch(folder, *arguments, status=0, env=None):
     return finish(start(folder, ROOT / "sweeps/launch.py", *arguments, env=env), status)
 
 
+def start_slowed(folder, *arguments, env=None):
+    """The launcher, on a disk that is slow until `slowed.py` is deleted from the folder.
+
+    A trial waits for each checkpoint, so a small run cannot finish before a test interrupts it.
+    """
+    (folder / "slowed.py").write_text(
+        "import os, sys, time\n"
+        "from sweeps.launch import main\n"
+        "os.fsync = lambda descriptor: time.sleep(0.3 * os.path.exists(__file__))\n"
+        "sys.exit(main())\n"
+    )
+    return start(folder, "slowed.py", *arguments, env=env)
+
+
 def write_sweep(folder, trials, name="mine", epochs=3, **sections):
     """A sweep of small models, and its data, in a folder."""
     base = {"model": {"latents": 3, "hidden": 16, "samples": 4}, "train.epochs": epochs}

@@ -12,6 +12,7 @@ from helpers import (
     launch,
     read_csv,
     start,
+    start_slowed,
     stored_runs,
     stored_weights,
     wait_for,
@@ -62,11 +63,18 @@ def test_runs_share_gpus_and_outlive_a_node(cluster, circling):
     sweep = write_sweep(
         project, circling, epochs=80, base={"train.checkpoint_seconds": 0}, **sections
     )
-    process = start(project, ROOT / "sweeps/launch.py", sweep, "--cluster", address, env=TOKEN)
+    process = start_slowed(project, sweep, "--cluster", address, env=TOKEN)
     wait_for(lambda: len(list(project.glob(".xfads/checkpoints/[!.]*"))) == 4, process)
     # There are six CPUs, so it is the two GPUs, in halves, that hold this to four.
     assert [run.info.status for run in stored_runs(project)[1]] == ["RUNNING"] * 4
     print("kill", file=nodes.stdin, flush=True)
+    for line in process.stdout:
+        assert "Traceback" not in line
+        if "A worker or its node died" in line:
+            break
+    else:
+        pytest.fail("no run was interrupted")
+    (project / "slowed.py").unlink()
     finish(process)
 
     rows, (client, runs) = read_csv(project / "results/mine/runs.csv"), stored_runs(project)

@@ -9,6 +9,7 @@ from helpers import (
     launch,
     read_csv,
     start,
+    start_slowed,
     stored_runs,
     stored_weights,
     wait_for,
@@ -44,11 +45,8 @@ def orphans():
 
 
 def test_a_run_survives_a_killed_worker_ctrl_c_and_a_killed_launcher(tmp_path, circling, orphans):
-    command = (
-        ROOT / "sweeps/launch.py",
-        write_sweep(tmp_path, circling, epochs=EPOCHS, base=EVERY_EPOCH),
-    )
-    await_progress(tmp_path, process := start(tmp_path, *command))
+    sweep = write_sweep(tmp_path, circling, epochs=EPOCHS, base=EVERY_EPOCH)
+    await_progress(tmp_path, process := start_slowed(tmp_path, sweep))
     family = psutil.Process(process.pid).children(recursive=True)
     (worker,) = (p for p in family if "ImplicitFunc" in " ".join(p.cmdline()))
     worker.kill()
@@ -57,13 +55,13 @@ def test_a_run_survives_a_killed_worker_ctrl_c_and_a_killed_launcher(tmp_path, c
     assert "Run the same command to go on" in finish(process, 1)
     assert read_csv(tmp_path / "results/mine/runs.csv")[0]["status"] == "stopped"
 
-    await_progress(tmp_path, process := start(tmp_path, *command))
+    await_progress(tmp_path, process := start_slowed(tmp_path, sweep))
     orphans += psutil.Process(process.pid).children(recursive=True)
     process.kill()
     process.wait()
     assert [run.info.status for run in stored_runs(tmp_path)[1]] == ["RUNNING"]
 
-    launch(tmp_path, command[1])
+    launch(tmp_path, sweep)
     client, (run,) = stored_runs(tmp_path)
     curve = client.get_metric_history(run.info.run_id, "train/loss")
     assert run.info.status == "FINISHED"

@@ -2,7 +2,7 @@ import socket
 
 import psutil
 import pytest
-from helpers import ROOT, finish, launch, start, stored_runs, wait_for, write_sweep
+from helpers import finish, launch, start, start_slowed, stored_runs, wait_for, write_sweep
 
 import xfads
 
@@ -44,7 +44,7 @@ def test_a_sweep_goes_on_after_its_tracking_server_has_died(server, tmp_path, ci
     env = {"MLFLOW_TRACKING_URI": server.uri, "no_proxy": "127.0.0.1"}
     sections = {"base": {"train.checkpoint_seconds": 0}, "grid": {"train.epochs": [2, 60]}}
     sweep = write_sweep(tmp_path, circling, **sections)
-    process = start(tmp_path, ROOT / "sweeps/launch.py", sweep, "--cpus", 1, env=env)
+    process = start_slowed(tmp_path, sweep, "--cpus", 1, env=env)
 
     def statuses():
         return sorted(run.info.status for run in stored_runs(server.uri)[1])
