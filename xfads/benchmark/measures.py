@@ -68,11 +68,12 @@ def _step_cost(shape: Shape) -> tuple[float, float]:
     tiny = shape._replace(bins=2, latents=16)
     stepper(tiny.config(), tiny.data())()
     before = peak_bytes()
-    return median_seconds(stepper(shape.config(), shape.data()), 3), peak_bytes() - before
+    seconds = timeit.repeat(stepper(shape.config(), shape.data()), number=1, repeat=10)
+    return min(seconds), peak_bytes() - before
 
 
 def step_cost(shape: Shape) -> tuple[float, float]:
-    """Seconds a training step, and the peak memory that it adds."""
+    """Seconds for the fastest of ten training steps, and the peak memory that they add."""
     return apart(_step_cost, shape)
 
 
