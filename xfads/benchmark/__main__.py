@@ -53,13 +53,18 @@ def stream() -> bool:
 
 def steps() -> bool:
     print("A training step, its peak memory, and its matrix products alone at full speed:")
+    costs, rate = [], 0.0
     for name, shape in SHAPES.items():
         for variant in (shape, shape._replace(method="xfads_causal")):
-            (step, peak), floor = measures.step_cost(variant), measures.product_seconds(variant)
-            print(
-                f"  {name:9}{variant.method:13}{1000 * step:6.0f} ms{peak / 1e6:6.0f} MB"
-                f"{1000 * floor:6.0f} ms ({step / floor:.1f}× as long)"
-            )
+            costs.append((name, variant, *measures.step_cost(variant)))
+            # A shared machine can be slow for seconds on end, so the rate is taken many times.
+            rate = max(rate, measures.product_rate())
+    for name, variant, step, peak in costs:
+        floor = measures.product_operations(variant) / rate
+        print(
+            f"  {name:9}{variant.method:13}{1000 * step:6.0f} ms{peak / 1e6:6.0f} MB"
+            f"{1000 * floor:6.0f} ms ({step / floor:.1f}× as long)"
+        )
     return True
 
 

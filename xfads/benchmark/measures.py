@@ -115,10 +115,15 @@ def stream_seconds(shape: Shape, bins: int = 5000) -> np.ndarray:
     return np.array(seconds[100:])
 
 
-def product_seconds(shape: Shape) -> float:
-    """The time that a step's matrix products would take at the best rate of one large product."""
-    model, square = build_model(shape.config(), shape.channels), torch.rand(1024, 1024)
+def product_operations(shape: Shape) -> int:
+    """The floating-point operations in a step's matrix products."""
+    model = build_model(shape.config(), shape.channels)
     with mock.patch.dict(os.environ, XFADS_NATIVE="0"), FlopCounterMode(display=False) as counter:
         model.loss(shape.data()).backward()
-    fastest = min(timeit.repeat(lambda: square @ square, number=1, repeat=50))
-    return counter.get_total_flops() / (2 * 1024**3) * fastest
+    return counter.get_total_flops()
+
+
+def product_rate() -> float:
+    """Operations a second in one large matrix product, at its fastest."""
+    square = torch.rand(1024, 1024)
+    return 2 * 1024**3 / min(timeit.repeat(lambda: square @ square, number=1, repeat=50))
