@@ -98,7 +98,8 @@ def store() -> bool:
     with _project():
         for runs in STORE_SIZES:
             _fill_store(runs)
-            planning, report = _seconds(*LAUNCH), _seconds(*REPORT)
+            # The sizes are timed minutes apart, so one slow moment must not decide their ratio.
+            planning, report = (min(_seconds(*job) for _ in range(3)) for job in (LAUNCH, REPORT))
             costs.append((planning, report))
             found = Path("results/sweep/runs.csv").read_text().count(",finished,")
             ranked = Path("report/tables/ranking_sweep.md").read_text().count(f"{runs // 4} of")
