@@ -24,7 +24,7 @@ endif
 	@echo "The report is $(CURDIR)/report/index.html"
 
 test: install
-	$(RUN) pytest --numprocesses 2 --dist loadfile
+	$(RUN) pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: install
 	$(RUN) ruff check .
