@@ -34,6 +34,6 @@ lint: install
 ui: install
 	$(RUN) sweeps.ui
 
+# A target that the first command misses must not keep the second from running.
 benchmark: install
-	$(RUN) xfads.benchmark
-	$(RUN) sweeps.benchmark
+	$(RUN) xfads.benchmark; missed=$$?; $(RUN) sweeps.benchmark && exit $$missed
