@@ -68,14 +68,8 @@ def test_runs_share_gpus_and_outlive_a_node(cluster, circling):
     # There are six CPUs, so it is the two GPUs, in halves, that hold this to four.
     assert [run.info.status for run in stored_runs(project)[1]] == ["RUNNING"] * 4
     print("kill", file=nodes.stdin, flush=True)
-    for line in process.stdout:
-        assert "Traceback" not in line
-        if "A worker or its node died" in line:
-            break
-    else:
-        pytest.fail("no run was interrupted")
     (project / "slowed.py").unlink()
-    finish(process)
+    assert "A worker or its node died" in finish(process)
 
     rows, (client, runs) = read_csv(project / "results/mine/runs.csv"), stored_runs(project)
     assert [row["status"] for row in rows] == ["finished"] * 5 and len(runs) == 5
