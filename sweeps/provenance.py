@@ -41,11 +41,10 @@ def packages() -> dict[str, str]:
     return versions
 
 
-def hardware(device_name: str, threads: int) -> dict[str, str]:
+def hardware(device_name: str, threads: int, route: str) -> dict[str, str]:
     """Of the machine that calls this, which for a trial is its worker."""
     import torch
 
-    from xfads.scan import native
     from xfads.training.placement import find_device
 
     device, info = find_device(device_name), Path("/proc/cpuinfo")
@@ -57,5 +56,6 @@ def hardware(device_name: str, threads: int) -> dict[str, str]:
         "system": f"{platform.system()} {platform.machine()}",
         "device": torch.cuda.get_device_name(device) if device.type == "cuda" else device.type,
         "threads": str(threads),
-        "time_loop": "native" if native.accepts(torch.empty(0, device=device)) else "pytorch",
+        "time_loop": "native" if "trials" in route else "pytorch",
+        "route": route,
     }

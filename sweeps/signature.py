@@ -46,7 +46,7 @@ def source_files(method: str, measure: str = "fit") -> dict[str, str]:
         path
         for folder in COMPUTING
         for path in sorted((LIBRARY / folder).rglob("*"))
-        if path.suffix in (".py", ".cpp") and not (folder == "models" and path.stem in others)
+        if path.suffix in (".py", ".cpp", ".h") and not (folder == "models" and path.stem in others)
     ]
     paths += [LIBRARY / TIMING] * (measure != "fit")
     return {path.relative_to(LIBRARY).as_posix(): _file_digest(path) for path in paths}

@@ -43,9 +43,9 @@ def run_trial(parameters: dict[str, Any], mailbox: Any) -> dict[str, float]:
     if not isinstance(order, Order):
         return order or {"skipped": 1}
     try:
-        metrics, files = _carry_out(order, ray.get(order.trials), ask)
+        metrics, files, route = _carry_out(order, ray.get(order.trials), ask)
         settings = order.config.train
-        hardware = provenance.hardware(settings.device, settings.threads)
+        hardware = provenance.hardware(settings.device, settings.threads, route)
         hardware["ray_gpu_ids"] = ",".join(map(str, ray.get_gpu_ids()))
         outcome = ask(
             "finish", metrics, files, {"hardware": hardware, "packages": provenance.packages()}
@@ -61,17 +61,19 @@ def run_trial(parameters: dict[str, Any], mailbox: Any) -> dict[str, float]:
 
 def _carry_out(
     order: Order, trials: "Trials", ask: Callable[..., Any]
-) -> tuple[dict[str, float], dict[str, bytes]]:
+) -> tuple[dict[str, float], dict[str, bytes], str]:
     # torch is imported here, on the worker: the launcher never needs it.
     from xfads.benchmark.step import time_step
     from xfads.outputs import finish
+    from xfads.scan import routes
     from xfads.training.checkpoint import Checkpoint
     from xfads.training.loop import train
 
     if signature.source_digest(order.config.model.method, order.measure) != order.source:
         raise RunError("The worker's copy of xfads differs from the launcher's. Launch again.")
     if order.measure == "step_time":
-        return {"step_seconds": time_step(order.config, trials)}, {}
+        with routes.watching() as taken:
+            return {"step_seconds": time_step(order.config, trials)}, {}, routes.describe(taken)
 
     settings, last_sent, sent = order.config.train, time.monotonic(), 0
 
@@ -97,7 +99,8 @@ def _carry_out(
     model, state = train(trials, order.config, on_epoch, resume)
     send(state)
     metrics, files = finish(model, trials, state)
-    return metrics | {"train_seconds": state.seconds, "best_epoch": state.best_epoch}, files
+    metrics |= {"train_seconds": state.seconds, "best_epoch": state.best_epoch}
+    return metrics, files, state.route
 
 
 def _reason(error: Exception) -> str:

@@ -46,7 +46,7 @@ def verify(name: str) -> bool:
     config = make_config(dotted(record["config"], f"run {run.id}"))
     trials = Dataset.from_record(record["dataset"]).load()
     with training_progress(config) as show:
-        model, _ = train(trials, config, show)
+        model, state = train(trials, config, show)
     metrics = evaluate(model, trials)
 
     stored = safetensors.torch.load(store.get(run.id, MODEL)[WEIGHTS])
@@ -57,7 +57,7 @@ def verify(name: str) -> bool:
         if key not in stored or key not in weights or not torch.equal(stored[key], weights[key])
     ]
     scores = {k: v for k, v in record["metrics"].items() if k.startswith(("valid/", "test/"))}
-    hardware = provenance.hardware(config.train.device, config.train.threads)
+    hardware = provenance.hardware(config.train.device, config.train.threads, state.route)
     differences = {
         "metrics": _differences(scores, metrics),
         "code": [

@@ -11,7 +11,7 @@ from sweeps import signature
 from sweeps.plan import Planner
 from sweeps.spec import load_sweep, load_sweeps
 from xfads.config import flatten
-from xfads.training.loop import make_optimiser, take_step
+from xfads.training.steps import make_optimiser, take_step
 
 CHANNELS = {"pendulum": 256, "ball": 256, "mc_maze": 182, "dmfc_rsg": 54}
 

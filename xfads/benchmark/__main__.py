@@ -1,4 +1,4 @@
-"""Measure step time, peak memory and streaming latency on one thread. Use a quiet machine."""
+"""Measure step time, peak memory and streaming latency. Use a quiet machine."""
 
 import sys
 
@@ -9,9 +9,15 @@ from xfads.benchmark import measures
 from xfads.benchmark.command import run_parts
 from xfads.benchmark.measures import SHAPES, Shape
 from xfads.benchmark.recordings import MAZE_TRIALS, recording_cost
+from xfads.methods import METHODS
+from xfads.scan import compiler
 
 MAX_SLOPE = 1.15
-MAX_LATENCY = 0.001  # seconds, at the 99th percentile
+MAX_MEDIAN, MAX_TAIL = 0.25, 1.0  # ms; the tail is the 99th percentile
+STREAMS, CALM_STREAMS = 10, 9
+BATCHES = (1, 8, 32, 128)
+LEAST_GAIN = 0.95  # where both sides take the same route, they differ by this much from noise
+THREAD_GAIN = 1.6
 
 
 def _scaling(name: str, shapes: dict[int, Shape]) -> bool:
@@ -43,12 +49,32 @@ def dense() -> bool:
 
 
 def stream() -> bool:
-    median, tail = np.percentile(measures.stream_seconds(SHAPES["maze"]), [50, 99])
+    runs = [1000 * measures.stream_seconds(SHAPES["maze"]) for _ in range(STREAMS)]
+    medians, tails = np.percentile(runs, [50, 99], axis=1)
+    calm = int((tails < MAX_TAIL).sum())
     print(
-        f"A streaming step at MC_Maze's size: median {1000 * median:.2f} ms, "
-        f"p99 {1000 * tail:.2f} ms (target: {1000 * MAX_LATENCY:g} ms)"
+        f"A streaming step at MC_Maze's size, in {STREAMS} runs: medians {medians.min():.2f} to "
+        f"{medians.max():.2f} ms (target: {MAX_MEDIAN}), p99 {tails.min():.2f} to "
+        f"{tails.max():.2f} ms, under {MAX_TAIL:g} ms in {calm} (target: {CALM_STREAMS})"
     )
-    return bool(tail < MAX_LATENCY)
+    return bool(np.median(runs) < MAX_MEDIAN and calm >= CALM_STREAMS)
+
+
+def routes() -> bool:
+    print(f"Plain PyTorch's step time over ours, at batches of {', '.join(map(str, BATCHES))}:")
+    least = np.inf
+    for width in compiler.widths():
+        for method in METHODS:
+            gains = [measures.native_gain(method, batch, width.name) for batch in BATCHES]
+            print(f"  {width.name:8}{method:16}" + "".join(f"{gain:6.2f}" for gain in gains))
+            least = min(least, *gains)
+    return bool(least >= LEAST_GAIN)
+
+
+def threads() -> bool:
+    gain = measures.thread_gain(SHAPES["maze"])
+    print(f"A step at MC_Maze's size is {gain:.2f}× as fast on two threads (target: {THREAD_GAIN})")
+    return gain >= THREAD_GAIN
 
 
 def steps() -> bool:
@@ -82,5 +108,7 @@ def trials() -> bool:
 if __name__ == "__main__":
     torch.set_num_threads(1)
     torch.manual_seed(0)
-    parts = (stream, steps, latents, length, dense, trials)
+    width = compiler.chosen_width()
+    print(f"Vectors: {width.name if width else 'PyTorch alone'}")
+    parts = (stream, routes, threads, steps, latents, length, dense, trials)
     sys.exit(run_parts("python -m xfads.benchmark", __doc__, parts))

@@ -1,13 +1,14 @@
-"""The benchmark's measurements, each on one thread."""
+"""The benchmark's measurements."""
 
 import multiprocessing
 import os
 import resource
+import statistics
 import sys
 import time
-import timeit
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, TypeVar
 from unittest import mock
 
@@ -15,11 +16,12 @@ import numpy as np
 import torch
 from torch.utils.flop_counter import FlopCounterMode
 
-from xfads.benchmark.step import median_seconds, stepper
+from xfads.benchmark.step import fastest, stepper
 from xfads.config import Config, make_config
 from xfads.inference.beliefs import Potential
 from xfads.inference.filtering import Solver, run_filter
 from xfads.models import build_model
+from xfads.training.placement import threads
 
 Result = TypeVar("Result")
 
@@ -68,13 +70,37 @@ def _step_cost(shape: Shape) -> tuple[float, float]:
     tiny = shape._replace(bins=2, latents=16)
     stepper(tiny.config(), tiny.data())()
     before = peak_bytes()
-    seconds = timeit.repeat(stepper(shape.config(), shape.data()), number=1, repeat=10)
-    return min(seconds), peak_bytes() - before
+    return fastest(stepper(shape.config(), shape.data()), 10), peak_bytes() - before
 
 
 def step_cost(shape: Shape) -> tuple[float, float]:
     """Seconds for the fastest of ten training steps, and the peak memory that they add."""
     return apart(_step_cost, shape)
+
+
+def _gain(work: Callable[[], object], *settings: Callable[[], AbstractContextManager]) -> float:
+    """The time under the first setting over that under the second: the median of paired turns."""
+
+    def seconds(setting: Callable[[], AbstractContextManager]) -> float:
+        with setting():
+            return fastest(work, 2)
+
+    return statistics.median(seconds(settings[0]) / seconds(settings[1]) for _ in range(5))
+
+
+def _native(cap: str) -> Callable[[], AbstractContextManager]:
+    return lambda: mock.patch.dict(os.environ, XFADS_NATIVE=cap)
+
+
+def native_gain(method: str, batch: int, width: str) -> float:
+    """How much faster than plain PyTorch a default model steps, on spikes like the M1 reaches."""
+    config = make_config({"model.method": method, "model.likelihood": "poisson"})
+    step = stepper(config, torch.poisson(torch.ones(batch, 20, 171)))
+    return _gain(step, _native("0"), _native(width))
+
+
+def thread_gain(shape: Shape) -> float:
+    return _gain(stepper(shape.config(), shape.data()), lambda: threads(1), lambda: threads(2))
 
 
 def apart(measure: Callable[[Any], Result], argument: Any) -> Result:
@@ -98,7 +124,7 @@ def filter_seconds(shape: Shape, dense: bool) -> float:
         posterior = run_filter([potential], prior.fixed(), Solver(shape.samples, dense))
         (posterior.kl.sum() + posterior.samples.square().sum()).backward()
 
-    return median_seconds(work, 1 if dense else 5)
+    return fastest(work, 2 if dense else 6)
 
 
 def stream_seconds(shape: Shape, bins: int = 5000) -> np.ndarray:
@@ -118,7 +144,7 @@ def stream_seconds(shape: Shape, bins: int = 5000) -> np.ndarray:
 def product_operations(shape: Shape) -> int:
     """The floating-point operations in a step's matrix products."""
     model = build_model(shape.config(), shape.channels)
-    with mock.patch.dict(os.environ, XFADS_NATIVE="0"), FlopCounterMode(display=False) as counter:
+    with _native("0")(), FlopCounterMode(display=False) as counter:
         model.loss(shape.data()).backward()
     return counter.get_total_flops()
 
@@ -126,4 +152,4 @@ def product_operations(shape: Shape) -> int:
 def product_rate() -> float:
     """Operations a second in one large matrix product, at its fastest."""
     square = torch.rand(1024, 1024)
-    return 2 * 1024**3 / min(timeit.repeat(lambda: square @ square, number=1, repeat=50))
+    return 2 * 1024**3 / fastest(lambda: square @ square, 50)

@@ -1,6 +1,5 @@
 """Timing one training step."""
 
-import statistics
 import timeit
 from collections.abc import Callable
 
@@ -9,17 +8,19 @@ import torch
 from xfads.config import Config
 from xfads.data.trials import Trials
 from xfads.models import build_model
-from xfads.training.loop import make_optimiser, take_step
 from xfads.training.placement import find_device, keep_freed_memory, seeded, threads
+from xfads.training.steps import make_optimiser, take_step
 
-REPEATS = 5
+REPEATS = 6
 LEAST_SECONDS = 1.0  # of timing, however short a step is
 
 
-def median_seconds(work: Callable[[], object], repeats: int = REPEATS) -> float:
-    """After one call to warm up."""
-    work()
-    return statistics.median(timeit.repeat(work, number=1, repeat=repeats))
+def fastest(work: Callable[[], object], repeats: int, least_seconds: float = 0) -> float:
+    """Seconds for the fastest call, since whatever else the machine does can only add time."""
+    seconds = timeit.repeat(work, number=1, repeat=repeats)
+    while sum(seconds) < least_seconds:
+        seconds.append(timeit.timeit(work, number=1))
+    return min(seconds)
 
 
 def stepper(config: Config, y: torch.Tensor) -> Callable[[], float]:
@@ -27,18 +28,12 @@ def stepper(config: Config, y: torch.Tensor) -> Callable[[], float]:
     keep_freed_memory()
     model = build_model(config, y.shape[-1]).to(y.device)
     optimiser = make_optimiser(model)
-    return lambda: take_step(model, optimiser, y)
+    return lambda: take_step(model, optimiser, y).item()
 
 
 def time_step(config: Config, trials: Trials) -> float:
-    """Seconds a step, on the first batch of the training trials.
-
-    It is the fastest of several, since whatever else the machine does can only add time.
-    """
+    """Seconds a step, on the first batch of the training trials."""
     device, rows = find_device(config.train.device), trials.indices("train")
     y = torch.tensor(trials.observations[rows[: config.train.batch_size], : config.data.context])
     with threads(config.train.threads), seeded(device, config.train.seed):
-        step, seconds = stepper(config, y.to(device)), list[float]()
-        while len(seconds) <= REPEATS or sum(seconds) < LEAST_SECONDS:
-            seconds.append(timeit.timeit(step, number=1))
-        return min(seconds)
+        return fastest(stepper(config, y.to(device)), REPEATS, LEAST_SECONDS)

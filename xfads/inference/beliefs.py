@@ -4,7 +4,6 @@ Vectors are rows and scalars are 1 × 1, so every value is (batch, rows, columns
 requires. In the equations, D holds the deviations as rows, so that P̄ = DᵀD + Q.
 """
 
-import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,7 +11,8 @@ from typing import NamedTuple
 import torch
 from jaxtyping import Float
 from torch import Tensor
-from torch.overrides import wrap_torch_function
+
+from xfads.scan.functions import diagonal_row, identity, inverse_root, total
 
 
 class Predictive(NamedTuple):
@@ -55,41 +55,9 @@ def predict(pushed: Float[Tensor, "batch samples latents"], noise: Tensor) -> Pr
     return Predictive(mean, (pushed - mean) / math.sqrt(pushed.shape[-2]), noise)
 
 
-def identity(like: Tensor) -> Tensor:
-    return _identity(like.shape[-1], like.dtype, like.device)
-
-
-@functools.lru_cache(maxsize=16)
-def _identity(size: int, dtype: torch.dtype, device: torch.device) -> Tensor:
-    # One object a size, so that a recorded step recognises a factorisation that it has done.
-    with torch.inference_mode(False):
-        return torch.eye(size, dtype=dtype, device=device)
-
-
-def cholesky(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch n n"]:
-    """NaN where the matrix is not positive: raising would make the host wait for the device."""
-    root, failed = torch.linalg.cholesky_ex(matrix)
-    return root.masked_fill(failed.bool()[..., None, None], math.nan)
-
-
-@wrap_torch_function(lambda matrix: (matrix,))
-def inverse_root(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch n n"]:
-    """The lower-triangular U with UᵀU = matrix⁻¹."""
-    return torch.linalg.solve_triangular(cholesky(matrix), identity(matrix), upper=False)
-
-
-@wrap_torch_function(lambda matrix: (matrix,))
-def diagonal_row(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch 1 n"]:
-    return matrix.diagonal(dim1=-2, dim2=-1).unsqueeze(-2)
-
-
 def half_log_det(root: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch 1 1"]:
     """½ log|A|, given U = inverse_root(A)."""
     return -diagonal_row(root).log().sum(-1, keepdim=True)
-
-
-def total(x: Float[Tensor, "*batch m n"]) -> Float[Tensor, "*batch 1 1"]:
-    return x.sum(-2, keepdim=True).sum(-1, keepdim=True)
 
 
 def _low_rank_roots(prior: Predictive, factor: Tensor) -> tuple[Tensor, Tensor]:
@@ -139,15 +107,10 @@ def update_dense(prior: Predictive, potential: Potential, draws: Tensor) -> Upda
 
 
 def marginal_dense(prior: Predictive, potential: Potential, draws: Tensor) -> tuple[Tensor, ...]:
-    """The mean, variances and samples of `update_dense`, in the few calls that a stream can afford.
-
-    With P̄ = RRᵀ and B = KᵀR:  P = R (I + BᵀB)⁻¹ Rᵀ = UᵀU.
-    """
-    (k, Kt), R = potential, cholesky(prior.covariance())
-    B = Kt @ R
-    U = torch.linalg.solve_triangular(cholesky(identity(R).baddbmm(B.mT, B)), R.mT, upper=False)
-    mean = prior.mean.baddbmm(k.baddbmm(prior.mean @ Kt.mT, Kt, alpha=-1) @ U.mT, U)
-    return mean, U.square().sum(-2, keepdim=True), mean.baddbmm(draws, U)
+    """The mean, the variances and the samples of `update_dense`."""
+    (k, Kt), (_, U) = potential, _dense_roots(prior, potential.factor)
+    mean = prior.mean + (k - prior.mean @ Kt.mT @ Kt) @ U.mT @ U
+    return mean, U.square().sum(-2, keepdim=True), mean + draws @ U
 
 
 def shrinkage(prior: Predictive, factor: Tensor) -> tuple[Tensor, Tensor]:

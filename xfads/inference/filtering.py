@@ -40,6 +40,7 @@ class Solver(NamedTuple):
     samples: int
     dense: bool
     scan: Scan = scan
+    spread: bool = True  # whether covariances may be asked for, which needs each predictive kept
 
     def columns(self, latents: int, rank: int) -> int:
         """How many standard normal draws a sample takes."""
@@ -109,7 +110,8 @@ def run_filter(
         for other in zip(parts[2::2], parts[3::2], strict=True):
             potential = potential.plus(Potential(*other))
         update = solver.update(predict(*carry), potential, drawn)
-        return (prior.dynamics(update.samples, u), prior.state_noise), (*update, *carry)
+        kept = carry if solver.spread else ()
+        return (prior.dynamics(update.samples, u), prior.state_noise), (*update, *kept)
 
     sequences = [draws, next_inputs(inputs), *(part for one in potentials for part in one)]
     outputs = solver.scan(step, prior.start(trials, solver.samples), sequences)
@@ -140,7 +142,7 @@ def run_causal_smoother(
         mean, samples, _ = solver.update(predictive, joint, drawn)
         kl = divergence(predictive, joint.factor, mean, predict(pushed_smoothed, q))
         ahead = prior.dynamics(filtered.samples, u), prior.state_noise, prior.dynamics(samples, u)
-        return ahead, (mean, samples, kl, pushed, q)
+        return ahead, (mean, samples, kl, *((pushed, q) if solver.spread else ()))
 
     means, variance = prior.start(trials, solver.samples)
     draws = noise(local.shift, solver.samples, own + more)

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 from jaxtyping import Float
 from torch import Tensor
 
-from xfads.inference.beliefs import Potential, half_log_det, identity, inverse_root, total
+from xfads.inference.beliefs import Potential, half_log_det
 from xfads.scan import scan
+from xfads.scan.functions import identity, inverse_root, total
 
 
 class Gaussian(NamedTuple):

@@ -19,7 +19,7 @@ from xfads.models.evidence import Evidence, Standardiser, draw_gaps, observed_ma
 from xfads.models.likelihoods import LIKELIHOODS
 
 if TYPE_CHECKING:
-    from xfads.models.causal import Stream
+    from xfads.models.stream import Stream
 
 BATCH_NUMBERS = 2**26  # about how many numbers an inference batch holds
 
@@ -62,7 +62,7 @@ class Model(nn.Module):
         self.standardiser = Standardiser(channels, inputs)
         self.likelihood = LIKELIHOODS[config.model.likelihood](config.model, channels)
         self.inference_samples = max(config.model.samples, config.model.inference_samples)
-        self.progress = 1.0  # the share of training that is done, for the KL ramp
+        self.progress: float | Tensor = 1.0  # the share of training that is done, for the KL ramp
         # Of the training data, where it had them; other data are checked against these.
         self.channel_ids: list[str] | None = None
         self.bin_size: float | None = None
@@ -95,10 +95,11 @@ class Model(nn.Module):
         ends = trial_ends(weight.amax(-1) > 0)
         hide = self.training if gaps is None else gaps
         evidence = self.standardiser(y, inputs, draw_gaps(settings, ends, len(y)) if hide else None)
-        penalty, ramp = 0.0, 1.0
+        penalty, ramp = 0.0, y.new_ones(())
         if self.training:
             evidence, weight, penalty = self.regularise(evidence, weight)
-            ramp = min(1.0, self.progress / settings.kl_ramp) if settings.kl_ramp else 1.0
+            if settings.kl_ramp:
+                ramp = torch.as_tensor(self.progress / settings.kl_ramp).clamp(max=1)
 
         paths = self.infer(evidence, settings.samples, fresh_noise)
         scored = paths.samples

@@ -7,6 +7,7 @@ from torch.nn import functional as F
 from xfads.inference.beliefs import Potential
 from xfads.models.evidence import Evidence
 from xfads.models.networks import run_gru_backward, scaled
+from xfads.scan.functions import fold
 
 
 class PotentialHead(nn.Module):
@@ -26,6 +27,11 @@ class PotentialHead(nn.Module):
     def forward(self, features: Tensor) -> Potential:
         factor = F.linear(features, self.factor).unflatten(-1, self.shape)
         return Potential(F.linear(features, self.shift).unsqueeze(-2), factor)
+
+    def of_row(self, features: Tensor) -> Potential:
+        """The same inside a step, where a bin's features are one row."""
+        factor = fold(F.linear(features, self.factor), self.shape[0])
+        return Potential(F.linear(features, self.shift), factor)
 
 
 class BackwardEncoder(nn.Module):

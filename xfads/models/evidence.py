@@ -1,5 +1,6 @@
 """What an encoder is shown: standardised data, with missing values and training gaps hidden."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import torch
@@ -8,6 +9,7 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import ModelConfig
+from xfads.scan.functions import filled, present
 
 
 @dataclass
@@ -83,24 +85,33 @@ class Standardiser(nn.Module):
     def inputs(self, inputs: Tensor | None) -> Tensor | None:
         return None if inputs is None else (inputs - self.input_offset) / self.input_scale
 
-    def local(self, y: Tensor, inputs: Tensor | None, keep: Tensor | None = None) -> LocalEvidence:
+    def in_step(self) -> Callable[[Tensor, Tensor | None], LocalEvidence]:
+        """`forward` for one bin as a row, in operations that a step may use."""
+        shown, gain = self.shown.to(self.scale.dtype), self.shown / self.scale
+
+        def local(y: Tensor, inputs: Tensor | None) -> LocalEvidence:
+            seen = present(y) * shown
+            visible = seen.sum(-1, keepdim=True).clamp(max=1)
+            values = filled((y - self.offset) * gain)
+            return LocalEvidence(values, (shown - seen) * visible, visible, self.inputs(inputs))
+
+        return local
+
+    def forward(self, y: Tensor, inputs: Tensor | None, gaps: Tensor | None = None) -> Evidence:
+        keep = y.new_ones(()) if gaps is None else (~gaps[..., None]).to(y.dtype)
         observed = observed_mask(y)
         has_holes = observed.shape[-1] > 1
-        visible = (observed * self.shown).amax(-1, keepdim=True) if has_holes else observed
-        visible = visible if keep is None else visible * keep
-        return LocalEvidence(
+        visible = keep * ((observed * self.shown).amax(-1, keepdim=True) if has_holes else observed)
+        ends = trial_ends(visible[..., 0] > 0)
+        before_end = torch.arange(len(y), device=y.device)[:, None] < ends
+        return Evidence(
             values=(y - self.offset).mul_(self.shown / self.scale).nan_to_num_().mul_(visible),
             missing=(1 - observed) * self.shown * visible if has_holes else None,
             visible=visible,
             inputs=self.inputs(inputs),
+            guided=keep * before_end[..., None],
+            ends=ends,
         )
-
-    def forward(self, y: Tensor, inputs: Tensor | None, gaps: Tensor | None = None) -> Evidence:
-        keep = y.new_ones(()) if gaps is None else (~gaps[..., None]).to(y.dtype)
-        local = self.local(y, inputs, keep)
-        ends = trial_ends(local.visible[..., 0] > 0)
-        before_end = torch.arange(len(y), device=y.device)[:, None] < ends
-        return Evidence(**vars(local), guided=keep * before_end[..., None], ends=ends)
 
 
 class Features(nn.Module):

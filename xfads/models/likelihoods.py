@@ -1,6 +1,7 @@
 """Observation models: a readout from the latents, and a distribution around it."""
 
 import math
+from collections.abc import Callable, Sequence
 
 import torch
 from jaxtyping import Float
@@ -8,12 +9,17 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import ModelConfig
-from xfads.models.hidden_moments import HiddenMoments
 from xfads.models.networks import Variance
-from xfads.models.summed_rates import SummedRates
+from xfads.scan import summed
+from xfads.scan.functions import filled, total
 
-CPU_BLOCK = 2**19  # numbers in one temporary; larger ones cost page faults
 MAX_LOG_RATE = 30.0  # keeps a runaway forecast finite, so that it can be scored as the miss it is
+
+Term = Callable[..., Tensor]
+
+
+def _features(z: Tensor, layer: Sequence[Tensor]) -> Tensor:
+    return F.silu(F.linear(z, *layer)) if layer else z
 
 
 class Likelihood(nn.Module):
@@ -26,8 +32,7 @@ class Likelihood(nn.Module):
         self.output = nn.Linear(config.hidden if self.hidden else self.read, channels)
 
     def features(self, z: Tensor) -> Tensor:
-        z = z[..., : self.read] if self.read < z.shape[-1] else z
-        return z if self.hidden is None else F.silu(self.hidden(z))
+        return _features(self._seen(z), self._hidden_layer())
 
     def loss(
         self,
@@ -36,19 +41,34 @@ class Likelihood(nn.Module):
         weight: Float[Tensor, "bins #channels"],
     ) -> Tensor:
         """−Σ weight · log p(y | z), averaged over samples. Where the weight is 0, y may be NaN."""
-        width = z.shape[1] * max(self.output.weight.shape)
-        size = max(1, CPU_BLOCK // width) if z.device.type == "cpu" else len(z)
-        blocks = zip(z.split(size), y.split(size), weight.split(size), strict=True)
-        return torch.stack([self._loss(*block) for block in blocks]).sum()
+        raise NotImplementedError
 
-    def _loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
+    def mean(self, z: Float[Tensor, "*bins samples latents"]) -> Float[Tensor, "*bins 1 channels"]:
+        """The expected observation, in the data's units."""
         raise NotImplementedError
 
     def expected(
         self, z: Float[Tensor, "*bins samples latents"]
     ) -> Float[Tensor, "*bins channels"]:
-        """The expected observation, in the data's units."""
-        raise NotImplementedError
+        return self.mean(z).squeeze(-2)
+
+    def _seen(self, z: Tensor) -> Tensor:
+        hidden = z.shape[-1] - self.read
+        return z.split([self.read, hidden], -1)[0] if hidden else z
+
+    def _hidden_layer(self) -> list[Tensor]:
+        return [] if self.hidden is None else [self.hidden.weight, self.hidden.bias]
+
+    def _summed(self, term: Term, z: Tensor, y: Tensor, weight: Tensor, *own: Tensor) -> Tensor:
+        """Σ term(features, y, weight, *own), without holding every sample's predictions at once."""
+
+        def of_bins(bins: Sequence[Tensor], parameters: Sequence[Tensor]) -> Tensor:
+            h = _features(bins[0], parameters[len(own) :])
+            return term(h, *bins[1:], *parameters[: len(own)])
+
+        tensors = self._seen(z), y[:, None], weight[:, None]
+        width = z.shape[1] * max(self.output.weight.shape)
+        return summed(of_bins, tensors, [*own, *self._hidden_layer()], width)
 
     def adapt(self, mean: Tensor, deviation: Tensor, counts: Tensor) -> None:
         """Start from each channel's mean and standard deviation over `counts` training bins."""
@@ -59,22 +79,17 @@ class Poisson(Likelihood):
     """Counts with the rate exp(readout(z)) a bin."""
 
     def loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
-        if z.device.type != "cpu" or not torch.is_grad_enabled():
-            return super().loss(z, y, weight)
-        h, layer = self.features(z).contiguous(), (self.output.weight, self.output.bias)
-        return SummedRates.apply(h, *layer, weight) / z.shape[1] + self._spike_terms(h, y, weight)
+        def term(h: Tensor, y: Tensor, weight: Tensor, W: Tensor, b: Tensor) -> Tensor:
+            # The log rate is linear, so its term needs only h's mean.
+            rate = F.linear(h, W, b).exp().mean(-2, keepdim=True)
+            return total(weight * (rate - y * F.linear(h.mean(-2, keepdim=True), W, b)))
 
-    def _loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
-        h = self.features(z)
-        return (weight * self.output(h).exp().mean(1)).sum() + self._spike_terms(h, y, weight)
-
-    def _spike_terms(self, h: Tensor, y: Tensor, weight: Tensor) -> Tensor:
-        """Σ weight · (log y! − y log rate). The log rate is linear, so it needs only h's mean."""
         y = y.nan_to_num()
-        return (weight * (torch.lgamma(y + 1) - y * self.output(h.mean(1)))).sum()
+        constant = (weight * (y + 1).lgamma_()).sum()
+        return self._summed(term, z, y, weight, self.output.weight, self.output.bias) + constant
 
-    def expected(self, z: Tensor) -> Tensor:
-        return self.output(self.features(z)).clamp(max=MAX_LOG_RATE).exp().mean(-2)
+    def mean(self, z: Tensor) -> Tensor:
+        return self.output(self.features(z)).clamp(max=MAX_LOG_RATE).exp().mean(-2, keepdim=True)
 
     def adapt(self, mean: Tensor, deviation: Tensor, counts: Tensor) -> None:
         # Half a spike is added, so that a neuron that was silent in training keeps a rate.
@@ -95,32 +110,30 @@ class Gaussian(Likelihood):
         self.register_buffer("scale", torch.ones(channels))
 
     def loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
-        whole_bins = weight.shape[1] == 1 < y.shape[1] and z.device.type == "cpu"
-        if self.hidden is None or z.shape[1] < 3 or not whole_bins:
-            return super().loss(z, y, weight)
-        # The samples' spread enters only through WᵀR⁻¹W, so the wide layer runs once a bin.
-        layer = (self.hidden.weight, self.hidden.bias)
-        mean, scatter = HiddenMoments.apply(z[..., : self.read].contiguous(), *layer, weight[:, 0])
-        W = self.output.weight
-        spread = (W.T @ (W / self.noise()[:, None]) * scatter).sum() / 2
-        return self._total((self.output(mean) - self._standard(y)).square(), weight) + spread
+        def each(h: Tensor, y: Tensor, weight: Tensor, *own: Tensor) -> Tensor:
+            W, b, offset, gain, half_precision = own
+            errors = F.linear(h, W, b) - filled((y - offset) * gain)
+            return total(errors.square().mean(-2, keepdim=True) * half_precision * weight)
 
-    def _loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
-        errors = self.output(self.features(z)) - self._standard(y)[:, None]
-        squares = errors * errors
-        return self._total(squares.mean(1) if z.shape[1] > 1 else squares.squeeze(1), weight)
+        def pooled(h: Tensor, y: Tensor, weight: Tensor, G: Tensor, *own: Tensor) -> Tensor:
+            # The samples' spread enters as ½ dᵀGd, so the wide layer runs once a bin. Holding one
+            # d fixed saves a product: the value is then doubled, and the gradient by d is right.
+            centre = h.mean(-2, keepdim=True)
+            d = h - centre
+            spread = total((d.detach() @ G) * d) * (weight / h.shape[-2])
+            return each(centre, y, weight, *own) + spread - spread.detach() / 2
 
-    def _standard(self, y: Tensor) -> Tensor:
-        return (y - self.offset).div_(self.scale).nan_to_num_()
+        W, noise = self.output.weight, self.noise()
+        own = W, self.output.bias, self.offset, 1 / self.scale, 0.5 / noise
+        log_norm = (noise.log() + math.log(2 * math.pi)) / 2 + self.scale.log()
+        constant = (weight.sum(0) * log_norm).sum()
+        if weight.shape[1] > 1 or z.shape[1] < 3 or W.shape[1] > W.shape[0]:
+            return self._summed(each, z, y, weight, *own) + constant
+        G = W.T @ (W / noise[:, None])
+        return self._summed(pooled, z, y, weight, (G + G.detach()) / 2, *own) + constant
 
-    def _total(self, squares: Tensor, weight: Tensor) -> Tensor:
-        noise = self.noise()
-        constant = noise.log() + 2 * self.scale.log() + math.log(2 * math.pi)
-        summed = weight.T @ squares if weight.shape[1] == 1 else (weight * squares).sum(0)
-        return (summed / noise + weight.sum(0) * constant).sum() / 2
-
-    def expected(self, z: Tensor) -> Tensor:
-        return self.output(self.features(z).mean(-2)) * self.scale + self.offset
+    def mean(self, z: Tensor) -> Tensor:
+        return self.output(self.features(z).mean(-2, keepdim=True)) * self.scale + self.offset
 
     def adapt(self, mean: Tensor, deviation: Tensor, counts: Tensor) -> None:
         self.offset.copy_(mean)

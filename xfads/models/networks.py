@@ -9,7 +9,11 @@ from jaxtyping import Float, Int
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.scan import native, scan
+from xfads.scan import native
+from xfads.scan.functions import identity
+
+SIGN_STEPS, ROOT_STEPS = 30, 12
+GRU_CALLS = 0.4  # torch's own GRU makes fewer and cheaper calls than `gru_step` does
 
 
 def mlp(inputs: int, hidden: int, outputs: int, layers: int = 1, gain: float = 1) -> nn.Sequential:
@@ -46,6 +50,22 @@ class Variance(nn.Module):
         return self.log_excess.exp() + self.floor
 
 
+def clip_singular_values(matrix: Float[Tensor, "n n"], most: float) -> Float[Tensor, "n n"]:
+    """A max(AᵀA / most², I)^-½, by Newton–Schulz iterations: an SVD would stall a GPU's host."""
+    eye = identity(matrix)
+    excess = matrix.T @ matrix / most**2 - eye
+    sign = excess / (excess.norm() + 1e-12)
+    for _ in range(SIGN_STEPS):
+        sign = torch.addmm(sign, sign @ sign, sign, beta=1.5, alpha=-0.5)
+    above = torch.addmm(excess, excess, sign, beta=0.5, alpha=0.5)
+    scale = 1 + above.norm()
+    root, inverse = (eye + above) / scale, eye
+    for _ in range(ROOT_STEPS):
+        correction = torch.addmm(eye, inverse, root, beta=1.5, alpha=-0.5)
+        root, inverse = root @ correction, correction @ inverse
+    return matrix @ inverse / scale.sqrt()
+
+
 def gru_step(from_input: Tensor, state: Tensor, weight: Tensor, bias: Tensor) -> Tensor:
     """torch's GRU cell, given the input's share of its three gates."""
     x_reset, x_update, x_new = from_input.chunk(3, -1)
@@ -64,15 +84,19 @@ def run_gru(gru: nn.GRU, x: Tensor, embedding: Tensor | None = None) -> Tensor:
         else:
             x = F.linear(x, embedding)
     start = x.new_zeros(x.shape[1], 1, gru.hidden_size)
-    if not native.accepts(x):
-        weights: list[Tensor] = [w_input, w_state, b_input, b_state]
-        return torch.gru(x, start.transpose(0, 1), weights, True, 1, 0.0, True, False, False)[0]
 
     def step(carry: Sequence[Tensor], current: Sequence[Tensor]) -> Any:
         state = [gru_step(current[0], carry[0], w_state, b_state)]
         return state, state
 
-    return scan(step, [start], [F.linear(x, w_input, b_input).unsqueeze(2)])[0].squeeze(2)
+    # The route depends on shapes alone, so the gates are computed only once it is known.
+    learning = any(part.requires_grad for part in (x, w_input, b_input))
+    gates = x.new_empty(()).expand(*x.shape[:2], 1, len(w_state)).requires_grad_(learning)
+    if loop := native.prepare(step, [start], [gates], calls=GRU_CALLS):
+        gates = F.linear(x, w_input, b_input).unsqueeze(2)
+        return loop._replace(sequences=[gates]).run()[0].squeeze(2)
+    weights: list[Tensor] = [w_input, w_state, b_input, b_state]
+    return torch.gru(x, start.transpose(0, 1), weights, True, 1, 0.0, True, False, False)[0]
 
 
 def run_gru_backward(

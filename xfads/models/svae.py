@@ -1,17 +1,22 @@
 """The structured VAE (Johnson et al., 2016): a linear prior and exact Kalman smoothing."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import torch
 from torch import Tensor, nn
 
 from xfads.config import Config
-from xfads.inference.beliefs import identity
+from xfads.inference.filtering import next_inputs
 from xfads.inference.kalman import Gaussian, LinearPrior, condition, kalman_smoother
 from xfads.inference.noise import Noise
 from xfads.models.base import Paths
-from xfads.models.causal import CausalModel, Filtered
+from xfads.models.causal import CausalModel, Recursion
 from xfads.models.dynamics import MarkovPrior
 from xfads.models.encoders import PotentialHead
 from xfads.models.evidence import Evidence, Features, LocalEvidence
+from xfads.models.networks import clip_singular_values
+from xfads.scan.functions import diagonal_row, identity
 
 
 class StructuredVae(CausalModel):
@@ -36,23 +41,22 @@ class StructuredVae(CausalModel):
     @torch.no_grad()
     def constrain(self) -> None:
         """Clip the transition's singular values, so that forecasts cannot blow up."""
-        U, values, Vt = torch.linalg.svd(self.transition())
-        clipped = (U * values.clamp(max=self.config.model.max_singular_value)) @ Vt
-        self._layer.weight[:, : len(U)] = clipped - identity(U)
+        clipped = clip_singular_values(self.transition(), self.config.model.max_singular_value)
+        self._layer.weight[:, : len(clipped)] = clipped - identity(clipped)
 
     def linear_prior(self) -> LinearPrior:
         initial = Gaussian(self.prior.initial_mean[None], torch.diag(self.prior.initial_variance()))
         return LinearPrior(self.transition().T, self.prior.state_noise(), initial)
 
-    def drive(self, evidence: LocalEvidence) -> Tensor:
-        """The part of the step into each bin that does not depend on the state."""
-        drive = self._layer.bias.expand(*evidence.values.shape[:-1], -1)
-        if evidence.inputs is not None:
-            drive = drive + evidence.inputs @ self._layer.weight[:, -self.inputs :].T
-        return drive.unsqueeze(-2)
+    def drive(self, inputs: Tensor | None) -> Tensor:
+        """The part of a step that does not depend on the state."""
+        if inputs is None:
+            return self._layer.bias
+        return inputs @ self._layer.weight[:, -self.inputs :].T + self._layer.bias
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
-        potentials, drive = self.local(self.features(evidence)), self.drive(evidence).roll(-1, 0)
+        potentials = self.local(self.features(evidence))
+        drive = self.drive(next_inputs(evidence.inputs)).expand(potentials.shift.shape)
         draws = noise(drive, samples, drive.shape[-1])
         (mean, covariance), z, kl = kalman_smoother(potentials, self.linear_prior(), drive, draws)
         return Paths(
@@ -63,9 +67,17 @@ class StructuredVae(CausalModel):
             covariance=lambda: covariance,
         )
 
-    def filter_step(self, last: Filtered | None, evidence: LocalEvidence, noise: Noise) -> Filtered:
-        prior, drive = self.linear_prior(), self.drive(evidence)
-        before = prior.start(len(drive)) if last is None else prior.predict(last.carry, drive)
-        belief, *_ = condition(before, self.local(self.features(evidence, drop=False)))
-        z = belief.sample(noise(drive[None], self.inference_samples, drive.shape[-1])[0])
-        return Filtered(belief.mean[:, 0], belief.covariance.diagonal(dim1=-2, dim2=-1), z, belief)
+    def recursion(self, trials: int) -> Recursion:
+        prior = self.linear_prior()
+
+        def step(carry: Sequence[Tensor], evidence: LocalEvidence, draws: Tensor) -> Any:
+            *last, begun = carry
+            moved = prior.predict(Gaussian(*last), self.drive(evidence.inputs))
+            pairs = zip(moved, last, strict=True)
+            before = Gaussian(*(begun * new + (1 - begun) * old for new, old in pairs))
+            belief, *_ = condition(before, self.local.of_row(self.features(evidence, drop=False)))
+            moments = belief.mean, diagonal_row(belief.covariance)
+            return (*belief, begun * 0 + 1), (*moments, belief.sample(draws))
+
+        start = prior.start(trials)
+        return Recursion(step, (*start, start.mean.new_zeros(trials, 1, 1)), start.mean.shape[-1])

@@ -1,5 +1,10 @@
 """XFADS (Dowling, Zhao and Park, 2024), noncausal and causal."""
 
+from collections.abc import Sequence
+from typing import Any
+
+from torch import Tensor
+
 from xfads.config import Config
 from xfads.inference import beliefs
 from xfads.inference.beliefs import Potential
@@ -12,7 +17,7 @@ from xfads.inference.filtering import (
 )
 from xfads.inference.noise import Noise
 from xfads.models.base import Model, Paths
-from xfads.models.causal import CausalModel, Filtered
+from xfads.models.causal import CausalModel, Recursion
 from xfads.models.dynamics import MarkovPrior
 from xfads.models.encoders import BackwardEncoder, PotentialHead
 from xfads.models.evidence import Evidence, Features, LocalEvidence
@@ -32,7 +37,8 @@ class Xfads(Model):
         self.backward = BackwardEncoder(self.local, settings.hidden, backward)
 
     def solver(self, samples: int) -> Solver:
-        return Solver(samples, prefers_dense(self.config.model.latents, samples, self.rank))
+        dense = prefers_dense(self.config.model.latents, samples, self.rank)
+        return Solver(samples, dense, spread=not self.training)
 
     def encode(self, evidence: Evidence) -> tuple[Potential, Potential]:
         features = self.features(evidence)
@@ -59,19 +65,24 @@ class CausalXfads(Xfads, CausalModel):
         potentials = self.encode(evidence)
         return run_causal_smoother(potentials, self.prior.fixed(), solver, evidence.inputs, noise)
 
-    def filter_step(self, last: Filtered | None, evidence: LocalEvidence, noise: Noise) -> Filtered:
-        potential, prior = self.local(self.features(evidence, drop=False)), self.prior
-        solver = self.solver(self.inference_samples)
-        trials, rank, latents = potential.factor.shape
-        if last is None:
-            predictive = beliefs.predict(*prior.fixed().start(trials, solver.samples))
-        else:
-            u = None if evidence.inputs is None else evidence.inputs[:, None]
-            predictive = beliefs.predict(prior(last.samples, u), prior.state_noise())
-        draws = noise(evidence.values[None], solver.samples, solver.columns(latents, rank))[0]
-        if solver.dense:
-            mean, variance, samples = beliefs.marginal_dense(predictive, potential, draws)
-        else:
-            mean, samples, _ = solver.update(predictive, potential, draws)
-            variance = beliefs.variance(predictive, potential.factor)
-        return Filtered(mean[:, 0], variance[:, 0], samples)
+    def recursion(self, trials: int) -> Recursion:
+        prior, solver = self.prior.fixed(), self.solver(self.inference_samples)
+
+        def step(carry: Sequence[Tensor], evidence: LocalEvidence, draws: Tensor) -> Any:
+            last, begun = carry
+            pushed = begun * prior.dynamics(last, evidence.inputs) + (1 - begun) * last
+            noise = begun * prior.state_noise + (1 - begun) * prior.initial_variance
+            predictive = beliefs.predict(pushed, noise)
+            potential = self.local.of_row(self.features(evidence, drop=False))
+            if solver.dense:
+                mean, variance, samples = beliefs.marginal_dense(predictive, potential, draws)
+            else:
+                mean, samples, _ = solver.update(predictive, potential, draws)
+                variance = beliefs.variance(predictive, potential.factor)
+            return (samples, begun * 0 + 1), (mean, variance, samples)
+
+        means, _ = prior.start(trials, solver.samples)
+        rank, latents = self.local.shape
+        return Recursion(
+            step, (means, means.new_zeros(trials, 1, 1)), solver.columns(latents, rank)
+        )

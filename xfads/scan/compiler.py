@@ -1,4 +1,4 @@
-"""Building `machine.cpp` for this processor, once, into the user's cache."""
+"""Building the machine for a width of vector, once, into the user's cache."""
 
 import ctypes
 import functools
@@ -10,49 +10,102 @@ import subprocess
 import tempfile
 import warnings
 from pathlib import Path
+from typing import NamedTuple
 
+import torch
+
+from xfads.errors import suggest
 from xfads.files import atomic
 
-SOURCE = Path(__file__).with_name("machine.cpp")
-FLAGS = ("-std=c++17", "-O2", "-ftree-vectorize", "-ffp-contract=fast", "-fno-math-errno",
-         "-fno-strict-aliasing", "-w")  # fmt: skip
+SOURCES = Path(__file__).with_name("machine")
+FLAGS = (
+    "-std=c++17 -O2 -ftree-vectorize -ffp-contract=fast -fno-math-errno -fno-strict-aliasing -w "
+    "-shared -fPIC -pthread"
+)
+
+
+class Width(NamedTuple):
+    name: str
+    bytes: int
+    needs: str = ""  # instruction sets, as both /proc/cpuinfo and the compiler's flags name them
+
+    @property
+    def fused(self) -> bool:
+        """Whether one instruction multiplies and adds."""
+        return self.name != "sse"
+
+
+X86 = (
+    Width("avx512", 64, "avx512f avx512dq avx512vl fma"),
+    Width("avx2", 32, "avx2 fma"),
+    Width("sse", 16),
+)
+NEON = Width("neon", 16)
+CAPS = {width.name: width.bytes for width in (*X86, NEON)}
 
 
 @functools.cache
-def load_machine(real: str) -> ctypes.CDLL | None:
-    """The interpreter for "float" or "double", or None, with a warning, if it cannot be built."""
+def widths() -> tuple[Width, ...]:
+    """Those that this processor runs, the widest first."""
+    if platform.machine().lower() not in ("x86_64", "amd64"):
+        return (NEON,)
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    flags = next((line.split() for line in lines if line.startswith("flags")), None)
+    if flags is None:
+        most = CAPS.get(torch.backends.cpu.get_cpu_capability().lower(), 16)
+        return tuple(width for width in X86 if width.bytes <= most)
+    return tuple(width for width in X86 if set(width.needs.split()) <= set(flags))
+
+
+def chosen_width() -> Width | None:
+    """The widest that XFADS_NATIVE allows, or None where it turns the native loop off."""
+    cap = os.environ.get("XFADS_NATIVE", "").strip().lower()
+    if cap == "0":
+        return None
+    if cap in CAPS:
+        return next(width for width in widths() if width.bytes <= CAPS[cap])
+    if cap not in ("", "1", "auto"):
+        _warn_once(f"XFADS_NATIVE={cap} is ignored. {suggest(cap, ['0', '1', *CAPS])}")
+    return widths()[0]
+
+
+@functools.cache
+def _warn_once(message: str) -> None:
+    warnings.warn(message, stacklevel=2)
+
+
+@functools.cache
+def load_machine(real: str, width: Width) -> ctypes.CDLL | None:
+    """The machine for "float" or "double", or None, with a warning, if it cannot be built."""
+    flags = [*FLAGS.split(), f"-DReal={real}", f"-DVECTOR_BYTES={width.bytes}"]
+    flags += [f"-m{name}" for name in width.needs.split()]
     try:
         cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "xfads"
         try:
-            return _load(cache, real)
+            return _load(cache, flags)
         except OSError:  # a home folder that is read-only, as on some clusters
             with tempfile.TemporaryDirectory() as scratch:
-                return _load(Path(scratch), real)
+                return _load(Path(scratch), flags)
     except (OSError, RuntimeError, subprocess.CalledProcessError) as error:
         warnings.warn(
-            f"xfads could not build its fast CPU path ({error}), so training is several times "
-            "slower. Install g++ or clang++, or set XFADS_NATIVE=0 to silence this.",
+            f"xfads could not build its fast CPU path ({error}), so training is slower. "
+            "Install g++ or clang++, or set XFADS_NATIVE=0 to silence this.",
             stacklevel=2,
         )
         return None
 
 
-def _load(cache: Path, real: str) -> ctypes.CDLL:
-    target = "-mcpu=native" if platform.machine() in ("arm64", "aarch64") else "-march=native"
-    flags = [*FLAGS, "-shared", "-fPIC", target, f"-DReal={real}"]
-    key = hashlib.sha256(SOURCE.read_bytes() + repr((flags, _processor())).encode())
+def _load(cache: Path, flags: list[str]) -> ctypes.CDLL:
+    source = b"".join(path.read_bytes() for path in sorted(SOURCES.iterdir()))
+    system = platform.system(), platform.machine()
+    key = hashlib.sha256(source + repr((flags, system)).encode())
     library = cache / f"machine-{key.hexdigest()[:16]}.so"
     if not library.exists():
         names = (os.environ.get("CXX", "c++"), "g++", "clang++")
         if not (compiler := next(filter(None, map(shutil.which, names)), None)):
             raise RuntimeError("no C++ compiler was found")
         with atomic(library) as built:
-            subprocess.run([compiler, *flags, SOURCE, "-o", built], check=True, capture_output=True)
+            command = [compiler, *flags, str(SOURCES / "machine.cpp"), "-o", str(built)]
+            subprocess.run(command, check=True, capture_output=True)
     return ctypes.CDLL(str(library))
-
-
-def _processor() -> str:
-    """Its instruction sets: nodes that share a home folder need not share a processor."""
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    return next((line for line in lines if line.startswith(("flags", "Features"))), platform.node())

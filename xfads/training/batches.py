@@ -10,14 +10,23 @@ from xfads.data.trials import Trials
 from xfads.models.base import Model
 
 
-def batches(
-    trials: Trials, rows: np.ndarray, size: int, bins: int | None
-) -> Iterator[tuple[np.ndarray, np.ndarray | None]]:
-    """Observations and inputs in near-equal batches of at most `size`, each cut to its longest."""
-    for batch in np.array_split(rows, -(-len(rows) // size)):
-        window = slice(min(bins or trials.lengths.max(), trials.lengths[batch].max()))
-        inputs = None if trials.inputs is None else trials.inputs[batch, window]
-        yield trials.observations[batch, window], inputs
+Batch = tuple[np.ndarray, np.ndarray | None]
+
+
+def split(rows: np.ndarray, size: int) -> list[np.ndarray]:
+    """Near-equal parts of at most `size`."""
+    return np.array_split(rows, -(-len(rows) // size))
+
+
+def batch(trials: Trials, rows: np.ndarray, bins: int | None) -> Batch:
+    """Observations and inputs, cut to the longest of these trials."""
+    window = slice(min(bins or trials.lengths.max(), trials.lengths[rows].max()))
+    inputs = None if trials.inputs is None else trials.inputs[rows, window]
+    return trials.observations[rows, window], inputs
+
+
+def batches(trials: Trials, rows: np.ndarray, size: int, bins: int | None) -> Iterator[Batch]:
+    return (batch(trials, part, bins) for part in split(rows, size))
 
 
 def _moments(array: np.ndarray, rows: np.ndarray, ends: np.ndarray) -> tuple[Tensor, ...]:

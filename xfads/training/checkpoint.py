@@ -25,6 +25,7 @@ class Checkpoint:
     best_epoch: int = 0
     failed_steps: int = 0  # in a row
     seconds: float = 0.0
+    route: str = ""  # how the steps were computed, which decides the last bits of the weights
     curves: Curves = field(default_factory=list)
 
     def to_bytes(self) -> bytes:

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import torch
@@ -13,9 +12,11 @@ from xfads.data.trials import Trials
 from xfads.errors import DivergedError
 from xfads.models import build_model
 from xfads.models.base import Model
-from xfads.training.batches import adapt, batches
+from xfads.scan import routes
+from xfads.training.batches import adapt, batches, split
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.placement import find_device, keep_freed_memory, seeded, threads
+from xfads.training.steps import Steps, make_optimiser, steps_for
 
 WARM_UP = 0.03  # of the cosine schedule
 MAX_FAILED_STEPS = 10
@@ -51,11 +52,12 @@ def train(
         if resume:
             model.load_state_dict(resume.weights)
             optimiser.load_state_dict(optimiser.state_dict() | {"state": resume.optimiser})
+        steps = steps_for(model, optimiser, trials)
 
         while state.epoch < (settings.epochs or 0):
             start = time.perf_counter()
             with seeded(device, EPOCH, settings.seed, state.epoch):
-                row = _train_epoch(model, optimiser, trials, state)
+                row = _train_epoch(steps, trials, settings, state)
             state.epoch += 1
             if state.epoch % (settings.validate_every or 1) == 0 or state.epoch == settings.epochs:
                 row |= _validate(model, trials, state)
@@ -70,59 +72,30 @@ def train(
     return model.eval(), state
 
 
-def make_optimiser(model: Model) -> torch.optim.Optimizer:
-    settings = model.config.train
-    matrices = [p for p in model.parameters() if p.ndim > 1]
-    vectors = [p for p in model.parameters() if p.ndim <= 1]
-    groups = [
-        {"params": matrices, "weight_decay": settings.weight_decay or 0.0},
-        {"params": vectors, "weight_decay": 0.0},
-    ]
-    return torch.optim.AdamW(groups, settings.lr, fused=True)
-
-
 def learning_rate(settings: TrainConfig, progress: float) -> float:
     if settings.schedule == "exponential":
         return settings.lr * settings.lr_decay ** math.floor(progress * (settings.epochs or 0))
     return settings.lr * min(1, progress / WARM_UP) * (1 + math.cos(math.pi * progress)) / 2
 
 
-def take_step(model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: Any = None) -> float:
-    """One update. Returns the loss, or NaN if a gradient was not finite and nothing changed."""
-    optimiser.zero_grad()
-    loss = model.loss(y, inputs)
-    loss.backward()
-    norm = torch.nn.utils.clip_grad_norm_(model.parameters(), model.config.train.clip, foreach=True)
-    if not (norm + loss).isfinite():
-        return math.nan
-    optimiser.step()
-    model.constrain()
-    return loss.item()
-
-
 def _train_epoch(
-    model: Model, optimiser: torch.optim.Optimizer, trials: Trials, state: Checkpoint
+    steps: Steps, trials: Trials, settings: TrainConfig, state: Checkpoint
 ) -> dict[str, float]:
-    settings, rows = model.config.train, trials.indices("train")
-    shuffled = rows[torch.randperm(len(rows)).numpy()]
-    steps, losses = math.ceil(len(rows) / settings.batch_size), []
-    model.train()
-    epoch = batches(trials, shuffled, settings.batch_size, model.config.data.context)
-    for step, batch in enumerate(epoch):
-        model.progress = (state.epoch + (step + 0.5) / steps) / (settings.epochs or 1)
-        for group in optimiser.param_groups:
-            group["lr"] = learning_rate(settings, model.progress)
-        if math.isfinite(loss := take_step(model, optimiser, *batch)):
-            state.failed_steps = 0
-            losses.append(loss)
-            continue
-        state.failed_steps += 1
+    rows = trials.indices("train")
+    chosen = split(rows[torch.randperm(len(rows)).numpy()], settings.batch_size)
+    progress = (state.epoch + (np.arange(len(chosen)) + 0.5) / len(chosen)) / (settings.epochs or 1)
+    with routes.watching() as taken:
+        losses = steps.take(chosen, progress, [learning_rate(settings, p) for p in progress])
+    state.route = routes.describe(taken | set(filter(None, state.route.split(", "))))
+    for loss in losses:
+        state.failed_steps = 0 if math.isfinite(loss) else state.failed_steps + 1
         if state.failed_steps >= MAX_FAILED_STEPS:
             raise DivergedError(
                 f"Training diverged in epoch {state.epoch + 1}: the loss or its gradient was not "
                 f"finite for {MAX_FAILED_STEPS} steps in a row. Try a lower train.lr."
             )
-    return {"train/loss": float(np.mean(losses)) if losses else math.nan}
+    finite = [loss for loss in losses if math.isfinite(loss)]
+    return {"train/loss": float(np.mean(finite)) if finite else math.nan}
 
 
 def _validate(model: Model, trials: Trials, state: Checkpoint) -> dict[str, float]:

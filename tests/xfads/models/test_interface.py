@@ -9,7 +9,7 @@ from torch.utils._pytree import tree_leaves
 
 import xfads
 from xfads.methods import METHODS, ignored_keys
-from xfads.training.loop import make_optimiser
+from xfads.training.steps import make_optimiser
 
 CAUSAL = ["xfads_causal", "svae"]
 

@@ -4,7 +4,7 @@ from helpers import small_config
 from torch.distributions import Normal, Poisson
 
 import xfads
-from xfads.models import hidden_moments, likelihoods
+from xfads.scan import plain
 from xfads.models.evidence import observed_mask
 
 
@@ -16,8 +16,7 @@ from xfads.models.evidence import observed_mask
 def test_the_loss_and_its_gradients_are_torchs_log_density(
     kind, readout, samples, missing, monkeypatch
 ):
-    monkeypatch.setattr(hidden_moments, "BLOCK", 200)
-    monkeypatch.setattr(likelihoods, "CPU_BLOCK", 200)
+    monkeypatch.setattr(plain, "BLOCK", 200)
     config = small_config(
         f"model.likelihood={kind}", f"model.readout={readout}", "model.readout_latents=2"
     )

@@ -1,0 +1,134 @@
+"""The training step, and the two ways of feeding it: from the host, or all on the device."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from xfads.data.trials import Trials
+from xfads.models.base import Model
+from xfads.scan import routes
+from xfads.training import graphs
+from xfads.training.batches import batch, split
+
+RESIDENT_SHARE = 0.25  # of a GPU's free memory, at most, holds the training trials
+
+
+def make_optimiser(model: Model) -> torch.optim.Optimizer:
+    """Its learning rate is a tensor, so that a captured step sees it change."""
+    settings, like = model.config.train, model.standardiser.offset
+    matrices = [p for p in model.parameters() if p.ndim > 1]
+    vectors = [p for p in model.parameters() if p.ndim <= 1]
+    groups = [
+        {"params": matrices, "weight_decay": settings.weight_decay or 0.0},
+        {"params": vectors, "weight_decay": 0.0},
+    ]
+    rate = torch.full((), settings.lr, dtype=torch.float32, device=like.device)
+    return torch.optim.AdamW(groups, rate, fused=True, capturable=like.is_cuda)
+
+
+def take_step(model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: Any = None) -> Tensor:
+    """One update. Returns the loss, or NaN if a gradient was not finite and nothing changed.
+
+    Off the CPU it reads no value on the host.
+    """
+    optimiser.zero_grad()
+    loss = model.loss(y, inputs)
+    loss.backward()
+    norm = torch.nn.utils.clip_grad_norm_(model.parameters(), model.config.train.clip, foreach=True)
+    failed = ~(norm + loss.detach()).isfinite()
+    # The attribute by which torch's gradient scaler tells a fused optimiser to skip a step.
+    optimiser.found_inf = failed.float()  # type: ignore[attr-defined]
+    optimiser.step()
+    model.constrain()
+    return loss.detach().masked_fill(failed, math.nan)
+
+
+class Steps(Protocol):
+    def take(
+        self, batches: Sequence[np.ndarray], progress: np.ndarray, rates: Sequence[float]
+    ) -> list[float]:
+        """A step on each batch of trials, at its share of training and its rate. Their losses."""
+
+
+def steps_for(model: Model, optimiser: torch.optim.Optimizer, trials: Trials) -> Steps:
+    on_host = model.standardiser.offset.is_cpu
+    return (HostSteps if on_host else DeviceSteps)(model, optimiser, trials)
+
+
+class HostSteps:
+    """Each batch is cut to its own size, since a CPU gains nothing from fixed shapes."""
+
+    def __init__(self, model: Model, optimiser: torch.optim.Optimizer, trials: Trials) -> None:
+        self.model, self.optimiser, self.trials = model, optimiser, trials
+
+    def take(
+        self, batches: Sequence[np.ndarray], progress: np.ndarray, rates: Sequence[float]
+    ) -> list[float]:
+        model, losses = self.model.train(), []
+        for rows, done, rate in zip(batches, progress, rates, strict=True):
+            model.progress = float(done)
+            for group in self.optimiser.param_groups:
+                group["lr"].fill_(rate)
+            data = batch(self.trials, rows, model.config.data.context)
+            losses.append(take_step(model, self.optimiser, *data).item())
+        return losses
+
+
+class DeviceSteps:
+    """Every step reads the same tensors, so that it can be captured once and replayed.
+
+    A short batch is filled with a trial that is wholly missing, and so counts for nothing. The
+    host sends an epoch's schedule before its first step, and reads its losses after the last.
+    """
+
+    def __init__(self, model: Model, optimiser: torch.optim.Optimizer, trials: Trials) -> None:
+        self.model, self.optimiser, self.rows = model, optimiser, trials.indices("train")
+        like, size = model.standardiser.offset, model.config.train.batch_size
+        self.size = len(split(self.rows, size)[0])
+        arrays = batch(trials, self.rows, model.config.data.context)
+        self.data = [
+            torch.from_numpy(np.concatenate([array, np.full_like(array[:1], filling)]))
+            for array, filling in zip(arrays, (np.nan, 0), strict=True)
+            if array is not None
+        ]
+        room = torch.cuda.mem_get_info(like.device)[0] if like.is_cuda else math.inf
+        if sum(part.nbytes for part in self.data) < RESIDENT_SHARE * room:
+            self.data = [part.to(like.device) for part in self.data]
+        self.batch = [like.new_empty(self.size, *part.shape[1:]) for part in self.data]
+        self.progress = like.new_zeros(())
+        self.replay: graphs.Replay | None = None
+
+    def step(self) -> Tensor:
+        return take_step(self.model, self.optimiser, *self.batch)
+
+    def take(
+        self, batches: Sequence[np.ndarray], progress: np.ndarray, rates: Sequence[float]
+    ) -> list[float]:
+        return self.enqueue(*self.send(batches, progress, rates)).tolist()
+
+    def send(
+        self, batches: Sequence[np.ndarray], progress: np.ndarray, rates: Sequence[float]
+    ) -> tuple[Tensor, Tensor]:
+        places = np.full((len(batches), self.size), len(self.rows))
+        for target, rows in zip(places, batches, strict=True):
+            target[: len(rows)] = np.searchsorted(self.rows, rows)
+        schedule = torch.from_numpy(np.stack([progress, rates], 1)).to(self.progress)
+        return torch.from_numpy(places).to(self.data[0].device), schedule
+
+    def enqueue(self, places: Tensor, schedule: Tensor) -> Tensor:
+        self.model.train().progress = self.progress
+        losses = []
+        for rows, (done, rate) in zip(places, schedule, strict=True):
+            for target, source in zip(self.batch, self.data, strict=True):
+                target.copy_(source.index_select(0, rows))
+            self.progress.copy_(done)
+            for group in self.optimiser.param_groups:
+                group["lr"].copy_(rate)
+            self.replay = self.replay or graphs.captured(self.step, self.model, self.optimiser)
+            losses.append(self.replay().clone())
+        routes.note(routes.PLAIN if self.replay == self.step else graphs.ROUTE)
+        return torch.stack(losses)
