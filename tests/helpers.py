@@ -85,7 +85,8 @@ def stored_weights(folder, run_id):
 def direct_weights(folder, *overrides):
     """What `xfads fit` makes of the same data and settings."""
     out = folder / "direct"
-    assert main(["fit", str(folder / "data.npz"), "--out", str(out), *SMALL, *overrides]) == 0
+    settings = [*SMALL, "train.threads=1", *overrides]
+    assert main(["fit", str(folder / "data.npz"), "--out", str(out), *settings]) == 0
     return (out / "model.safetensors").read_bytes()
 
 

@@ -24,7 +24,7 @@ METRICS, CURVES, OVERVIEW = "metrics.json", "curves.csv", "overview.png"
 CONTENTS = frozenset({WEIGHTS, CONFIG, DESCRIPTION, METRICS, CURVES, OVERVIEW})
 
 
-def model_files(model: "Model") -> dict[str, bytes]:
+def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
     """The files that `load_model` needs, by name."""
     import safetensors.torch
 
@@ -34,7 +34,7 @@ def model_files(model: "Model") -> dict[str, bytes]:
         "inputs": model.inputs,
         "channel_ids": model.channel_ids,
         "bin_size": model.bin_size,
-    }
+    } | ({"route": route} if route else {})
     weights = {name: value.cpu().contiguous() for name, value in model.state_dict().items()}
     return {
         WEIGHTS: safetensors.torch.save(weights),

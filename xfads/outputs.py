@@ -24,7 +24,7 @@ def finish(
             f"The fitted model diverges: {', '.join(broken)} is not finite. "
             "Try a lower train.lr, or more epochs."
         )
-    return metrics, folder.model_files(model) | {
+    return metrics, folder.model_files(model, state.route) | {
         folder.METRICS: json.dumps(metrics, indent=2).encode(),
         folder.CURVES: _curves_csv(state.curves),
         folder.OVERVIEW: draw_overview(model, trials, state),

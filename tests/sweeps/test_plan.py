@@ -57,7 +57,7 @@ def test_a_signature_follows_the_code_but_not_its_comments_or_other_methods():
     assert signature.meaning('def f(x):\n    "Why."\n    return (x +\n 1)  # so\n', ".py") == code
     assert signature.meaning("def f(x):\n    return x + 2\n", ".py") != code
     files = signature.source_files("dkf").keys()
-    assert {"models/dkf.py", "training/loop.py", "scan/machine.cpp"} <= files
+    assert {"models/dkf.py", "training/loop.py", "scan/machine/machine.cpp"} <= files
     assert not {"models/lfads.py", "overview.py"} & files
 
 

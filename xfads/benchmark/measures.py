@@ -85,7 +85,12 @@ def _gain(work: Callable[[], object], *settings: Callable[[], AbstractContextMan
         with setting():
             return fastest(work, 2)
 
-    return statistics.median(seconds(settings[0]) / seconds(settings[1]) for _ in range(5))
+    def turns(count: int) -> list[float]:
+        return [seconds(settings[0]) / seconds(settings[1]) for _ in range(count)]
+
+    ratios = turns(5)
+    # A close race takes more turns to call, whichever side is ahead.
+    return statistics.median(ratios + turns(20 * (0.8 < statistics.median(ratios) < 1.1)))
 
 
 def _native(cap: str) -> Callable[[], AbstractContextManager]:

@@ -5,7 +5,9 @@ import hashlib
 import time
 from pathlib import Path
 
-from xfads.config import Config, flatten, load_config, resolve
+from xfads.cli.cores import free_cores, share_cores
+from xfads.config import Config, flatten, make_config, resolve
+from xfads.config.load import read_settings
 from xfads.config.schema import PLACEMENT_KEYS
 from xfads.data.load import load_trials
 from xfads.data.trials import Trials
@@ -15,7 +17,9 @@ from xfads.folder import check_free, write_folder
 
 
 def run(args: argparse.Namespace) -> None:
-    config = load_config(args.config, args.overrides)
+    share_cores()
+    settings = read_settings(args.config, args.overrides)
+    config = make_config({"train.threads": free_cores()} | settings)
     check_free(args.out, args.overwrite)
     trials = load_trials(args.data, **args.reading)
     config = resolve(config, trials)
@@ -53,6 +57,7 @@ def run(args: argparse.Namespace) -> None:
     saved.unlink(missing_ok=True)
     for key, value in metrics.items():
         print(f"{key:20}{value:12.4f}")
+    print(f"Trained with train.threads={config.train.threads}, by the route: {state.route}")
     print(f"Kept epoch {state.best_epoch} of {state.epoch}. The model is in {args.out}")
 
 

@@ -22,8 +22,13 @@ def load_config(
     path: str | os.PathLike[str] | None = None, overrides: Iterable[str] = ()
 ) -> Config:
     """The defaults, then a YAML file, then overrides such as "model.latents=40"."""
+    return make_config(read_settings(path, overrides))
+
+
+def read_settings(path: str | os.PathLike[str] | None, overrides: Iterable[str]) -> dict[str, Any]:
+    """Only the settings that are given, under dotted keys."""
     settings = dotted(read_yaml(Path(path)), str(path)) if path is not None else {}
-    return make_config(settings | parse_overrides(overrides))
+    return settings | parse_overrides(overrides)
 
 
 def make_config(settings: Mapping[str, Any], source: str = "config") -> Config:

@@ -4,9 +4,6 @@ import warnings
 from collections.abc import Callable
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.linear_model import Ridge
-from sklearn.neural_network import MLPRegressor
 
 from xfads.evaluation.metrics import r_squared
 
@@ -63,11 +60,11 @@ def _rows(array: np.ndarray) -> np.ndarray:
 
 def _ridge(train: Pairs, valid: Pairs | None) -> Predictor:
     x, y = train
-    # Every penalty is fitted in one call, on its own copy of the targets.
-    penalties = np.repeat(PENALTIES, y.shape[1]) * len(x)
-    ridge = Ridge(penalties, solver="cholesky").fit(x, np.tile(y, len(PENALTIES)))
-    weights = np.split(ridge.coef_.T, len(PENALTIES), 1)
-    fits = list(zip(weights, np.split(ridge.intercept_, len(PENALTIES)), strict=True))
+    centre, level = x.mean(0), y.mean(0)
+    centred = x - centre
+    gram, cross = centred.T @ centred / len(x), centred.T @ (y - level) / len(x)
+    weights = [np.linalg.solve(gram + penalty * np.eye(len(gram)), cross) for penalty in PENALTIES]
+    fits = [(weight, level - centre @ weight) for weight in weights]
     best = len(fits) // 2
     if valid is not None:
         finite = np.isfinite(valid[0]).all(1)
@@ -78,6 +75,10 @@ def _ridge(train: Pairs, valid: Pairs | None) -> Predictor:
 
 
 def _mlp(train: Pairs) -> Predictor:
+    # Importing these takes seconds, which most fits need not spend.
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.neural_network import MLPRegressor
+
     rows = np.random.RandomState(0).permutation(len(train[0]))[:MLP_BINS]
     x, y = train[0][rows], train[1][rows]
     offset, scale = y.mean(0), np.where(y.std(0) > 0, y.std(0), 1)

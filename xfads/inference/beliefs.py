@@ -107,8 +107,15 @@ def update_dense(prior: Predictive, potential: Potential, draws: Tensor) -> Upda
 
 
 def marginal_dense(prior: Predictive, potential: Potential, draws: Tensor) -> tuple[Tensor, ...]:
-    """The mean, the variances and the samples of `update_dense`."""
-    (k, Kt), (_, U) = potential, _dense_roots(prior, potential.factor)
+    """The mean, the variances and samples of the belief that `update_dense` gives.
+
+    With P̄ = RRᵀ and B = KᵀR:  P = R (I + BᵀB)⁻¹ Rᵀ = UᵀU. Another root of P would draw other
+    samples, and so change what stored models infer.
+    """
+    (k, Kt), P_bar = potential, prior.covariance()
+    Rt = inverse_root(P_bar) @ P_bar
+    Bt = Rt @ Kt.mT
+    U = inverse_root(Bt @ Bt.mT + identity(Rt)) @ Rt
     mean = prior.mean + (k - prior.mean @ Kt.mT @ Kt) @ U.mT @ U
     return mean, U.square().sum(-2, keepdim=True), mean + draws @ U
 

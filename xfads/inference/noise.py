@@ -29,7 +29,13 @@ class SharedNoise:
         self.generator.manual_seed(seed)
 
     def __call__(self, like: Tensor, samples: int, width: int) -> Tensor:
-        half = like.new_empty(len(like), 1, (samples + 1) // 2, width)
-        for one_bin in half:
-            one_bin.normal_(generator=self.generator)
-        return torch.cat([half, -half], 2)[:, :, :samples].expand(-1, like.shape[1], -1, -1)
+        draws = like.new_empty(len(like), samples, width)
+        for one_bin in draws:
+            self.fill(one_bin)
+        return draws[:, None].expand(-1, like.shape[1], -1, -1)
+
+    def fill(self, draws: Float[Tensor, "samples width"]) -> None:
+        """Write the next bin's draws in place."""
+        half = (len(draws) + 1) // 2
+        first = draws[:half].normal_(generator=self.generator)
+        torch.neg(first if len(draws) % 2 == 0 else first[:-1], out=draws[half:])

@@ -43,8 +43,8 @@ class Stream:
     """
 
     def __init__(self, model: Any) -> None:
-        self._model, self._weights = model, [*model.parameters(), *model.buffers()]
-        self._noise = SharedNoise(model.standardiser.offset.device)
+        self._model, self._noise = model, SharedNoise(model.standardiser.offset.device)
+        self._weights = [w for w in (*model.parameters(), *model.buffers()) if not w.is_inference()]
         self._stepper: Stepper | None = None
         self._versions: list[int] = []
         self._leading: tuple[int, ...] = ()
@@ -60,17 +60,17 @@ class Stream:
             expected = (*self._leading, model.channels)
             raise InputError(f"This stream takes bins of shape {expected}, not {tuple(y.shape)}.")
         inputs = model.as_inputs(inputs, leading)
-        with torch.no_grad():
-            y = y.reshape(-1, 1, model.channels)
-            u = None if inputs is None else inputs.reshape(-1, 1, model.inputs)
-            # A model that is trained further while it streams must be seen to have changed.
-            versions = [0 if w.is_inference() else w._version for w in self._weights]
-            if self._stepper is None or versions != self._versions:
-                self._stepper, self._versions = self._new_stepper(y, u), versions
-            draws = self._noise(y[None], model.inference_samples, self._columns)[0]
-            *estimate, self._samples = self._stepper([y, u, draws])
-        self._leading = leading
-        return Estimate(*((part[:, 0] if leading else part[0, 0]).clone() for part in estimate))
+        # A model that is trained further while it streams must be seen to have changed.
+        versions = [weight._version for weight in self._weights]
+        if self._stepper is None or versions != self._versions:
+            self._leading, self._versions = leading, versions
+            self._stepper = self._new_stepper()
+        self._y.copy_(y.detach())
+        if inputs is not None:
+            self._inputs.copy_(inputs.detach())
+        self._noise.fill(self._draws)
+        self._stepper()
+        return Estimate(*map(Tensor.clone, self._estimate))
 
     def forecast(self, steps: int, inputs: Any = None) -> Estimate:
         """The next `steps` bins, given their known inputs if any. The stream stays where it is."""
@@ -80,14 +80,22 @@ class Stream:
         inputs = model.as_inputs(inputs, (*self._leading, steps))
         u = None if inputs is None else inputs.reshape(-1, steps, model.inputs).transpose(0, 1)
         with model.inferring():
-            parts = model.roll_out(self._samples, steps, u)
+            parts = model.roll_out(self._stepper.outputs[-1], steps, u)
         return Estimate(*(p.transpose(0, 1) if self._leading else p[:, 0] for p in parts))
 
-    def _new_stepper(self, y: Tensor, inputs: Tensor | None) -> Stepper:
-        model = self._model
-        with model.inferring():
-            recursion = model.recursion(len(y))
-            self._columns = recursion.columns
-            draws = y.new_empty(len(y), model.inference_samples, recursion.columns)
+    def _new_stepper(self) -> Stepper:
+        model, leading = self._model, self._leading
+        trials, zeros = math.prod(leading), model.standardiser.offset.new_zeros
+        with torch.inference_mode(False), model.inferring():
+            recursion = model.recursion(trials)
+            self._y, self._inputs = zeros(*leading, model.channels), zeros(*leading, model.inputs)
+            self._draws = zeros(model.inference_samples, recursion.columns)
+            current = [
+                self._y.view(trials, 1, -1),
+                self._inputs.view(trials, 1, -1) if model.inputs else None,
+                self._draws.expand(trials, -1, -1),
+            ]
             carry = recursion.start if self._stepper is None else self._stepper.carry
-            return Stepper(filter_step(model, recursion, slice(None)), carry, [y, inputs, draws])
+            stepper = Stepper(filter_step(model, recursion, slice(None)), carry, current)
+            self._estimate = [part.view(*leading, -1) for part in stepper.outputs[:-1]]
+        return stepper

@@ -2,13 +2,15 @@
 
 import functools
 import math
+from collections.abc import Callable
+from typing import Any
 
 import torch
 from jaxtyping import Float
 from torch import Tensor
 from torch.overrides import wrap_torch_function
 
-_recordable = wrap_torch_function(lambda x, *_: (x,))
+_recordable: Callable[[Any], Callable[..., Tensor]] = wrap_torch_function(lambda x, *_: (x,))
 
 
 def identity(like: Tensor) -> Tensor:

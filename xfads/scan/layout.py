@@ -139,13 +139,14 @@ class _Encoder:
 
     def _across(self, step: Instruction, out: View) -> Iterator[Instruction]:
         assert step.a is not None and step.b is not None
+        kinds = step.a.buffer.kind, step.b.buffer.kind
         if out.buffer.kind == "d_weight" and self._is_large(out.buffer):
             step = step.transposed() if (out.column == 1) == self._by_columns(out.buffer) else step
             assert step.a is not None and step.out is not None
             turned = self._room(1, self.layout.padded(step.out.m) * step.a.m)
             yield step._replace(operation="outer", c=turned)
-        elif "weight" in (step.a.buffer.kind, step.b.buffer.kind):
-            step = step.transposed() if step.a.buffer.kind == "weight" else step
+        elif "weight" in kinds:
+            step = step.transposed() if kinds[0] == "weight" else step
             assert step.b is not None
             b = _contiguous(step.b.transposed()).transposed()
             yield step._replace(operation="weighted", b=b)

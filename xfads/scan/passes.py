@@ -125,7 +125,14 @@ class _Adjoints:
         return out
 
     def add(
-        self, target: View | None, operation: str, a: View, b: View | None = None, *scalars: float
+        self,
+        target: View | None,
+        operation: str,
+        a: View,
+        b: View | None = None,
+        alpha: float = 1,
+        p: float = 0,
+        q: float = 0,
     ) -> None:
         """Add an instruction's result to the gradient of `target`."""
         if target is None or not self.wants(target):
@@ -136,9 +143,8 @@ class _Adjoints:
         )
         if first and not out.covers:
             self.emit(Instruction("copy", out.buffer.whole()))
-        self.emit(
-            Instruction(operation, out, a, b, None if first and out.covers else out, *scalars)
-        )
+        so_far = None if first and out.covers else out
+        self.emit(Instruction(operation, out, a, b, so_far, alpha, p, q))
 
     def hand_over(self, target: View | None, g: View) -> None:
         """Add `g`, which is read no more, so that its buffer can serve in place of a copy."""

@@ -1,4 +1,4 @@
-"""The loops in ordinary PyTorch: for other devices, without a compiler, and as the tests' oracle."""
+"""The loops in ordinary PyTorch: for other devices, without a compiler, and as an oracle."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

@@ -198,7 +198,8 @@ def record(
     if any(t.shape[:-2] != lead or t.dtype != given[0].dtype for t, lead in leading):
         raise ValueError("a scan's tensors must agree in type, steps and trials")
     trace = Trace(given[0], trials)
-    now, later = ([trace.buffer(*c.shape[1:], kind) for c in carry] for kind in ("carry", "next"))
+    now = [trace.buffer(c.shape[1], c.shape[2], "carry") for c in carry]
+    later = [trace.buffer(buffer.n, buffer.m, "next") for buffer in now]
     xs = [trace.buffer(*sequence.shape[2:]) for sequence in given]
     symbols = (Symbol(trace, buffer.whole()) for buffer in xs)
     current = [None if sequence is None else next(symbols) for sequence in sequences]

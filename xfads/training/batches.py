@@ -9,7 +9,6 @@ from torch import Tensor
 from xfads.data.trials import Trials
 from xfads.models.base import Model
 
-
 Batch = tuple[np.ndarray, np.ndarray | None]
 
 

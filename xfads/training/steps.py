@@ -22,12 +22,13 @@ def make_optimiser(model: Model) -> torch.optim.Optimizer:
     settings, like = model.config.train, model.standardiser.offset
     matrices = [p for p in model.parameters() if p.ndim > 1]
     vectors = [p for p in model.parameters() if p.ndim <= 1]
-    groups = [
+    groups: list[dict[str, Any]] = [
         {"params": matrices, "weight_decay": settings.weight_decay or 0.0},
         {"params": vectors, "weight_decay": 0.0},
     ]
-    rate = torch.full((), settings.lr, dtype=torch.float32, device=like.device)
-    return torch.optim.AdamW(groups, rate, fused=True, capturable=like.is_cuda)
+    for group in groups:
+        group["lr"] = torch.full((), settings.lr, dtype=torch.float32, device=like.device)
+    return torch.optim.AdamW(groups, settings.lr, fused=True, capturable=like.is_cuda)
 
 
 def take_step(model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: Any = None) -> Tensor:
@@ -38,7 +39,7 @@ def take_step(model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: An
     optimiser.zero_grad()
     loss = model.loss(y, inputs)
     loss.backward()
-    norm = torch.nn.utils.clip_grad_norm_(model.parameters(), model.config.train.clip, foreach=True)
+    norm = torch.nn.utils.clip_grad_norm_(model.parameters(), model.config.train.clip)
     failed = ~(norm + loss.detach()).isfinite()
     # The attribute by which torch's gradient scaler tells a fused optimiser to skip a step.
     optimiser.found_inf = failed.float()  # type: ignore[attr-defined]

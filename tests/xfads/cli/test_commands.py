@@ -4,10 +4,10 @@ import signal
 
 import numpy as np
 import pytest
-from helpers import SMALL, finish, start, wait_for
+from helpers import ROOT, SMALL, finish, start, wait_for
 
 import xfads
-from xfads.cli import main
+from xfads.cli import cores, main
 from xfads.data.save import save_trials
 
 QUICK = [*SMALL, "train.epochs=3"]
@@ -32,6 +32,29 @@ def test_fit_writes_a_model_its_metrics_and_a_picture(fitted, circling):
     assert metrics == xfads.evaluate(xfads.load_model(fitted / "model"), circling)
     assert (fitted / "model/overview.png").read_bytes().startswith(b"\x89PNG")
     assert sorted(path.name for path in fitted.iterdir()) == ["data.npz", "model"]
+
+
+def test_fit_takes_the_free_cores_unless_a_config_says_otherwise(fitted, tmp_path, monkeypatch):
+    def threads(name, *arguments):
+        assert run("fit", fitted / "data.npz", "--out", tmp_path / name, *arguments) == 0
+        return xfads.load_model(tmp_path / name).config.train.threads
+
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: {0, 1}, raising=False)
+    monkeypatch.setattr("os.cpu_count", lambda: 16)
+    (tmp_path / "cpu.max").write_text("max 100000\n")
+    monkeypatch.setattr(cores, "QUOTAS", [[tmp_path / "cpu.max"]])
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    assert threads("free", *QUICK) == 2
+    assert threads("stored", "--config", ROOT / "tests/formats/v1/model/config.yaml") == 1
+    (tmp_path / "cpu.max").write_text("150000 100000\n")
+    assert threads("container", *QUICK) == 1
+
+
+def test_fit_records_its_route(fitted, tmp_path, monkeypatch):
+    monkeypatch.setenv("XFADS_NATIVE", "0")
+    assert run("fit", fitted / "data.npz", "--out", tmp_path / "plain", *QUICK) == 0
+    assert json.loads((tmp_path / "plain/model.json").read_text())["route"] == "pytorch"
+    assert "trials" in json.loads((fitted / "model/model.json").read_text())["route"]
 
 
 @pytest.mark.parametrize(("mode", "bins"), [("smooth", 12), ("filter", 12), ("forecast", 6)])

@@ -195,3 +195,14 @@ def test_the_table_of_methods_lists_exactly_the_keys_that_each_reads(method, y):
     assert METHODS[method].keys <= read
     # The shared building blocks look these up, and use them only for the methods that list them.
     assert read & ignored_keys(method) <= {"dropout", "dynamics_hidden"}
+
+
+@pytest.mark.parametrize("method", CAUSAL)
+def test_a_stream_sees_weights_that_change_while_it_runs(method, y):
+    model = untrained(method, "model.likelihood=gaussian")
+    stream = model.stream()
+    stream.step(y[0, 0])
+    expected = model.filter(y[:1, :2]).predictions[0, 1] + 1
+    with torch.no_grad():
+        model.likelihood.output.bias += 1
+    torch.testing.assert_close(stream.step(y[0, 1]).predictions, expected)

@@ -4,8 +4,8 @@ from helpers import small_config
 from torch.distributions import Normal, Poisson
 
 import xfads
-from xfads.scan import plain
 from xfads.models.evidence import observed_mask
+from xfads.scan import plain
 
 
 @pytest.mark.usefixtures("float64")
