@@ -5,7 +5,7 @@ export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 export DVC_NO_ANALYTICS := 1
 RUN := $(VENV)/bin/python -m
 
-.PHONY: install repro test lint ui benchmark
+.PHONY: install repro test test-fast lint ui benchmark
 
 install: $(VENV)/installed
 
@@ -25,6 +25,9 @@ endif
 
 test: install
 	$(RUN) pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+test-fast: install
+	$(RUN) pytest --numprocesses 2 --dist worksteal -m "not ray"
 
 lint: install
 	$(RUN) ruff check .

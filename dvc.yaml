@@ -14,7 +14,7 @@ stages:
       cmd: ${python} -m sweeps.datasets ${key} --stage --profile ${profile}
       deps:
         - ${item}
-        - sweeps/datasets.py
+        - sweeps/planning/datasets.py
       params: [reaching, timing]
       outs:
         - data/${key}

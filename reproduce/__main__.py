@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from sweeps.project import PROFILES
-from xfads.errors import exit_status
+from sweeps.planning.project import PROFILES
+from xfads.support.errors import exit_status
 
 
 def run(args: argparse.Namespace) -> None:
@@ -16,16 +16,21 @@ def run(args: argparse.Namespace) -> None:
     else:
         from reproduce.build import build
 
-        build(args.targets, args.profile)
+        build(args.targets, args.profile, args.trust_code)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m reproduce", description=__doc__)
     add = parser.add_argument
-    add("targets", nargs="*", metavar="TARGET",
-        help="only these, and not the page: figure_1, collated, a sweep's name, ...")  # fmt: skip
+    add(
+        "targets",
+        nargs="*",
+        metavar="TARGET",
+        help="only these, and not the page: figure_1, collated, a sweep's name, ...",
+    )
     add("--profile", choices=PROFILES, help="leave out built-in sweeps of other profiles")
     add("--init", type=Path, metavar="DIR", help="create a DVC project that runs the whole paper")
+    add("--trust-code", action="store_true", help="import plug-ins, to draw their models")
     args = parser.parse_args()
     return exit_status(lambda: run(args))
 

@@ -18,10 +18,10 @@ from reproduce.tables import TABLES
 from reproduce.tables.collated import COMPARISONS
 from reproduce.tables.formats import Table
 from reproduce.tables.ranking import ranking
-from sweeps.outcomes import Launched
-from xfads.errors import InputError, suggest
-from xfads.files import write_file
-from xfads.training.placement import threads
+from sweeps.analysis.results import SweepResults
+from xfads.support.errors import InputError, suggest
+from xfads.support.files import write_file
+from xfads.support.placement import threads
 
 REPORT = Path("report")
 SWEEP_TITLES = {"sensitivity": "Sensitivity to L, S and the ranks (not in the paper)"}
@@ -67,7 +67,7 @@ class Builder:
         self.table(section, name, table)
         return section
 
-    def sweep(self, sweep: Launched) -> Section:
+    def sweep(self, sweep: SweepResults) -> Section:
         title = SWEEP_TITLES.get(sweep.name) if sweep.built_in else None
         section = Section(
             f"sweep-{sweep.name}", title or f"Sweep '{sweep.name}'", swept_keys.CAPTION, [sweep]
@@ -77,12 +77,12 @@ class Builder:
         self.table(section, f"ranking_{sweep.name}", ranking(sweep))
         return section
 
-    def _sweeps(self, names: tuple[str, ...]) -> list[Launched]:
+    def _sweeps(self, names: tuple[str, ...]) -> list[SweepResults]:
         return [sweep for sweep in map(self.sources.paper, names) if sweep]
 
 
-def build(targets: list[str], profile: str | None) -> None:
-    builder = Builder(sources := Sources(profile))
+def build(targets: list[str], profile: str | None, trust_code: bool = False) -> None:
+    builder = Builder(sources := Sources(profile, trust_code))
     makers: dict[str, Callable[[], Section]] = {}
     for name, entry in FIGURES.items():
         if entry.in_paper or all(map(sources.paper, entry.sweeps)):

@@ -8,9 +8,8 @@ from typing import NamedTuple
 from reproduce.measures import SLOPE_POINTS, by_rank, system_size, timings
 from reproduce.sources import Sources, UnavailableError, data_label, scores
 from reproduce.style import METRIC_NAMES
-from sweeps.outcomes import Launched
+from sweeps.analysis.results import SweepResults
 from xfads.config.schema import PLACEMENT_KEYS
-from xfads.methods import METHODS
 
 SUPPORTED, NOT_SUPPORTED, NOT_TESTED = "supported", "not supported", "not tested"
 OURS = ("xfads", "xfads_causal")
@@ -30,7 +29,7 @@ class Claim(NamedTuple):
     paper: str
     rule: str
     sweeps: tuple[str, ...]  # the first that can test the claim is used
-    judge: Callable[[Launched], Finding]
+    judge: Callable[[SweepResults], Finding]
     datasets: tuple[str, ...] = ()  # the recordings that can test it, if it is about real data
 
 
@@ -40,25 +39,27 @@ class Verdict(NamedTuple):
     evidence: str
 
 
-def _seeds(sweep: Launched, method: str, metric: str) -> list[float]:
+def _seeds(sweep: SweepResults, method: str, metric: str) -> list[float]:
     """Every seed's score. A mean over those that happened to finish would flatter the method."""
     found, planned = scores(sweep, method, metric), sum(run.method == method for run in sweep.runs)
     if not found or len(found) < planned:
         raise UnavailableError(
-            f"{METHODS[method].label} has {len(found)} of {planned} runs finished."
+            f"{sweep.methods[method]} has {len(found)} of {planned} runs finished."
         )
     return found
 
 
-def _all_finished(sweep: Launched) -> None:
+def _all_finished(sweep: SweepResults) -> None:
     if lacking := len(sweep.runs) - len(sweep.finished):
         raise UnavailableError(f"{lacking} runs of '{sweep.name}' did not finish.")
 
 
-def linear_time(sweep: Launched) -> Finding:
+def linear_time(sweep: SweepResults) -> Finding:
     _all_finished(sweep)
-    slopes = {dense: [t.slope for t in timings(sweep) if t.dense == dense and t.slope is not None]
-              for dense in (False, True)}  # fmt: skip
+    slopes = {
+        dense: [t.slope for t in timings(sweep) if t.dense == dense and t.slope is not None]
+        for dense in (False, True)
+    }
     if not slopes[False]:
         raise UnavailableError("There are too few sizes to fit a slope.")
     evidence = f"Slopes from {min(slopes[False]):.2f} to {max(slopes[False]):.2f}."
@@ -66,7 +67,7 @@ def linear_time(sweep: Launched) -> Finding:
     return max(slopes[False]) <= MAX_SLOPE, evidence
 
 
-def low_rank_matches(sweep: Launched) -> Finding:
+def low_rank_matches(sweep: SweepResults) -> Finding:
     _all_finished(sweep)
     holds, parts = True, []
     for name, ranks in by_rank(sweep).items():
@@ -74,8 +75,11 @@ def low_rank_matches(sweep: Launched) -> Finding:
         low = [rank for rank in ranks if 0 < rank <= latents / 4]
         if not low or 0 not in ranks or latents not in ranks:
             raise UnavailableError(f"{name} lacks a low-rank, a full-rank or a diagonal run.")
-        loss = {(rank, split): fmean(run.metrics[f"{split}/loss"] for run in runs)
-                for rank, runs in ranks.items() for split in ("valid", "test")}  # fmt: skip
+        loss = {
+            (rank, split): fmean(run.metrics[f"{split}/loss"] for run in runs)
+            for rank, runs in ranks.items()
+            for split in ("valid", "test")
+        }
         best = min((loss[rank, "valid"], rank) for rank in low)[1]
         full, diagonal = (
             (loss[best, "test"] - loss[rank, "test"]) / channels for rank in (latents, 0)
@@ -88,8 +92,8 @@ def low_rank_matches(sweep: Launched) -> Finding:
     return holds, " ".join(parts)
 
 
-def forecasts_best(metric: str) -> Callable[[Launched], Finding]:
-    def judge(sweep: Launched) -> Finding:
+def forecasts_best(metric: str) -> Callable[[SweepResults], Finding]:
+    def judge(sweep: SweepResults) -> Finding:
         ours = max(OURS, key=lambda method: fmean(_seeds(sweep, method, f"valid/{metric}")))
         test = {method: _seeds(sweep, method, f"test/{metric}") for method in (ours, *BASELINES)}
         mean = {method: fmean(seeds) for method, seeds in test.items()}
@@ -102,24 +106,24 @@ def forecasts_best(metric: str) -> Callable[[Launched], Finding]:
         seeds = "one seed" if single else f"{len(test[ours])} seeds"
         seeds += ", which cannot tell them apart" * close
         return None if close else holds, (
-            f"Test {METRIC_NAMES[metric]} is {mean[ours]:.3f} for {METHODS[ours].label} and "
-            f"{mean[rival]:.3f} for the best baseline, {METHODS[rival].label} ({seeds})."
+            f"Test {METRIC_NAMES[metric]} is {mean[ours]:.3f} for {sweep.methods[ours]} and "
+            f"{mean[rival]:.3f} for the best baseline, {sweep.methods[rival]} ({seeds})."
         )
 
     return judge
 
 
-def _regimes(sweep: Launched) -> tuple[dict[str, float], str]:
+def _regimes(sweep: SweepResults) -> tuple[dict[str, float], str]:
     r2 = {name: fmean(_seeds(sweep, "xfads_causal", f"test/{name}")) for name in MAZE_R2}
     return r2, "R² is {:.3f} smoothed, {:.3f} filtered and {:.3f} predicted.".format(*r2.values())
 
 
-def filtering_suffices(sweep: Launched) -> Finding:
+def filtering_suffices(sweep: SweepResults) -> Finding:
     r2, evidence = _regimes(sweep)
     return r2["filter_r2"] >= r2["context_r2"] - FILTER_TOLERANCE, evidence
 
 
-def maze_numbers(sweep: Launched) -> Finding:
+def maze_numbers(sweep: SweepResults) -> Finding:
     r2, evidence = _regimes(sweep)
     return all(r2[name] >= paper - MAZE_TOLERANCE for name, paper in MAZE_R2.items()), evidence
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sweeps.outcomes import Launched, Outcome
+from sweeps.analysis.results import RunResult, SweepResults
 
 SLOPE_POINTS = 4  # the largest sizes; below them fixed costs hide the growth
 
@@ -29,16 +29,16 @@ class Timing(NamedTuple):
         return float(np.polyfit(np.log(self.latents[-count:]), np.log(self.seconds[-count:]), 1)[0])
 
 
-def total_rank(run: Outcome) -> int:
+def total_rank(run: RunResult) -> int:
     return sum(int(run.params.get(f"model.rank_{part}", 0)) for part in ("local", "backward"))
 
 
-def timings(sweep: Launched) -> list[Timing]:
+def timings(sweep: SweepResults) -> list[Timing]:
     groups: dict[tuple[bool, int, int], dict[int, list[float]]] = defaultdict(
         lambda: defaultdict(list)
     )
     for run in sweep.finished:
-        key = run.method == "svae", int(run.params["model.samples"]), total_rank(run)
+        key = run.cubic, int(run.params["model.samples"]), total_rank(run)
         groups[key][int(run.params["model.latents"])].append(run.metrics["step_seconds"])
     return [
         Timing(*key, sorted(times), [statistics.median(times[size]) for size in sorted(times)])
@@ -46,9 +46,9 @@ def timings(sweep: Launched) -> list[Timing]:
     ]
 
 
-def by_rank(sweep: Launched) -> dict[str, dict[int, list[Outcome]]]:
+def by_rank(sweep: SweepResults) -> dict[str, dict[int, list[RunResult]]]:
     """For each linear system, its finished runs by each encoder's rank. 0 stands for diagonal."""
-    systems: dict[str, dict[int, list[Outcome]]] = defaultdict(lambda: defaultdict(list))
+    systems: dict[str, dict[int, list[RunResult]]] = defaultdict(lambda: defaultdict(list))
     for run in sweep.finished:
         systems[run.dataset.name][int(run.params.get("model.rank_local", 0))].append(run)
     return systems

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import yaml
 
-from xfads.errors import InputError
-from xfads.files import check_writable
+from xfads.support.errors import InputError
+from xfads.support.files import check_writable
 
 PACKAGES = Path(__file__).resolve().parents[1]
 IGNORED = ("data", "results", "report", "mlflow.db*", "mlartifacts", ".xfads")

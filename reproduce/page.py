@@ -9,7 +9,7 @@ import jinja2
 from reproduce.claims import Verdict
 from reproduce.sources import Sources, data_label
 from reproduce.tables.formats import Table
-from sweeps.outcomes import Launched
+from sweeps.analysis.results import SweepResults
 
 
 @dataclass
@@ -17,7 +17,7 @@ class Section:
     anchor: str
     title: str
     caption: str
-    sweeps: list[Launched]
+    sweeps: list[SweepResults]
     png: bytes = b""
     table: Table | None = None
     absent: str = ""  # why there is no picture

@@ -5,18 +5,17 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sweeps.outcomes import Launched, Outcome, read_launched
-from sweeps.ranking import higher_is_better
-from sweeps.results import launched
-from sweeps.store import MODEL, Store, store_exists
+from sweeps.analysis.manifest import launched
+from sweeps.analysis.results import RunResult, SweepResults, read_results
+from sweeps.planning.metrics import higher_is_better
+from sweeps.store.runs import MODEL, Store, store_exists
 from xfads.data.trials import Trials
-from xfads.errors import InputError
-from xfads.folder import load_model
-from xfads.methods import METHODS
+from xfads.support.errors import InputError
+from xfads.training.folder import load_model
 
 if TYPE_CHECKING:
     from xfads.evaluation.scores import Evaluator
-    from xfads.models.base import Model
+    from xfads.methods.base import Model
 
 
 class UnavailableError(Exception):
@@ -24,32 +23,32 @@ class UnavailableError(Exception):
 
 
 class Sources:
-    def __init__(self, profile: str | None = None) -> None:
+    def __init__(self, profile: str | None = None, trust_code: bool = False) -> None:
         if not launched() or not store_exists():
             raise InputError(
                 "There are no runs to report on here. Run `dvc repro` or `python sweeps/launch.py`."
             )
-        self.store = Store()
+        self.store, self.trust_code = Store(), trust_code
         index = self.store.index()
-        every = (read_launched(name, index) for name in launched())
+        every = (read_results(name, index) for name in launched())
         self.sweeps = {s.name: s for s in every if not s.built_in or profile in (None, s.profile)}
         self._trials: dict[str, Trials] = {}
         self.model = functools.cache(self._model)
         self._evaluators: dict[str, Evaluator] = {}
 
-    def paper(self, name: str) -> Launched | None:
+    def paper(self, name: str) -> SweepResults | None:
         """A built-in sweep. A user's sweep of the same name is not the paper's experiment."""
         sweep = self.sweeps.get(name)
         return sweep if sweep and sweep.built_in else None
 
-    def need(self, name: str) -> Launched:
+    def need(self, name: str) -> SweepResults:
         if (sweep := self.paper(name)) is None:
             raise UnavailableError(f"The sweep '{name}' has not been run.")
         if not sweep.finished:
             raise UnavailableError(f"No run of the sweep '{name}' has finished.")
         return sweep
 
-    def trials(self, run: Outcome) -> Trials:
+    def trials(self, run: RunResult) -> Trials:
         if run.dataset_hash not in self._trials:
             try:
                 trials = run.dataset.load()
@@ -64,9 +63,12 @@ class Sources:
         with tempfile.TemporaryDirectory() as folder:
             for name, content in self.store.get(run_id, MODEL).items():
                 Path(folder, name).write_bytes(content)
-            return load_model(folder)
+            try:
+                return load_model(folder, trust_code=self.trust_code)
+            except InputError as error:
+                raise UnavailableError(str(error).replace(folder, "model")) from None
 
-    def evaluator(self, run: Outcome) -> "Evaluator":
+    def evaluator(self, run: RunResult) -> "Evaluator":
         """With the same decoder as the run's own metrics had."""
         from xfads.evaluation.scores import Evaluator
 
@@ -75,26 +77,23 @@ class Sources:
         return self._evaluators[run.run_id]
 
 
-def methods_of(sweep: Launched) -> list[str]:
-    present = {run.method for run in sweep.runs}
-    return [method for method in METHODS if method in present]
-
-
-def scores(sweep: Launched, method: str, metric: str) -> list[float]:
+def scores(sweep: SweepResults, method: str, metric: str) -> list[float]:
     """One a finished seed."""
     return [r.metrics[metric] for r in sweep.runs if r.method == method and metric in r.metrics]
 
 
-def example(sweep: Launched, method: str) -> Outcome:
+def example(sweep: SweepResults, method: str) -> RunResult:
     """The seed that a picture shows: the best on validation."""
     runs = [run for run in sweep.finished if run.method == method]
     if not runs:
-        raise UnavailableError(f"No run of {METHODS[method].label} in '{sweep.name}' has finished.")
+        raise UnavailableError(
+            f"No run of {sweep.methods.get(method, method)} in '{sweep.name}' has finished."
+        )
     sign = 1 if higher_is_better(sweep.metric) else -1
     return max(runs, key=lambda run: sign * run.metrics.get(sweep.metric, 0))
 
 
-def data_label(sweep: Launched) -> str:
+def data_label(sweep: SweepResults) -> str:
     labels = list(dict.fromkeys(run.dataset.label for run in sweep.runs))
     linear = len(labels) > 1 and all(run.dataset.name.startswith("linear_") for run in sweep.runs)
     return "Simulated linear systems" if linear and sweep.built_in else ", ".join(labels)

@@ -1,5 +1,6 @@
 """One look for every figure: a colour a method, from the colour-blind-safe Okabe–Ito palette."""
 
+import itertools
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,10 +10,12 @@ from matplotlib import colormaps, ticker
 from matplotlib.axes import Axes
 
 from reproduce.sources import UnavailableError
-from xfads.methods import METHODS
+from sweeps.analysis.results import SweepResults
+from xfads.config.kinds import METHOD
 
 PALETTE = ("#0072B2", "#56B4E9", "#009E73", "#E69F00", "#D55E00", "#CC79A7", "#333333", "#B8A800")
-COLOURS = {method: PALETTE[index % len(PALETTE)] for index, method in enumerate(METHODS)}
+COLOURS = {method: PALETTE[index % len(PALETTE)] for index, method in enumerate(METHOD.built_in)}
+USERS_COLOURS = ("#882255", "#332288", "#999999", "#117733")  # from Paul Tol's muted palette
 WIDTH = 11  # inches
 SETTINGS: Any = {
     "font.size": 9,
@@ -37,6 +40,11 @@ METRIC_NAMES = {
     "co_bps": "co-smoothing bits per spike",
     "step_seconds": "time of a step (s)",
 }
+
+
+def method_colours(sweep: SweepResults) -> dict[str, str]:
+    own = [method for method in sweep.methods if method not in COLOURS]
+    return COLOURS | dict(zip(own, itertools.cycle(USERS_COLOURS)))
 
 
 def ordered_colours(count: int) -> list[Any]:

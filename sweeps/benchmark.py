@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from sweeps.plan import Planner
-from sweeps.recorder import Recorder
-from sweeps.spec import load_sweep
-from sweeps.store import Store
+from sweeps.planning.plan import Planner
+from sweeps.planning.sweep_file import load_sweep
+from sweeps.store.recorder import Recorder
+from sweeps.store.runs import Store
 from xfads.benchmark.command import run_parts
 from xfads.data.checks import make_trials
 from xfads.data.save import save_trials
@@ -85,11 +85,11 @@ def _fill_store(runs: int) -> None:
     _write_sweep(TINY, runs)
     recorder = Recorder(Store())
     done = recorder.store.index()
-    for index, job in enumerate(Planner(Path(".xfads")).jobs(load_sweep("sweep.yaml", "quick"))):
-        if job.signature not in done and (lock := recorder.lock(job.signature)):
+    for index, run in enumerate(Planner(Path(".xfads")).runs(load_sweep("sweep.yaml", "quick"))):
+        if run.signature not in done and (lock := recorder.lock(run.signature)):
             scores = {"valid/forecast_bps": index / runs}
             files = {"model.safetensors": b""}
-            recorder.finish(recorder.begin(job, lock, None), scores, files, {})
+            recorder.finish(recorder.begin(run, lock, None), scores, files, {})
             lock.release()
 
 
@@ -99,7 +99,7 @@ def store() -> bool:
         for runs in STORE_SIZES:
             _fill_store(runs)
             # The sizes are timed minutes apart, so one slow moment must not decide their ratio.
-            planning, report = (min(_seconds(*job) for _ in range(3)) for job in (LAUNCH, REPORT))
+            planning, report = (min(_seconds(*c) for _ in range(3)) for c in (LAUNCH, REPORT))
             costs.append((planning, report))
             found = Path("results/sweep/runs.csv").read_text().count(",finished,")
             ranked = Path("report/tables/ranking_sweep.md").read_text().count(f"{runs // 4} of")

@@ -4,8 +4,8 @@ import argparse
 import os
 import sys
 
-from sweeps.store import Store
-from xfads.errors import InputError, exit_status
+from sweeps.store.runs import Store
+from xfads.support.errors import InputError, exit_status
 
 
 def main() -> None:

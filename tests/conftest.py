@@ -1,12 +1,17 @@
 import os
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 import torch
+from helpers import write_examples
 
 import xfads
-from sweeps import cluster  # importing it turns MLflow's telemetry off, for subprocesses too
+from sweeps.execution import (
+    cluster,  # importing it turns MLflow's telemetry off, for subprocesses too
+)
+from sweeps.launch import main
 
 torch.set_num_threads(1)
 os.environ |= cluster.LOOPBACK
@@ -33,6 +38,34 @@ def float64():
     torch.set_default_dtype(torch.float64)
     yield
     torch.set_default_dtype(torch.float32)
+
+
+@pytest.fixture
+def launch_here(monkeypatch, capsys):
+    """`helpers.launch` without a process of its own, for launches that train nothing."""
+
+    def launch(folder, *arguments, status=0):
+        monkeypatch.chdir(folder)
+        monkeypatch.setattr(os, "environ", os.environ.copy())
+        monkeypatch.setattr(sys, "argv", ["launch.py", *arguments])
+        assert main() == status
+        return "".join(capsys.readouterr())
+
+    return launch
+
+
+@pytest.fixture
+def plugins(tmp_path, monkeypatch):
+    """A working directory with the manual's examples. What is imported from it is forgotten."""
+    write_examples(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr("xfads.support.plugins._entered", {})
+    before = set(sys.modules)
+    yield
+    for name in sys.modules.keys() - before:
+        if str(vars(sys.modules[name]).get("__file__")).startswith(str(tmp_path)):
+            del sys.modules[name]
 
 
 @pytest.fixture(scope="session")

@@ -2,13 +2,13 @@
 
 import csv
 import os
+import re
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import yaml
-from mlflow import MlflowClient
 
 import xfads
 from xfads.cli import main
@@ -20,6 +20,18 @@ SMALL = ["model.latents=3", "model.hidden=16", "model.samples=4"]
 
 def small_config(*overrides):
     return xfads.load_config(overrides=[*SMALL, *overrides])
+
+
+def examples(language):
+    """The blocks of code in the manual's page on plug-ins."""
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.S)
+
+
+def write_examples(folder):
+    """Those that begin with a file's name."""
+    for block in examples("(?:python|yaml)"):
+        if name := re.match(r"# (\w+\.\w+)\n", block):
+            (folder / name[1]).write_text(block)
 
 
 def start(folder, *arguments, env=None, stdin=None, stdout=subprocess.PIPE):
@@ -74,6 +86,8 @@ def write_sweep(folder, trials, name="mine", epochs=3, **sections):
 
 def stored_runs(uri):
     """A client, and every run as MLflow itself lists it. `uri` may be a project's folder."""
+    from mlflow import MlflowClient
+
     client = MlflowClient(uri if isinstance(uri, str) else f"sqlite:///{uri}/mlflow.db")
     return client, client.search_runs([e.experiment_id for e in client.search_experiments()])
 

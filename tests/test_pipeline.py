@@ -12,8 +12,19 @@ from helpers import ROOT, finish, read_csv, start, stored_runs
 
 from xfads.methods import METHODS
 
-PROJECT = ("xfads", "sweeps", "reproduce", "dvc.yaml", "dvc.lock", "params.yaml", ".dvc/config",
-           ".dvcignore", ".gitignore")  # fmt: skip
+pytestmark = pytest.mark.ray
+
+PROJECT = (
+    "xfads",
+    "sweeps",
+    "reproduce",
+    "dvc.yaml",
+    "dvc.lock",
+    "params.yaml",
+    ".dvc/config",
+    ".dvcignore",
+    ".gitignore",
+)
 
 
 def repro(project):

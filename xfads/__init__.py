@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from xfads.config import load_config
     from xfads.data.checks import make_trials
     from xfads.data.load import load_trials
-    from xfads.errors import InputError
     from xfads.evaluation.scores import evaluate
-    from xfads.folder import load_model, save_model
     from xfads.inference.filtering import variational_filter
-    from xfads.models import build_model
+    from xfads.methods.build import build_model
+    from xfads.support.errors import InputError
+    from xfads.training.folder import load_model, save_model
     from xfads.training.loop import fit
 
 __all__ = [
@@ -32,15 +32,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "InputError": "errors",
-    "build_model": "models",
+    "InputError": "support.errors",
+    "build_model": "methods.build",
     "evaluate": "evaluation.scores",
     "fit": "training.loop",
     "load_config": "config",
-    "load_model": "folder",
+    "load_model": "training.folder",
     "load_trials": "data.load",
     "make_trials": "data.checks",
-    "save_model": "folder",
+    "save_model": "training.folder",
     "variational_filter": "inference.filtering",
 }
 

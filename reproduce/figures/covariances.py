@@ -6,7 +6,6 @@ from matplotlib.figure import Figure
 from reproduce.figures.strips import frame_axes, spaced, strip
 from reproduce.sources import Sources, data_label, example
 from reproduce.style import WIDTH, heading
-from xfads.methods import METHODS
 
 CAPTION = (
     "The smoothed covariance of the latents along the first test trial. Each latent is scaled by "
@@ -37,5 +36,5 @@ def draw(sources: Sources, name: str) -> Figure:
         )
     if methods:
         figure.colorbar(image, ax=axes, label="Scaled covariance", shrink=0.7, pad=0.01)
-    frame_axes(axes, frames, ["Data", *(METHODS[method].label for method in methods)])
+    frame_axes(axes, frames, ["Data", *(sweep.methods[method] for method in methods)])
     return figure

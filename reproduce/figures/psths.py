@@ -8,18 +8,22 @@ from scipy.ndimage import gaussian_filter1d
 from reproduce.figures.hand import bin_times
 from reproduce.sources import Sources, example
 from reproduce.style import ordered_colours
-from sweeps.outcomes import Launched
+from sweeps.analysis.results import SweepResults
 from xfads.evaluation.estimates import estimate
+from xfads.methods.resolve import resolve
 
 NEURONS, CONDITIONS = 3, 4
 BLUR = 0.06  # seconds, for data and model alike
 
 
-def draw_psths(figure: Any, sources: Sources, sweep: Launched) -> None:
+def draw_psths(figure: Any, sources: Sources, sweep: SweepResults) -> None:
     run = example(sweep, "xfads")
     trials, model = sources.trials(run), sources.model(run.run_id)
     assert trials.condition is not None and trials.bin_size is not None
-    start, rows = model.config.data.forecast_from or 0, np.flatnonzero(trials.split != "train")
+    start, rows = (
+        resolve(model.config, trials).data.forecast_from,
+        np.flatnonzero(trials.split != "train"),
+    )
     parts = [
         estimate(model, trials, rows, mode, start).predictions for mode in ("smooth", "forecast")
     ]

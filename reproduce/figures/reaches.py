@@ -10,7 +10,7 @@ from reproduce.figures.hand import Reaches, bin_times, stop_time
 from reproduce.figures.strips import spaced
 from reproduce.sources import Sources, data_label, example
 from reproduce.style import COLOURS, PALETTE, WIDTH, heading, panel
-from sweeps.outcomes import Launched
+from sweeps.analysis.results import SweepResults
 from xfads.evaluation.metrics import r_squared
 
 CAPTION = (
@@ -40,7 +40,7 @@ def draw(sources: Sources, name: str) -> Figure:
     return figure
 
 
-def _regimes(figure: Any, sources: Sources, sweep: Launched) -> None:
+def _regimes(figure: Any, sources: Sources, sweep: SweepResults) -> None:
     run = example(sweep, "xfads_causal")
     reaches = Reaches(sources.evaluator(run))
     start, time = reaches.evaluator.forecast_from, bin_times(reaches.trials)
@@ -76,7 +76,7 @@ def _regimes(figure: Any, sources: Sources, sweep: Launched) -> None:
     key.legend(*grid[1, 0].get_legend_handles_labels(), loc="center right", title="Latents in b")
 
 
-def _stopping(figure: Any, sources: Sources, sweep: Launched) -> None:
+def _stopping(figure: Any, sources: Sources, sweep: SweepResults) -> None:
     example(sweep, "xfads_causal")  # there must be one
     heading(figure, "d", "Filtering, then forecasting")
     runs = [run for run in sweep.finished if run.method == "xfads_causal"]

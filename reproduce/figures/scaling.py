@@ -11,7 +11,7 @@ from reproduce.figures.strips import spaced
 from reproduce.measures import Timing, by_rank, learned_system, system_size, timings
 from reproduce.sources import Sources, data_label
 from reproduce.style import COLOURS, WIDTH, heading, log_scale, ordered_colours, panel
-from sweeps.outcomes import Launched
+from sweeps.analysis.results import SweepResults
 from xfads.data.simulators.linear import exact_loss
 
 CAPTION = (
@@ -44,7 +44,7 @@ def draw(sources: Sources, complexity: str, ranks: str, timing: str) -> Figure:
     return figure
 
 
-def _times(figure: Any, sweep: Launched) -> None:
+def _times(figure: Any, sweep: SweepResults) -> None:
     heading(figure, "a", "Time of a step (simulated data)")
     every = timings(sweep)
     ours = [timing for timing in every if not timing.dense]
@@ -76,7 +76,7 @@ def _line(axes: Any, timing: Timing, label: str, colour: Any, style: str = "o-")
     )
 
 
-def _curves(figure: Any, sources: Sources, sweep: Launched) -> None:
+def _curves(figure: Any, sources: Sources, sweep: SweepResults) -> None:
     heading(figure, "b", "Ranks on simulated linear systems")
     systems = by_rank(sweep)
     sizes = sorted({system_size(name)[0] for name in systems})

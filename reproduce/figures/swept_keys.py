@@ -9,10 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from reproduce.sources import UnavailableError, data_label
-from reproduce.style import COLOURS, METRIC_NAMES, PALETTE, WIDTH, heading, log_scale
-from sweeps.outcomes import Launched, Outcome
-from sweeps.ranking import SEED
-from xfads.methods import METHODS
+from reproduce.style import (
+    METRIC_NAMES,
+    WIDTH,
+    heading,
+    log_scale,
+    method_colours,
+)
+from sweeps.analysis.ranking import SEED
+from sweeps.analysis.results import RunResult, SweepResults
 
 CAPTION = (
     "The sweep's metric against each swept key. Dots are finished runs, and lines their means."
@@ -20,7 +25,7 @@ CAPTION = (
 COLUMNS, MOST_TICKS = 4, 10
 
 
-def draw(sweep: Launched) -> Figure:
+def draw(sweep: SweepResults) -> Figure:
     runs = [run for run in sweep.finished if sweep.metric in run.metrics]
     if not runs:
         raise UnavailableError(f"No run of '{sweep.name}' has finished with a {sweep.metric}.")
@@ -50,8 +55,8 @@ def draw(sweep: Launched) -> Figure:
     return figure
 
 
-def _against(axes: Axes, sweep: Launched, runs: list[Outcome], key: str) -> None:
-    def rest(run: Outcome) -> tuple[Any, ...]:
+def _against(axes: Axes, sweep: SweepResults, runs: list[RunResult], key: str) -> None:
+    def rest(run: RunResult) -> tuple[Any, ...]:
         return tuple(run.value(other) for other in sweep.keys if other not in (key, SEED))
 
     # In a sweep of several grids, a run of another grid belongs here if only this key differs.
@@ -67,17 +72,24 @@ def _against(axes: Axes, sweep: Launched, runs: list[Outcome], key: str) -> None
         line[place[run.value(key)]].append(run.metrics[sweep.metric])
     datasets = list(dict.fromkeys(dataset for _, dataset in lines))
     for (method, dataset), points in lines.items():
-        colour, x = COLOURS.get(method, PALETTE[0]), sorted(points)
+        colour, x = method_colours(sweep)[method], sorted(points)
         dots = np.array([(position, score) for position in x for score in points[position]])
         axes.plot(*dots.T, "o", ms=3.5, alpha=0.55, mew=0, color=colour)
         label = (
-            "_" if key == "model.method" and not several else f"{METHODS[method].label} {dataset}"
+            "_" if key == "model.method" and not several else f"{sweep.methods[method]} {dataset}"
         )
         style = ("-", "--", ":", "-.")[datasets.index(dataset) % 4]
         joined = numeric and len(x) > 1 and (len(x) <= MOST_TICKS or len(dots) > len(x))
         means = [np.mean(points[position]) for position in x]
-        axes.plot(x, means, "_", ms=9 * (len(x) <= MOST_TICKS), ls=style if joined else "none",
-                  color=colour, label=label.strip())  # fmt: skip
+        axes.plot(
+            x,
+            means,
+            "_",
+            ms=9 * (len(x) <= MOST_TICKS),
+            ls=style if joined else "none",
+            color=colour,
+            label=label.strip(),
+        )
     ticks = sorted(place.values()) if len(values) <= MOST_TICKS else None
     if not numeric:
         axes.set_xticks(range(len(values)), [str(v)[-24:] for v in values], rotation=30, ha="right")

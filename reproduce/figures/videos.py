@@ -7,10 +7,9 @@ from matplotlib.figure import Figure
 
 from reproduce.bars import R2, method_bars
 from reproduce.figures.strips import frame_axes, spaced, strip
-from reproduce.sources import Sources, data_label, example, methods_of
+from reproduce.sources import Sources, data_label, example
 from reproduce.style import WIDTH, heading, panel
-from sweeps.outcomes import Launched
-from xfads.methods import METHODS
+from sweeps.analysis.results import SweepResults
 
 CAPTION = (
     "The first test trial, as each method expects it to look. Left of the red line the frames are "
@@ -34,14 +33,14 @@ def draw(sources: Sources, *names: str) -> Figure:
     return figure
 
 
-def _strips(axes: Any, sources: Sources, sweep: Launched) -> None:
+def _strips(axes: Any, sources: Sources, sweep: SweepResults) -> None:
     trials = sources.trials(sweep.finished[0])
     start = int(sweep.finished[0].params["data.forecast_from"])
     y = trials.observations[trials.indices("test")[:1]]
     shown = np.r_[spaced(0, start, 6), spaced(start, y.shape[1], 9)]
     style: dict[str, Any] = {"cmap": "gray", "vmin": 0, "vmax": 1}
     strip(axes, y[0, shown], -1, **style)
-    methods = methods_of(sweep)
+    methods = sweep.methods
     for row, method in enumerate(methods):
         if any(run.method == method for run in sweep.finished):
             model = sources.model(example(sweep, method).run_id)
@@ -50,4 +49,4 @@ def _strips(axes: Any, sources: Sources, sweep: Launched) -> None:
                 axes, np.concatenate([p.predictions[0].numpy() for p in parts])[shown], row, **style
             )
     axes.axvline(np.sum(shown < start) - 0.5, color="red", lw=2.5)
-    frame_axes(axes, shown, ["Data", *(METHODS[method].label for method in methods)], first=-1)
+    frame_axes(axes, shown, ["Data", *(sweep.methods[method] for method in methods)], first=-1)

@@ -1,17 +1,16 @@
 """Every method's test scores on every dataset."""
 
-from reproduce.sources import Sources, UnavailableError, data_label, methods_of, scores
+from reproduce.sources import Sources, UnavailableError, data_label, scores
 from reproduce.style import METRIC_NAMES
 from reproduce.tables.formats import Table, plus_minus
-from sweeps.outcomes import Launched
-from sweeps.ranking import mean_and_spread
-from xfads.methods import METHODS
+from sweeps.analysis.ranking import mean_and_spread
+from sweeps.analysis.results import SweepResults
 
 COMPARISONS = ("pendulum", "ball", "reaching", "timing", "m1")
 METRICS = ("context_r2", "filter_r2", "forecast_r2", "context_bps", "co_bps", "forecast_bps")
 
 
-def comparisons(sources: Sources) -> list[Launched]:
+def comparisons(sources: Sources) -> list[SweepResults]:
     if not (sweeps := [sweep for sweep in map(sources.paper, COMPARISONS) if sweep]):
         raise UnavailableError("None of the paper's comparisons has been run.")
     return sweeps
@@ -21,12 +20,12 @@ def collated(sources: Sources) -> Table:
     rows, data = [], []
     for sweep in comparisons(sources):
         name = sweep.runs[0].dataset.name
-        for method in methods_of(sweep):
+        for method in sweep.methods:
             found = {metric: scores(sweep, method, f"test/{metric}") for metric in METRICS}
             runs = [run.status == "finished" for run in sweep.runs if run.method == method]
             seeds = str(sum(runs)) + ("" if all(runs) else f" of {len(runs)}")
             rows.append(
-                [data_label(sweep), METHODS[method].label, seeds, *map(plus_minus, found.values())]
+                [data_label(sweep), sweep.methods[method], seeds, *map(plus_minus, found.values())]
             )
             for metric, values in found.items():
                 # A method none of whose runs finished keeps its rows, with no seeds.

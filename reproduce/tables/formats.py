@@ -3,14 +3,22 @@
 import re
 from typing import Any, NamedTuple
 
-from sweeps.ranking import mean_and_spread
-from sweeps.results import csv_text
+from sweeps.analysis.manifest import csv_text
+from sweeps.analysis.ranking import mean_and_spread
 
 LATEX = {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}",
-    "±": r"$\pm$", "²": r"$^2$", "–": "--",
-} | {character: "\\" + character for character in "&%$#_{}"}  # fmt: skip
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "±": r"$\pm$",
+    "²": r"$^2$",
+    "–": "--",
+} | {character: "\\" + character for character in "&%$#_{}"}
 
 
 class Table(NamedTuple):

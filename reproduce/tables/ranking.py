@@ -4,11 +4,11 @@ from collections import Counter
 from typing import Any
 
 from reproduce.tables.formats import Table, plus_minus
-from sweeps.outcomes import Launched
-from sweeps.ranking import SEED, mean_and_spread, rank
+from sweeps.analysis.ranking import SEED, mean_and_spread, rank
+from sweeps.analysis.results import SweepResults
 
 
-def ranking(sweep: Launched) -> Table:
+def ranking(sweep: SweepResults) -> Table:
     keys = [key for key in sweep.keys if key != SEED]
     test = [sweep.metric.replace("valid/", "test/")] * sweep.metric.startswith("valid/")
     metrics, places = [sweep.metric, *test], Counter[str]()

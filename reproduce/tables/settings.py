@@ -1,10 +1,9 @@
 """The architectures and training settings, as the runs recorded them."""
 
-from reproduce.sources import Sources, data_label, methods_of
+from reproduce.sources import Sources, data_label
 from reproduce.tables.collated import comparisons
 from reproduce.tables.formats import Table
 from xfads.config.schema import FIELDS
-from xfads.methods import METHODS
 
 
 def settings(sources: Sources) -> Table:
@@ -16,10 +15,10 @@ def settings(sources: Sources) -> Table:
         cells = []
         for sweep in sweeps:
             users: dict[str, list[str]] = {}
-            for method in methods_of(sweep):
+            for method in sweep.methods:
                 used = {r.params[key] for r in sweep.runs if r.method == method and key in r.params}
                 if used:
-                    users.setdefault(", ".join(sorted(used)), []).append(METHODS[method].label)
+                    users.setdefault(", ".join(sorted(used)), []).append(sweep.methods[method])
             usual, *others = sorted(users, key=lambda value: -len(users[value])) or ["–"]
             cells.append("; ".join([usual, *(f"{v} for {', '.join(users[v])}" for v in others)]))
         if set(cells) != {"–"}:

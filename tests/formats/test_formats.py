@@ -15,8 +15,8 @@ import pytest
 from helpers import read_csv
 
 import xfads
-from sweeps.export import export_best
-from sweeps.store import Store
+from sweeps.analysis.export import export_best
+from sweeps.store.runs import Store
 
 
 @pytest.fixture(params=sorted(Path(__file__).parent.glob("v*")), ids=lambda path: path.name)

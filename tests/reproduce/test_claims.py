@@ -6,23 +6,24 @@ import pytest
 
 from reproduce.claims import judge_claims
 from reproduce.sources import UnavailableError
-from sweeps import signature
-from sweeps.datasets import Dataset
-from sweeps.outcomes import Launched, Outcome
+from sweeps.analysis.results import RunResult, SweepResults
+from sweeps.planning.datasets import Dataset
 from xfads.methods import METHODS
 
 
-def outcome(dataset, method, metrics, params=None):
-    tags = {"source": signature.source_digest(method), "measure": "fit"}
+def result(dataset, method, metrics, params=None):
+    traits = {"label": METHODS[method].label, "cubic": method == "svae"}
     status, data = "finished" if metrics else "diverged", Dataset.named(dataset, "long")
-    return Outcome("", method, {}, data, "", status, "", "", "", metrics, params or {}, tags)
+    return RunResult(
+        "", method, {}, data, "", status, "", "", "", metrics, params or {}, {}, **traits
+    )
 
 
 def verdict(words, name, runs, profile="long"):
     def need(wanted):
         if wanted != name:
             raise UnavailableError
-        return Launched(name, True, profile, {}, "", [], runs)
+        return SweepResults(name, True, profile, {}, "", [], runs)
 
     (found,) = (v for v in judge_claims(SimpleNamespace(need=need)) if words in v.claim.text)
     return found.status
@@ -33,7 +34,7 @@ def comparison(dataset, **seeds):
         f"{split}/{k}_r2" for split in ("valid", "test") for k in ("forecast", "context", "filter")
     ]
     return [
-        outcome(dataset, method, dict.fromkeys(keys, score) if score else {})
+        result(dataset, method, dict.fromkeys(keys, score) if score else {})
         for method in METHODS
         for score in seeds.get(method, [0.5, 0.5])
     ]
@@ -72,7 +73,7 @@ def test_a_stand_in_supports_no_claim_about_real_data(claim):
 def test_linear_time_is_judged_by_the_slope(power, expected):
     sizes = [{"model.samples": "5", "model.latents": str(size)} for size in (100, 200, 400, 800)]
     runs = [
-        outcome("linear_20_20", "xfads", {"step_seconds": int(p["model.latents"]) ** power}, p)
+        result("linear_20_20", "xfads", {"step_seconds": int(p["model.latents"]) ** power}, p)
         for p in sizes
     ]
     assert verdict("linear in L", "complexity", runs) == expected
@@ -81,7 +82,7 @@ def test_linear_time_is_judged_by_the_slope(power, expected):
 @pytest.mark.parametrize(("loss", "expected"), [(30.1, "supported"), (30.5, "not supported")])
 def test_low_rank_is_judged_against_full_rank_and_diagonal(loss, expected):
     runs = [
-        outcome("linear_20_20", "xfads", {"valid/loss": v, "test/loss": v}, {"model.rank_local": r})
+        result("linear_20_20", "xfads", {"valid/loss": v, "test/loss": v}, {"model.rank_local": r})
         for r, v in (("0", 31), ("2", loss), ("20", 30))
     ]
     assert verdict("Low-rank", "ranks", runs) == expected

@@ -17,6 +17,8 @@ from helpers import (
 
 import xfads
 
+pytestmark = pytest.mark.ray
+
 NAME = "<b>50% & $x_1$"
 GRID = [
     {"model.method": ["xfads", "dkf"], "model.rank_local": [1, 2], "train.seed": [0, 1]},

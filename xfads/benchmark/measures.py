@@ -20,8 +20,8 @@ from xfads.benchmark.step import fastest, stepper
 from xfads.config import Config, make_config
 from xfads.inference.beliefs import Potential
 from xfads.inference.filtering import Solver, run_filter
-from xfads.models import build_model
-from xfads.training.placement import threads
+from xfads.methods.build import build_model
+from xfads.support.placement import threads
 
 Result = TypeVar("Result")
 

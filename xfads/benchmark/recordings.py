@@ -7,7 +7,7 @@ import numpy as np
 import xfads
 from xfads.benchmark.measures import SHAPES, peak_bytes
 from xfads.evaluation.estimates import estimate
-from xfads.training.placement import threads
+from xfads.support.placement import threads
 
 MAZE_TRIALS = 2295
 

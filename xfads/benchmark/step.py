@@ -7,8 +7,8 @@ import torch
 
 from xfads.config import Config
 from xfads.data.trials import Trials
-from xfads.models import build_model
-from xfads.training.placement import find_device, keep_freed_memory, seeded, threads
+from xfads.methods.build import build_model
+from xfads.support.placement import find_device, keep_freed_memory, seeded, threads
 from xfads.training.steps import make_optimiser, take_step
 
 REPEATS = 6

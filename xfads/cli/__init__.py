@@ -5,7 +5,7 @@ import importlib
 from pathlib import Path
 
 from xfads.data.readers.options import OPTIONS, flag
-from xfads.errors import exit_status
+from xfads.support.errors import exit_status
 
 
 def parser() -> argparse.ArgumentParser:
@@ -20,8 +20,12 @@ def parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         if name == "infer":
             sub.add_argument("model", type=Path, metavar="DIR", help="a folder from `xfads fit`")
-        sub.add_argument("data", type=Path, metavar="DATA",
-                         help="an .npz, .npy, .nwb, .mat, .h5, .csv or .tsv file")  # fmt: skip
+        sub.add_argument(
+            "data",
+            type=Path,
+            metavar="DATA",
+            help="an .npz, .npy, .nwb, .mat, .h5, .csv or .tsv file",
+        )
         if writes:
             sub.add_argument("--out", type=Path, required=True, metavar=metavar, help=writes)
             sub.add_argument("--overwrite", action="store_true", help="replace an earlier result")
@@ -35,6 +39,9 @@ def parser() -> argparse.ArgumentParser:
     infer = command("infer", "Write latents, their variances and predictions.", "the results")
     infer.add_argument("--mode", choices=("smooth", "filter", "forecast"), default="smooth")
     for sub in (fit, infer):
+        sub.add_argument(
+            "--trust-code", action="store_true", help="import the plug-ins that a model names"
+        )
         sub.add_argument(
             "overrides", nargs="*", metavar="key=value", help="such as train.device=cpu"
         )

@@ -6,33 +6,35 @@ import time
 from pathlib import Path
 
 from xfads.cli.cores import free_cores, share_cores
-from xfads.config import Config, flatten, make_config, resolve
-from xfads.config.load import read_settings
+from xfads.config import Config, flatten
+from xfads.config.load import read_config
 from xfads.config.schema import PLACEMENT_KEYS
 from xfads.data.load import load_trials
 from xfads.data.trials import Trials
-from xfads.errors import DivergedError
-from xfads.files import write_file
-from xfads.folder import check_free, write_folder
+from xfads.support.errors import DivergedError
+from xfads.support.files import write_file
+from xfads.training.folder import check_free, write_folder
 
 
 def run(args: argparse.Namespace) -> None:
     share_cores()
-    settings = read_settings(args.config, args.overrides)
-    config = make_config({"train.threads": free_cores()} | settings)
+    defaults = {"train.threads": free_cores()}
+    written = read_config(defaults, args.config, args.overrides, args.trust_code)
     check_free(args.out, args.overwrite)
     trials = load_trials(args.data, **args.reading)
-    config = resolve(config, trials)
 
-    # Bad input has been refused by now, without the wait for torch.
+    # Most bad input has been refused by now, without the wait for torch.
     from xfads.cli.progress import training_progress
     from xfads.cli.size import check_model_fits
-    from xfads.outputs import finish
+    from xfads.methods.resolve import resolve
+    from xfads.methods.source import Source
     from xfads.training.checkpoint import Checkpoint
     from xfads.training.loop import train
+    from xfads.training.outputs import finish
 
+    config = resolve(written, trials)
     check_model_fits(config, trials)
-    saved = checkpoint_path(args.out, config, trials)
+    saved = checkpoint_path(args.out, config, trials, Source.of(config.model).own_hashes())
     resume = Checkpoint.from_bytes(saved.read_bytes(), str(saved)) if saved.exists() else None
     if resume:
         print(f"Resuming after epoch {resume.epoch}, from {saved}", flush=True)
@@ -61,8 +63,10 @@ def run(args: argparse.Namespace) -> None:
     print(f"Kept epoch {state.best_epoch} of {state.epoch}. The model is in {args.out}")
 
 
-def checkpoint_path(out: Path, config: Config, trials: Trials) -> Path:
-    """Beside the folder, and named for the settings and the data, so that only they resume it."""
+def checkpoint_path(out: Path, config: Config, trials: Trials, plugins: dict[str, str]) -> Path:
+    """Beside the folder, and named for the settings, data and plug-ins that alone may resume it."""
     settings = {key: value for key, value in flatten(config).items() if key not in PLACEMENT_KEYS}
-    identity = hashlib.sha256(repr((settings, trials.digest)).encode()).hexdigest()[:12]
+    identity = hashlib.sha256(
+        repr((settings, trials.digest, *plugins.values())).encode()
+    ).hexdigest()[:12]
     return out.resolve().with_name(f"{out.resolve().name}.{identity}.checkpoint")

@@ -12,11 +12,11 @@ from xfads.config import parse_overrides
 from xfads.data.load import load_trials
 from xfads.data.save import write_npz
 from xfads.data.trials import Trials
-from xfads.errors import InputError, RunError, listing
-from xfads.folder import load_model
+from xfads.support.errors import InputError, RunError, listing
+from xfads.training.folder import load_model
 
 if TYPE_CHECKING:
-    from xfads.models.base import Model
+    from xfads.methods.base import Model
 
 KEYS = ("data.forecast_from", "train.device", "train.threads")
 
@@ -27,11 +27,11 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"'{fixed[0]}' was fixed by the fit. `xfads infer` takes {listing(KEYS)}.")
     check_output(args.out, args.data)
     trials = load_trials(args.data, **args.reading)
-    model = load_model(args.model, settings.get("train.device", "auto"))
+    model = load_model(args.model, settings.get("train.device", "auto"), args.trust_code)
     order = _match(model, trials)
 
     from xfads.evaluation.estimates import estimate
-    from xfads.training.placement import threads
+    from xfads.support.placement import threads
 
     bins = total = trials.observations.shape[1]
     if args.mode == "forecast":
@@ -68,7 +68,7 @@ def _match(model: "Model", trials: Trials) -> list[int] | None:
     inputs = 0 if trials.inputs is None else trials.inputs.shape[2]
     if inputs != model.inputs:
         raise InputError(f"{name} has {inputs} known inputs, but the model takes {model.inputs}.")
-    if model.config.model.likelihood == "poisson" and not trials.are_counts:
+    if model.likelihood.counts and not trials.are_counts:
         raise InputError(f"{name} has negative or fractional values, but the model is of counts.")
     if (
         model.bin_size

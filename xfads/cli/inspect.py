@@ -7,7 +7,7 @@ import numpy as np
 
 from xfads.data.load import TABLES, load_trials
 from xfads.data.trials import SPLITS, Trials
-from xfads.errors import NeedsChoiceError, listing
+from xfads.support.errors import NeedsChoiceError, listing
 
 
 def run(args: argparse.Namespace) -> None:

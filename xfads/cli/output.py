@@ -4,8 +4,8 @@ import filecmp
 from collections.abc import Callable
 from pathlib import Path
 
-from xfads.errors import InputError
-from xfads.files import atomic, check_writable
+from xfads.support.errors import InputError
+from xfads.support.files import atomic, check_writable
 
 
 def check_output(out: Path, source: Path) -> None:

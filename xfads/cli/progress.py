@@ -6,15 +6,15 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
-from xfads.config import Config
+from xfads.config import ResolvedConfig
 from xfads.training.checkpoint import Checkpoint
 
 PLAIN_LINES = 10
 
 
 @contextmanager
-def training_progress(config: Config) -> Iterator[Callable[[Checkpoint], None]]:
-    console, epochs = Console(stderr=True, highlight=False), config.train.epochs or 1
+def training_progress(config: ResolvedConfig) -> Iterator[Callable[[Checkpoint], None]]:
+    console, epochs = Console(stderr=True, highlight=False), config.train.epochs
     columns = TextColumn("epoch"), MofNCompleteColumn(), BarColumn(), TimeRemainingColumn()
     latest: dict[str, float] = {}
     with Progress(

@@ -1,18 +1,18 @@
-"""Settings: their schema, reading them from files and arguments, and deriving the rest."""
+"""Settings: as written (`schema`), read from files and arguments (`load`), and `resolved`."""
 
 from xfads.config.load import dotted, load_config, make_config, parse_overrides
-from xfads.config.resolve import resolve, resolve_model
-from xfads.config.schema import Config, ModelConfig, TrainConfig, flatten
+from xfads.config.resolved import BuildConfig, ResolvedConfig, ResolvedModel
+from xfads.config.schema import Config, flatten, nested
 
 __all__ = [
+    "BuildConfig",
     "Config",
-    "ModelConfig",
-    "TrainConfig",
+    "ResolvedConfig",
+    "ResolvedModel",
     "dotted",
     "flatten",
     "load_config",
     "make_config",
+    "nested",
     "parse_overrides",
-    "resolve",
-    "resolve_model",
 ]

@@ -4,46 +4,69 @@ import functools
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from xfads.config.schema import FIELDS, Config, flatten
+from xfads.config.schema import FIELDS, OPTIONS, Config, flatten
 from xfads.config.yaml_file import parse_yaml, read_yaml
-from xfads.errors import InputError, suggest
+from xfads.support.errors import InputError, suggest
+from xfads.support.plugins import check_trusted, is_model_folder, is_plugin
 
 SECTIONS = frozenset(key.partition(".")[0] for key in FIELDS)
 
 
 def load_config(
-    path: str | os.PathLike[str] | None = None, overrides: Iterable[str] = ()
+    path: str | os.PathLike[str] | None = None,
+    overrides: Iterable[str] = (),
+    trust_code: bool = False,
 ) -> Config:
-    """The defaults, then a YAML file, then overrides such as "model.latents=40"."""
-    return make_config(read_settings(path, overrides))
+    """The defaults, then a YAML file, then overrides such as "model.latents=40".
+
+    `trust_code` is needed for the config of a stored model, if it names a plug-in.
+    """
+    return read_config({}, path, overrides, trust_code)
 
 
-def read_settings(path: str | os.PathLike[str] | None, overrides: Iterable[str]) -> dict[str, Any]:
-    """Only the settings that are given, under dotted keys."""
-    settings = dotted(read_yaml(Path(path)), str(path)) if path is not None else {}
-    return settings | parse_overrides(overrides)
+def read_config(
+    defaults: Mapping[str, Any],
+    path: str | os.PathLike[str] | None,
+    overrides: Iterable[str],
+    trust_code: bool,
+) -> Config:
+    """`load_config`, with some other defaults."""
+    folder = None if path is None else Path(path).absolute().parent
+    written = {} if path is None else dotted(read_yaml(Path(path)), str(path))
+    changes = parse_overrides(overrides)
+    config = make_config({**defaults, **written, **changes}, folder=folder)
+    if folder and is_model_folder(folder):
+        stored = [name for name in config.model.plugins() if name not in changes.values()]
+        check_trusted(stored, trust_code, path)
+    return config
 
 
-def make_config(settings: Mapping[str, Any], source: str = "config") -> Config:
+def make_config(
+    settings: Mapping[str, Any], source: str = "config", folder: Path | None = None
+) -> Config:
     """The defaults with some dotted keys replaced."""
     config = Config()
+    config.model.folder = folder
     for key, value in settings.items():
         value = check_value(key, value, source)
-        section, _, name = key.partition(".")
-        setattr(getattr(config, section), name, value)
+        group, _, name = key.rpartition(".")
+        if group in OPTIONS:
+            config.model.options(OPTIONS[group])[name] = value
+        else:
+            setattr(getattr(config, group), name, value)
     return config
 
 
 def checked(config: Config) -> Config:
     """A checked copy of a config, which its owner may have edited by hand."""
-    return make_config(flatten(config))
+    return make_config(flatten(config), folder=config.model.folder)
 
 
 def parse_overrides(overrides: Iterable[str]) -> dict[str, Any]:
@@ -61,23 +84,35 @@ def dotted(nested: Any, source: str) -> dict[str, Any]:
     if not isinstance(nested, Mapping | None):
         raise InputError(f"{source}: expected settings such as 'train: {{epochs: 50}}'.")
     settings: dict[str, Any] = {}
-    for name, value in (nested or {}).items():
-        name = str(name).strip().lower()
-        if isinstance(value, Mapping) and name not in FIELDS:
-            pairs = [(f"{name}.{str(inner).strip().lower()}", v) for inner, v in value.items()]
-        else:
-            pairs = [] if name in SECTIONS and value is None else [(name, value)]
-        for key, leaf in pairs:
-            if key in settings:
-                raise InputError(f"{source}: '{key}' is set twice. Keep one.")
-            settings[key] = check_value(key, leaf, source)
+    for key, leaf in leaves(nested or {}):
+        if key in settings:
+            raise InputError(f"{source}: '{key}' is set twice. Keep one.")
+        settings[key] = check_value(key, leaf, source)
     return settings
 
 
+def leaves(nested: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Unchecked values under dotted keys in lower case."""
+    for name, value in nested.items():
+        key = prefix + str(name).strip().lower()
+        if isinstance(value, Mapping) and (key in OPTIONS or not (prefix or key in FIELDS)):
+            yield from leaves(value, f"{key}.")
+        elif value is not None or key not in (*SECTIONS, *OPTIONS):
+            yield key, value
+
+
+def is_option(key: str) -> bool:
+    group, _, name = key.rpartition(".")
+    return group in OPTIONS and name.isidentifier()
+
+
 def check_key(key: str, source: str) -> None:
-    if key not in FIELDS:
+    if key in OPTIONS:
+        raise InputError(f"{source}: '{key}' holds named values, such as {key}.width=32.")
+    if key not in FIELDS and not is_option(key):
         same_name = [known for known in FIELDS if known.partition(".")[2] == key.split(".")[-1]]
-        hint = f"Did you mean '{same_name[0]}'?" if same_name else suggest(key, FIELDS)
+        known = [*FIELDS, *(f"{group}.{key.split('.')[-1]}" for group in OPTIONS if "opt" in key)]
+        hint = f"Did you mean '{same_name[0]}'?" if same_name else suggest(key, known)
         raise InputError(f"{source}: unknown key '{key}'. {hint}")
 
 
@@ -101,12 +136,16 @@ def _schema() -> Any:
 
 @functools.lru_cache(maxsize=65536, typed=True)
 def _convert(key: str, value: Any) -> Any:
+    # OmegaConf would expand these, and could copy a secret into the run's record.
+    if isinstance(value, str) and ("${" in value or value.strip() == "???"):
+        raise ValueError("holds an interpolation, which is not expanded. Write the value.")
+    if is_option(key):
+        return value
     setting = FIELDS[key]
     if isinstance(value, str):
+        if setting.metadata.get("plugin") and is_plugin(value.strip()):
+            return value.strip()
         value = value.strip().lower()
-        # OmegaConf would expand these, and could copy a secret into the run's record.
-        if "${" in value or value == "???":
-            raise ValueError("holds an interpolation, which is not expanded. Write the value.")
     elif isinstance(value, float) and value.is_integer() and "int" in str(setting.type):
         value = int(value)
     try:
@@ -118,7 +157,8 @@ def _convert(key: str, value: Any) -> Any:
     value = OmegaConf.select(_schema(), key)
 
     if value not in (choices := setting.metadata.get("choices", [value])):
-        raise ValueError(f"cannot be '{value}'. {suggest(value, choices)}")
+        own = " A class of your own is named as module:Class." * ("plugin" in setting.metadata)
+        raise ValueError(f"cannot be '{value}'. {suggest(value, choices)}{own}")
     if key == "train.device" and not re.fullmatch(r"auto|cpu|(cuda|mps|xpu)(:\d+)?", value):
         raise ValueError(f"cannot be '{value}'. Use auto, cpu, cuda, cuda:N, mps or xpu.")
     if value is not None and "range" in setting.metadata:

@@ -1,14 +1,18 @@
 """Every setting, with its default and the values that it may take.
 
-None stands for a value that `resolve` derives from other settings or from the data.
+None stands for a value that is derived from other settings or from the data: see `resolved.py`.
 """
 
 import dataclasses
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
-from xfads.methods import METHODS
+from xfads.config.kinds import DYNAMICS, KINDS, LIKELIHOOD, METHOD, Kind
+from xfads.support.plugins import is_plugin
+
+Scalar = str | int | float | bool | None
 
 
 def within(default: Any, low: float, high: float = math.inf, *, strict: str = "") -> Any:
@@ -21,17 +25,38 @@ def one_of(*choices: str) -> Any:
     return field(default=choices[0], metadata={"choices": choices})
 
 
-@dataclass
-class ModelConfig:
-    method: str = one_of(*METHODS)
+def class_of(kind: Kind, *first: str) -> Any:
+    """The word for a built-in class, or `module:Class`."""
+    choices = (*first, *kind.built_in)
+    return field(default=choices[0], metadata={"choices": choices, "plugin": True})
+
+
+class _Values:
+    """Equal values make equal configs, whether as written or resolved."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Values) and _fields(self) == _fields(other)
+
+
+class _Located(_Values):
+    folder: Path | None = None  # of the file that it was read from, where its plug-ins may be
+
+
+def _fields(section: Any) -> dict[str, Any]:
+    return {setting.name: getattr(section, setting.name) for setting in dataclasses.fields(section)}
+
+
+@dataclass(eq=False)
+class ModelConfig(_Located):
+    method: str = class_of(METHOD)
     latents: int = within(16, 1, 100_000)
     samples: int = within(8, 1, 100_000)
     rank_local: int | None = within(None, 1, 100_000)
     rank_backward: int | None = within(None, 0, 100_000)
-    likelihood: str = one_of("auto", "gaussian", "poisson")
+    likelihood: str = class_of(LIKELIHOOD, "auto")
     readout: str = one_of("linear", "mlp")
     readout_latents: int | None = within(None, 1)
-    dynamics: str = one_of("mlp", "linear", "gru")
+    dynamics: str = class_of(DYNAMICS)
     hidden: int = within(128, 1, 100_000)
     dynamics_hidden: int | None = within(None, 1, 100_000)
     dynamics_layers: int = within(1, 1, 16)
@@ -52,10 +77,30 @@ class ModelConfig:
     inferred_inputs: int = within(4, 1, 100_000)
     coordinated_dropout: float | None = within(None, 0, 1, strict="high")
     recurrent_l2: float = within(0.01, 0)
+    method_options: dict[str, Any] = field(default_factory=dict)
+    likelihood_options: dict[str, Any] = field(default_factory=dict)
+    dynamics_options: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def like(cls, other: "ModelConfig", **changes: Any) -> Self:
+        copy = cls(**_fields(other) | changes)
+        copy.folder = other.folder
+        return copy
+
+    def find(self, kind: Kind) -> Any:
+        """The class that this config names. A user's module is imported for it."""
+        return kind.find(getattr(self, kind.name), self.folder)
+
+    def options(self, kind: Kind) -> dict[str, Scalar]:
+        return getattr(self, f"{kind.name}_options")
+
+    def plugins(self) -> list[str]:
+        """The users' classes that it names."""
+        return [name for kind in KINDS if is_plugin(name := getattr(self, kind.name))]
 
 
-@dataclass
-class TrainConfig:
+@dataclass(eq=False)
+class TrainConfig(_Values):
     epochs: int | None = within(None, 1)
     batch_size: int = within(32, 1)
     lr: float = within(0.005, 0, strict="low")
@@ -70,8 +115,8 @@ class TrainConfig:
     checkpoint_seconds: float = within(10.0, 0)
 
 
-@dataclass
-class DataConfig:
+@dataclass(eq=False)
+class DataConfig(_Values):
     context: int | None = within(None, 1)
     forecast_from: int | None = within(None, 1)
 
@@ -82,18 +127,21 @@ class EvaluationConfig:
     decode_from: str = one_of("auto", "latents", "predictions")
 
 
-@dataclass
-class Config:
+@dataclass(eq=False)
+class Config(_Values):
     model: ModelConfig = field(default_factory=ModelConfig)
     train: TrainConfig = field(default_factory=TrainConfig)
     data: DataConfig = field(default_factory=DataConfig)
     evaluation: EvaluationConfig = field(default_factory=EvaluationConfig)
 
 
+# Each holds keys of its class's choosing, such as "model.dynamics_options.width".
+OPTIONS = {f"{kind.key}_options": kind for kind in KINDS}
 FIELDS = {
     f"{section}.{setting.name}": setting
     for section, settings in vars(Config()).items()
     for setting in dataclasses.fields(settings)
+    if f"{section}.{setting.name}" not in OPTIONS
 }
 
 # Where and how a run is carried out, as opposed to what it computes.
@@ -102,8 +150,19 @@ PLACEMENT_KEYS = frozenset({"train.device", "train.threads", "train.checkpoint_s
 
 def flatten(config: Config) -> dict[str, Any]:
     """The config as {"model.latents": 16, ...}."""
+    flat: dict[str, Any] = {}
+    for section, settings in nested(config).items():
+        for name, value in settings.items():
+            if (key := f"{section}.{name}") in OPTIONS and isinstance(value, dict):
+                flat |= {f"{key}.{option}".lower(): inner for option, inner in value.items()}
+            else:
+                flat[key] = value
+    return flat
+
+
+def nested(config: Config) -> dict[str, dict[str, Any]]:
+    """The config as it is stored."""
     return {
-        f"{section}.{name}": value
+        section: {k: v for k, v in vars(settings).items() if v != {} and k != "folder"}
         for section, settings in vars(config).items()
-        for name, value in vars(settings).items()
     }

@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from xfads.errors import InputError
-from xfads.text import read_text
+from xfads.support.errors import InputError
+from xfads.support.text import read_text
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 32

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from xfads.data.trials import SPLITS, Trials
-from xfads.errors import InputError, listing
+from xfads.support.errors import InputError, listing
 
 SPLIT_NAMES = {name: name for name in SPLITS} | {"val": "valid", "validation": "valid"}
 HELD_BACK = 0.15  # the share of trials in `valid`, and again in `test`, where no split is given

@@ -6,8 +6,8 @@ from typing import Any
 
 from xfads.data.readers.options import ReadOptions, read_options
 from xfads.data.trials import Trials
-from xfads.errors import InputError
-from xfads.text import existing_file
+from xfads.support.errors import InputError
+from xfads.support.text import existing_file
 
 TABLES = (".csv", ".tsv", ".txt")
 SUFFIXES = (".npz", ".npy", ".nwb", ".mat", ".h5", ".hdf5", *TABLES)

@@ -6,13 +6,21 @@ from typing import Any
 import numpy as np
 
 from xfads.data.trials import Trials
-from xfads.files import atomic
-from xfads.formats import VERSIONS
+from xfads.support.files import atomic
+from xfads.support.formats import VERSIONS
 
 FIELDS = (
-    "observations", "behavior", "inputs", "split", "condition", "heldout", "bin_size", "lengths",
-    "trial_ids", "channel_ids",
-)  # fmt: skip
+    "observations",
+    "behavior",
+    "inputs",
+    "split",
+    "condition",
+    "heldout",
+    "bin_size",
+    "lengths",
+    "trial_ids",
+    "channel_ids",
+)
 NOTE = "note_"  # the prefix of the keys that hold `Trials.notes`
 
 

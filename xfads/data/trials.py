@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from xfads.errors import InputError
+from xfads.support.errors import InputError
 
 SPLITS = ("train", "valid", "test")
 
@@ -56,8 +56,10 @@ class Trials:
         """`are_counts`, but an error for what looks like counts with a code for missing bins."""
         if self._all_whole and self._negative_share:
             lowest = np.nanmin(self.observations)
-            one_code = all(((trial >= 0) | (trial == lowest) | np.isnan(trial)).all()
-                           for trial in self.observations)  # fmt: skip
+            one_code = all(
+                ((trial >= 0) | (trial == lowest) | np.isnan(trial)).all()
+                for trial in self.observations
+            )
             if one_code or self._negative_share < 0.05:
                 raise InputError(
                     f"{self.name}: 'observations' looks like counts, but has negative values "
@@ -69,8 +71,9 @@ class Trials:
     @cached_property
     def _all_whole(self) -> bool:
         # A trial at a time, so that no temporary is as large as the data.
-        return not any((trial != np.floor(trial))[trial == trial].any()
-                       for trial in self.observations)  # fmt: skip
+        return not any(
+            (trial != np.floor(trial))[trial == trial].any() for trial in self.observations
+        )
 
     @cached_property
     def _negative_share(self) -> float:

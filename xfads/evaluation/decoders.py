@@ -83,9 +83,12 @@ def _mlp(train: Pairs) -> Predictor:
     x, y = train[0][rows], train[1][rows]
     offset, scale = y.mean(0), np.where(y.std(0) > 0, y.std(0), 1)
     network = MLPRegressor(
-        hidden_layer_sizes=(MLP_HIDDEN,), learning_rate_init=0.003, max_iter=60, tol=1e-5,
+        hidden_layer_sizes=(MLP_HIDDEN,),
+        learning_rate_init=0.003,
+        max_iter=60,
+        tol=1e-5,
         random_state=0,
-    )  # fmt: skip
+    )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         target = (y - offset) / scale

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xfads.data.trials import Trials
-from xfads.models.base import Model
+from xfads.methods.base import Model
 
 BATCH = 256
 

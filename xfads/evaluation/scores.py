@@ -1,17 +1,15 @@
 """The metrics of a fitted model on the `valid` and `test` trials."""
 
-import copy
-
 import numpy as np
 
-from xfads.config import resolve
 from xfads.data.trials import Trials
 from xfads.evaluation.decoders import Decoder, Pairs
 from xfads.evaluation.estimates import BATCH, Arrays, estimate
+from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.metrics import BitsPerSpike, r_squared
-from xfads.models.base import Model
-from xfads.training.loop import mean_loss
-from xfads.training.placement import threads
+from xfads.methods.base import Model
+from xfads.methods.resolve import resolve
+from xfads.support.placement import threads
 
 DECODER_NUMBERS = 2**24  # a decoder is fitted on at most this many feature values
 
@@ -21,9 +19,9 @@ class Evaluator:
 
     def __init__(self, model: Model, trials: Trials) -> None:
         self.model, self.trials = model, trials
-        config = resolve(copy.deepcopy(model.config), trials)
+        config = resolve(model.config, trials)
         self.settings = config.evaluation
-        self.context, self.forecast_from = config.data.context or 0, config.data.forecast_from or 0
+        self.context, self.forecast_from = config.data.context, config.data.forecast_from
         self.decoder: Decoder | None = None
         if (train := self._pairs("train")) is not None:
             self.decoder = Decoder(self.settings.decoder, train, self._pairs("valid"))
@@ -52,7 +50,7 @@ class Evaluator:
             arrays = estimate(self.model, trials, batch, mode, bins)
             if self.decoder is not None:
                 decoded.append(self.decoder(self.features(arrays)))
-            if self.model.config.model.likelihood == "poisson":
+            if self.model.likelihood.counts:
                 counts = trials.observations[batch, times]
                 spikes.add(counts, arrays.predictions)
                 co_spikes.add(counts[..., heldout], arrays.predictions[..., heldout])

@@ -8,11 +8,11 @@ import torch
 from jaxtyping import Float
 from torch import Tensor
 
-from xfads.errors import InputError
 from xfads.inference import beliefs
 from xfads.inference.beliefs import Potential, Predictive, Update, predict
 from xfads.inference.noise import Noise, fresh_noise
 from xfads.scan import Scan, plain_scan, scan
+from xfads.support.errors import InputError
 
 
 class Prior(NamedTuple):

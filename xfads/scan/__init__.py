@@ -1,7 +1,7 @@
 """The loop over time that every method runs.
 
 A step of a state-space model is a few dozen operations on tiny matrices, and PyTorch spends far
-longer dispatching each one than computing it. So on the CPU a step is recorded (`symbols.py`),
+longer dispatching each one than computing it. So on the CPU a step is recorded (`recording.py`),
 differentiated (`passes.py`), laid out in memory (`layout.py`), and run by a small interpreter
 (`machine/`). The steps themselves are ordinary PyTorch, and `plain.py` runs them as such.
 """

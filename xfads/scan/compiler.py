@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import torch
 
-from xfads.errors import suggest
-from xfads.files import atomic
+from xfads.support.errors import SlowPathWarning, note_once, suggest
+from xfads.support.files import atomic
 
 SOURCES = Path(__file__).with_name("machine")
 FLAGS = (
@@ -66,13 +66,8 @@ def chosen_width() -> Width | None:
     if cap in CAPS:
         return next(width for width in widths() if width.bytes <= CAPS[cap])
     if cap not in ("", "1", "auto"):
-        _warn_once(f"XFADS_NATIVE={cap} is ignored. {suggest(cap, ['0', '1', *CAPS])}")
+        note_once(f"XFADS_NATIVE={cap} is ignored. {suggest(cap, ['0', '1', *CAPS])}")
     return widths()[0]
-
-
-@functools.cache
-def _warn_once(message: str) -> None:
-    warnings.warn(message, stacklevel=2)
 
 
 @functools.cache
@@ -91,6 +86,7 @@ def load_machine(real: str, width: Width) -> ctypes.CDLL | None:
         warnings.warn(
             f"xfads could not build its fast CPU path ({error}), so training is slower. "
             "Install g++ or clang++, or set XFADS_NATIVE=0 to silence this.",
+            SlowPathWarning,
             stacklevel=2,
         )
         return None

@@ -6,11 +6,40 @@ from typing import NamedTuple
 
 # In the order of `Operation` in machine.cpp. Those from "copy" on work element by element.
 OPERATIONS = (
-    "load", "load_gradient", "store", "matmul", "weighted", "outer", "inverse_root", "mirror",
-    "turn", "copy", "mul", "div", "present", "filled", "sqrt", "exp", "log", "sin", "cos", "erf",
-    "softplus", "sigmoid", "sigmoid_slope", "tanh", "tanh_slope", "silu", "silu_slope", "clamp",
-    "clamp_slope", "relu", "relu_slope", "elu", "elu_slope",
-)  # fmt: skip
+    "load",
+    "load_gradient",
+    "store",
+    "matmul",
+    "weighted",
+    "outer",
+    "inverse_root",
+    "mirror",
+    "turn",
+    "copy",
+    "mul",
+    "div",
+    "present",
+    "filled",
+    "sqrt",
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "erf",
+    "softplus",
+    "sigmoid",
+    "sigmoid_slope",
+    "tanh",
+    "tanh_slope",
+    "silu",
+    "silu_slope",
+    "clamp",
+    "clamp_slope",
+    "relu",
+    "relu_slope",
+    "elu",
+    "elu_slope",
+)
 ELEMENTWISE = frozenset(OPERATIONS[OPERATIONS.index("copy") :])
 # A view's offset and strides count DOWN for a row and 1 for a column, whatever the memory's layout.
 DOWN = 2**32

@@ -42,9 +42,14 @@ class Layout:
     """Vectors of `lanes` numbers run `across` trials, or else along each trial's rows."""
 
     def __init__(
-        self, lanes: int, across: bool, carry: Iterable[Buffer], following: Iterable[Buffer],
-        kept: Iterable[Buffer], roots: Iterable[Buffer],
-    ) -> None:  # fmt: skip
+        self,
+        lanes: int,
+        across: bool,
+        carry: Iterable[Buffer],
+        following: Iterable[Buffer],
+        kept: Iterable[Buffer],
+        roots: Iterable[Buffer],
+    ) -> None:
         self.lanes, self.across, self.roots = lanes, across, set(roots)
         self.taped: dict[Buffer, Place] = {}
         size = 0

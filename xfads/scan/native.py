@@ -8,8 +8,11 @@ from torch import Tensor
 from torch.autograd.function import once_differentiable
 
 from xfads.scan import routes
+from xfads.scan.instructions import Recording
 from xfads.scan.program import Call, Program, program_for
-from xfads.scan.symbols import record
+from xfads.scan.recording import record
+from xfads.scan.tracing import UntraceableError
+from xfads.support.errors import InputError, note_once
 
 
 class Loop(NamedTuple):
@@ -41,19 +44,45 @@ class Loop(NamedTuple):
 
 
 def prepare(
-    step: Callable[..., Any], carry: Sequence[Tensor], sequences: Sequence[Tensor | None],
-    taped: bool = True, calls: float = 1.0,
-) -> Loop | None:  # fmt: skip
+    step: Callable[..., Any],
+    carry: Sequence[Tensor],
+    sequences: Sequence[Tensor | None],
+    taped: bool = True,
+    calls: float = 1.0,
+) -> Loop | None:
     """The step as a native loop, or None where PyTorch must run it, or would be faster."""
     given, route = [sequence for sequence in sequences if sequence is not None], None
-    if width := routes.native_width(given[0]):
-        recording, shared = record(step, carry, sequences)
+    if (width := routes.native_width(given[0])) and (traced := _traced(step, carry, sequences)):
+        recording, shared = traced
         route = routes.choose(recording, given[0].shape[1], width, given[0].itemsize, calls)
     routes.note(route.name if route else routes.PLAIN)
     if route is None:
         return None
     program = program_for(recording, route, taped and bool(recording.learned))
     return Loop(program, carry, given, shared)
+
+
+def _traced(
+    step: Callable[..., Any], carry: Sequence[Tensor], sequences: Sequence[Tensor | None]
+) -> tuple[Recording, list[Tensor]] | None:
+    random_state = torch.get_rng_state()
+    try:
+        traced = record(step, carry, sequences)
+        if torch.equal(random_state, torch.get_rng_state()):
+            return traced
+        cause = "random numbers"  # which a recording would repeat at every step
+    except InputError:
+        raise
+    except Exception as error:
+        # A user's module can fail on a symbol in any way. If it is at fault, it will fail again.
+        lacking = isinstance(error, UntraceableError)
+        cause = str(error) if lacking else "something other than tensor arithmetic"
+    torch.set_rng_state(random_state)
+    note_once(
+        f"The model uses {cause}, which the native loop cannot trace. That part runs in plain "
+        "PyTorch, and slower."
+    )
+    return None
 
 
 class _Scan(torch.autograd.Function):

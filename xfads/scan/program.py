@@ -66,9 +66,15 @@ class Call:
     """
 
     def __init__(
-        self, program: Program, code: Encoded, like: Tensor, ports: Sequence[Tensor | None],
-        shared: Sequence[Tensor], tape: Tensor | None = None, backward: bool = False,
-    ) -> None:  # fmt: skip
+        self,
+        program: Program,
+        code: Encoded,
+        like: Tensor,
+        ports: Sequence[Tensor | None],
+        shared: Sequence[Tensor],
+        tape: Tensor | None = None,
+        backward: bool = False,
+    ) -> None:
         layout, route = program.layout, program.route
         steps, trials = like.shape[:2]
         tasks = min(program.groups(trials), MOST_TASKS)

@@ -1,18 +1,29 @@
 """Symbols, which stand in for a step's tensors and record each operation applied to them."""
 
+import functools
 import math
+import types
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import torch
 from torch import Tensor
 
-from xfads.scan.instructions import Recording, View
+from xfads.scan.activations import ACTIVATIONS
+from xfads.scan.instructions import View
 from xfads.scan.tracing import Trace, UntraceableError
 
 
 def _unary(operation: str) -> Callable[["Symbol"], "Symbol"]:
     return lambda self: self.apply(operation)
+
+
+def _in_place(name: str) -> Callable[["Symbol", Any], "Symbol"]:
+    return lambda self, other: self.become(getattr(self, name)(other))
+
+
+def _refuse(self: "Symbol", *_: Any) -> NoReturn:
+    raise UntraceableError("a comparison or a branch on values")
 
 
 class Symbol:
@@ -22,6 +33,7 @@ class Symbol:
     """
 
     ndim = 3
+    aliased = False  # whether torch would have it share memory with another
 
     def __init__(self, trace: Trace, view: View) -> None:
         self.trace, self.view = trace, view
@@ -33,7 +45,43 @@ class Symbol:
         return self._new(self.trace.emit(operation, view.n, view.m, view, None, None, alpha, p, q))
 
     def _new(self, view: View) -> "Symbol":
-        return Symbol(self.trace, view)
+        if torch.is_grad_enabled() != self.trace.learning:
+            raise UntraceableError("its own rule for gradients")
+        new = Symbol(self.trace, view)
+        if view.buffer is self.view.buffer:
+            new.aliased = self.aliased = True
+        return new
+
+    def become(self, result: "Symbol") -> "Symbol":
+        """The end of an operation in place."""
+        if self.aliased or result.shape != self.shape:
+            raise UntraceableError("a change in place to a part of a tensor")
+        self.view = result.view
+        return self
+
+    def clone(self) -> "Symbol":
+        return Symbol(self.trace, self.view)
+
+    def __getattr__(self, name: str) -> Callable[..., "Symbol"]:
+        if name not in ACTIVATIONS:
+            raise UntraceableError(f"'{name}'")
+        return functools.partial(ACTIVATIONS[name], self)
+
+    def __getitem__(self, index: Any) -> "Symbol":
+        match index:
+            case (types.EllipsisType(), slice(step=None | 1) as columns):
+                start, stop, _ = columns.indices(self.view.m)
+                return self._new(self.view.part(False, start, max(0, stop - start)))
+        raise UntraceableError("an index other than [..., start:stop]")
+
+    def __pow__(self, exponent: Any) -> "Symbol":
+        return self.pow(exponent)
+
+    def size(self, dim: int | None = None) -> Any:
+        return self.shape if dim is None else self.shape[dim]
+
+    __iadd__, __isub__, __imul__, __itruediv__ = map(_in_place, ("add", "sub", "mul", "div"))
+    __bool__ = __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
 
     def _view(self, value: Any, kind: str = "shared") -> View:
         return value.view if isinstance(value, Symbol) else self.trace.share(value, kind)
@@ -48,9 +96,9 @@ class Symbol:
         return self._new(self.trace.matmul(a, b.transposed() if transpose else b))
 
     def _rows(self, dim: int) -> bool:
-        if not isinstance(dim, int) or dim not in (-2, -1, 1, 2):
-            raise UntraceableError("an operation that mixes trials")
-        return dim % 3 == 1
+        if not isinstance(dim, int) or dim not in (-2, -1):
+            raise UntraceableError("an axis other than -1 or -2")
+        return dim == -2
 
     sqrt, exp, log, sin, cos, erf = map(_unary, ("sqrt", "exp", "log", "sin", "cos", "erf"))
     sigmoid, tanh, inverse_root = map(_unary, ("sigmoid", "tanh", "inverse_root"))
@@ -104,9 +152,6 @@ class Symbol:
         low, high = -math.inf if min is None else min, math.inf if max is None else max
         return self.apply("clamp", 1, low, high)
 
-    def silu(self, inplace: bool = False) -> "Symbol":
-        return self.apply("silu")
-
     def linear(self, weight: Tensor, bias: Tensor | None = None) -> "Symbol":
         product = self._product(self, weight, transpose=True)
         return product if bias is None else product + bias
@@ -158,18 +203,18 @@ class Symbol:
         if not keepdim:
             raise UntraceableError("a sum that drops its axis")
         if self.shape[dim] == 1:
-            return self
+            return self.clone()
         return self._new(self.trace.emit("copy", n, m, view, None, None, scale, summed=True))
 
     def mean(self, dim: int, keepdim: bool = False) -> "Symbol":
         return self.sum(dim, keepdim, scale=1 / self.shape[dim])
 
     @classmethod
-    def __torch_function__(
-        cls, function: Any, types: Any, args: Any = (), kwargs: Any = None
-    ) -> Any:
+    def __torch_function__(cls, function: Any, _: Any, args: Any = (), kwargs: Any = None) -> Any:
         """Torch's own functions, and operators with a real tensor on the left."""
-        name, kwargs = function.__name__.strip("_"), kwargs or {}
+        name, kwargs = function.__name__.removeprefix("__").removesuffix("__"), dict(kwargs or {})
+        if kwargs.pop("inplace", False):
+            return args[0].become(cls.__torch_function__(function, _, args, kwargs))
         if name == "cat":
             return next(x for x in args[0] if isinstance(x, Symbol)).cat(*args, **kwargs)
         if not isinstance(args[0], Symbol) and name in _REFLECTED and len(args) == 2:
@@ -185,38 +230,3 @@ _REFLECTED["div"] = "__rtruediv__"
 
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float)
-
-
-def record(
-    step: Callable[..., Any], carry: Sequence[Tensor], sequences: Sequence[Tensor | None]
-) -> tuple[Recording, list[Tensor]]:
-    """The step for tensors of these shapes, and the tensors that it closes over."""
-    given = [sequence for sequence in sequences if sequence is not None]
-    trials = given[0].shape[1]
-    # The machine trusts these: it reads the tensors through raw pointers.
-    leading = [(c, (trials,)) for c in carry] + [(s, given[0].shape[:2]) for s in given]
-    if any(t.shape[:-2] != lead or t.dtype != given[0].dtype for t, lead in leading):
-        raise ValueError("a scan's tensors must agree in type, steps and trials")
-    trace = Trace(given[0], trials)
-    now = [trace.buffer(c.shape[1], c.shape[2], "carry") for c in carry]
-    later = [trace.buffer(buffer.n, buffer.m, "next") for buffer in now]
-    xs = [trace.buffer(*sequence.shape[2:]) for sequence in given]
-    symbols = (Symbol(trace, buffer.whole()) for buffer in xs)
-    current = [None if sequence is None else next(symbols) for sequence in sequences]
-    following, outputs = step([Symbol(trace, buffer.whole()) for buffer in now], current)
-
-    def view(value: Any) -> View:
-        return value.view if isinstance(value, Symbol) else trace.share(value)
-
-    for value, buffer in zip(following, later, strict=True):
-        trace.copy(view(value), buffer.whole())
-    ys = tuple(map(view, outputs))
-    closed_over = [tensor for tensor, _ in trace.shared.values()]
-    shared = tuple(buffer for _, buffer in trace.shared.values())
-    inputs = zip([*carry, *given, *closed_over], [*now, *xs, *shared], strict=True)
-    learning = torch.is_grad_enabled()
-    learned = frozenset(buffer for tensor, buffer in inputs if learning and tensor.requires_grad)
-    recording = Recording(
-        tuple(trace.code), tuple(now), tuple(later), tuple(xs), ys, shared, learned
-    )
-    return recording, closed_over

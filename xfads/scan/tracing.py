@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
+import torch
 from torch import Tensor
 
 from xfads.scan.instructions import Buffer, Instruction, View
 
 
-class UntraceableError(TypeError):
+class UntraceableError(AttributeError):
     """A step does something that the native loop has no instruction for."""
 
 
 class Trace:
     def __init__(self, like: Tensor, trials: int) -> None:
         self.dtype, self.device, self.trials = like.dtype, like.device, trials
+        self.learning = torch.is_grad_enabled()
         self.code: list[Instruction] = []
         self.shared: dict[tuple[int, str], tuple[Tensor, Buffer]] = {}
         self._results: dict[tuple[Any, ...], View] = {}
@@ -29,7 +31,7 @@ class Trace:
         if (key := (id(tensor), kind)) not in self.shared:
             usable = isinstance(tensor, Tensor) and tensor.dtype == self.dtype
             if not usable or tensor.shape[:-2].numel() != 1 or tensor.ndim > 3:
-                raise UntraceableError(f"a value that is not a {self.dtype} vector or matrix")
+                raise UntraceableError("a value that is not a vector or matrix in its own type")
             n, m = (1, 1, *tensor.shape)[-2:]
             self.shared[key] = tensor, self.buffer(n, m, kind)
         return self.shared[key][1].whole()

@@ -8,7 +8,7 @@ import torch
 from safetensors import SafetensorError
 from torch import Tensor
 
-from xfads.errors import InputError
+from xfads.support.errors import InputError
 
 Curves = list[dict[str, float]]  # a row an epoch
 
@@ -40,7 +40,7 @@ class Checkpoint:
         tensors["record"] = torch.frombuffer(
             bytearray(json.dumps(record).encode()), dtype=torch.uint8
         )
-        return safetensors.torch.save({k: v.cpu().contiguous() for k, v in tensors.items()})
+        return safetensors.torch.save({k: v.cpu().clone().contiguous() for k, v in tensors.items()})
 
     @classmethod
     def from_bytes(cls, content: bytes, source: str) -> "Checkpoint":

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 import torch
 from torch import Tensor, nn
 
-from xfads.training.placement import seeded
+from xfads.support.errors import SlowPathWarning
+from xfads.support.placement import seeded
 
 ROUTE = "cuda graph"
 WARM_UPS = 3
@@ -60,6 +61,7 @@ def captured(step: Replay, model: nn.Module, optimiser: torch.optim.Optimizer) -
         problem = " ".join(str(error).split())[:200]
     warnings.warn(
         f"The training step cannot run as a CUDA graph ({problem}). It runs eagerly, and slower.",
+        SlowPathWarning,
         stacklevel=2,
     )
     return step

@@ -1,4 +1,4 @@
-"""Fitting a model. `xfads fit` and every sweep trial run this loop."""
+"""Fitting a model. `xfads fit` and every run of a sweep use this loop."""
 
 import math
 import time
@@ -7,21 +7,23 @@ from collections.abc import Callable
 import numpy as np
 import torch
 
-from xfads.config import Config, TrainConfig, resolve
+from xfads.config import Config
+from xfads.config.resolved import ResolvedTrain
+from xfads.data.batches import split
 from xfads.data.trials import Trials
-from xfads.errors import DivergedError
-from xfads.models import build_model
-from xfads.models.base import Model
+from xfads.evaluation.loss import mean_loss
+from xfads.methods.base import Model
+from xfads.methods.build import build_model
+from xfads.methods.resolve import resolve
 from xfads.scan import routes
-from xfads.training.batches import adapt, batches, split
+from xfads.support.errors import DivergedError
+from xfads.support.placement import EPOCH, START, find_device, keep_freed_memory, seeded, threads
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.placement import find_device, keep_freed_memory, seeded, threads
+from xfads.training.scaling import adapt
 from xfads.training.steps import Steps, make_optimiser, steps_for
 
 WARM_UP = 0.03  # of the cosine schedule
 MAX_FAILED_STEPS = 10
-# Independent random streams, each seeded from (stream, seed, epoch).
-START, EPOCH, VALIDATION = range(3)
 
 
 def fit(trials: Trials, config: Config | None = None) -> Model:
@@ -46,20 +48,20 @@ def train(
         with seeded(torch.device("cpu"), START, settings.seed):
             inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
             model = build_model(config, trials.observations.shape[-1], inputs)
-        adapt(model, trials)
+        adapt(model, trials, config.data.context)
         model.to(device).constrain()
-        optimiser, state = make_optimiser(model), resume or Checkpoint()
+        optimiser, state = make_optimiser(model, settings.weight_decay), resume or Checkpoint()
         if resume:
             model.load_state_dict(resume.weights)
             optimiser.load_state_dict(optimiser.state_dict() | {"state": resume.optimiser})
         steps = steps_for(model, optimiser, trials)
 
-        while state.epoch < (settings.epochs or 0):
+        while state.epoch < settings.epochs:
             start = time.perf_counter()
             with seeded(device, EPOCH, settings.seed, state.epoch):
                 row = _train_epoch(steps, trials, settings, state)
             state.epoch += 1
-            if state.epoch % (settings.validate_every or 1) == 0 or state.epoch == settings.epochs:
+            if state.epoch % settings.validate_every == 0 or state.epoch == settings.epochs:
                 row |= _validate(model, trials, state)
             state.curves.append({"epoch": state.epoch} | row)
             state.weights, state.optimiser = model.state_dict(), optimiser.state_dict()["state"]
@@ -72,18 +74,18 @@ def train(
     return model.eval(), state
 
 
-def learning_rate(settings: TrainConfig, progress: float) -> float:
+def learning_rate(settings: ResolvedTrain, progress: float) -> float:
     if settings.schedule == "exponential":
-        return settings.lr * settings.lr_decay ** math.floor(progress * (settings.epochs or 0))
+        return settings.lr * settings.lr_decay ** math.floor(progress * settings.epochs)
     return settings.lr * min(1, progress / WARM_UP) * (1 + math.cos(math.pi * progress)) / 2
 
 
 def _train_epoch(
-    steps: Steps, trials: Trials, settings: TrainConfig, state: Checkpoint
+    steps: Steps, trials: Trials, settings: ResolvedTrain, state: Checkpoint
 ) -> dict[str, float]:
     rows = trials.indices("train")
     chosen = split(rows[torch.randperm(len(rows)).numpy()], settings.batch_size)
-    progress = (state.epoch + (np.arange(len(chosen)) + 0.5) / len(chosen)) / (settings.epochs or 1)
+    progress = (state.epoch + (np.arange(len(chosen)) + 0.5) / len(chosen)) / settings.epochs
     with routes.watching() as taken:
         losses = steps.take(chosen, progress, [learning_rate(settings, p) for p in progress])
     state.route = routes.describe(taken | set(filter(None, state.route.split(", "))))
@@ -115,16 +117,3 @@ def _validate(model: Model, trials: Trials, state: Checkpoint) -> dict[str, floa
         state.best_score, state.best_epoch = score, state.epoch
         state.best_weights = {name: value.clone() for name, value in model.state_dict().items()}
     return scores
-
-
-def mean_loss(model: Model, trials: Trials, rows: np.ndarray, gaps: bool = False) -> float:
-    """The negative ELBO a bin over some trials, with the same noise and gaps at every call."""
-    total, bins = 0.0, 0
-    size = max(64, model.config.train.batch_size)
-    with seeded(model.standardiser.offset.device, VALIDATION), model.inferring():
-        for y, inputs in batches(trials, rows, size, model.config.data.context):
-            present = ~np.isnan(y).all(-1)
-            count = int((present * np.arange(1, y.shape[1] + 1)).max(1).sum())
-            total += model.loss(y, inputs, gaps=gaps).item() * count
-            bins += count
-    return total / bins if bins else math.nan

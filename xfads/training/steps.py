@@ -8,22 +8,22 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from xfads.data.batches import batch, split
 from xfads.data.trials import Trials
-from xfads.models.base import Model
+from xfads.methods.base import Model
 from xfads.scan import routes
 from xfads.training import graphs
-from xfads.training.batches import batch, split
 
 RESIDENT_SHARE = 0.25  # of a GPU's free memory, at most, holds the training trials
 
 
-def make_optimiser(model: Model) -> torch.optim.Optimizer:
+def make_optimiser(model: Model, weight_decay: float = 0.0) -> torch.optim.Optimizer:
     """Its learning rate is a tensor, so that a captured step sees it change."""
     settings, like = model.config.train, model.standardiser.offset
     matrices = [p for p in model.parameters() if p.ndim > 1]
     vectors = [p for p in model.parameters() if p.ndim <= 1]
     groups: list[dict[str, Any]] = [
-        {"params": matrices, "weight_decay": settings.weight_decay or 0.0},
+        {"params": matrices, "weight_decay": weight_decay},
         {"params": vectors, "weight_decay": 0.0},
     ]
     for group in groups:

@@ -142,6 +142,11 @@ def test_wrongly_shaped_potentials_are_refused():
     ones = torch.ones(3)
     with pytest.raises(xfads.InputError, match=r"K \(trials, time, L, r\)"):
         xfads.variational_filter(
-            torch.zeros(1, 4, 3), torch.zeros(1, 4, 2, 3), dynamics=lambda z: z, samples=2,
-            state_noise=ones, initial_mean=ones, initial_variance=ones,
-        )  # fmt: skip
+            torch.zeros(1, 4, 3),
+            torch.zeros(1, 4, 2, 3),
+            dynamics=lambda z: z,
+            samples=2,
+            state_noise=ones,
+            initial_mean=ones,
+            initial_variance=ones,
+        )

@@ -4,10 +4,11 @@ import torch
 from helpers import small_config
 
 import xfads
-from xfads.errors import DivergedError
+from xfads.evaluation.loss import mean_loss
 from xfads.methods import METHODS
+from xfads.support.errors import DivergedError
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.loop import mean_loss, train
+from xfads.training.loop import train
 
 
 def same_weights(first, second):

@@ -11,8 +11,8 @@ from torch.utils._python_dispatch import TorchDispatchMode
 from torch.utils._pytree import tree_leaves
 
 import xfads
-from xfads.methods import METHODS
-from xfads.models import base
+from xfads.methods import METHODS, base
+from xfads.methods.resolve import resolve
 from xfads.training import graphs
 from xfads.training.steps import DeviceSteps, HostSteps, make_optimiser, take_step
 
@@ -39,7 +39,7 @@ class Recorded(TorchDispatchMode):
 
 
 def feeder(kind, trials, *overrides, device="cpu"):
-    config = xfads.config.resolve(small_config("train.batch_size=8", *overrides), trials)
+    config = resolve(small_config("train.batch_size=8", *overrides), trials)
     inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
     model = xfads.build_model(config, trials.observations.shape[-1], inputs).to(device)
     return kind(model, make_optimiser(model), trials)

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from xfads.errors import InputError
+from xfads.support.errors import InputError
 
 # A choice that a reader makes for the user is said aloud, through this.
 note = logging.getLogger("xfads").warning

@@ -12,12 +12,17 @@ from xfads.data.readers.layouts import find_layout
 from xfads.data.readers.options import TABLE_ONLY, ReadOptions, flag, names
 from xfads.data.save import FIELDS, NOTE
 from xfads.data.trials import Trials
-from xfads.errors import InputError, NeedsChoiceError, listing
-from xfads.formats import check_version
+from xfads.support.errors import InputError, NeedsChoiceError, listing
+from xfads.support.formats import check_version
 
 AXES = ("trials", "time", "channels")
-SYNONYMS = {"trial": "trials", "bins": "time", "channel": "channels", "neurons": "channels",
-            "units": "channels"}  # fmt: skip
+SYNONYMS = {
+    "trial": "trials",
+    "bins": "time",
+    "channel": "channels",
+    "neurons": "channels",
+    "units": "channels",
+}
 
 
 def read_arrays(file: Path, options: ReadOptions) -> Trials:

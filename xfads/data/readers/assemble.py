@@ -9,7 +9,7 @@ from xfads.data.checks import make_trials, split_sizes
 from xfads.data.readers import note
 from xfads.data.readers.options import ReadOptions, names
 from xfads.data.trials import SPLITS, Trials
-from xfads.errors import InputError
+from xfads.support.errors import InputError
 
 SERIES = ("observations", "behavior", "inputs")
 SEGMENT_BINS = 50

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from xfads.data.readers import note
-from xfads.errors import InputError
-from xfads.memory import check_fits
+from xfads.support.errors import InputError
+from xfads.support.memory import check_fits
 
 # A time this close below an edge is on it. Recording clocks are far coarser than this, and the
 # rounding in `event + offset` is far finer.

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import io, sparse
 
 from xfads.data.readers import as_damage
-from xfads.errors import InputError
-from xfads.memory import check_fits
+from xfads.support.errors import InputError
+from xfads.support.memory import check_fits
 
 MAX_DEPTH = 8  # of MATLAB structs
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from xfads.errors import InputError, suggest
-from xfads.memory import memory_limit
-from xfads.text import read_text
+from xfads.support.errors import InputError, suggest
+from xfads.support.memory import memory_limit
+from xfads.support.text import read_text
 
 DELIMITERS = ",;\t|"
 HEADER_LINES = 100  # the header is looked for among this many

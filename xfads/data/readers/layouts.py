@@ -6,7 +6,7 @@ import numpy as np
 
 from xfads.data.readers import note
 from xfads.data.readers.containers import Catalogue
-from xfads.errors import InputError, NeedsChoiceError, listing
+from xfads.support.errors import InputError, NeedsChoiceError, listing
 
 LFADS, NLB = "train_encod_data", "train_spikes_heldin"
 

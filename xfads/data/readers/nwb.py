@@ -16,8 +16,8 @@ from xfads.data.readers import as_damage, binning, note
 from xfads.data.readers.assemble import assemble
 from xfads.data.readers.options import TABLE_ONLY, ReadOptions, names
 from xfads.data.trials import Trials
-from xfads.errors import InputError, NeedsChoiceError, listing, suggest
-from xfads.memory import check_fits
+from xfads.support.errors import InputError, NeedsChoiceError, listing, suggest
+from xfads.support.memory import check_fits
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from xfads.errors import InputError, suggest
+from xfads.support.errors import InputError, suggest
 
 
 def option(kind: type, metavar: str | tuple[str, str], text: str) -> Any:

@@ -12,8 +12,8 @@ from xfads.data.readers.assemble import assemble
 from xfads.data.readers.delimited import Table, fold
 from xfads.data.readers.options import ReadOptions, flag, names
 from xfads.data.trials import Trials
-from xfads.errors import InputError
-from xfads.memory import check_fits
+from xfads.support.errors import InputError
+from xfads.support.memory import check_fits
 
 INDEX_COLUMNS = ("", "unnamed: 0")  # what pandas and R call their row numbers
 JITTER = 0.2  # of a bin, by which a row's time may be off the grid
@@ -23,13 +23,19 @@ def read_table(file: Path, options: ReadOptions) -> Trials:
     options.refuse("tables", "axes", "table", "align", "heldout")
     table = Table(file, options.time_column or "time", options.encoding)
     roles = {"time": table.find(options.time_column or "time")}
-    wanted = {"trial": options.trial_column, "unit": options.unit_column, "split": options.split,
-              "condition": options.condition}  # fmt: skip
+    wanted = {
+        "trial": options.trial_column,
+        "unit": options.unit_column,
+        "split": options.split,
+        "condition": options.condition,
+    }
     for role, name in wanted.items():
         if name != "none" and (name or role in table.places):
             roles[role] = table.find(name or role)
-    series = {key: [table.find(n) for n in names(getattr(options, key))]
-              for key in ("observations", "behavior", "inputs")}  # fmt: skip
+    series = {
+        key: [table.find(n) for n in names(getattr(options, key))]
+        for key in ("observations", "behavior", "inputs")
+    }
     unused = [
         table.places[role]
         for role, name in wanted.items()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pooch
 
-from xfads.errors import InputError
+from xfads.support.errors import InputError
 
 DANDI = "https://api.dandiarchive.org/api/assets/{}/download/"
 TIMEOUT = 30  # seconds without an answer

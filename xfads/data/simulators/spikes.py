@@ -96,8 +96,19 @@ def timing(
         arc = measuring * np.exp(1j * np.pi * elapsed / np.where(long, 1.2, 0.8))
         path = producing * np.exp(1j * np.pi * ramp)
         done = expit((ramp - 1) / 0.08)
-        latents.append([arc.real, arc.imag, path.real, path.imag, producing * estimate, done,
-                        long, eye, drift.copy()])  # fmt: skip
+        latents.append(
+            [
+                arc.real,
+                arc.imag,
+                path.real,
+                path.imag,
+                producing * estimate,
+                done,
+                long,
+                eye,
+                drift.copy(),
+            ]
+        )
     prior, effector = np.where(long, "long", "short"), np.where(eye, "eye", "hand")
     labels = [
         f"{p} {e} {1000 * i:.0f} ms" for p, e, i in zip(prior, effector, interval, strict=True)

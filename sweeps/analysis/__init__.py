@@ -1,0 +1,1 @@
+"""What is made of stored runs: runs.csv, rankings, exports, previews and verification."""

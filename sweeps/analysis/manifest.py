@@ -1,0 +1,118 @@
+"""What a sweep leaves in results/NAME: `runs.csv` for people, and `sweep.json` for the report."""
+
+import csv
+import io
+import json
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sweeps.planning.project import RESULTS, portable
+from xfads.config.kinds import METHOD
+from xfads.methods.source import Source
+from xfads.support.errors import InputError, listing
+from xfads.support.files import write_file
+from xfads.support.formats import VERSIONS, check_version
+
+if TYPE_CHECKING:
+    from sweeps.planning.plan import PlannedRun
+    from sweeps.planning.sweep_file import Sweep
+    from sweeps.store.runs import StoredRun
+
+MANIFEST = "sweep.json"
+ENDINGS = ("finished", "failed", "diverged", "stopped")
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """CSV in which no text can be taken for a formula by a spreadsheet."""
+
+    def safe(value: Any) -> Any:
+        formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{value}" if formula else value
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(safe, row) for row in [columns, *rows])
+    return text.getvalue()
+
+
+def write_results(
+    sweep: "Sweep", metric: str, pairs: list[tuple["PlannedRun", "StoredRun | None"]]
+) -> Counter[str]:
+    """Write both files, and say where they are. Returns how many runs have each status."""
+    keys = list(dict.fromkeys(key for run, _ in pairs for key in run.values))
+    entries, rows = [], []
+    for run, stored in pairs:
+        status, reason = (
+            ("not started", "") if stored is None else (stored.status, stored.tags.get("reason"))
+        )
+        if status not in ENDINGS:
+            status, reason = "stopped", status
+        entry = {
+            "signature": stored.tags["signature"] if stored else run.signature,
+            "status": status,
+            "run_id": stored.id if stored else "",
+        }
+        # Only a finished run has results. What another last logged is a point on a curve.
+        finals = stored.metrics.items() if stored and status == "finished" else ()
+        scores = {k: v for k, v in sorted(finals) if not k.startswith(("curve/", "train/"))}
+        rows.append(entry | {key: run.value(key) for key in keys} | scores | {"reason": reason})
+        entries.append(
+            entry
+            | {"reason": reason, "name": run.name, "method": run.config.model.method}
+            | {
+                "values": run.values,
+                "unswept": {key: run.value(key) for key in keys if key not in run.values},
+                "dataset": run.dataset.record(),
+                "dataset_hash": run.data_digest,
+                "label": run.label,
+                "cubic": run.config.model.find(METHOD).cubic,
+                "source": _source_record(run.source),
+            }
+        )
+    leading = ["signature", "status", "run_id", *keys]
+    metrics = sorted({key for row in rows for key in row} - {*leading, "reason"})
+    columns = [*leading, *metrics, "reason"]
+    folder = RESULTS / sweep.name
+    write_file(folder / "runs.csv", csv_text(columns, ([r.get(c) for c in columns] for r in rows)))
+    manifest = {
+        "format_version": VERSIONS["run record"],
+        "name": sweep.name,
+        "built_in": sweep.built_in,
+        "profile": sweep.profile,
+        "overrides": sweep.overrides,
+        "metric": metric,
+        "keys": keys,
+        "runs": entries,
+    }
+    write_file(folder / MANIFEST, json.dumps(manifest, indent=1))
+    statuses = Counter(str(entry["status"]) for entry in entries)
+    counts = ", ".join(f"{statuses[status]} {status}" for status in ENDINGS if statuses[status])
+    print(f"{sweep.name}: {counts or 'no stored_runs'} ({folder / 'runs.csv'})")
+    return statuses
+
+
+def _source_record(source: Source) -> dict[str, Any]:
+    """Enough for a report to see that the code has changed, without importing any of it."""
+    return {"library": source.library, "own": {name: portable(path) for name, path in source.own}}
+
+
+def launched() -> list[str]:
+    return sorted(path.parent.name for path in RESULTS.glob(f"*/{MANIFEST}"))
+
+
+def read_manifest(name: str) -> dict[str, Any]:
+    path = Path(RESULTS, name, MANIFEST)
+    if not path.is_file():
+        raise InputError(
+            f"The sweep '{name}' has not been run here. These have: {listing(launched())}."
+        )
+    try:
+        manifest = json.loads(path.read_bytes())
+        version = manifest["format_version"]
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{path} is damaged. Launch the sweep again: it will train nothing."
+        ) from None
+    check_version("run record", version, path)
+    return manifest

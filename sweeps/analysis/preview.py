@@ -1,0 +1,56 @@
+"""`--dry-run`: what is done, what is left and how long that may take. It makes nothing."""
+
+from collections import defaultdict
+
+from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.planning.sweep_file import Sweep
+from sweeps.store.ledger import Ledger, Reuse
+from sweeps.store.runs import Store, StoredRun, store_exists
+from xfads.config import flatten
+
+COMPARED = 30  # the latest runs of a method on a dataset
+
+
+def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> None:
+    plan = [planner.runs(sweep) for sweep in sweeps]
+    ledger = Ledger(Store() if store_exists() else None, reuse)
+    for sweep, runs in zip(sweeps, plan, strict=True):
+        left = len(ledger.missing(runs))
+        print(f"{sweep.name}: {len(runs)} runs, {len(runs) - left} done, {left} left")
+        for dataset in dict.fromkeys(run.dataset for run in runs):
+            if planner.trials(dataset) is None:
+                print(f"  ({dataset.name} is not on disk yet, so its runs cannot be looked up)")
+        for run in runs:
+            stored = ledger.stored(run)
+            state = stored.status if stored and ledger.settles(run, stored) else "to do"
+            print(
+                f"  {state:9}{run.name}"
+                + (f" ({stored.status})" if stored and state == "to do" else "")
+            )
+    missing = ledger.missing([run for runs in plan for run in runs])
+    proposals = sum(lacking for *_, lacking in planner.open_studies(sweeps))
+    more = f", and {proposals} more for Optuna to propose" if proposals else ""
+    print(f"{len(missing)} runs to train{more}.")
+
+    earlier: dict[tuple[str, str], list[StoredRun]] = defaultdict(list)
+    for stored in ledger.runs:
+        if stored.status == "finished" and "train_seconds" in stored.metrics:
+            earlier[stored.tags["method"], stored.tags["dataset_hash"]].append(stored)
+    like = ((run, earlier.get((run.config.model.method, run.data_digest))) for run in missing)
+    seconds = [_estimate(run, stored_runs[-COMPARED:]) for run, stored_runs in like if stored_runs]
+    if seconds:
+        total = sum(seconds)
+        duration = f"{total:.0f} s" if total < 120 else f"{total / 60:.0f} min"
+        print(f"Time estimate: {duration} of training on one worker, for {len(seconds)} of them.")
+    elif missing:
+        print("No time estimate: no run of these methods on these data has finished.")
+
+
+def _estimate(run: PlannedRun, stored_runs: list[StoredRun]) -> float:
+    """Its epochs, at the pace of the earlier run whose settings are most like its own."""
+    settings = {key: str(value) for key, value in flatten(run.config).items()}
+    nearest = min(
+        stored_runs, key=lambda stored: sum(settings.get(k) != v for k, v in stored.params.items())
+    )
+    pace = nearest.metrics["train_seconds"] / int(nearest.params["train.epochs"])
+    return pace * int(settings["train.epochs"])

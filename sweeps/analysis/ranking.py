@@ -1,0 +1,51 @@
+"""Ranking a sweep's settings by their mean validation score over seeds."""
+
+import statistics
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from sweeps.analysis.results import RunResult, SweepResults
+from sweeps.planning.metrics import higher_is_better
+from sweeps.planning.plan import SEED
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The runs that differ only in their seed."""
+
+    values: dict[str, Any]
+    runs: list[RunResult]
+
+    def scores(self, metric: str) -> list[float]:
+        return [run.metrics[metric] for run in self.runs if metric in run.metrics]
+
+
+def mean_and_spread(scores: list[float]) -> tuple[float | None, float | None]:
+    """The mean and the sample standard deviation, each None where there are too few scores."""
+    mean = statistics.fmean(scores) if scores else None
+    return mean, statistics.stdev(scores) if len(scores) > 1 else None
+
+
+def rank(sweep: SweepResults) -> list[Setting]:
+    """The best first. Settings that lost a seed come last: their mean is of survivors."""
+    groups: dict[tuple[Any, ...], list[RunResult]] = defaultdict(list)
+    keys = [key for key in sweep.keys if key != SEED]
+    for run in sweep.runs:
+        groups[tuple(map(run.value, keys))].append(run)
+    settings = [Setting(dict(zip(keys, k, strict=True)), runs) for k, runs in groups.items()]
+    sign = -1 if higher_is_better(sweep.metric) else 1
+
+    def order(setting: Setting) -> tuple[bool, bool, float]:
+        scores = setting.scores(sweep.metric)
+        return not scores, len(scores) < len(setting.runs), sign * statistics.fmean(scores or [0])
+
+    return sorted(settings, key=order)
+
+
+def best_run(sweep: SweepResults) -> RunResult | None:
+    """The best seed of the best setting."""
+    settings = rank(sweep)
+    scored = [run for s in settings[:1] for run in s.runs if sweep.metric in run.metrics]
+    choose = max if higher_is_better(sweep.metric) else min
+    return choose(scored, key=lambda run: run.metrics[sweep.metric]) if scored else None

@@ -1,0 +1,88 @@
+"""Retraining a run from its record, and saying whether and why the result differs."""
+
+from typing import Any
+
+import safetensors.torch
+import torch
+
+from sweeps.planning.datasets import Dataset
+from sweeps.store import provenance
+from sweeps.store.runs import MODEL, Store, StoredRun, store_exists
+from xfads.cli.progress import training_progress
+from xfads.config import dotted, make_config
+from xfads.evaluation.scores import evaluate
+from xfads.methods.resolve import resolve
+from xfads.methods.source import Source
+from xfads.support.errors import InputError
+from xfads.support.plugins import check_trusted
+from xfads.training.folder import WEIGHTS
+from xfads.training.loop import train
+
+SHORTEST_PREFIX = 6
+
+
+def find_run(store: Store, name: str) -> StoredRun:
+    """By its id or its signature, or the start of either."""
+    runs = store.runs() if len(name) >= SHORTEST_PREFIX else []
+    found = [
+        run for run in runs if run.id.startswith(name) or run.tags["signature"].startswith(name)
+    ]
+    finished = [run for run in found if run.status == "finished"]
+    if not found:
+        raise InputError(f"No run has the id or signature '{name}'. See results/NAME/runs.csv.")
+    if not finished:
+        raise InputError(f"Run '{name}' is {found[-1].status}, so there is no result to verify.")
+    if len({run.tags["signature"] for run in finished}) > 1:
+        raise InputError(f"'{name}' begins several runs' ids. Give more of it.")
+    if finished[-1].tags["measure"] != "fit":
+        raise InputError(f"Run '{name}' is a timing, which has no weights to verify.")
+    return finished[-1]
+
+
+def verify(name: str, trust_code: bool = False) -> bool:
+    """Whether both the weights and the metrics come out exactly as recorded."""
+    if not store_exists():
+        raise InputError(f"There is no MLflow store here, so no run '{name}'.")
+    store = Store()
+    run = find_run(store, name)
+    record = store.record(run.id)
+    written = make_config(dotted(record["config"], f"run {run.id}"))
+    check_trusted(written.model.plugins(), trust_code, f"Run {run.id}")
+    trials = Dataset.from_record(record["dataset"]).load()
+    config = resolve(written, trials)
+    with training_progress(config) as show:
+        model, state = train(trials, config, show)
+    metrics = evaluate(model, trials)
+
+    stored = safetensors.torch.load(store.get(run.id, MODEL)[WEIGHTS])
+    weights = {key: value.cpu() for key, value in model.state_dict().items()}
+    changed = [
+        key
+        for key in stored.keys() | weights.keys()
+        if key not in stored or key not in weights or not torch.equal(stored[key], weights[key])
+    ]
+    scores = {k: v for k, v in record["metrics"].items() if k.startswith(("valid/", "test/"))}
+    hardware = provenance.hardware(config.train.device, config.train.threads, state.route)
+    differences = {
+        "metrics": _differences(scores, metrics),
+        "code": [
+            line.partition(":")[0]
+            for line in _differences(record["source"], Source.of(config.model).hashes())
+        ],
+        "data": _differences({"hash": record["dataset_hash"]}, {"hash": trials.digest}),
+        "packages": _differences(record["packages"], provenance.packages()),
+        "hardware": _differences({key: record["hardware"].get(key) for key in hardware}, hardware),
+    }
+    print(f"Run {run.id}, made at commit {record['git_commit']} (dirty: {record['git_dirty']})")
+    print(f"weights: differ in {len(changed)} tensors" if changed else "weights: match")
+    for subject, lines in differences.items():
+        print(f"{subject}: {'differ' if lines else 'match'}", *(f"  {x}" for x in lines), sep="\n")
+    return not changed and not differences["metrics"]
+
+
+def _differences(recorded: dict[str, Any], now: dict[str, Any]) -> list[str]:
+    return [
+        f"{key}: was {recorded.get(key)}, is {now.get(key)}"
+        for key in sorted(recorded.keys() | now.keys())
+        if recorded.get(key) != now.get(key)
+    ]

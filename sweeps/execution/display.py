@@ -1,0 +1,69 @@
+"""Live progress: a bar for the launch and one a run under way, and a line for each that ends."""
+
+from collections.abc import Mapping
+
+from rich.console import Console
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TaskID,
+    TextColumn,
+    TimeElapsedColumn,
+)
+
+from sweeps.planning.plan import PlannedRun
+
+SHOWN = ("valid/loss", "valid/forecast_r2", "valid/co_bps", "step_seconds")
+MOST_BARS = 12
+
+
+class Display:
+    def __init__(self, total: int) -> None:
+        self.bars = Progress(
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            MofNCompleteColumn(),
+            TimeElapsedColumn(),
+            console=Console(markup=False, highlight=False, soft_wrap=True),
+            transient=True,
+        )
+        self.total, self.done = total, set[str]()
+        self.overall = self.bars.add_task("runs", total=total)
+        self.noted: set[str] = set()
+        self.running: dict[str, TaskID] = {}
+
+    def say(self, text: str) -> None:
+        self.bars.console.print(text)
+
+    def note(self, text: str) -> None:
+        """Something that many workers may report, and that is said once."""
+        if text not in self.noted:
+            self.noted.add(text)
+            self.say(f"note: {text}")
+
+    def start(self, run: PlannedRun) -> None:
+        if len(self.running) < MOST_BARS:
+            title = f"  {run.sweep.name}: {run.name}"[:70]
+            self.running[run.signature] = self.bars.add_task(title, total=run.config.train.epochs)
+
+    def progress(self, run: PlannedRun, row: Mapping[str, float]) -> None:
+        if run.signature in self.running:
+            self.bars.update(self.running[run.signature], completed=row["epoch"])
+
+    def end(
+        self,
+        run: PlannedRun,
+        status: str,
+        reason: str = "",
+        metrics: Mapping[str, float] | None = None,
+    ) -> None:
+        if run.signature in self.running:
+            self.bars.remove_task(self.running.pop(run.signature))
+        self.done.add(run.signature)
+        self.total = max(self.total, len(self.done))
+        self.bars.update(self.overall, completed=len(self.done), total=self.total)
+        scores = [f"{key} {metrics[key]:.4g}" for key in SHOWN if metrics and key in metrics]
+        detail = reason or ", ".join(scores)
+        count = f"[{len(self.done)}/{self.total}]"
+        self.say(f"{count} {status} {run.sweep.name}: {run.name}" + f" ({detail})" * bool(detail))

@@ -1,0 +1,31 @@
+"""Taking a run's plug-ins to a worker that has never seen their files."""
+
+import functools
+import tempfile
+from pathlib import Path
+
+from xfads.methods.source import Source, is_installed
+from xfads.support import plugins
+
+Files = tuple[tuple[str, bytes], ...]  # by their names under a folder of Python's path
+
+
+@functools.cache
+def pack(source: Source) -> Files:
+    """Installed packages stay behind: a part of one would hide the whole of it on the worker."""
+    return tuple((name, path.read_bytes()) for name, path in source.own if not is_installed(path))
+
+
+def unpack(files: Files) -> None:
+    """Make them what this process imports, in place of any earlier run's."""
+    if files:
+        plugins.enter(Path(_folder(files).name).resolve(), first=True)
+
+
+@functools.cache
+def _folder(files: Files) -> tempfile.TemporaryDirectory[str]:
+    folder = tempfile.TemporaryDirectory(prefix="xfads-plugins-")
+    for name, content in files:
+        Path(folder.name, name).parent.mkdir(parents=True, exist_ok=True)
+        Path(folder.name, name).write_bytes(content)
+    return folder

@@ -1,0 +1,1 @@
+"""From a sweep file to runs with signatures. It imports neither Ray nor MLflow."""

@@ -1,0 +1,160 @@
+"""Where a sweep's trials come from: the built-in datasets, a user's file, or a user's function."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from sweeps.planning.project import DATA, choice, portable
+from xfads.data.checks import make_trials
+from xfads.data.load import load_trials
+from xfads.data.recordings import download, m1, nlb
+from xfads.data.save import save_trials
+from xfads.data.simulators import linear, spikes, videos
+from xfads.data.trials import Trials
+from xfads.support import plugins
+from xfads.support.errors import InputError
+
+
+class BuiltIn(NamedTuple):
+    """A simulator with its arguments for `smoke`, or a function that cuts a downloaded file."""
+
+    stage: str  # the DVC stage that makes it, and its folder in data/
+    label: str
+    make: Callable[..., Trials]
+    smoke: dict[str, Any] | None = None  # None for a real recording
+
+
+TINY = {"sizes": (16, 8, 8)}
+LINEAR = [(L, N) for L in (20, 50, 100) for N in (L, L // 5)]
+
+BUILT_IN = {
+    "pendulum": BuiltIn("pendulum", "Simulated pendulum", videos.pendulum, TINY | {"bins": 20}),
+    "ball": BuiltIn("ball", "Simulated ball", videos.ball, TINY | {"bins": 15}),
+    "simulated_reaching": BuiltIn(
+        "reaching", "Simulated reaching", spikes.reaching, TINY | {"neurons": 24}
+    ),
+    "simulated_timing": BuiltIn(
+        "timing", "Simulated timing", spikes.timing, TINY | {"neurons": 16, "bin_size": 0.1}
+    ),
+    "m1": BuiltIn("m1", "M1 reaches (real)", m1.cut_reaches),
+    "mc_maze_small": BuiltIn("reaching", "MC_Maze_Small (real)", nlb.cut_maze),
+    "mc_maze": BuiltIn("reaching", "MC_Maze (real)", nlb.cut_maze),
+    "dmfc_rsg": BuiltIn("timing", "DMFC_RSG (real)", nlb.cut_timing),
+} | {
+    f"linear_{L}_{N}": BuiltIn(
+        "linear",
+        f"Simulated linear system, L = {L}, N = {N}",
+        functools.partial(linear.linear_system, L, N),
+        TINY | {"bins": 10},
+    )
+    for L, N in LINEAR
+}
+
+# Experiments whose data `params.yaml` chooses. The last choice is the paper's.
+SWITCHES = {
+    "reaching": ("m1", "mc_maze_small", "mc_maze"),
+    "timing": ("dmfc_rsg",),
+}
+
+
+def switched(name: str, profile: str) -> str:
+    """The dataset that 'reaching' or 'timing' stands for. Any other name stands for itself."""
+    if name not in SWITCHES:
+        return name
+    chosen = choice(name, ("auto", "simulated", *SWITCHES[name]), "auto")
+    if chosen == "auto":
+        chosen = SWITCHES[name][-1] if profile == "paper" else "simulated"
+    return f"simulated_{name}" if chosen == "simulated" else chosen
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """Where a sweep's trials are: a built-in name in some profile's size, or a user's file.
+
+    What a user's function returns is kept in a file too, so that a report need not call it.
+    """
+
+    name: str
+    path: Path
+    built_in: bool = False
+    tiny: bool = False
+    options: tuple[tuple[str, Any], ...] = ()  # for the reader
+
+    @classmethod
+    def named(cls, name: str, profile: str) -> "Dataset":
+        entry = BUILT_IN[name]
+        tiny = profile == "smoke" and entry.smoke is not None
+        return cls(name, DATA / entry.stage / f"{name}{'_smoke' * tiny}.npz", True, tiny)
+
+    @classmethod
+    def of_function(cls, name: str) -> "Dataset":
+        return cls(name, DATA / "functions" / f"{name.replace(':', '-')}.npz")
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Dataset":
+        options = tuple((k, tuple(v) if isinstance(v, list) else v) for k, v in record["options"])
+        return cls(
+            record["name"], Path(record["path"]), record["built_in"], record["tiny"], options
+        )
+
+    def record(self) -> dict[str, Any]:
+        return vars(self) | {"path": portable(self.path)}
+
+    @property
+    def is_function(self) -> bool:
+        return self == self.of_function(self.name)
+
+    @property
+    def label(self) -> str:
+        return BUILT_IN[self.name].label if self.built_in else self.name
+
+    @property
+    def origin(self) -> str:
+        if not self.built_in:
+            return "user's function" if self.is_function else "user's file"
+        return "real" if BUILT_IN[self.name].smoke is None else "simulated"
+
+    def build(self) -> None:
+        entry = BUILT_IN[self.name]
+        if entry.smoke is None:
+            trials = entry.make(download.fetch(download.SOURCES[self.name], DATA / "downloads"))
+        else:
+            trials = entry.make(**(entry.smoke if self.tiny else {}))
+        save_trials(trials, self.path)
+
+    def call(self, beside: Path) -> Trials:
+        """What the user's function returns now."""
+        function = plugins.load(self.name, beside)
+        if not callable(function):
+            raise InputError(f"'data' is '{self.name}', which is not a function.")
+        try:
+            made = function()
+            if not isinstance(made, Trials):
+                made = make_trials(**made) if isinstance(made, Mapping) else make_trials(made)
+        except Exception as error:
+            raise InputError(
+                f"'{self.name}' gave no trials ({type(error).__name__}: {error}). It must take no "
+                "arguments, and return xfads.make_trials(...)."
+            ) from error
+        return replace(made, name=self.name)
+
+    def load(self) -> Trials:
+        """Its trials. A built-in dataset that is not on disk is made first."""
+        if not self.built_in:
+            return load_trials(self.path, **dict(self.options))
+        if not self.path.exists():
+            self.build()
+        return replace(load_trials(self.path), name=self.label)
+
+
+def stage_datasets(stage: str, profile: str) -> list[str]:
+    """What a stage holds. It is empty for a recording that nothing in the profile uses."""
+    if stage in SWITCHES:
+        names = [switched(stage, profile)]
+    elif stage == "m1":
+        names = ["m1"] * (profile == "long" or switched("reaching", profile) == "m1")
+    else:
+        names = list(BUILT_IN)
+    return [name for name in names if BUILT_IN[name].stage == stage]

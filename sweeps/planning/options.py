@@ -1,0 +1,43 @@
+"""Plug-ins' options in a sweep, where each belongs to only some of the runs."""
+
+from sweeps.planning.grid import cells, configure
+from sweeps.planning.sweep_file import Sweep
+from xfads.config import Config
+from xfads.config.load import is_option
+from xfads.config.schema import OPTIONS
+from xfads.methods.resolve import options_taken
+from xfads.support.errors import InputError, suggest
+
+
+def _option_keys(config: Config) -> set[str]:
+    """Such as "model.dynamics_options.width", or with "*" for a class that takes any."""
+    taken = {group: options_taken(config.model, kind) for group, kind in OPTIONS.items()}
+    return {f"{group}.{name}" for group, names in taken.items() for name in names}
+
+
+def _is_taken(key: str, taken: set[str]) -> bool:
+    return key in taken or f"{key.rpartition('.')[0]}.*" in taken
+
+
+def drop_foreign_options(config: Config) -> None:
+    """An option of one of a sweep's classes does not multiply the runs of the others."""
+    for group, kind in OPTIONS.items():
+        for name in list(options := config.model.options(kind)):
+            if not _is_taken(f"{group}.{name}", _option_keys(config)):
+                del options[name]
+
+
+def check_options(sweep: Sweep) -> None:
+    """An option that none of its classes takes is a misspelling."""
+    space = sweep.search.space if sweep.search else {}
+    given = [sweep.base, sweep.overrides, space, *(changes for _, changes in sweep.rules)]
+    given += [axis[0] for grid in sweep.grids for axis in grid]
+    if not (keys := [key for settings in given for key in settings if is_option(key)]):
+        return
+    searched = [{k: v} for k, (kind, values) in space.items() if kind == "choice" for v in values]
+    points = (cell | sample for cell in cells(sweep) for sample in searched or [{}])
+    taken = {key for point in points for key in _option_keys(configure(sweep, point)[1])}
+    for key in keys:
+        if not _is_taken(key, taken):
+            hint = suggest(key, sorted(taken)) if taken else "They have no options."
+            raise InputError(f"{sweep.source}: none of its classes takes '{key}'. {hint}")

@@ -1,0 +1,106 @@
+"""A sweep's `search` and `stopping` sections."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sweeps.planning.fields import mapping, number, sequence, whole, word
+from xfads.config.load import check_key, check_value
+from xfads.config.schema import FIELDS, PLACEMENT_KEYS
+from xfads.support.errors import InputError
+
+MAX_RUNS = 100_000
+DISTRIBUTIONS = ("uniform", "loguniform", "randint", "lograndint", "choice")
+
+
+class Search(NamedTuple):
+    algorithm: str
+    trials: int
+    seed: int
+    space: dict[str, tuple[str, list[Any]]]
+
+    def random_points(self) -> list[dict[str, Any]]:
+        """The same points at every launch; asking for more trials only adds to them."""
+        rng = np.random.RandomState(self.seed)
+        return [
+            {key: check_value(key, _draw(*d, rng), "search") for key, d in self.space.items()}
+            for _ in range(self.trials)
+        ]
+
+
+def _draw(kind: str, values: list[Any], rng: np.random.RandomState) -> Any:
+    """What Tune's distribution of this name draws. Integer ranges include their upper end."""
+    if kind == "choice":
+        return values[int(rng.choice(len(values)))]
+    low, high = values[0], values[1] + kind.endswith("int")
+    if kind == "randint":
+        return int(rng.randint(low, high))
+    if kind == "uniform":
+        return float(rng.uniform(low, high))
+    value = float(np.exp(rng.uniform(np.log(low), np.log(high), size=1))[0])
+    return int(value) if kind == "lograndint" else value
+
+
+class Stopping(NamedTuple):
+    """ASHA on the validation loss, with time counted as the share of a run's epochs."""
+
+    grace: float
+    reduction: float
+
+
+def read_search(raw: Any, source: str) -> Search | None:
+    if raw is None:
+        return None
+    where = f"{source}: search"
+    section, space = mapping(raw, where, Search._fields), {}
+    for key, distribution in mapping(section.get("space"), f"{where}.space").items():
+        check_key(key, source)
+        described = mapping(distribution, f"{where}: '{key}'", DISTRIBUTIONS)
+        if len(described) != 1 or key in PLACEMENT_KEYS or key == "train.seed":
+            raise InputError(
+                f"{where}: '{key}' must be a setting of the model or its training (seeds go in the "
+                "grid), with one distribution, such as {loguniform: [0.001, 0.01]}."
+            )
+        ((kind, values),) = described.items()
+        values = [check_value(key, v, source) for v in sequence(values, f"{where}: '{key}'")]
+        _check_distribution(key, kind, values, where)
+        space[key] = (kind, values)
+    if not space:
+        raise InputError(f"{where} needs a 'space' with at least one key.")
+    return Search(
+        word(section.get("algorithm", "random"), f"{where}.algorithm", ("random", "optuna")),
+        whole(section.get("trials"), f"{where}.trials", 1, MAX_RUNS),
+        whole(section.get("seed", 0), f"{where}.seed", 0, 2**31),
+        space,
+    )
+
+
+def _check_distribution(key: str, kind: str, values: list[Any], where: str) -> None:
+    if kind == "choice" and values:
+        return
+    numeric = len(values) == 2 and all(isinstance(value, int | float) for value in values)
+    if not numeric or values[0] >= values[1] or (kind.startswith("log") and values[0] <= 0):
+        raise InputError(f"{where}: '{key}' needs [low, high], with low above 0 on a log scale.")
+    whole_numbers = kind.endswith("int")
+    if key in FIELDS:
+        fits = ("int" in str(FIELDS[key].type)) == whole_numbers
+    else:  # an option, whose type is its class's to know
+        fits = not whole_numbers or all(isinstance(value, int) for value in values)
+    if not fits:
+        raise InputError(
+            f"{where}: '{key}' cannot be {kind}. Whole numbers take randint or lograndint, and "
+            "others uniform or loguniform."
+        )
+
+
+def read_stopping(raw: Any, source: str) -> Stopping | None:
+    if raw is None:
+        return None
+    where = f"{source}: stopping"
+    section = {"algorithm": raw} if isinstance(raw, str) else raw
+    section = mapping(section, where, ("algorithm", *Stopping._fields))
+    word(section.get("algorithm", "asha"), f"{where}.algorithm", ("asha",))
+    return Stopping(
+        number(section.get("grace", 0.2), f"{where}.grace", 0.01, 0.99),
+        number(section.get("reduction", 3), f"{where}.reduction", 1.1, 100),
+    )

@@ -1,0 +1,212 @@
+"""The sweep file: reading it, checking it, and applying a profile and overrides."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sweeps.planning.datasets import BUILT_IN, SWITCHES, Dataset, switched
+from sweeps.planning.fields import mapping, number, sequence, word
+from sweeps.planning.metrics import read_metric
+from sweeps.planning.project import PROFILES
+from sweeps.planning.search import Search, Stopping, read_search, read_stopping
+from xfads.config.load import check_key, check_value, dotted, leaves, parse_overrides
+from xfads.config.yaml_file import parse_yaml, read_yaml
+from xfads.data.readers.options import read_options
+from xfads.support.errors import InputError, suggest
+from xfads.support.plugins import is_plugin
+
+PAPER = Path(__file__).parents[1] / "paper"
+# In the order in which they are launched: the longest runs first.
+BUILT_IN_SWEEPS = (
+    "ball",
+    "pendulum",
+    "m1",
+    "reaching",
+    "timing",
+    "ranks",
+    "sensitivity",
+    "complexity",
+)
+KEYS = (
+    "name",
+    "data",
+    "read",
+    "base",
+    "grid",
+    "exclude",
+    "rules",
+    "search",
+    "stopping",
+    "metric",
+    "gpus",
+    "measure",
+    "profiles",
+)
+DATASET = "dataset"  # the one key of a grid that is not a config key
+
+Settings = dict[str, Any]
+Axis = list[Settings]  # each choice sets one key, or several tied ones
+Condition = dict[str, list[Any]]  # every key must have one of its values
+
+
+@dataclass
+class Sweep:
+    name: str
+    source: str  # for messages
+    folder: Path
+    profile: str
+    built_in: bool
+    base: Settings
+    grids: list[list[Axis]]
+    read: tuple[tuple[str, Any], ...] = ()
+    exclude: list[Condition] = field(default_factory=list)
+    rules: list[tuple[Condition, Settings]] = field(default_factory=list)
+    overrides: dict[str, list[Any]] = field(default_factory=dict)
+    search: Search | None = None
+    stopping: Stopping | None = None
+    metric: str | None = None
+    gpus: float | None = None
+    measure: str = "fit"
+
+    def dataset(self, name: str) -> Dataset:
+        if name in BUILT_IN:
+            return Dataset.named(name, self.profile)
+        path = self.folder / Path(name.replace("\\", "/")).expanduser()
+        if is_plugin(name) and not path.exists():
+            return Dataset.of_function(name)
+        if not path.suffix and not path.exists():
+            hint = suggest(name, [*BUILT_IN, *SWITCHES])
+            raise InputError(f"{self.source}: '{name}' is neither a file nor built in. {hint}")
+        return Dataset(path.name, path, options=self.read)
+
+
+def load_sweeps(names: list[str], profile: str, overrides: Iterable[str] = ()) -> list[Sweep]:
+    """Built-in sweeps by name and others by path. No names means all of the profile's."""
+    changes = _overrides(overrides)
+    chosen = names or [n for n in BUILT_IN_SWEEPS if profile in read_yaml(_built_in(n))["profiles"]]
+    sweeps = [load_sweep(name, profile, changes) for name in dict.fromkeys(chosen)]
+    seen: dict[str, Sweep] = {}
+    for sweep in sweeps:
+        if (other := seen.setdefault(sweep.name, sweep)) is not sweep:
+            raise InputError(f"{other.source} and {sweep.source} are both named '{sweep.name}'.")
+    return sweeps
+
+
+def _built_in(name: str) -> Path:
+    return PAPER / f"{name}.yaml"
+
+
+def load_sweep(name: str, profile: str, overrides: dict[str, list[Any]] | None = None) -> Sweep:
+    built_in = name in BUILT_IN_SWEEPS
+    path = _built_in(name) if built_in else Path(name)
+    if not path.exists() and not path.suffix:
+        raise InputError(f"There is no sweep '{name}'. {suggest(name, BUILT_IN_SWEEPS)}")
+    source = name
+    file = mapping(read_yaml(path), source, KEYS)
+    profiles = mapping(file.get("profiles"), f"{source}: profiles", PROFILES)
+    if built_in and profile not in profiles:
+        raise InputError(f"The sweep '{name}' is only in the profile {', '.join(profiles)}.")
+    layer = mapping(profiles.get(profile), f"{source}: profiles.{profile}", KEYS[1:-1])
+    base = dotted(file.get("base"), source) | dotted(layer.get("base"), source)
+    rules = [r for part in (file, layer) for r in sequence(part.get("rules"), f"{source}: rules")]
+    file |= layer
+
+    def checked(key: str, value: Any) -> Any:
+        if key != DATASET:
+            return check_value(key, value, source)
+        if not isinstance(value, str):
+            raise InputError(
+                f"{source}: 'data' must be a file, a name or a function, not {value!r}."
+            )
+        return switched(value, profile)
+
+    def condition(raw: Any) -> Condition:
+        if not (flat := dict(leaves(mapping(raw, f"{source}: a condition")))):
+            raise InputError(f"{source}: a condition needs at least one key.")
+        return {k: [checked(k, v) for v in _choices(values)] for k, values in flat.items()}
+
+    def axis(keys: str, values: Any) -> Axis:
+        names = [key.strip() for key in keys.split(",")]
+        for key in set(names) - {DATASET}:
+            check_key(key, source)
+        if not isinstance(values, list) or not values:
+            raise InputError(f"{source}: the grid's '{keys}' must be a list, such as [1, 2].")
+        rows = values if len(names) > 1 else [[value] for value in values]
+        if any(not isinstance(row, list) or len(row) != len(names) for row in rows):
+            raise InputError(f"{source}: each choice of '{keys}' must list {len(names)} values.")
+        return [{k: checked(k, v) for k, v in zip(names, row, strict=True)} for row in rows]
+
+    raw_grids = file["grid"] if isinstance(file.get("grid"), list) else [file.get("grid")]
+    grids = [
+        [axis(*item) for item in leaves(mapping(grid, f"{source}: grid"))]
+        for grid in raw_grids or [None]
+    ]
+    if file.get("data") is not None:
+        base[DATASET] = checked(DATASET, file["data"])
+    sweep = Sweep(
+        name=_name(file.get("name", re.sub(r"[^\w .+-]", "_", path.stem)), source, built_in),
+        source=source,
+        folder=path.parent,
+        profile=profile,
+        built_in=built_in,
+        base=base,
+        grids=grids,
+        read=read_options(mapping(file.get("read"), f"{source}: read"), source).given(),
+        exclude=[condition(raw) for raw in sequence(file.get("exclude"), f"{source}: exclude")],
+        overrides=overrides or {},
+        search=read_search(file.get("search"), source),
+        stopping=read_stopping(file.get("stopping"), source),
+        metric=read_metric(file.get("metric"), source),
+        measure=word(file.get("measure", "fit"), f"{source}: measure", ("fit", "step_time")),
+    )
+    for raw in rules:
+        rule = mapping(raw, f"{source}: a rule", ("when", "set"))
+        sweep.rules.append((condition(rule.get("when")), dotted(rule.get("set"), source)))
+    if file.get("gpus") is not None:
+        sweep.gpus = number(file["gpus"], f"{source}: gpus", 0, 1)
+    _check_axes(sweep)
+    return sweep
+
+
+def _check_axes(sweep: Sweep) -> None:
+    for grid in sweep.grids:
+        keys = [key for axis in grid for key in axis[0]] + list(
+            sweep.search.space if sweep.search else []
+        )
+        if twice := [key for key in keys if keys.count(key) > 1]:
+            raise InputError(f"{sweep.source}: '{twice[0]}' is swept twice. Keep one.")
+        if DATASET not in keys and DATASET not in sweep.base:
+            raise InputError(
+                f"{sweep.source}: 'data' is missing. Name a file or a built-in dataset."
+            )
+
+
+def _choices(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _overrides(arguments: Iterable[str]) -> dict[str, list[Any]]:
+    """key=value fixes a key, and key=[a,b] sweeps it."""
+    overrides = {}
+    for argument in arguments:
+        key, _, text = argument.partition("=")
+        if isinstance(values := parse_yaml(text, argument), list) and values:
+            overrides[key.lower()] = [check_value(key.lower(), value, argument) for value in values]
+        else:
+            overrides |= {k: [value] for k, value in parse_overrides([argument]).items()}
+    return overrides
+
+
+def _name(name: Any, source: str, built_in: bool) -> str:
+    """It becomes a folder in results/, so it must not lead out of it."""
+    text = str(name).strip()
+    if isinstance(name, dict | list | None) or re.search(
+        r"[/\\\x00-\x1f]|^\.|^$|\$\{|.{101}", text
+    ):
+        raise InputError(
+            f"{source}: the name {text!r:.120} cannot be a folder's. Use at most 100 characters, "
+            "with no slash, no '${' and no leading dot."
+        )
+    return text

@@ -1,0 +1,1 @@
+"""MLflow: claims, checkpoints and records. It imports no Ray."""

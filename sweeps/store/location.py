@@ -1,0 +1,76 @@
+"""Where the store, its artifacts and the launcher's own state are."""
+
+import os
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from xfads.support.errors import InputError
+from xfads.training.folder import WEIGHTS
+
+OWNED = "xfads"  # the tag on the experiments that sweeps create
+SQLITE = "sqlite:///"
+
+
+@dataclass(frozen=True)
+class Location:
+    uri: str
+    database: Path | None  # for an embedded SQLite store
+
+    @classmethod
+    def current(cls) -> "Location":
+        uri = os.environ.get("MLFLOW_TRACKING_URI") or f"{SQLITE}mlflow.db"
+        if uri.startswith(SQLITE):
+            database = Path(uri.removeprefix(SQLITE)).absolute()
+            return cls(f"{SQLITE}{database}", database)
+        if ("://" not in uri and not uri.startswith("databricks")) or uri.startswith("file:"):
+            raise InputError(
+                f"MLFLOW_TRACKING_URI is '{uri}', but MLflow no longer stores runs in plain "
+                "folders. Use sqlite:///PATH or a server's address, or unset it."
+            )
+        return cls(uri, None)
+
+    @property
+    def root(self) -> Path:
+        return self.database.parent if self.database else Path.cwd()
+
+    @property
+    def state(self) -> Path:
+        """Checkpoints, locks and search histories."""
+        return self.root / ".xfads"
+
+    @property
+    def artifact_uri(self) -> str | None:
+        """None leaves the choice to a server."""
+        return (self.root / "mlartifacts").as_uri() if self.database else None
+
+    def holds(self, run_id: str, tags: dict[str, str]) -> bool:
+        """False if a finished run's weights have been deleted from an embedded store."""
+        if self.database is None or tags.get("measure") != "fit" or tags.get("store") != "embedded":
+            return True
+        return (self.root / "mlartifacts" / run_id / "artifacts" / "model" / WEIGHTS).exists()
+
+    def adopt_artifacts(self) -> None:
+        """Point an embedded store at the artifacts beside it.
+
+        MLflow records absolute locations and has no call to change them. Without this, a moved
+        project would lose its weights, and a copied one would write into the original.
+        """
+        if self.database is None:
+            return
+        with closing(sqlite3.connect(self.database, timeout=60)) as database, database:
+            moved = database.execute(
+                "SELECT experiment_id FROM experiments JOIN experiment_tags USING (experiment_id) "
+                "WHERE key = ? AND artifact_location LIKE 'file:%' AND artifact_location != ?",
+                (OWNED, self.artifact_uri),
+            ).fetchall()
+            changes = [(self.artifact_uri, experiment) for (experiment,) in moved]
+            database.executemany(
+                "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?", changes
+            )
+            database.executemany(
+                "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' "
+                "WHERE experiment_id = ?",
+                changes,
+            )

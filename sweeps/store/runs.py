@@ -1,0 +1,200 @@
+"""The MLflow store: finding runs by signature, and writing and reading their records."""
+
+import functools
+import json
+import re
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+from filelock import FileLock
+from mlflow import MlflowClient
+from mlflow.entities import Metric, Param, RunTag, ViewType
+from mlflow.exceptions import MlflowException
+from sqlalchemy.exc import SQLAlchemyError
+
+from sweeps.store.location import OWNED, Location
+from xfads.support.errors import RunError
+from xfads.support.formats import check_version
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+MODEL, RECORD = "model", "record.json"  # a run's artifacts
+PAGE, BATCH = 5000, 800
+MLFLOW_STATUS = {
+    "running": "RUNNING",
+    "finished": "FINISHED",
+    "failed": "FAILED",
+    "diverged": "FAILED",
+    "stopped": "KILLED",  # early, by a scheduler
+    "interrupted": "KILLED",
+}
+
+
+class StoreError(RunError):
+    """The store could not be read or written."""
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    id: str
+    status: str  # a key of MLFLOW_STATUS
+    tags: dict[str, str]
+    params: dict[str, str]
+    metrics: dict[str, float]
+
+
+def _guarded(method: Callable[P, R]) -> Callable[P, R]:
+    @functools.wraps(method)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        try:
+            return method(*args, **kwargs)
+        except (MlflowException, SQLAlchemyError, OSError) as error:
+            cause = " ".join(str(error).split())[:300]
+            message = f"The MLflow store {Location.current().uri} failed: {cause}"
+            raise StoreError(re.sub(r"://[^/\s]*@", "://", message)) from None  # no passwords
+
+    return call
+
+
+def _run(found: Any) -> StoredRun:
+    status = found.data.tags.get("status", "interrupted")
+    # The tag is set before MLflow's own status, so a crash between the two is not a finish.
+    if MLFLOW_STATUS.get(status) != found.info.status:
+        status = "running" if found.info.status == "RUNNING" else "interrupted"
+    return StoredRun(
+        found.info.run_id, status, found.data.tags, found.data.params, found.data.metrics
+    )
+
+
+class Store:
+    @_guarded
+    def __init__(self) -> None:
+        self.location = Location.current()
+        self.location.state.mkdir(parents=True, exist_ok=True)
+        # MLflow does not guard the creation of its tables against a second process.
+        self._setup = FileLock(self.location.state / "store.lock")
+        with self._setup:
+            self.client = MlflowClient(self.location.uri)
+            self.client.search_experiments(max_results=1)
+            self.location.adopt_artifacts()
+        self._experiments: dict[str, str] = {}
+
+    @_guarded
+    def runs(self, signature: str | None = None) -> list[StoredRun]:
+        """Every run that a sweep made, or those of one signature. The oldest come first."""
+        experiments = [e.experiment_id for e in _pages(self.client.search_experiments)]
+        query = f"tags.signature = '{signature}'" if signature else "tags.signature != ''"
+        search = functools.partial(
+            self.client.search_runs, experiments, query, ViewType.ACTIVE_ONLY
+        )
+        return [_run(found) for found in _pages(search)][::-1] if experiments else []
+
+    def index(
+        self, key: str = "signature", runs: list[StoredRun] | None = None
+    ) -> dict[str, StoredRun]:
+        """The run that stands for each signature or recipe: a finished one, else the latest."""
+        index: dict[str, StoredRun] = {}
+        for run in self.runs() if runs is None else runs:
+            if run.status == "finished" and not self.location.holds(run.id, run.tags):
+                run = StoredRun(run.id, "interrupted", run.tags, run.params, {})
+            held = index.get(run.tags.get(key, ""))
+            if held is None or held.status != "finished" or run.status == "finished":
+                index[run.tags.get(key, "")] = run
+        return index
+
+    def find(self, signature: str) -> StoredRun | None:
+        return self.index(runs=self.runs(signature)).get(signature)
+
+    @_guarded
+    def create(
+        self, experiment: str, name: str, params: Mapping[str, Any], tags: Mapping[str, str]
+    ) -> str:
+        run = self.client.create_run(self._experiment(experiment), None, dict(tags), name)
+        pairs = [Param(key, str(value)) for key, value in params.items()]
+        self.client.log_batch(run.info.run_id, params=pairs)
+        return run.info.run_id
+
+    @_guarded
+    def set_status(self, run_id: str, status: str, tags: Mapping[str, str] | None = None) -> None:
+        tags = {"reason": "", **(tags or {}), "status": status}
+        self.client.log_batch(run_id, tags=[RunTag(k, v[:2000]) for k, v in tags.items()])
+        if status == "running":
+            self.client.update_run(run_id, "RUNNING")
+        else:
+            self.client.set_terminated(run_id, MLFLOW_STATUS[status])
+
+    @_guarded
+    def discard(self, run_id: str) -> None:
+        """Move a run to MLflow's list of deleted runs, from which it can be restored."""
+        self.client.set_terminated(run_id, "KILLED")
+        self.client.delete_run(run_id)
+
+    @_guarded
+    def log(self, run_id: str, points: list[tuple[str, int, float]]) -> None:
+        """Points are (key, step, value)."""
+        now = int(1000 * time.time())
+        for start in range(0, len(points), BATCH):
+            batch = points[start : start + BATCH]
+            self.client.log_batch(run_id, [Metric(k, v, now, step) for k, step, v in batch])
+
+    @_guarded
+    def curve(self, run_id: str, key: str) -> dict[int, float]:
+        history = self.client.get_metric_history(run_id, key)
+        return dict(sorted((point.step, point.value) for point in history))
+
+    @_guarded
+    def put(self, run_id: str, files: Mapping[str, bytes]) -> None:
+        with tempfile.TemporaryDirectory(dir=self.location.state) as folder:
+            for name, content in files.items():
+                (Path(folder) / name).parent.mkdir(exist_ok=True)
+                (Path(folder) / name).write_bytes(content)
+            self.client.log_artifacts(run_id, folder)
+
+    @_guarded
+    def get(self, run_id: str, path: str) -> dict[str, bytes]:
+        """An artifact, or the files of a folder of them, by name."""
+        with tempfile.TemporaryDirectory() as folder:
+            found = Path(self.client.download_artifacts(run_id, path, folder))
+            return {
+                f.name: f.read_bytes() for f in (found.iterdir() if found.is_dir() else [found])
+            }
+
+    def record(self, run_id: str) -> dict[str, Any]:
+        record = json.loads(self.get(run_id, RECORD)[RECORD])
+        check_version("run record", record.get("format_version"), f"run {run_id}")
+        return record
+
+    def _experiment(self, name: str) -> str:
+        if name not in self._experiments:
+            with self._setup:
+                found, title = self.client.get_experiment_by_name(name), name
+                # A deleted experiment keeps its name, and restoring it would bring back its runs.
+                while found is not None and found.lifecycle_stage != "active":
+                    title += " (new)"
+                    found = self.client.get_experiment_by_name(title)
+                tags = {OWNED: "true", "mlflow.experimentKind": "custom_model_development"}
+                self._experiments[name] = (
+                    found.experiment_id
+                    if found
+                    else self.client.create_experiment(title, self.location.artifact_uri, tags)
+                )
+        return self._experiments[name]
+
+
+def _pages(search: Callable[..., Any]) -> Iterator[Any]:
+    token = None
+    while True:
+        page = search(max_results=PAGE, page_token=token)
+        yield from page
+        if not (token := page.token):
+            return
+
+
+def store_exists() -> bool:
+    database = Location.current().database
+    return database is None or database.exists()

@@ -1,0 +1,30 @@
+"""A Ray cluster on loopback: a head without CPUs, and two nodes that each declare a GPU.
+
+It writes its address to the file that it is given. A line on its input kills a node, and the end
+of its input ends the cluster.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from sweeps.execution import cluster
+
+if __name__ == "__main__":
+    address = Path(sys.argv[1])
+    os.environ |= cluster.LOOPBACK
+    with cluster.private_home(address.with_name("home")):
+        from ray.cluster_utils import Cluster
+
+        # The nodes inherit this: they start outside the project, and are barred from reading it.
+        os.environ["PYTHONPATH"] = str(address.parent)
+        small = {"object_store_memory": 10**8, "include_dashboard": False}
+        nodes = Cluster()
+        try:
+            nodes.add_node(num_cpus=0, **small)
+            workers = [nodes.add_node(num_cpus=3, num_gpus=1, **small) for _ in range(2)]
+            address.write_text(nodes.address)
+            for _ in sys.stdin:
+                nodes.remove_node(workers.pop(), allow_graceful=False)
+        finally:
+            nodes.shutdown()

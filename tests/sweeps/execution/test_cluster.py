@@ -1,0 +1,111 @@
+import secrets
+import socket
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+from helpers import (
+    ROOT,
+    direct_weights,
+    finish,
+    launch,
+    read_csv,
+    start,
+    start_slowed,
+    stored_runs,
+    stored_weights,
+    wait_for,
+    write_examples,
+    write_sweep,
+)
+
+pytestmark = pytest.mark.ray
+
+TOKEN = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
+BARRIER = """import sys
+def bar(event, arguments):
+    if event in ("open", "os.listdir", "os.scandir") and str(arguments[0]).startswith({!r}):
+        raise PermissionError(f"workers may not read {{arguments[0]}}")
+sys.addaudithook(bar)
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    project, folder = tmp_path_factory.mktemp("project"), tmp_path_factory.mktemp("nodes")
+    barred = tuple(map(str, (project, ROOT / "xfads", ROOT / "sweeps")))
+    (folder / "sitecustomize.py").write_text(BARRIER.format(barred))
+    script, address = Path(__file__).with_name("loopback_cluster.py"), folder / "address"
+    process = start(folder, script, address, env=TOKEN, stdin=subprocess.PIPE)
+    try:
+        yield project, wait_for(lambda: address.exists() and address.read_text(), process), process
+    finally:
+        process.communicate(timeout=120)
+
+
+def test_what_no_node_can_meet_and_a_wrong_token_are_refused(cluster, circling, tmp_path):
+    arguments = write_sweep(tmp_path, circling), "--cluster", cluster[1]
+    assert "no node has" in launch(tmp_path, *arguments, "train.threads=4", status=2, env=TOKEN)
+    assert "token" in launch(tmp_path, *arguments, status=2, env={"RAY_AUTH_TOKEN": "0" * 64})
+
+
+def test_an_absent_cluster_is_reported(circling, tmp_path):
+    sweep, env = write_sweep(tmp_path, circling), TOKEN | {"RAY_TMPDIR": str(tmp_path)}
+    assert "no running Ray cluster" in launch(tmp_path, sweep, "--cluster", status=2, env=env)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{unused.getsockname()[1]}"
+        output = launch(tmp_path, sweep, "--cluster", address, status=2, env=env)
+    assert "No Ray cluster answers" in output
+
+
+def test_plugins_reach_nodes_that_cannot_read_them_and_an_edit_retrains_their_runs(cluster):
+    project = cluster[0] / "plugins"
+    project.mkdir()
+    write_examples(project)
+    arguments = "mine.yaml", "--cluster", cluster[1], "--gpus", "0"
+    assert "6 to train" in launch(project, *arguments, env=TOKEN)
+    velocity = project / "velocity.py"
+    velocity.write_text(velocity.read_text().replace(".relu()", ".softmax(-1)"))
+    output = launch(project, *arguments, env=TOKEN)
+    assert "2 runs are done already; 4 to train" in output and output.count("note: ") == 1
+
+    rows = read_csv(project / "results/mine/runs.csv")
+    assert "--trust-code" in launch(project, "--verify", rows[-1]["run_id"], status=2)
+    assert "weights: match" in launch(project, "--verify", rows[-1]["run_id"], "--trust-code")
+    for name in ("velocity", "mean_field", "circles"):
+        (project / f"{name}.py").write_text("raise SystemExit(9)")
+    finish(start(project, "-m", "reproduce"))
+    launch(project, "mine.yaml", "--export", "best")
+    assert "mean_field:Blend" in (project / "report/index.html").read_text()
+
+
+def test_runs_share_gpus_and_outlive_a_node(cluster, circling):
+    project, address, nodes = cluster
+    sections = {"gpus": 0.5, "grid": {"train.seed": list(range(5))}}
+    sweep = write_sweep(
+        project, circling, epochs=80, base={"train.checkpoint_seconds": 0}, **sections
+    )
+    process = start_slowed(project, sweep, "--cluster", address, env=TOKEN)
+    wait_for(lambda: len(list(project.glob(".xfads/checkpoints/[!.]*"))) == 4, process)
+    # There are six CPUs, so it is the two GPUs, in halves, that hold this to four.
+    assert [run.info.status for run in stored_runs(project)[1]] == ["RUNNING"] * 4
+    print("kill", file=nodes.stdin, flush=True)
+    (project / "slowed.py").unlink()
+    assert "A worker or its node died" in finish(process)
+
+    rows, (client, runs) = read_csv(project / "results/mine/runs.csv"), stored_runs(project)
+    assert [row["status"] for row in rows] == ["finished"] * 5 and len(runs) == 5
+    for run in runs:
+        assert run.data.tags["hardware.ray_gpu_ids"] == "0"
+        curve = client.get_metric_history(run.info.run_id, "train/loss")
+        assert [point.step for point in curve] == list(range(1, 81))
+    assert stored_weights(project, rows[0]["run_id"]) == direct_weights(project, "train.epochs=80")
+
+
+def test_the_cluster_files_are_well_formed():
+    """As text only: running them would start machines."""
+    launcher = yaml.safe_load((ROOT / "cluster/ray.yaml").read_text())
+    assert any("ray start --head" in line for line in launcher["head_start_ray_commands"])
+    subprocess.run(["bash", "-n", ROOT / "cluster/slurm.sh"], check=True)

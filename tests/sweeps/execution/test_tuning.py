@@ -1,0 +1,17 @@
+import numpy as np
+
+from sweeps.execution.tuning import domains
+from sweeps.planning.search import Search
+
+
+def test_random_search_draws_what_tunes_distributions_draw():
+    space = {
+        "train.lr": ("loguniform", [0.001, 0.1]),
+        "model.dropout": ("uniform", [0.1, 0.5]),
+        "model.latents": ("randint", [2, 5]),
+        "model.hidden": ("lograndint", [4, 300]),
+        "model.dynamics": ("choice", ["mlp", "gru", "linear"]),
+    }
+    search, rng = Search("random", 50, 7, space), np.random.RandomState(7)
+    tunes = [{k: d.sample(random_state=rng) for k, d in domains(search).items()} for _ in range(50)]
+    assert search.random_points() == tunes

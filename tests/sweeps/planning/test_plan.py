@@ -1,0 +1,137 @@
+"""From sweep files to runs and their signatures, without Ray."""
+
+import math
+from pathlib import Path
+
+import pytest
+import torch
+from helpers import small_config, write_sweep
+
+import xfads
+from sweeps.planning import signature
+from sweeps.planning.plan import Planner
+from sweeps.planning.sweep_file import load_sweep, load_sweeps
+from xfads.config import flatten
+from xfads.methods.source import meaning
+from xfads.training.steps import make_optimiser, take_step
+
+CHANNELS = {"pendulum": 256, "ball": 256, "mc_maze": 182, "dmfc_rsg": 54}
+
+
+@pytest.fixture
+def plan(tmp_path, circling):
+    def runs(trials=circling, **sections):
+        path = tmp_path / write_sweep(tmp_path, trials, **sections)
+        planner, sweep = Planner(tmp_path), load_sweep(str(path), "quick")
+        planner.metric(sweep)
+        return planner.runs(sweep)
+
+    return runs
+
+
+def test_keys_can_be_tied_and_combinations_excluded(plan):
+    grid = {"model.latents, model.rank_local": [[2, 1], [4, 2]], "model.samples": [2, 8]}
+    runs = plan(grid=grid, exclude=[{"model.latents": 4, "model.samples": [2]}])
+    assert [tuple(run.values.values()) for run in runs] == [(2, 1, 2), (2, 1, 8), (4, 2, 8)]
+
+
+def test_a_key_of_another_grid_is_blank_only_where_the_method_ignores_it(plan):
+    runs = plan(grid=[{"model.rank_local": [1]}, {"model.method": ["xfads", "dkf"]}])
+    found = [(run.value("model.method"), run.value("model.rank_local")) for run in runs]
+    assert found == [("xfads", 1), ("xfads", 3), ("dkf", None)]
+
+
+def test_a_signature_follows_the_settings_and_the_data_alone(plan, circling):
+    (usual,) = (run.signature for run in plan())
+    same = {
+        "train.device": "cpu",
+        "train.threads": 2,
+        "model.rank_local": 3,
+        "model.solver_steps": 9,
+    }
+    assert plan(name="other", base=same)[0].signature == usual
+    assert plan(base={"train.seed": 1})[0].signature != usual
+    assert plan(xfads.make_trials(circling.observations))[0].signature != usual
+
+
+def test_a_signature_follows_the_code_but_not_its_comments_or_other_methods():
+    def of(text):
+        return meaning(text.encode(), Path("a.py"))
+
+    code = of("def f(x):\n    return x + 1\n")
+    assert of('def f(x):\n    "Why."\n    return (x +\n 1)  # so\n') == code
+    assert of("def f(x):\n    return x + 2\n") != code
+    files = (
+        signature.source_of(small_config("model.method=dkf", "model.likelihood=poisson").model)
+        .hashes()
+        .keys()
+    )
+    assert {"methods/dkf.py", "methods/pathwise.py", "scan/machine/machine.cpp"} <= files
+    assert not {"methods/lfads.py", "training/overview.py"} & files
+
+
+@pytest.mark.usefixtures("plugins")
+def test_an_option_multiplies_only_the_runs_of_its_class(tmp_path):
+    runs = Planner(tmp_path).runs(load_sweep("mine.yaml", "quick"))
+    assert [run.value("model.dynamics_options.width") for run in runs] == [None, 8, 16] * 2
+    assert [run.label for run in runs] == ["XFADS (n)"] * 3 + ["Blend"] * 3
+    assert runs[0].dataset.load().digest == runs[0].data_digest
+    Path("mine.yaml").write_text(Path("mine.yaml").read_text().replace("width", "widht"))
+    with pytest.raises(xfads.InputError, match=r"Did you mean 'model\.dynamics_options\.width'"):
+        Planner(tmp_path).runs(load_sweep("mine.yaml", "quick"))
+
+
+@pytest.mark.parametrize(
+    ("sections", "message"),
+    [
+        ({"grid": {"model.rank_locl": [1]}}, "Did you mean 'model.rank_local'"),
+        ({"grid": {"model.latents": [0]}}, "at least 1"),
+        ({"grid": {"model.latents": 4}}, "must be a list"),
+        ({"gird": {}}, "Did you mean 'grid'"),
+        ({"data": "absent.npz"}, "no such file"),
+        ({"metric": "test/forecast_r2"}, "validation metrics"),
+        ({"metric": "valid/context_bps"}, "rewards copying"),
+        ({"base": {"train.device": "${oc.env:HOME}"}}, "not expanded"),
+        (
+            {"search": {"trials": 2, "space": {"train.lr": {"randint": [1, 2]}}}},
+            "cannot be randint",
+        ),
+        (
+            {"grid": {f"model.{k}": [*range(1, 60)] for k in ("latents", "samples", "hidden")}},
+            "limit",
+        ),
+    ],
+)
+def test_a_bad_sweep_is_refused_with_its_cause(plan, sections, message):
+    with pytest.raises(xfads.InputError, match=message):
+        plan(**sections)
+
+
+def test_bad_input_exits_with_2_before_anything_is_made(tmp_path, launch_here):
+    (tmp_path / "a.yaml").write_text("name: ../outside\ndata: pendulum\n")
+    assert "cannot be a folder's" in launch_here(tmp_path, "a.yaml", status=2)
+    assert "Did you mean 'pendulum'" in launch_here(tmp_path, "pendulm", status=2)
+    assert [path.name for path in tmp_path.iterdir()] == ["a.yaml"]
+
+
+def test_the_papers_grid_is_listed_without_making_or_downloading_anything(tmp_path, launch_here):
+    output = launch_here(tmp_path, "--profile", "paper", "--dry-run")
+    for line in ("pendulum: 24 runs", "reaching: 24 runs", "ranks: 90 runs", "mc_maze is not on"):
+        assert line in output
+    assert not list(tmp_path.iterdir())
+
+
+def test_each_of_the_papers_models_takes_a_training_step(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    planner, seen = Planner(tmp_path, build=False), set()
+    for run in (run for sweep in load_sweeps([], "paper") for run in planner.runs(sweep)):
+        name, config = run.dataset.name, run.config
+        config.train.seed = 0
+        if (key := (name, *flatten(config).values())) in seen:
+            continue
+        seen.add(key)
+        channels = CHANNELS.get(name) or int(name.split("_")[-1])
+        config.model.likelihood = "poisson" if name in ("mc_maze", "dmfc_rsg") else "gaussian"
+        model, y = xfads.build_model(config, channels), torch.poisson(torch.ones(2, 3, channels))
+        assert math.isfinite(take_step(model, make_optimiser(model), y)), run.name
+    assert len(seen) > 100

@@ -1,0 +1,116 @@
+"""What a release has offered. Add to these lists, and never take from them."""
+
+import inspect
+import pkgutil
+import runpy
+import sys
+
+import pytest
+import torch
+from helpers import small_config
+
+import xfads
+from xfads.config.schema import FIELDS
+
+CALLS = {
+    "xfads:build_model": "config channels inputs",
+    "xfads:evaluate": "model trials",
+    "xfads:fit": "trials config",
+    "xfads:load_config": "path overrides trust_code",
+    "xfads:load_model": "directory device trust_code",
+    "xfads:load_trials": "path",
+    "xfads:make_trials": "observations",
+    "xfads:save_model": "model directory overwrite",
+    "xfads:variational_filter": "k K dynamics state_noise initial_mean initial_variance samples",
+    "xfads.models.base:Model": "config channels inputs",
+    "xfads.models.base:Model.loss": "self y inputs gaps",
+    "xfads.models.base:Model.smooth": "self y inputs",
+    "xfads.models.base:Model.filter": "self y inputs",
+    "xfads.models.base:Model.forecast": "self y steps inputs",
+    "xfads.models.base:Model.covariance": "self y inputs",
+    "xfads.models.base:Model.stream": "self",
+    "xfads.models.base:Model.infer": "self evidence samples noise",
+    "xfads.models.base:Model.advance": "self state inputs noise",
+    "xfads.models.base:Paths": "samples kl state moments covariance",
+    "xfads.scan:plain_scan": "step carry sequences",
+    "xfads.testing:check_method": "name",
+}
+READING = (
+    "--observations --behavior --behavior-columns --lag --inputs --condition --split --heldout "
+    "--axes --bin-size --table --align --window --segment --segment-bins --trial-column "
+    "--time-column --unit-column --decimal --encoding "
+)
+COMMANDS = {
+    "xfads fit": f"--out --overwrite --config --trust-code {READING}",
+    "xfads infer": f"--out --overwrite --mode --trust-code {READING}",
+    "xfads convert": f"--out --overwrite {READING}",
+    "xfads inspect": READING,
+    "xfads.benchmark": "stream steps latents length dense trials routes threads",
+    "sweeps.launch": "--profile --cluster --cpus --gpus --autoscaling --accept-older-source "
+    "--retry-diverged --allow-failures --dry-run --export --verify --overwrite --trust-code",
+    "sweeps.datasets": "--profile --stage",
+    "sweeps.ui": "--port",
+    "sweeps.benchmark": "overhead cores store",
+    "reproduce": "--profile --init --trust-code",
+}
+SETTINGS = {
+    "model": "method latents samples rank_local rank_backward likelihood readout readout_latents "
+    "dynamics hidden dynamics_hidden dynamics_layers likelihood_samples inference_samples "
+    "state_noise min_state_noise min_initial_variance dropout hidden_dropout mask_bins "
+    "mask_stretch kl_ramp max_singular_value solver_steps generator_hidden controller_hidden "
+    "inferred_inputs coordinated_dropout recurrent_l2",
+    "train": "epochs batch_size lr schedule lr_decay weight_decay clip validate_every seed device "
+    "threads checkpoint_seconds",
+    "data": "context forecast_from",
+    "evaluation": "decoder decode_from",
+}
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*found in sys.modules")
+
+
+def run_module(monkeypatch, module, *arguments):
+    monkeypatch.setattr(sys, "argv", [module, *arguments])
+    with pytest.raises(SystemExit) as end:
+        runpy.run_module(module, run_name="__main__")
+    assert not end.value.code
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_function_keeps_its_arguments_in_order(name):
+    expected = CALLS[name].split()
+    assert (
+        list(inspect.signature(pkgutil.resolve_name(name)).parameters)[: len(expected)] == expected
+    )
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_command_keeps_its_flags(command, monkeypatch, capsys):
+    run_module(monkeypatch, *command.split(), "--help")
+    words = capsys.readouterr().out.replace(",", " ").split()
+    assert not set(COMMANDS[command].split()) - set(words)
+
+
+def test_the_profile_can_be_set(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "params.yaml").write_text("profile: quick\n")
+    run_module(monkeypatch, "sweeps.project", "smoke")
+    assert (tmp_path / "params.yaml").read_text() == "profile: smoke\n"
+
+
+def test_every_setting_remains():
+    keys = {f"{section}.{name}" for section in SETTINGS for name in SETTINGS[section].split()}
+    assert keys <= FIELDS.keys()
+
+
+def test_the_table_of_methods_and_the_base_class_remain():
+    from xfads.methods import METHODS
+    from xfads.models.base import Model
+
+    names = "xfads xfads_causal xfads_diagonal dkf dvbf svae lfads latent_sde"
+    assert list(METHODS)[:8] == names.split()
+    assert METHODS["dkf"][:3] == ("DKF", "dkf", "DeepKalmanFilter")
+    assert "rank_local" in METHODS["xfads"].keys - METHODS["dkf"].keys
+    model = xfads.build_model(small_config(), 4)
+    assert isinstance(model, Model) and isinstance(model, torch.nn.Module)
+    assert issubclass(xfads.InputError, ValueError)

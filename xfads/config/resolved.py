@@ -1,0 +1,42 @@
+"""A config in which every setting is decided. `xfads.methods.resolve` makes one.
+
+These classes add no setting. They say that those left open have a value, save for the keys that
+the method does not read.
+"""
+
+from xfads.config.schema import Config, DataConfig, ModelConfig, TrainConfig
+
+
+class ResolvedModel(ModelConfig):
+    rank_local: int
+    rank_backward: int
+    readout_latents: int
+    dynamics_hidden: int
+    likelihood_samples: int
+    dropout: float
+    kl_ramp: float
+    generator_hidden: int
+    controller_hidden: int
+    coordinated_dropout: float
+
+
+class ResolvedTrain(TrainConfig):
+    epochs: int
+    weight_decay: float
+    validate_every: int
+
+
+class ResolvedData(DataConfig):
+    context: int
+    forecast_from: int
+
+
+class BuildConfig(Config):
+    """Decided as far as it can be without data, which is enough to build a model."""
+
+    model: ResolvedModel
+
+
+class ResolvedConfig(BuildConfig):
+    train: ResolvedTrain
+    data: ResolvedData

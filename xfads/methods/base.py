@@ -1,0 +1,285 @@
+"""The interface that every method has, and all that the methods share."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+import torch
+from jaxtyping import Float
+from torch import Tensor, nn
+
+from xfads.config import BuildConfig
+from xfads.config.kinds import LIKELIHOOD
+from xfads.config.schema import ModelConfig
+from xfads.inference.noise import Noise, SharedNoise, fresh_noise
+from xfads.parts.dynamics import MarkovPrior
+from xfads.parts.evidence import Evidence, Standardiser, draw_gaps, observed_mask, trial_ends
+from xfads.parts.likelihoods import Likelihood
+from xfads.support.errors import InputError
+
+BATCH_NUMBERS = 2**26  # about how many numbers an inference batch holds
+
+# The keys of `model` that some methods read and others do not.
+MARKOV_KEYS = frozenset({"dropout", "state_noise", "min_state_noise", "min_initial_variance"})
+DYNAMICS_KEYS = MARKOV_KEYS | {"dynamics", "dynamics_hidden", "dynamics_layers"}
+METHOD_KEYS = DYNAMICS_KEYS | {
+    "rank_local",
+    "rank_backward",
+    "max_singular_value",
+    "solver_steps",
+    "generator_hidden",
+    "controller_hidden",
+    "inferred_inputs",
+    "coordinated_dropout",
+    "recurrent_l2",
+}
+
+
+class Estimate(NamedTuple):
+    """Posterior moments a bin. A stream's single step has no time axis."""
+
+    latents: Float[Tensor, "trials time latents"]
+    variances: Float[Tensor, "trials time latents"]
+    predictions: Float[Tensor, "trials time channels"]  # the expected observation
+
+
+@dataclass
+class Paths:
+    """A method's posterior over a batch. Moments that it cannot give exactly come from samples."""
+
+    samples: Float[Tensor, "time trials samples latents"]
+    kl: Float[Tensor, "time trials"]
+    state: Float[Tensor, "trials samples state"]  # after the last bin; `advance` goes on from it
+    moments: Callable[[], tuple[Tensor, Tensor]] | None = None
+    covariance: Callable[[], Tensor] | None = None
+
+
+class Model(nn.Module):
+    """A state-space model with amortised inference.
+
+    Observations are (trials, time, channels), as tensors or arrays, with NaN where missing.
+    Known inputs are (trials, time, U); bin t's input drives the step into bin t. Inference is
+    deterministic, and a trial's result does not depend on the other trials.
+
+    A method supplies `infer`, and either a Markov `prior` or an `advance` of its own. It says
+    what it is through the attributes of its class.
+    """
+
+    label: ClassVar[str]  # in figures and tables; by default the name of the class
+    causal: ClassVar[bool] = False
+    keys: ClassVar[frozenset[str]] = METHOD_KEYS  # those of METHOD_KEYS that it reads
+    kl_ramp: ClassVar[float] = 0.2  # the default of `model.kl_ramp`
+    # If they do not, a sample that the likelihood does not score need not be drawn.
+    samples_interact: ClassVar[bool] = True
+    cubic: ClassVar[bool] = False  # whether a step takes time cubic in the number of latents
+
+    prior: MarkovPrior
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.label, cls.keys = vars(cls).get("label", cls.__name__), frozenset(cls.keys)
+
+    @classmethod
+    def defaults(cls, settings: ModelConfig) -> dict[str, Any]:
+        """Its own values for settings that the user left open."""
+        return {}
+
+    def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
+        super().__init__()
+        self.config, self.channels, self.inputs = config, channels, inputs
+        self.standardiser = Standardiser(channels, inputs)
+        self.likelihood: Likelihood = LIKELIHOOD.make(
+            config.model.find(LIKELIHOOD),
+            {"config": config.model, "channels": channels},
+            config.model.likelihood_options,
+        )
+        self.inference_samples = max(config.model.samples, config.model.inference_samples)
+        self.progress: float | Tensor = 1.0  # the share of training that is done, for the KL ramp
+        # Of the training data, where it had them; other data are checked against these.
+        self.channel_ids: list[str] | None = None
+        self.bin_size: float | None = None
+
+    def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
+        """The smoothing posterior. Where `evidence.guided` is 0, it follows the prior."""
+        raise NotImplementedError
+
+    def advance(self, state: Tensor, inputs: Tensor | None, noise: Noise) -> tuple[Tensor, Tensor]:
+        """Sample the next state from the prior. Returns it and its latents."""
+        z = self.prior.sample_next(state, inputs, noise)
+        return z, z
+
+    def regularise(self, evidence: Evidence, weight: Tensor) -> tuple[Evidence, Tensor, Any]:
+        """A method's own changes to a training batch, and a penalty to add to the loss."""
+        return evidence, weight, 0.0
+
+    def constrain(self) -> None:
+        """Called after each training step, to bring parameters back within their bounds."""
+
+    def loss(self, y: Any, inputs: Any = None, *, gaps: bool | None = None) -> Tensor:
+        """The negative ELBO a bin, in nats.
+
+        `gaps` hides random bins from the encoders while still scoring them. By default that
+        happens in training mode only, as do dropout and the KL ramp.
+        """
+        settings = self.config.model
+        y, inputs = self._time_major(y, inputs)
+        weight = observed_mask(y)
+        ends = trial_ends(weight.amax(-1) > 0)
+        hide = self.training if gaps is None else gaps
+        evidence = self.standardiser(y, inputs, draw_gaps(settings, ends, len(y)) if hide else None)
+        penalty, ramp = 0.0, y.new_ones(())
+        if self.training:
+            evidence, weight, penalty = self.regularise(evidence, weight)
+            if settings.kl_ramp:
+                ramp = torch.as_tensor(self.progress / settings.kl_ramp).clamp(max=1)
+
+        paths = self.infer(evidence, settings.samples, fresh_noise)
+        scored = paths.samples
+        if scored.shape[2] != settings.likelihood_samples:
+            scored = scored[:, :, : settings.likelihood_samples]
+        nll = self.likelihood.loss(scored.flatten(0, 1), y.flatten(0, 1), weight.flatten(0, 1))
+        inside = torch.arange(len(y), device=y.device)[:, None] < ends
+        return (nll + ramp * (paths.kl * inside).sum()) / ends.sum().clamp(min=1) + ramp * penalty
+
+    def smooth(self, y: Any, inputs: Any = None) -> Estimate:
+        """Each bin given the whole trial."""
+        return self._in_batches(self._smooth, y, inputs)
+
+    def filter(self, y: Any, inputs: Any = None) -> Estimate:
+        """Each bin given the bins up to it. Unless the method is causal, this is quadratic in T."""
+        return self._in_batches(self._filter, y, inputs)
+
+    def forecast(self, y: Any, steps: int, inputs: Any = None) -> Estimate:
+        """The `steps` bins that follow `y`. `inputs` covers both `y` and those bins."""
+        if steps < 1:
+            raise InputError(f"A forecast needs at least one step, not {steps}.")
+
+        def run(y: Tensor, inputs: Tensor | None) -> Estimate:
+            past, future = (None, None) if inputs is None else inputs.split([len(y), steps])
+            return self.roll_out(self._last_state(y, past), steps, future)
+
+        return self._in_batches(run, y, inputs, steps)
+
+    def covariance(self, y: Any, inputs: Any = None) -> Float[Tensor, "trials time L L"]:
+        """The smoothed covariance of the latents in each bin."""
+        with self.inferring():
+            paths = self._infer(*self._time_major(y, inputs))
+            if paths.covariance is not None:
+                return paths.covariance().transpose(0, 1)
+            centred = paths.samples - paths.samples.mean(2, keepdim=True)
+            return (centred.mT @ centred / centred.shape[2]).transpose(0, 1)
+
+    def stream(self) -> Any:
+        """A `Stream`, which takes one bin at a time. Only causal methods have one."""
+        raise InputError(
+            f"'{self.config.model.method}' reads later bins to infer each state, so it cannot "
+            "stream. Fit with model.method=xfads_causal."
+        )
+
+    @contextmanager
+    def inferring(self) -> Iterator[None]:
+        """Evaluation mode without gradients, for the duration of a block."""
+        was_training = self.training
+        if was_training:
+            self.eval()
+        try:
+            with torch.no_grad():
+                yield
+        finally:
+            if was_training:
+                self.train()
+
+    def roll_out(self, state: Tensor, steps: int, inputs: Tensor | None) -> Estimate:
+        """Time-major moments of `steps` bins sampled from the prior, starting after `state`."""
+        noise, bins = SharedNoise(state.device, seed=1), []
+        inputs = self.standardiser.inputs(inputs)
+        for t in range(steps):
+            state, z = self.advance(state, None if inputs is None else inputs[t, :, None], noise)
+            bins.append((z.mean(1), z.var(1, correction=0), self.likelihood.expected(z)))
+        return stacked(bins)
+
+    def as_tensor(self, name: str, value: Any, width: int) -> Tensor:
+        """`value` on the model's device and in its type, if its last axis has this width."""
+        like = self.standardiser.offset
+        tensor = value if isinstance(value, Tensor) else _from_array(value)
+        if tensor.ndim == 0 or tensor.shape[-1] != width:
+            raise InputError(
+                f"The model takes {width} {name}, but was given shape {tuple(tensor.shape)}."
+            )
+        if tensor.is_cpu and not math.isfinite(tensor.sum().item()) and tensor.isinf().any():
+            raise InputError(f"The {name} hold infinite values. Mark missing values as NaN.")
+        return tensor.to(like.device, like.dtype)
+
+    def as_inputs(self, inputs: Any, shape: tuple[int, ...]) -> Tensor | None:
+        if (inputs is None) != (self.inputs == 0):
+            given = "none were given" if inputs is None else "some were given"
+            raise InputError(f"The model was built with {self.inputs} known inputs, but {given}.")
+        if inputs is None:
+            return None
+        tensor = self.as_tensor("inputs", inputs, self.inputs)
+        if tensor.shape[:-1] != shape:
+            raise InputError(f"inputs must be {(*shape, self.inputs)}, not {tuple(tensor.shape)}.")
+        return tensor
+
+    def _time_major(self, y: Any, inputs: Any, ahead: int = 0) -> tuple[Tensor, Tensor | None]:
+        y = self.as_tensor("channels", y, self.channels)
+        if y.ndim != 3 or 0 in y.shape:
+            raise InputError(f"y must be (trials, time, channels), not {tuple(y.shape)}.")
+        inputs = self.as_inputs(inputs, (len(y), y.shape[1] + ahead))
+        return y.transpose(0, 1).contiguous(), None if inputs is None else inputs.transpose(0, 1)
+
+    def _in_batches(
+        self, run: Callable[[Tensor, Tensor | None], Estimate], y: Any, inputs: Any, ahead: int = 0
+    ) -> Estimate:
+        y = y if hasattr(y, "shape") else _from_array(y)
+        if y.ndim != 3 or 0 in y.shape:
+            raise InputError(f"y must be (trials, time, channels), not {tuple(y.shape)}.")
+        if inputs is not None and len(inputs) != len(y):
+            raise InputError(f"inputs has {len(inputs)} trials, but y has {len(y)}.")
+        settings = self.config.model
+        width = 4 * max(self.inference_samples * settings.latents, self.channels, settings.hidden)
+        size = min(256, max(1, BATCH_NUMBERS // (y.shape[1] * width)))
+        whole: list[Tensor] = []
+        with self.inferring():
+            for start in range(0, len(y), size):
+                rows = slice(start, start + size)
+                batch = self._time_major(y[rows], None if inputs is None else inputs[rows], ahead)
+                parts = [part.transpose(0, 1) for part in run(*batch)]
+                whole = whole or [part.new_empty(len(y), *part.shape[1:]) for part in parts]
+                for target, part in zip(whole, parts, strict=True):
+                    target[rows] = part
+        return Estimate(*whole)
+
+    def _infer(self, y: Tensor, inputs: Tensor | None) -> Paths:
+        evidence = self.standardiser(y, inputs)
+        return self.infer(evidence, self.inference_samples, SharedNoise(y.device))
+
+    def _smooth(self, y: Tensor, inputs: Tensor | None, first: int = 0) -> Estimate:
+        paths = self._infer(y, inputs)
+        z = paths.samples
+        mean, variance = paths.moments() if paths.moments else (z.mean(2), z.var(2, correction=0))
+        predictions = torch.stack([self.likelihood.expected(z_t) for z_t in z[first:]])
+        return Estimate(mean[first:], variance[first:], predictions)
+
+    def _filter(self, y: Tensor, inputs: Tensor | None) -> Estimate:
+        bins = []
+        for t in range(len(y)):
+            last = self._smooth(y[: t + 1], None if inputs is None else inputs[: t + 1], first=t)
+            bins.append(tuple(part[0].clone() for part in last))
+        return stacked(bins)
+
+    def _last_state(self, y: Tensor, inputs: Tensor | None) -> Tensor:
+        return self._infer(y, inputs).state
+
+
+def stacked(bins: list[Any]) -> Estimate:
+    """One time-major estimate from the estimates of its bins."""
+    return Estimate(*map(torch.stack, zip(*bins, strict=True)))
+
+
+def _from_array(value: Any) -> Tensor:
+    # torch shares memory only with arrays that are writable and run forwards.
+    return torch.from_numpy(np.require(value, requirements=["C", "W"]))

@@ -1,0 +1,38 @@
+"""Methods whose filter is a recursion."""
+
+from collections.abc import Sequence
+
+from torch import Tensor
+
+from xfads.inference.noise import SharedNoise
+from xfads.methods.base import Estimate, Model
+from xfads.methods.stream import Recursion, Stream, filter_step
+from xfads.scan import scan
+
+__all__ = ["CausalModel", "Recursion"]
+
+
+class CausalModel(Model):
+    """A method that also supplies `recursion`. Its forecasts start from the filter."""
+
+    causal = True
+
+    def recursion(self, trials: int) -> Recursion:
+        """The filter, as a step that takes in one bin of each trial, never with dropout."""
+        raise NotImplementedError
+
+    def stream(self) -> Stream:
+        return Stream(self)
+
+    def _run_filter(self, y: Tensor, inputs: Tensor | None, estimates: bool) -> Sequence[Tensor]:
+        recursion = self.recursion(y.shape[1])
+        draws = SharedNoise(y.device)(y, self.inference_samples, recursion.columns)
+        sequences = [y[:, :, None], None if inputs is None else inputs[:, :, None], draws]
+        step = filter_step(self, recursion, slice(3) if estimates else slice(3, None))
+        return scan(step, recursion.start, sequences)
+
+    def _filter(self, y: Tensor, inputs: Tensor | None) -> Estimate:
+        return Estimate(*(part[:, :, 0] for part in self._run_filter(y, inputs, estimates=True)))
+
+    def _last_state(self, y: Tensor, inputs: Tensor | None) -> Tensor:
+        return self._run_filter(y, inputs, estimates=False)[0][-1]

@@ -1,0 +1,101 @@
+"""A causal method's filter, run one bin at a time."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import torch
+from torch import Tensor
+
+from xfads.inference.noise import SharedNoise
+from xfads.methods.base import Estimate, Model
+from xfads.parts.evidence import LocalEvidence
+from xfads.scan import Step
+from xfads.scan.stepper import Stepper
+from xfads.support.errors import InputError
+
+
+class Recursion(NamedTuple):
+    """`step` maps (carry, a bin as a row, draws) to (carry, (mean, variance, samples))."""
+
+    step: Callable[[Sequence[Tensor], LocalEvidence, Tensor], Any]
+    start: Sequence[Tensor]  # the carry before the first bin
+    columns: int  # how many standard normal draws a sample takes
+
+
+def filter_step(model: Model, recursion: Recursion, outputs: slice) -> Step:
+    """From (y, inputs, draws) to some of (mean, variance, prediction, samples)."""
+    local = model.standardiser.in_step()
+
+    def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
+        y, inputs, draws = current
+        following, (mean, variance, samples) = recursion.step(carry, local(y, inputs), draws)
+        return following, (mean, variance, model.likelihood.mean(samples), samples)[outputs]
+
+    return step
+
+
+class Stream:
+    """A running filter. It keeps only the latest belief, so time and memory a bin are constant.
+
+    A bin is (channels,), or (trials, channels) for several trials side by side, and results have
+    the same leading axes. They equal those of `model.filter` and `model.forecast`.
+    """
+
+    def __init__(self, model: Any) -> None:
+        self._model, self._noise = model, SharedNoise(model.standardiser.offset.device)
+        self._weights = [w for w in (*model.parameters(), *model.buffers()) if not w.is_inference()]
+        self._stepper: Stepper | None = None
+        self._versions: list[int] = []
+        self._leading: tuple[int, ...] = ()
+
+    def step(self, y: Any = None, inputs: Any = None) -> Estimate:
+        """Take in the next bin. NaN marks missing channels, and None a missing bin."""
+        model = self._model
+        if y is None:
+            y = torch.full((*self._leading, model.channels), math.nan)
+        y = model.as_tensor("channels", y, model.channels)
+        leading = tuple(y.shape[:-1])
+        if y.ndim > 2 or (self._stepper is not None and leading != self._leading):
+            expected = (*self._leading, model.channels)
+            raise InputError(f"This stream takes bins of shape {expected}, not {tuple(y.shape)}.")
+        inputs = model.as_inputs(inputs, leading)
+        # A model that is trained further while it streams must be seen to have changed.
+        versions = [weight._version for weight in self._weights]
+        if self._stepper is None or versions != self._versions:
+            self._leading, self._versions = leading, versions
+            self._stepper = self._new_stepper()
+        self._y.copy_(y.detach())
+        if inputs is not None:
+            self._inputs.copy_(inputs.detach())
+        self._noise.fill(self._draws)
+        self._stepper()
+        return Estimate(*map(Tensor.clone, self._estimate))
+
+    def forecast(self, steps: int, inputs: Any = None) -> Estimate:
+        """The next `steps` bins, given their known inputs if any. The stream stays where it is."""
+        model = self._model
+        if self._stepper is None or steps < 1:
+            raise InputError("A forecast needs at least one step, after at least one bin.")
+        inputs = model.as_inputs(inputs, (*self._leading, steps))
+        u = None if inputs is None else inputs.reshape(-1, steps, model.inputs).transpose(0, 1)
+        with model.inferring():
+            parts = model.roll_out(self._stepper.outputs[-1], steps, u)
+        return Estimate(*(p.transpose(0, 1) if self._leading else p[:, 0] for p in parts))
+
+    def _new_stepper(self) -> Stepper:
+        model, leading = self._model, self._leading
+        trials, zeros = math.prod(leading), model.standardiser.offset.new_zeros
+        with torch.inference_mode(False), model.inferring():
+            recursion = model.recursion(trials)
+            self._y, self._inputs = zeros(*leading, model.channels), zeros(*leading, model.inputs)
+            self._draws = zeros(model.inference_samples, recursion.columns)
+            current = [
+                self._y.view(trials, 1, -1),
+                self._inputs.view(trials, 1, -1) if model.inputs else None,
+                self._draws.expand(trials, -1, -1),
+            ]
+            carry = recursion.start if self._stepper is None else self._stepper.carry
+            stepper = Stepper(filter_step(model, recursion, slice(None)), carry, current)
+            self._estimate = [part.view(*leading, -1) for part in stepper.outputs[:-1]]
+        return stepper

@@ -1,0 +1,88 @@
+"""The latent Markov prior: a mean function that starts near the identity, and its noise."""
+
+import torch
+from torch import Tensor, nn
+
+from xfads.config import ResolvedModel
+from xfads.config.kinds import DYNAMICS
+from xfads.inference.filtering import Prior
+from xfads.inference.noise import Noise
+from xfads.parts.networks import Variance, scaled, with_inputs
+from xfads.support.errors import InputError
+
+START_GAIN = 0.1
+
+
+class LinearVelocity(nn.Linear):
+    def __init__(self, latents: int, inputs: int) -> None:
+        super().__init__(latents + inputs, latents)
+        scaled(self, START_GAIN)
+
+
+class MlpVelocity(nn.Sequential):
+    """SiLU layers of one width."""
+
+    def __init__(
+        self, latents: int, inputs: int, dynamics_hidden: int, dynamics_layers: int
+    ) -> None:
+        super().__init__()
+        for width in [latents + inputs] + [dynamics_hidden] * (dynamics_layers - 1):
+            self.append(nn.Linear(width, dynamics_hidden)).append(nn.SiLU())
+        self.append(scaled(nn.Linear(dynamics_hidden, latents), START_GAIN))
+
+
+class GruVelocity(nn.Module):
+    """The change that one step of a GRU cell makes to a linear lift of the state."""
+
+    def __init__(self, latents: int, inputs: int, dynamics_hidden: int) -> None:
+        super().__init__()
+        hidden = dynamics_hidden
+        self.lift = nn.Linear(latents + inputs, hidden)
+        self.gates = nn.Linear(latents + inputs, 2 * hidden)
+        self.candidate = nn.Linear(hidden, hidden)
+        self.project = scaled(nn.Linear(hidden, latents), START_GAIN)
+
+    def forward(self, x: Tensor) -> Tensor:
+        state = self.lift(x)
+        reset, update = self.gates(x).sigmoid().chunk(2, -1)
+        return self.project(update * (self.candidate(reset * state).tanh() - state))
+
+
+class MarkovPrior(nn.Module):
+    """z_t = z_{t−1} + velocity(z_{t−1}, u_t) + noise."""
+
+    def __init__(self, config: ResolvedModel, inputs: int, velocity: type | None = None) -> None:
+        """`velocity` is a class to use in place of that which `model.dynamics` names."""
+        super().__init__()
+        L = config.latents
+        given = {"latents": L, "inputs": inputs}
+        if velocity is None:
+            velocity = config.find(DYNAMICS)
+            given |= {key: getattr(config, key) for key in ("dynamics_hidden", "dynamics_layers")}
+        self.velocity: nn.Module = DYNAMICS.make(velocity, given, config.dynamics_options)
+        self.state_noise = Variance(L, config.state_noise, config.min_state_noise)
+        self.initial_mean = nn.Parameter(torch.zeros(L))
+        self.initial_variance = Variance(L, 1.0, config.min_initial_variance)
+
+    def forward(self, z: Tensor, inputs: Tensor | None) -> Tensor:
+        return z + self.change(z, inputs)
+
+    def change(self, z: Tensor, inputs: Tensor | None) -> Tensor:
+        x = with_inputs(z, inputs)
+        # A module may work in place, and some, such as BatchNorm1d, take only a matrix.
+        rows = x.clone().reshape(-1, x.shape[-1]) if isinstance(x, Tensor) else x.clone()
+        change = self.velocity(rows)
+        if getattr(change, "shape", None) != (*rows.shape[:-1], z.shape[-1]):
+            found = tuple(change.shape) if hasattr(change, "shape") else type(change).__name__
+            raise InputError(
+                f"{type(self.velocity).__name__} must map (..., latents + inputs) to (..., "
+                f"latents), with {z.shape[-1]} latents. For {tuple(rows.shape)} it gave {found}."
+            )
+        return change.reshape(z.shape) if isinstance(x, Tensor) else change
+
+    def fixed(self) -> Prior:
+        """The prior with its variances computed once, for use in a loop over time."""
+        return Prior(self, self.state_noise(), self.initial_mean, self.initial_variance())
+
+    def sample_next(self, z: Tensor, inputs: Tensor | None, noise: Noise) -> Tensor:
+        return self(z, inputs) + self.state_noise().sqrt() * noise(z[None], *z.shape[1:])[0]

@@ -1,0 +1,137 @@
+"""What an encoder is shown: standardised data, with missing values and training gaps hidden."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import torch
+from jaxtyping import Bool, Float, Int
+from torch import Tensor, nn
+from torch.nn import functional as F
+
+from xfads.config import ResolvedModel
+from xfads.scan.functions import filled, present
+
+
+@dataclass
+class LocalEvidence:
+    """Bins as a local encoder sees them. Masks are 1 or 0, in the data's type."""
+
+    values: Float[Tensor, "*bins channels"]  # zero where hidden
+    missing: Float[Tensor, "*bins channels"] | None  # holes in bins that are visible
+    visible: Float[Tensor, "*bins 1"]  # the bin has data, and is in no gap
+    inputs: Float[Tensor, "*bins inputs"] | None
+
+
+@dataclass
+class Evidence(LocalEvidence):
+    """A batch of whole trials, whose bins are (time, trials)."""
+
+    guided: Float[Tensor, "time trials 1"]  # in no gap, and not past the last visible bin
+    ends: Int[Tensor, " trials"]  # one past the last visible bin
+
+
+def trial_ends(present: Bool[Tensor, "time trials"]) -> Int[Tensor, " trials"]:
+    """One past each trial's last true bin."""
+    return (present * torch.arange(1, len(present) + 1, device=present.device)[:, None]).amax(0)
+
+
+def draw_gaps(config: ResolvedModel, ends: Tensor, steps: int) -> Bool[Tensor, "time trials"]:
+    """Scattered bins and one stretch a trial, across which the dynamics must carry the state."""
+    time = torch.arange(steps, device=ends.device)[:, None]
+    start, length = torch.rand(2, len(ends), device=ends.device) * ends
+    stretch = (time >= start) & (time < start + config.mask_stretch * length)
+    return stretch | (torch.rand(steps, len(ends), device=ends.device) < config.mask_bins)
+
+
+def observed_mask(y: Float[Tensor, "*bins channels"]) -> Float[Tensor, "*bins #channels"]:
+    """1 where there is a value. It has a single column if each bin is whole or wholly missing.
+
+    That saves many passes over the data. Off the CPU it is not looked for, since reading the
+    answer would make the host wait.
+    """
+    if y.device.type == "cpu":
+        whole = ~y.sum(-1, keepdim=True).isnan()
+        if whole.all() or y[~whole[..., 0]].isnan().all():
+            return whole.to(y.dtype)
+    return (~y.isnan()).to(y.dtype)
+
+
+def kept(like: Tensor, rate: float) -> Tensor:
+    """Ones, with a random share `rate` of zeros. On the CPU this is far faster than bernoulli_."""
+    return torch.rand_like(like).add_(1 - rate).floor_().clamp_(max=1)
+
+
+def dropout(x: Tensor, rate: float) -> Tensor:
+    return x * kept(x, rate).div_(1 - rate) if rate else x
+
+
+class Standardiser(nn.Module):
+    """Per-channel statistics of the training trials, and which channels the encoder may see."""
+
+    offset: Tensor
+    scale: Tensor
+    shown: Tensor
+    input_offset: Tensor
+    input_scale: Tensor
+
+    def __init__(self, channels: int, inputs: int) -> None:
+        super().__init__()
+        self.register_buffer("offset", torch.zeros(channels))
+        self.register_buffer("scale", torch.ones(channels))
+        self.register_buffer("shown", torch.ones(channels, dtype=torch.bool))
+        self.register_buffer("input_offset", torch.zeros(inputs))
+        self.register_buffer("input_scale", torch.ones(inputs))
+
+    def inputs(self, inputs: Tensor | None) -> Tensor | None:
+        return None if inputs is None else (inputs - self.input_offset) / self.input_scale
+
+    def in_step(self) -> Callable[[Tensor, Tensor | None], LocalEvidence]:
+        """`forward` for one bin as a row, in operations that a step may use."""
+        shown, gain = self.shown.to(self.scale.dtype), self.shown / self.scale
+
+        def local(y: Tensor, inputs: Tensor | None) -> LocalEvidence:
+            seen = present(y) * shown
+            visible = seen.sum(-1, keepdim=True).clamp(max=1)
+            values = filled((y - self.offset) * gain)
+            return LocalEvidence(values, (shown - seen) * visible, visible, self.inputs(inputs))
+
+        return local
+
+    def forward(self, y: Tensor, inputs: Tensor | None, gaps: Tensor | None = None) -> Evidence:
+        keep = y.new_ones(()) if gaps is None else (~gaps[..., None]).to(y.dtype)
+        observed = observed_mask(y)
+        has_holes = observed.shape[-1] > 1
+        visible = keep * ((observed * self.shown).amax(-1, keepdim=True) if has_holes else observed)
+        ends = trial_ends(visible[..., 0] > 0)
+        before_end = torch.arange(len(y), device=y.device)[:, None] < ends
+        return Evidence(
+            values=(y - self.offset).mul_(self.shown / self.scale).nan_to_num_().mul_(visible),
+            missing=(1 - observed) * self.shown * visible if has_holes else None,
+            visible=visible,
+            inputs=self.inputs(inputs),
+            guided=keep * before_end[..., None],
+            ends=ends,
+        )
+
+
+class Features(nn.Module):
+    """The first layer of every encoder: `hidden` features and a constant, all zero in a gap.
+
+    The constant stands in for the next layer's bias, so that a gap gives exactly zero there too.
+    """
+
+    def __init__(self, config: ResolvedModel, channels: int, dropout: float) -> None:
+        super().__init__()
+        self.dropout, self.hidden_dropout = dropout, config.hidden_dropout
+        self.width = config.hidden + 1
+        self.layer = nn.Linear(channels, config.hidden)
+        # Tells a missing channel from one at its mean. It stays zero unless the data have holes.
+        self.holes = nn.Parameter(torch.zeros(config.hidden, channels))
+
+    def forward(self, evidence: LocalEvidence, drop: bool = True) -> Float[Tensor, "*bins width"]:
+        drop = drop and self.training
+        x = self.layer(dropout(evidence.values, self.dropout * drop))
+        if evidence.missing is not None:
+            x = x + F.linear(evidence.missing, self.holes)
+        x = dropout(F.silu(x), self.hidden_dropout * drop)
+        return F.pad(x, (0, 1), value=1) * evidence.visible

@@ -1,0 +1,101 @@
+"""The errors that a user can act on, and how the commands report them."""
+
+import difflib
+import functools
+import io
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+OUT_OF_MEMORY = "Out of memory. Lower train.batch_size or the model's sizes."
+
+
+class InputError(ValueError):
+    """A file, key or value is wrong. The message names it, the cause and the remedy."""
+
+
+class NeedsChoiceError(InputError):
+    """A file is sound, but can be read in several ways."""
+
+    def __init__(self, problem: str, remedy: str = "") -> None:
+        super().__init__(f"{problem} {remedy}".strip())
+        self.remedy = remedy
+
+
+class RunError(RuntimeError):
+    """Work could not go on, for a reason that the message states in full."""
+
+
+class DivergedError(RunError):
+    """Training stopped producing finite numbers."""
+
+
+class SlowPathWarning(UserWarning):
+    """The results are right, but take longer than they could."""
+
+
+@functools.cache
+def note_once(message: str) -> None:
+    warnings.warn(message, SlowPathWarning, stacklevel=2)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or lists them when none is near."""
+    known = list(choices)
+    if close := difflib.get_close_matches(word, known, n=1, cutoff=0.7):
+        return f"Did you mean '{close[0]}'?"
+    return f"Choose from: {listing(known)}."
+
+
+def listing(items: Iterable[object], most: int = 40) -> str:
+    """Items joined by commas, cut short where there are many."""
+    words = [str(item) for item in items]
+    more = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + more if words else "(none)"
+
+
+def is_out_of_memory(error: Exception) -> bool:
+    """torch reports it as a RuntimeError, in words that differ between devices."""
+    words = ("out of memory", "allocate memory", "bad_alloc")
+    return isinstance(error, MemoryError) or any(word in str(error) for word in words)
+
+
+@contextmanager
+def notes_to(show: Callable[[str], object]) -> Iterator[None]:
+    """Give each SlowPathWarning to `show`, as plain text."""
+    usual = warnings.showwarning
+
+    def showwarning(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if issubclass(category, SlowPathWarning):
+            show(str(message))
+        else:
+            usual(message, category, *rest, **more)
+
+    warnings.showwarning = showwarning  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        warnings.showwarning = usual
+
+
+def exit_status(command: Callable[[], int | None]) -> int:
+    """Run a command: 0 when done, 2 for bad input and 1 for anything else."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that lacks '²' or an accent must not end a run that has succeeded.
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        with notes_to(lambda message: print(f"note: {message}", file=sys.stderr)):
+            return command() or 0
+    except (InputError, RunError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except (MemoryError, RuntimeError) as error:
+        if not is_out_of_memory(error):
+            raise
+        print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 1

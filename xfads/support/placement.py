@@ -1,0 +1,60 @@
+"""Where a computation runs, and with which random state."""
+
+import ctypes
+import functools
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import torch
+from threadpoolctl import threadpool_limits
+
+from xfads.support.errors import InputError
+
+# Independent random streams, each seeded from (stream, seed, epoch).
+START, EPOCH, VALIDATION = range(3)
+
+
+def find_device(name: str) -> torch.device:
+    if name == "auto":
+        return torch.device("cuda" if torch.cuda.is_available() else "cpu")
+    device = torch.device(name)
+    backend = torch.get_device_module(device)
+    if not backend.is_available() or (device.index or 0) >= backend.device_count():
+        raise InputError(f"'train.device' is {name}, which this machine lacks. Use cpu or auto.")
+    return device
+
+
+@functools.cache
+def keep_freed_memory() -> None:
+    """Ask glibc to reuse a step's temporaries, rather than return them and fault them in again."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold, libc = -1, -3, ctypes.CDLL(None)
+        libc.mallopt(mmap_threshold, 32 * 2**20)
+        libc.mallopt(trim_threshold, 256 * 2**20)
+
+
+@contextmanager
+def threads(count: int) -> Iterator[None]:
+    """Hold torch and BLAS to a number of threads, on which the last bits of results depend."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(count)
+    try:
+        with threadpool_limits(count, user_api="blas"):
+            yield
+    finally:
+        torch.set_num_threads(before)
+
+
+@contextmanager
+def seeded(device: torch.device, *keys: int) -> Iterator[None]:
+    """A random state made from `keys` alone. The caller's own state returns afterwards."""
+    seed = int(np.random.SeedSequence(keys).generate_state(1)[0])
+    on_cpu = device.type == "cpu"
+    with torch.random.fork_rng([] if on_cpu else [device], device_type=device.type):
+        if on_cpu:
+            torch.default_generator.manual_seed(seed)
+        else:
+            torch.manual_seed(seed)
+        yield

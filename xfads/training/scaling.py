@@ -1,0 +1,44 @@
+"""Scaling a new model to the statistics of its training trials."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from xfads.data.trials import Trials
+from xfads.methods.base import Model
+
+
+def _moments(array: np.ndarray, rows: np.ndarray, ends: np.ndarray) -> tuple[Tensor, ...]:
+    """Each channel's mean, standard deviation and number of values, a trial at a time."""
+
+    def parts() -> Iterator[np.ndarray]:
+        return (array[row, : ends[row]].astype(np.float64) for row in rows)
+
+    counts = np.asarray(sum((~np.isnan(part)).sum(0) for part in parts()))
+    mean = sum(np.nansum(part, 0) for part in parts()) / np.maximum(counts, 1)
+    variance = sum(np.nansum((part - mean) ** 2, 0) for part in parts()) / np.maximum(counts, 1)
+    deviation = np.where(variance > (1e-7 * mean) ** 2, np.sqrt(variance), 0)
+    return tuple(torch.tensor(x, dtype=torch.float32) for x in (mean, deviation, counts))
+
+
+@torch.no_grad()
+def adapt(model: Model, trials: Trials, context: int) -> None:
+    """From the first `context` bins of each."""
+    rows, ends = trials.indices("train"), np.minimum(trials.lengths, context)
+    model.channel_ids, model.bin_size = trials.channel_names, trials.bin_size
+    mean, deviation, counts = _moments(trials.observations, rows, ends)
+    model.likelihood.adapt(mean, deviation, counts)
+    standardiser = model.standardiser
+    # What never varied in training has untrained weights, and would only add noise later.
+    standardiser.shown.copy_(torch.from_numpy(~trials.heldout) & (deviation > 0))
+    if model.likelihood.counts:
+        # Without this, a rare spike of a nearly silent neuron would be the largest input.
+        deviation = (deviation.square() + deviation[standardiser.shown].square().mean()).sqrt()
+    standardiser.offset.copy_(mean)
+    standardiser.scale.copy_(torch.where(deviation > 0, deviation, 1))
+    if trials.inputs is not None:
+        mean, deviation, _ = _moments(trials.inputs, rows, ends)
+        standardiser.input_offset.copy_(mean)
+        standardiser.input_scale.copy_(torch.where(deviation > 0, deviation, 1))
