@@ -31,6 +31,9 @@ SETTINGS: Any = {
     "text.parse_math": False,  # names from users' files are text, whatever they hold
 }
 METRIC_NAMES = {
+    "score": "score on unseen values",
+    "co_explained": "held-out variance explained",
+    "forecast_explained": "forecast variance explained",
     "loss": "negative ELBO (nats a bin)",
     "context_r2": "context R²",
     "filter_r2": "filter R²",

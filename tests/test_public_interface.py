@@ -28,6 +28,8 @@ CALLS = {
     "xfads.models.base:Model.filter": "self y inputs",
     "xfads.models.base:Model.forecast": "self y steps inputs",
     "xfads.models.base:Model.covariance": "self y inputs",
+    "xfads.models.base:Model.sample": "self y steps count seed inputs",
+    "xfads.models.base:Model.simulate": "self trials steps seed inputs",
     "xfads.models.base:Model.stream": "self",
     "xfads.models.base:Model.infer": "self evidence samples noise",
     "xfads.models.base:Model.advance": "self state inputs noise",

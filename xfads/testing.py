@@ -19,12 +19,14 @@ from xfads.config.kinds import METHOD
 from xfads.config.resolved import ResolvedModel
 from xfads.data.trials import Trials
 from xfads.methods.base import METHOD_KEYS, Model
+from xfads.methods.resolve import method_class
+from xfads.parts.likelihoods import Likelihood
 from xfads.training.steps import make_optimiser, take_step
 
 __all__ = ["check_method"]
 
-SMALL = ("model.latents=3", "model.hidden=16", "model.samples=4")
-TRAINING = ("train.epochs=90", "train.lr=0.02", "train.device=cpu")
+SMALL = ("model.latents=3", "model.hidden=16")
+TRAINING = ("train.epochs=60", "train.lr=0.02", "train.validate_every=20", "train.device=cpu")
 NEURONS, SHOWN = 12, 10
 
 _same = functools.partial(assert_close, rtol=0, atol=0)
@@ -174,6 +176,18 @@ def _streams(case: _Case) -> None:
     _require(step.latents.grad_fn is None and model.training, "streaming changed its mode")
 
 
+def _samples(case: _Case) -> None:
+    """It samples forecasts and simulates trials, as a seed decides."""
+    model, y = case.fitted, case.y()
+    if type(model.likelihood).draw is Likelihood.draw:
+        return
+    drawn, simulated = model.sample(y, 2, count=400), model.simulate(3, 4)
+    _require(drawn.shape == (5, 400, 2, NEURONS) and simulated.shape == (3, 4, NEURONS), "shapes")
+    _same([model.sample(y, 2, count=400), model.simulate(3, 4)], [drawn, simulated])
+    _require(not torch.equal(simulated, model.simulate(3, 4, seed=1)), "the seed changes nothing")
+    assert_close(drawn.mean(1), model.forecast(y, 2).predictions, rtol=0.25, atol=0.5)
+
+
 def _routes_agree(case: _Case) -> None:
     """The native loop gives the loss and gradients of plain PyTorch."""
     model, results = case.untrained(), []
@@ -195,7 +209,7 @@ def _declares_its_keys(case: _Case) -> None:
             read.add(name)
             return super().__getattribute__(name)
 
-    method, config.model.__class__ = config.model.find(METHOD), Watched
+    method, config.model.__class__ = method_class(config.model), Watched
     given = {"config": config, "channels": NEURONS, "inputs": 0}
     model = METHOD.make(method, given, config.model.method_options)
     take_step(model, make_optimiser(model), case.y())
@@ -214,6 +228,7 @@ CHECKS: tuple[Callable[[_Case], None], ...] = (
     _keeps_trials_apart,
     _follows_inputs,
     _streams,
+    _samples,
     _routes_agree,
     _declares_its_keys,
 )

@@ -31,8 +31,18 @@ def ranking(sweep: SweepResults) -> Table:
     return Table(
         f"Ranking of '{sweep.name}'",
         f"By mean {sweep.metric} over seeds. A setting with an unfinished seed comes after those "
-        "without one, and a key that a method ignores is blank.",
+        "without one, and a key that a method ignores is blank." + _recipes(sweep),
         ["rank", *keys, *metrics, "seeds finished"],
         rows,
         (["rank", *keys, *numbers, "seeds", "planned"], data),
     )
+
+
+def _recipes(sweep: SweepResults) -> str:
+    """`auto` hides these from the swept keys. Runs from before there was a choice record none."""
+    runs = [run for run in sweep.finished if run.params]
+    sentences = []
+    for key, first in (("model.encoder", None), ("model.objective", "elbo")):
+        used = sorted({value for run in runs if (value := run.params.get(key, first))})
+        sentences += [f" These runs had {key} = {' or '.join(used)}."] * bool(used)
+    return "".join(sentences)

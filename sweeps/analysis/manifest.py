@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sweeps.planning.project import RESULTS, portable
-from xfads.config.kinds import METHOD
+from xfads.methods.resolve import method_class
 from xfads.methods.source import Source
 from xfads.support.errors import InputError, listing
 from xfads.support.files import write_file
@@ -66,7 +66,7 @@ def write_results(
                 "dataset": run.dataset.record(),
                 "dataset_hash": run.data_digest,
                 "label": run.label,
-                "cubic": run.config.model.find(METHOD).cubic,
+                "cubic": method_class(run.config.model).cubic,
                 "source": _source_record(run.source),
             }
         )

@@ -13,7 +13,7 @@ COMPARED = 30  # the latest runs of a method on a dataset
 
 def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> None:
     plan = [planner.runs(sweep) for sweep in sweeps]
-    ledger = Ledger(Store() if store_exists() else None, reuse)
+    ledger = Ledger(Store() if store_exists() else None, planner, reuse)
     for sweep, runs in zip(sweeps, plan, strict=True):
         left = len(ledger.missing(runs))
         print(f"{sweep.name}: {len(runs)} runs, {len(runs) - left} done, {left} left")

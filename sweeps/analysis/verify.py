@@ -10,6 +10,7 @@ from sweeps.store import provenance
 from sweeps.store.runs import MODEL, Store, StoredRun, store_exists
 from xfads.cli.progress import training_progress
 from xfads.config import dotted, make_config
+from xfads.config.stored import completed
 from xfads.evaluation.scores import evaluate
 from xfads.methods.resolve import resolve
 from xfads.methods.source import Source
@@ -46,7 +47,7 @@ def verify(name: str, trust_code: bool = False) -> bool:
     store = Store()
     run = find_run(store, name)
     record = store.record(run.id)
-    written = make_config(dotted(record["config"], f"run {run.id}"))
+    written = make_config(completed(dotted(record["config"], f"run {run.id}")))
     check_trusted(written.model.plugins(), trust_code, f"Run {run.id}")
     trials = Dataset.from_record(record["dataset"]).load()
     config = resolve(written, trials)

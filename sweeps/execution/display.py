@@ -14,7 +14,7 @@ from rich.progress import (
 
 from sweeps.planning.plan import PlannedRun
 
-SHOWN = ("valid/loss", "valid/forecast_r2", "valid/co_bps", "step_seconds")
+SHOWN = ("valid/score", "valid/forecast_r2", "valid/co_bps", "step_seconds")
 MOST_BARS = 12
 
 

@@ -38,7 +38,7 @@ class Driver:
             shipping.pack(run.source)  # now, so that a later edit changes none of the runs
         self.metrics = [planner.metric(sweep) for sweep in sweeps]
         self.store = Store()
-        self.recorder, self.ledger = Recorder(self.store), Ledger(self.store, reuse)
+        self.recorder, self.ledger = Recorder(self.store), Ledger(self.store, self.planner, reuse)
 
     def _plan(self) -> list[list[PlannedRun]]:
         return [self.planner.runs(sweep) for sweep in self.sweeps]
@@ -49,7 +49,7 @@ class Driver:
     def _look_again(self) -> None:
         if any(sweep.search for sweep in self.sweeps):
             self.plan = self._plan()
-        self.ledger = Ledger(self.store, self.ledger.reuse)
+        self.ledger = Ledger(self.store, self.planner, self.ledger.reuse)
 
     def train(self) -> None:
         """Train what is missing. After that, or a Ctrl-C, `plan` and `ledger` are up to date."""

@@ -2,6 +2,8 @@
 data: ball
 metric: valid/forecast_r2
 base:
+  model.encoder: network
+  model.objective: elbo
   data: {context: 50}
   model:
     latents: 8
@@ -57,6 +59,9 @@ profiles:
         mask_bins: 0
         mask_stretch: 0
         kl_ramp: 0
+        window: 0
+        max_state: 0
+        kl_weight: 1
       train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
     rules:
       # The paper has no LFADS on the videos. These are its settings for the recordings.

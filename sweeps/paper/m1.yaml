@@ -1,8 +1,12 @@
-# Real reaches from motor cortex, which the paper lacks. The settings differ from the defaults in
-# having latents that the readout does not see, more samples and less weight decay.
+# Real reaches from motor cortex, which the paper lacks. Every method has the paper's objective,
+# and latents that the readout does not see.
 data: m1
 metric: valid/forecast_r2
 base:
+  model.encoder: network
+  model.objective: elbo
+  train.lr: 0.005
+  train.batch_size: 32
   data: {forecast_from: 8}
   model: {latents: 32, readout_latents: 16, samples: 16}
   train: {weight_decay: 0.5}

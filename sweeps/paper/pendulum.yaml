@@ -2,6 +2,8 @@
 data: pendulum
 metric: valid/forecast_r2
 base:
+  model.encoder: network
+  model.objective: elbo
   data: {context: 50}
   model:
     # Two more latents than the paper has, which the readout does not see. Without them, some seeds
@@ -59,6 +61,9 @@ profiles:
         mask_bins: 0
         mask_stretch: 0
         kl_ramp: 0
+        window: 0
+        max_state: 0
+        kl_weight: 1
       train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
     rules:
       - {when: {model.method: svae}, set: {model.rank_local: 4}}

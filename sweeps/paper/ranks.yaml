@@ -2,6 +2,9 @@
 # Gaps and the KL ramp are off, so that the curves show the paper's own objective.
 metric: valid/loss
 base:
+  model.encoder: network
+  model.objective: elbo
+  train.select: loss
   model: {dynamics: linear, hidden: 64, samples: 16, likelihood_samples: 2, state_noise: 0.1,
           mask_bins: 0, mask_stretch: 0, kl_ramp: 0}
   train: {batch_size: 32, lr: 0.01, weight_decay: 0, validate_every: 1}

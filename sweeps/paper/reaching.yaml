@@ -2,8 +2,11 @@
 data: reaching
 metric: valid/forecast_r2
 base:
+  model.encoder: network
+  model.objective: elbo
+  model.dynamics: mlp
   data: {forecast_from: 10}
-  model: {samples: 16, likelihood_samples: 2, hidden: 64}
+  model: {latents: 16, samples: 16, likelihood_samples: 2, hidden: 64}
   train: {batch_size: 16, lr: 0.01, weight_decay: 0.1}
 rules:
   - {when: {dataset: m1}, set: {data.forecast_from: 8}}
@@ -41,6 +44,9 @@ profiles:
         mask_bins: 0
         mask_stretch: 0
         kl_ramp: 0
+        window: 0
+        max_state: 0
+        kl_weight: 1
       train: {epochs: 1000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
     rules:
       - when: {model.method: svae}

@@ -37,9 +37,11 @@ def crossed(sweep: Sweep, cell: Settings, samples: Sequence[Settings]) -> Iterat
             yield point
 
 
-def configure(sweep: Sweep, point: Settings) -> tuple[str, Config]:
+def configure(
+    sweep: Sweep, point: Settings, defaults: Settings | None = None
+) -> tuple[str, Config]:
     """The dataset's name and the config: the base, then each rule that holds, then the point."""
-    settings = dict(sweep.base)
+    settings = (defaults or {}) | sweep.base
     for condition, changes in sweep.rules:
         if _holds(condition, settings | point):
             settings |= changes

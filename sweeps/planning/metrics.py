@@ -10,7 +10,17 @@ from xfads.support.errors import InputError
 
 METRICS = tuple(
     f"valid/{name}"
-    for name in ("loss", "context_r2", "forecast_r2", "filter_r2", "forecast_bps", "co_bps")
+    for name in (
+        "score",
+        "co_explained",
+        "forecast_explained",
+        "loss",
+        "context_r2",
+        "forecast_r2",
+        "filter_r2",
+        "forecast_bps",
+        "co_bps",
+    )
 )
 
 
@@ -19,9 +29,12 @@ def higher_is_better(metric: str) -> bool:
 
 
 def defined_metrics(config: Config, trials: Trials) -> list[str]:
-    """Those that such a run will have, the most telling first."""
+    """Those that such a run will have."""
     spikes, behavior = config.model.find(LIKELIHOOD).counts, trials.behavior is not None
     defined = {
+        "valid/score": True,
+        "valid/co_explained": not trials.are_counts and trials.heldout.any(),
+        "valid/forecast_explained": not trials.are_counts,
         "valid/co_bps": spikes and trials.heldout.any(),
         "valid/forecast_r2": behavior,
         "valid/forecast_bps": spikes,

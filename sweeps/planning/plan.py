@@ -15,6 +15,7 @@ from sweeps.planning.sweep_file import DATASET, Settings, Sweep
 from xfads.config import BuildConfig, flatten
 from xfads.config.kinds import METHOD
 from xfads.config.load import is_option
+from xfads.config.stored import ADDED, CHANGED
 from xfads.data.save import save_trials
 from xfads.data.trials import Trials
 from xfads.methods.resolve import ignored_keys, resolve, resolve_without_data
@@ -22,7 +23,7 @@ from xfads.methods.source import Source, digest
 from xfads.support.errors import InputError
 from xfads.support.files import write_file
 
-SEED = "train.seed"
+SEED, DEFAULT_METRIC = "train.seed", "valid/score"
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class PlannedRun:
     """One run. Its config is resolved, and `values` are the swept keys that its method reads."""
 
     sweep: Sweep
+    point: Settings
     values: Settings
     config: BuildConfig  # a ResolvedConfig, unless its dataset is yet to be made
     dataset: Dataset
@@ -126,27 +128,48 @@ class Planner:
         )
         identity = signature.signature(recipe, signature.source_digest(source))
         return PlannedRun(
-            sweep, values, config, dataset, data_digest, recipe, source, identity, label, unread
+            sweep,
+            point,
+            values,
+            config,
+            dataset,
+            data_digest,
+            recipe,
+            source,
+            identity,
+            label,
+            unread,
         )
 
+    def first_release_recipe(self, run: PlannedRun) -> str | None:
+        """What the same point of the same sweep asked for under the first release's defaults."""
+        name, written = configure(run.sweep, run.point, ADDED | CHANGED)
+        trials = self.trials(self._dataset(run.sweep, name))
+        try:
+            config = None if trials is None else resolve(written, trials)
+        except InputError:  # it uses something that the first release lacked
+            return None
+        return signature.recipe(config, run.data_digest, run.sweep.measure) if config else None
+
     def metric(self, sweep: Sweep) -> str:
-        """The sweep's own, or else the most telling one that its first dataset defines."""
+        """The sweep's own, or else the one that every run has."""
         if sweep.measure != "fit":
             return "step_seconds"
         run = self.run(sweep, cells(sweep)[0])
         if (trials := self.trials(run.dataset)) is None:
-            return sweep.metric or "valid/loss"
+            return sweep.metric or DEFAULT_METRIC
         defined = defined_metrics(run.config, trials)
         if sweep.metric and sweep.metric not in defined:
             raise InputError(
                 f"{sweep.source}: {run.dataset.name} does not define '{sweep.metric}'. R² needs "
-                "'behavior', bits per spike need counts, and co_bps needs 'heldout' channels."
+                "'behavior', bits per spike need counts, explained variance needs other "
+                "data, and co_bps and co_explained need 'heldout' channels."
             )
         if (sweep.search or sweep.stopping) and not len(trials.indices("valid")):
             raise InputError(
                 f"{sweep.source}: {run.dataset.name} has no 'valid' trials to choose on."
             )
-        return sweep.metric or defined[0]
+        return sweep.metric or DEFAULT_METRIC
 
     def study_cells(self, sweep: Sweep) -> Iterator[Settings]:
         """Optuna runs one study a cell of the grid, on its first seed. The others repeat it."""

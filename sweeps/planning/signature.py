@@ -4,6 +4,7 @@ import functools
 
 from xfads.config import Config, flatten
 from xfads.config.schema import PLACEMENT_KEYS, ModelConfig
+from xfads.config.stored import without_added
 from xfads.methods.source import Source, digest
 
 TIMING = "benchmark/step.py"
@@ -12,7 +13,7 @@ TIMING = "benchmark/step.py"
 def recipe(config: Config, data_digest: str, measure: str = "fit") -> str:
     """All of the identity but the source."""
     settings = {key: value for key, value in flatten(config).items() if key not in PLACEMENT_KEYS}
-    return digest([settings, data_digest, measure])
+    return digest([without_added(settings), data_digest, measure])
 
 
 def signature(recipe: str, source: str) -> str:

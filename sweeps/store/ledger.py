@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sweeps.planning.plan import PlannedRun
+from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.store.runs import Store, StoredRun
 
 
@@ -15,14 +15,17 @@ class Reuse:
 class Ledger:
     """What the store holds for each planned run, as of one reading."""
 
-    def __init__(self, store: Store | None, reuse: Reuse) -> None:
+    def __init__(self, store: Store | None, planner: Planner, reuse: Reuse) -> None:
         self.reuse, self.runs = reuse, store.runs() if store else []
+        self.planner = planner
         self.by_signature = store.index("signature", self.runs) if store else {}
         older = store and reuse.accept_older_source
         self.by_recipe = store.index("recipe", self.runs) if store and older else {}
 
     def stored(self, run: PlannedRun) -> StoredRun | None:
         own, older = self.by_signature.get(run.signature), self.by_recipe.get(run.recipe)
+        if self.by_recipe and older is None:
+            older = self.by_recipe.get(self.planner.first_release_recipe(run) or "-")
         if older and older.status == "finished" and not (own and own.status == "finished"):
             return older
         return own

@@ -24,6 +24,7 @@ from xfads.support.formats import VERSIONS
 CURVES = {
     "train/loss": "train/loss",
     "valid/loss": "curve/valid_loss",
+    "valid/score": "curve/valid_score",
     "valid/gap_loss": "curve/valid_gap_loss",
 }
 

@@ -35,7 +35,8 @@ def store(sample):
 def test_the_dataset_and_the_model_give_the_same_results(sample):
     trials, model = xfads.load_trials("data.npz"), xfads.load_model("model")
     expected = json.loads(Path("model/metrics.json").read_text())
-    assert xfads.evaluate(model, trials) == pytest.approx(expected, rel=1e-3, abs=1e-4)
+    found = xfads.evaluate(model, trials)
+    assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-3, abs=1e-4)
     stored, found = np.load("smoothed.npz"), model.smooth(trials.observations, trials.inputs)
     inside = ~np.isnan(stored["latents"][..., 0])
     for key, value in found._asdict().items():

@@ -24,10 +24,12 @@ def run(args: argparse.Namespace) -> None:
     trials = load_trials(args.data, **args.reading)
 
     # Most bad input has been refused by now, without the wait for torch.
+    from xfads.cli.comparison import comparison
     from xfads.cli.progress import training_progress
     from xfads.cli.size import check_model_fits
     from xfads.methods.resolve import resolve
     from xfads.methods.source import Source
+    from xfads.support.placement import threads
     from xfads.training.checkpoint import Checkpoint
     from xfads.training.loop import train
     from xfads.training.outputs import finish
@@ -58,7 +60,10 @@ def run(args: argparse.Namespace) -> None:
     write_folder(args.out, files, args.overwrite)
     saved.unlink(missing_ok=True)
     for key, value in metrics.items():
-        print(f"{key:20}{value:12.4f}")
+        print(f"{key:26}{value:12.4f}")
+    with threads(config.train.threads):
+        print(*comparison(model, trials, config), sep="\n")
+    print(f"{model.label}, with model.objective={config.model.objective}")
     print(f"Trained with train.threads={config.train.threads}, by the route: {state.route}")
     print(f"Kept epoch {state.best_epoch} of {state.epoch}. The model is in {args.out}")
 

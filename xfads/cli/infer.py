@@ -70,6 +70,8 @@ def _match(model: "Model", trials: Trials) -> list[int] | None:
         raise InputError(f"{name} has {inputs} known inputs, but the model takes {model.inputs}.")
     if model.likelihood.counts and not trials.are_counts:
         raise InputError(f"{name} has negative or fractional values, but the model is of counts.")
+    if lacking := next(filter(None, map(model.likelihood.needs, trials.observations)), ""):
+        raise InputError(f"{name} does not suit the model, whose likelihood needs {lacking}.")
     if (
         model.bin_size
         and trials.bin_size

@@ -25,7 +25,9 @@ def training_progress(config: ResolvedConfig) -> Iterator[Callable[[Checkpoint],
         def show(state: Checkpoint) -> None:
             latest.update(state.curves[-1])
             losses = "  ".join(
-                f"{k} {latest[k]:.3f}" for k in ("train/loss", "valid/loss") if k in latest
+                f"{k} {latest[k]:.3f}"
+                for k in ("train/loss", "valid/loss", "valid/score")
+                if k in latest
             )
             bar.update(task, completed=state.epoch, description=losses)
             if not console.is_terminal and state.epoch * PLAIN_LINES % epochs < PLAIN_LINES:

@@ -18,5 +18,7 @@ def check_model_fits(config: ResolvedConfig, trials: Trials) -> None:
         model = build_model(config, trials.observations.shape[2], inputs)
     check_fits("The model's weights", [sum(p.numel() for p in model.parameters())], 16, REMEDY)
     batch = min(config.train.batch_size, len(trials.indices("train")))
-    shape = (batch, config.data.context, config.model.samples, config.model.latents)
+    settings, bins = config.model, config.data.context
+    rows = 4 * settings.latents if settings.encoder == "likelihood" else settings.samples
+    shape = (batch, min(bins, settings.window or bins), rows, settings.latents)
     check_fits("A batch of samples", shape, 12, REMEDY)

@@ -84,7 +84,13 @@ LIKELIHOOD = Kind(
     "likelihood",
     "xfads.parts.likelihoods:Likelihood",
     ("config", "channels"),
-    {"gaussian": "xfads.parts.likelihoods:Gaussian", "poisson": "xfads.parts.likelihoods:Poisson"},
+    {
+        "gaussian": "xfads.parts.likelihoods:Gaussian",
+        "poisson": "xfads.parts.likelihoods:Poisson",
+        "negative_binomial": "xfads.parts.likelihoods:NegativeBinomial",
+        "bernoulli": "xfads.parts.likelihoods:Bernoulli",
+        "zero_inflated_gamma": "xfads.parts.likelihoods:ZeroInflatedGamma",
+    },
 )
 DYNAMICS = Kind(
     "dynamics",
@@ -94,6 +100,7 @@ DYNAMICS = Kind(
         "mlp": "xfads.parts.dynamics:MlpVelocity",
         "linear": "xfads.parts.dynamics:LinearVelocity",
         "gru": "xfads.parts.dynamics:GruVelocity",
+        "semilinear": "xfads.parts.dynamics:SemilinearVelocity",
     },
 )
 KINDS = (METHOD, LIKELIHOOD, DYNAMICS)

@@ -12,6 +12,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from xfads.config.schema import FIELDS, OPTIONS, Config, flatten
+from xfads.config.stored import completed
 from xfads.config.yaml_file import parse_yaml, read_yaml
 from xfads.support.errors import InputError, suggest
 from xfads.support.plugins import check_trusted, is_model_folder, is_plugin
@@ -39,7 +40,7 @@ def read_config(
 ) -> Config:
     """`load_config`, with some other defaults."""
     folder = None if path is None else Path(path).absolute().parent
-    written = {} if path is None else dotted(read_yaml(Path(path)), str(path))
+    written = {} if path is None else completed(dotted(read_yaml(Path(path)), str(path)))
     changes = parse_overrides(overrides)
     config = make_config({**defaults, **written, **changes}, folder=folder)
     if folder and is_model_folder(folder):

@@ -8,6 +8,13 @@ from xfads.config.schema import Config, DataConfig, ModelConfig, TrainConfig
 
 
 class ResolvedModel(ModelConfig):
+    samples: int
+    state_noise: float
+    mask_channels: float
+    window: int
+    max_state: float
+    kl_weight: float
+    feedforward_dropout: float
     rank_local: int
     rank_backward: int
     readout_latents: int
@@ -22,6 +29,7 @@ class ResolvedModel(ModelConfig):
 
 class ResolvedTrain(TrainConfig):
     epochs: int
+    average: int
     weight_decay: float
     validate_every: int
 

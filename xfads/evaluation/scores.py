@@ -7,6 +7,7 @@ from xfads.evaluation.decoders import Decoder, Pairs
 from xfads.evaluation.estimates import BATCH, Arrays, estimate
 from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.metrics import BitsPerSpike, r_squared
+from xfads.evaluation.unseen import unseen
 from xfads.methods.base import Model
 from xfads.methods.resolve import resolve
 from xfads.support.placement import threads
@@ -20,7 +21,7 @@ class Evaluator:
     def __init__(self, model: Model, trials: Trials) -> None:
         self.model, self.trials = model, trials
         config = resolve(model.config, trials)
-        self.settings = config.evaluation
+        self.settings, self.data = config.evaluation, config.data
         self.context, self.forecast_from = config.data.context, config.data.forecast_from
         self.decoder: Decoder | None = None
         if (train := self._pairs("train")) is not None:
@@ -74,6 +75,11 @@ class Evaluator:
             "forecast_bps": forecast["bps"],
             "co_bps": context["co_bps"],
         }
+        hidden = unseen(self.model, self.trials, rows, self.data)
+        scores["score"] = hidden.score
+        if not self.trials.are_counts:
+            scores["co_explained"] = hidden.channels if self.trials.heldout.any() else None
+            scores["forecast_explained"] = hidden.forecast
         if self.model.causal and self.decoder is not None:
             scores["filter_r2"] = self.window(rows, "filter", self.context)["r2"]
         return {f"{split}/{name}": value for name, value in scores.items() if value is not None}

@@ -1,5 +1,6 @@
 """Where the standard normal draws come from."""
 
+import zlib
 from collections.abc import Callable
 
 import torch
@@ -16,11 +17,10 @@ def fresh_noise(like: Tensor, samples: int, width: int) -> Float[Tensor, "time t
 
 
 class SharedNoise:
-    """Seeded draws in pairs (ε, −ε), the same for every trial. Inference uses these.
+    """Seeded draws in pairs (ε, −ε), the same for every trial.
 
-    A trial's result then depends on neither its batch nor its place in it, and the pairs cancel
-    the first-order sampling error of every mean. Bins are drawn one by one, so that a longer
-    sequence starts with the draws of a shorter one.
+    The pairs cancel the first-order sampling error of every mean. Bins are drawn one by one, so
+    that a longer sequence starts with the draws of a shorter one.
     """
 
     def __init__(self, device: torch.device, seed: int = 0) -> None:
@@ -29,13 +29,30 @@ class SharedNoise:
         self.generator.manual_seed(seed)
 
     def __call__(self, like: Tensor, samples: int, width: int) -> Tensor:
-        draws = like.new_empty(len(like), samples, width)
-        for one_bin in draws:
-            self.fill(one_bin)
-        return draws[:, None].expand(-1, like.shape[1], -1, -1)
+        half = like.new_empty(len(like), 1, (samples + 1) // 2, width)
+        for one_bin in half:
+            one_bin.normal_(generator=self.generator)
+        return torch.cat([half, -half], 2)[:, :, :samples].expand(-1, like.shape[1], -1, -1)
 
-    def fill(self, draws: Float[Tensor, "samples width"]) -> None:
-        """Write the next bin's draws in place."""
-        half = (len(draws) + 1) // 2
-        first = draws[:half].normal_(generator=self.generator)
-        torch.neg(first if len(draws) % 2 == 0 else first[:-1], out=draws[half:])
+
+class OwnNoise:
+    """The same, but each trial has its own seed, so that errors average out over trials.
+
+    The seed is a hash of the trial's first bin. So its result depends on neither its batch, its
+    place in it nor its later bins, and a stream draws what the filter does.
+    """
+
+    def __init__(self, first_bins: Float[Tensor, "trials channels"], seed: int = 0) -> None:
+        known = first_bins.detach().float().cpu() + 0.0  # no negative zero
+        seeds = (zlib.crc32(row.tobytes(), seed) for row in known.contiguous().numpy())
+        self.generators = [torch.Generator().manual_seed(own) for own in seeds]
+
+    def __call__(self, like: Tensor, samples: int, width: int) -> Tensor:
+        # On the CPU, whole blocks of 16 are drawn alike whether in one call or in many.
+        half = (samples + 1) // 2
+        size = -(-half * width // 16) * 16
+        drawn = torch.empty(len(self.generators), len(like), size, dtype=like.dtype)
+        for own, generator in zip(drawn, self.generators, strict=True):
+            own.normal_(generator=generator)
+        first = drawn[..., : half * width].unflatten(-1, (half, width)).transpose(0, 1).to(like)
+        return torch.cat([first, -first[:, :, : samples - half]], 2)

@@ -14,18 +14,30 @@ from torch import Tensor, nn
 from xfads.config import BuildConfig
 from xfads.config.kinds import LIKELIHOOD
 from xfads.config.schema import ModelConfig
-from xfads.inference.noise import Noise, SharedNoise, fresh_noise
+from xfads.inference.noise import Noise, OwnNoise, SharedNoise, fresh_noise
 from xfads.parts.dynamics import MarkovPrior
-from xfads.parts.evidence import Evidence, Standardiser, draw_gaps, observed_mask, trial_ends
+from xfads.parts.evidence import (
+    Evidence,
+    Standardiser,
+    draw_gaps,
+    draw_hidden,
+    draw_windows,
+    observed_mask,
+    trial_ends,
+)
 from xfads.parts.likelihoods import Likelihood
 from xfads.support.errors import InputError
+from xfads.support.placement import SAMPLING, seeded
 
 BATCH_NUMBERS = 2**26  # about how many numbers an inference batch holds
+HIDDEN_WEIGHT = 3.0  # in training, of a value that inference did not see
 
 # The keys of `model` that some methods read and others do not.
 MARKOV_KEYS = frozenset({"dropout", "state_noise", "min_state_noise", "min_initial_variance"})
 DYNAMICS_KEYS = MARKOV_KEYS | {"dynamics", "dynamics_hidden", "dynamics_layers"}
 METHOD_KEYS = DYNAMICS_KEYS | {
+    "encoder",
+    "feedforward_dropout",
     "rank_local",
     "rank_backward",
     "max_singular_value",
@@ -75,12 +87,15 @@ class Model(nn.Module):
     # If they do not, a sample that the likelihood does not score need not be drawn.
     samples_interact: ClassVar[bool] = True
     cubic: ClassVar[bool] = False  # whether a step takes time cubic in the number of latents
+    # The class that takes its place with `model.encoder=likelihood`. It is not inherited.
+    without_encoder: ClassVar[type["Model"] | None] = None
 
     prior: MarkovPrior
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         cls.label, cls.keys = vars(cls).get("label", cls.__name__), frozenset(cls.keys)
+        cls.without_encoder = vars(cls).get("without_encoder")
 
     @classmethod
     def defaults(cls, settings: ModelConfig) -> dict[str, Any]:
@@ -115,34 +130,62 @@ class Model(nn.Module):
         """A method's own changes to a training batch, and a penalty to add to the loss."""
         return evidence, weight, 0.0
 
+    def start_from(self, y: Float[Tensor, "trials time channels"]) -> None:
+        """Called once before training, with some of the training trials."""
+
     def constrain(self) -> None:
         """Called after each training step, to bring parameters back within their bounds."""
 
     def loss(self, y: Any, inputs: Any = None, *, gaps: bool | None = None) -> Tensor:
-        """The negative ELBO a bin, in nats.
+        """The objective a bin, in nats.
 
-        `gaps` hides random bins from the encoders while still scoring them. By default that
-        happens in training mode only, as do dropout and the KL ramp.
+        `gaps` hides random values from inference while still scoring them. By default that happens
+        in training mode only, as do dropout and the KL's weight.
         """
-        settings = self.config.model
+        settings, forecast_from = self.config.model, self.config.data.forecast_from
         y, inputs = self._time_major(y, inputs)
+        if self.training and 0 < settings.window < len(y):
+            (y, inputs), forecast_from = draw_windows(settings.window, y, inputs), None
         weight = observed_mask(y)
         ends = trial_ends(weight.amax(-1) > 0)
-        hide = self.training if gaps is None else gaps
-        evidence = self.standardiser(y, inputs, draw_gaps(settings, ends, len(y)) if hide else None)
-        penalty, ramp = 0.0, y.new_ones(())
+        if not (self.training if gaps is None else gaps):
+            evidence = self.standardiser(y, inputs)
+        elif settings.objective == "elbo":
+            evidence = self.standardiser(y, inputs, draw_gaps(settings, ends, len(y)))
+        else:
+            # To inference, what is hidden is then no different from what is missing.
+            hidden = draw_hidden(settings, forecast_from, ends, y.shape)
+            evidence = self.standardiser(y.masked_fill(hidden, math.nan), inputs)
+        penalty, ramp, kl_weight = 0.0, y.new_ones(()), 1.0
+        bins = ends.sum().clamp(min=1)
         if self.training:
             evidence, weight, penalty = self.regularise(evidence, weight)
+            kl_weight = settings.kl_weight
+            if settings.objective == "predictive":
+                seen, even = evidence.observations()[1], weight.expand_as(y).sum()
+                weight = weight * (HIDDEN_WEIGHT + (1 - HIDDEN_WEIGHT) * seen)
+                bins = bins * (weight.sum() / even.clamp(min=1)).clamp(min=1)  # the same scale
             if settings.kl_ramp:
                 ramp = torch.as_tensor(self.progress / settings.kl_ramp).clamp(max=1)
 
-        paths = self.infer(evidence, settings.samples, fresh_noise)
-        scored = paths.samples
-        if scored.shape[2] != settings.likelihood_samples:
-            scored = scored[:, :, : settings.likelihood_samples]
-        nll = self.likelihood.loss(scored.flatten(0, 1), y.flatten(0, 1), weight.flatten(0, 1))
+        nll, kl = self.terms(evidence, y, weight)
         inside = torch.arange(len(y), device=y.device)[:, None] < ends
-        return (nll + ramp * (paths.kl * inside).sum()) / ends.sum().clamp(min=1) + ramp * penalty
+        summed = nll + ramp * kl_weight * (kl * inside).sum()
+        return summed / bins + ramp * penalty
+
+    def terms(self, evidence: Evidence, y: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
+        """The loss of the values `y`, summed with their weights, and each bin's KL."""
+        settings = self.config.model
+        paths = self.infer(evidence, settings.samples, fresh_noise)
+        z, y, weight = (part.flatten(0, 1) for part in (paths.samples, y, weight))
+        scored = (
+            z[:, : settings.likelihood_samples] if z.shape[1] > settings.likelihood_samples else z
+        )
+        if settings.objective == "elbo":
+            return self.likelihood.loss(scored, y, weight), paths.kl
+        seen = evidence.observations()[1].flatten(0, 1)
+        hidden = (self.likelihood.sampled_predictive_loss(z, y) * (weight * (1 - seen))).sum()
+        return self.likelihood.loss(scored, y, weight * seen) + hidden, paths.kl
 
     def smooth(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the whole trial."""
@@ -159,9 +202,52 @@ class Model(nn.Module):
 
         def run(y: Tensor, inputs: Tensor | None) -> Estimate:
             past, future = (None, None) if inputs is None else inputs.split([len(y), steps])
-            return self.roll_out(self._last_state(y, past), steps, future)
+            return self.roll_out(self._last_state(y, past), steps, future, self.noise(y[0], 1))
 
         return self._in_batches(run, y, inputs, steps)
+
+    def sample(
+        self, y: Any, steps: int, count: int = 100, seed: int = 0, inputs: Any = None
+    ) -> Float[Tensor, "trials count steps channels"]:
+        """Draws of the observations that may follow `y`, noise included, in the data's units.
+
+        `inputs` covers both `y` and the bins that follow.
+        """
+        _check_draws(seed, steps=steps, count=count)
+        y, inputs = self._time_major(y, inputs, steps)
+        samples, trials = max(count, self.inference_samples), y.shape[1]
+        size = max(1, BATCH_NUMBERS // (len(y) * 4 * samples * self.config.model.latents))
+        drawn = y.new_empty(trials, count, steps, self.channels)
+        with seeded(y.device, SAMPLING, seed), self.inferring():
+            for rows in (slice(start, start + size) for start in range(0, trials, size)):
+                past, future = (
+                    (None, None) if inputs is None else inputs[:, rows].split([len(y), steps])
+                )
+                paths = self.infer(self.standardiser(y[:, rows], past), samples, fresh_noise)
+                self._draw_ahead(paths.state[:, :count], future, drawn[rows])
+        return drawn
+
+    def simulate(
+        self, trials: int = 10, steps: int = 50, seed: int = 0, inputs: Any = None
+    ) -> Float[Tensor, "trials steps channels"]:
+        """Whole trials of observations from the prior alone, given their known inputs if any."""
+        _check_draws(seed, trials=trials, steps=steps)
+        nothing = self.standardiser.offset.new_full((trials, 1, self.channels), math.nan)
+        y, inputs = self._time_major(nothing, inputs, steps - 1)
+        first, later = (None, None) if inputs is None else inputs.split([1, steps - 1])
+        drawn = y.new_empty(trials, 1, steps, self.channels)
+        with seeded(y.device, SAMPLING, seed), self.inferring():
+            paths = self.infer(self.standardiser(y, first), 1, fresh_noise)
+            drawn[:, :, 0] = self.likelihood.observe(paths.samples[0])
+            self._draw_ahead(paths.state, later, drawn[:, :, 1:])
+        return drawn[:, 0]
+
+    def _draw_ahead(self, state: Tensor, inputs: Tensor | None, drawn: Tensor) -> None:
+        inputs = self.standardiser.inputs(inputs)
+        for t in range(drawn.shape[2]):
+            u = None if inputs is None else inputs[t, :, None]
+            state, z = self.advance(state, u, fresh_noise)
+            drawn[:, :, t] = self.likelihood.observe(z)
 
     def covariance(self, y: Any, inputs: Any = None) -> Float[Tensor, "trials time L L"]:
         """The smoothed covariance of the latents in each bin."""
@@ -192,10 +278,15 @@ class Model(nn.Module):
             if was_training:
                 self.train()
 
-    def roll_out(self, state: Tensor, steps: int, inputs: Tensor | None) -> Estimate:
+    def noise(self, first_bins: Float[Tensor, "trials channels"], seed: int = 0) -> Noise:
+        """The draws of inference, for trials that begin so."""
+        if self.config.model.draws == "shared":
+            return SharedNoise(first_bins.device, seed)
+        return OwnNoise(first_bins.nan_to_num() * self.standardiser.shown, seed)
+
+    def roll_out(self, state: Tensor, steps: int, inputs: Tensor | None, noise: Noise) -> Estimate:
         """Time-major moments of `steps` bins sampled from the prior, starting after `state`."""
-        noise, bins = SharedNoise(state.device, seed=1), []
-        inputs = self.standardiser.inputs(inputs)
+        inputs, bins = self.standardiser.inputs(inputs), []
         for t in range(steps):
             state, z = self.advance(state, None if inputs is None else inputs[t, :, None], noise)
             bins.append((z.mean(1), z.var(1, correction=0), self.likelihood.expected(z)))
@@ -240,7 +331,8 @@ class Model(nn.Module):
         if inputs is not None and len(inputs) != len(y):
             raise InputError(f"inputs has {len(inputs)} trials, but y has {len(y)}.")
         settings = self.config.model
-        width = 4 * max(self.inference_samples * settings.latents, self.channels, settings.hidden)
+        rows_each = max(self.inference_samples, 3 * settings.latents * self.cubic)
+        width = 4 * max(rows_each * settings.latents, self.channels, settings.hidden)
         size = min(256, max(1, BATCH_NUMBERS // (y.shape[1] * width)))
         whole: list[Tensor] = []
         with self.inferring():
@@ -255,7 +347,7 @@ class Model(nn.Module):
 
     def _infer(self, y: Tensor, inputs: Tensor | None) -> Paths:
         evidence = self.standardiser(y, inputs)
-        return self.infer(evidence, self.inference_samples, SharedNoise(y.device))
+        return self.infer(evidence, self.inference_samples, self.noise(y[0]))
 
     def _smooth(self, y: Tensor, inputs: Tensor | None, first: int = 0) -> Estimate:
         paths = self._infer(y, inputs)
@@ -278,6 +370,13 @@ class Model(nn.Module):
 def stacked(bins: list[Any]) -> Estimate:
     """One time-major estimate from the estimates of its bins."""
     return Estimate(*map(torch.stack, zip(*bins, strict=True)))
+
+
+def _check_draws(seed: int, **sizes: int) -> None:
+    for name, value in {"seed": seed, **sizes}.items():
+        least = int(name != "seed")
+        if not isinstance(value, int | np.integer) or value < least:
+            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
 
 
 def _from_array(value: Any) -> Tensor:

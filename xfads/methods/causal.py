@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from torch import Tensor
 
-from xfads.inference.noise import SharedNoise
 from xfads.methods.base import Estimate, Model
 from xfads.methods.stream import Recursion, Stream, filter_step
 from xfads.scan import scan
@@ -26,7 +25,11 @@ class CausalModel(Model):
 
     def _run_filter(self, y: Tensor, inputs: Tensor | None, estimates: bool) -> Sequence[Tensor]:
         recursion = self.recursion(y.shape[1])
-        draws = SharedNoise(y.device)(y, self.inference_samples, recursion.columns)
+        draws = (
+            self.noise(y[0])(y, self.inference_samples, recursion.columns)
+            if recursion.columns
+            else None
+        )
         sequences = [y[:, :, None], None if inputs is None else inputs[:, :, None], draws]
         step = filter_step(self, recursion, slice(3) if estimates else slice(3, None))
         return scan(step, recursion.start, sequences)

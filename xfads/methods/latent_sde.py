@@ -31,7 +31,7 @@ class LatentSde(PathwiseModel):
 
     def prior_step(self, z: Tensor, inputs: Tensor | None, state_noise: Tensor) -> Step:
         dt = 1 / self.substeps
-        mean = z + self.prior_drift(z, inputs) * dt
+        mean = self.prior.bounded(z + self.prior_drift(z, inputs) * dt)
         return Step(z, mean, self.squared_diffusion(z, state_noise * dt))
 
     def transition(self, step: Step, context: Tensor, guided: Tensor) -> tuple[Tensor, Tensor]:

@@ -10,16 +10,18 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import BuildConfig
+from xfads.config.schema import ModelConfig
 from xfads.inference.beliefs import depart
 from xfads.inference.noise import Noise
 from xfads.methods.base import Model, Paths
-from xfads.parts.evidence import Evidence, Features, kept
+from xfads.parts.evidence import Evidence, Features, dropout, kept
 from xfads.parts.networks import Variance, gru_step, run_gru, run_gru_backward, with_inputs
 from xfads.scan import scan
 
 PRIOR_VARIANCE = 0.1
 PRIOR_TIME_CONSTANT = 10.0  # bins
 STATE_CLIP = 5.0
+KL_WEIGHT = 1.0
 
 
 class TwoWayGru(nn.Module):
@@ -62,9 +64,14 @@ class Lfads(Model):
             "inferred_inputs",
             "coordinated_dropout",
             "recurrent_l2",
+            "feedforward_dropout",
         }
     )
     samples_interact = False
+
+    @classmethod
+    def defaults(cls, settings: ModelConfig) -> dict[str, Any]:
+        return {"kl_weight": KL_WEIGHT, "feedforward_dropout": 0.05}
 
     def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
         super().__init__(config, channels, inputs)
@@ -72,7 +79,7 @@ class Lfads(Model):
         G, U = settings.generator_hidden, settings.inferred_inputs
         C, H = settings.controller_hidden, settings.hidden
         self.sizes = [G, U]
-        self.features = Features(settings, channels, dropout=0.0)
+        self.features = Features(settings, channels, settings.feedforward_dropout)
         self.start_encoder = TwoWayGru(self.features.width, H)
         self.start_posterior = nn.Linear(2 * H, 2 * H)
         self.start_mean = nn.Parameter(torch.zeros(H))
@@ -101,11 +108,17 @@ class Lfads(Model):
         )
         return evidence, weight, settings.recurrent_l2 * torch.as_tensor(recurrent)
 
+    def dropped(self, x: Tensor) -> Tensor:
+        """On each connection that is not recurrent."""
+        return dropout(x, self.config.model.feedforward_dropout * self.training)
+
     def start(self, features: Tensor, ends: Tensor) -> Sequence[Tensor]:
         """How the initial condition departs from its prior: a shift, and a log variance ratio."""
         ahead, back = self.start_encoder(features, ends)
         last = ahead[(ends - 1).clamp(min=0), torch.arange(len(ends), device=ends.device)]
-        output = self.start_posterior(torch.cat([last, back[0]], -1)) * (ends > 0)[:, None]
+        output = (
+            self.start_posterior(self.dropped(torch.cat([last, back[0]], -1))) * (ends > 0)[:, None]
+        )
         return output[:, None].chunk(2, -1)
 
     def generate(self, g: Tensor, u: Tensor, inputs: Tensor | None) -> Tensor:
@@ -120,27 +133,31 @@ class Lfads(Model):
         draws = noise(features[:1], samples, len(self.start_mean))[0]
         start, start_kl = depart(self.start_mean, variance, departure, draws)
         # The encoding's share of the controller's gates is the same for every path.
-        encoded = torch.cat(self.input_encoder(features, evidence.ends), -1)[:, :, None]
+        encoded = self.dropped(torch.cat(self.input_encoder(features, evidence.ends), -1))[
+            :, :, None
+        ]
         w_encoded, w_factors = cell.weight_ih.split([encoded.shape[-1], readout.shape[1]], 1)
         coefficient, innovation = self.input_prior()
 
         def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
-            (g, factors, c, u, u_variance), (from_data, guided, drawn, known) = carry, current
+            (g, factors, c, u, u_variance), (from_data, guided, drawn, known, keep) = carry, current
             c = gru_step(from_data + F.linear(factors, w_factors), c, cell.weight_hh, cell.bias_hh)
             departure = (self.input_posterior(c) * guided).chunk(2, -1)
             u, kl = depart(coefficient * u, u_variance, departure, drawn)
             g = self.generate(g, u, known)
-            factors = g @ readout
+            factors = (g if keep is None else g * keep) @ readout
             return (g, factors, c, u, innovation), (factors, kl, g, u)
 
         g = self.to_generator(start)
         c, u = (g.new_zeros(len(g), samples, n) for n in (cell.hidden_size, self.sizes[1]))
         carry = g, g @ readout, c, u, self.input_prior.variance().expand(len(g), 1, -1)
+        dropping = self.training and self.config.model.feedforward_dropout
         sequences = [
             F.linear(encoded, w_encoded, cell.bias_ih),
             evidence.guided[:, :, None],
             noise(features, samples, self.sizes[1]),
             None if evidence.inputs is None else evidence.inputs[:, :, None],
+            self.dropped(g.new_ones(len(features), len(g), 1, g.shape[-1])) if dropping else None,
         ]
         path, kl, g, u = scan(step, carry, sequences)
         kl = kl[..., 0, 0] + F.pad(start_kl[:, 0].T, (0, 0, 0, len(path) - 1))

@@ -15,14 +15,28 @@ from xfads.config.resolved import (
 from xfads.config.schema import Config, DataConfig, ModelConfig, Scalar
 from xfads.data.trials import Trials
 from xfads.methods.base import METHOD_KEYS, Model
+from xfads.parts.likelihoods import Likelihood
 from xfads.support.errors import InputError, suggest
 
 VALIDATIONS = 25
+MOST_DENSE = 48  # latents, for `auto` to pick the likelihood encoder, which is cubic in them
+# Whoever sets one of these means the paper's encoder, since the other does not read them.
+NETWORK_KEYS = ("samples", "likelihood_samples", "rank_local", "rank_backward", "dropout")
+WINDOW = 100  # bins that are trained on at a time, where trials are long
+MAX_STATE = 50.0
+# What stands in these keys where a method does not read them, as in the runs that are stored.
+UNREAD = {"dynamics": "mlp", "state_noise": 0.02}
+
+
+def method_class(model: ModelConfig) -> type[Model]:
+    method: type[Model] = model.find(METHOD)
+    variant = method.without_encoder if model.encoder == "likelihood" else None
+    return variant or method
 
 
 def ignored_keys(model: ModelConfig) -> frozenset[str]:
     """The keys of `model` that only other methods read."""
-    return METHOD_KEYS - model.find(METHOD).keys
+    return METHOD_KEYS - method_class(model).keys
 
 
 def options_taken(model: ModelConfig, kind: Kind) -> dict[str, Any]:
@@ -35,7 +49,12 @@ def resolve_without_data(given: Config) -> BuildConfig:
     config = checked(given)
     if config.model.likelihood == "auto":
         config.model.likelihood = "gaussian"
-    return BuildConfig(_resolve_model(config.model), config.train, config.data, config.evaluation)
+    return BuildConfig(
+        _resolve_model(config.model, config.data.context),
+        config.train,
+        config.data,
+        config.evaluation,
+    )
 
 
 def resolve(given: Config, trials: Trials) -> ResolvedConfig:
@@ -50,18 +69,30 @@ def resolve(given: Config, trials: Trials) -> ResolvedConfig:
             "'observations' has negative or fractional values. Supply counts, or set "
             "model.likelihood=gaussian."
         )
-    model, data = _resolve_model(config.model), _resolve_windows(config.data, trials)
+    if lacking := next(
+        filter(None, map(config.model.find(LIKELIHOOD).needs, trials.observations)), ""
+    ):
+        raise InputError(
+            f"{trials.name}: 'model.likelihood={config.model.likelihood}' needs {lacking}, but "
+            "'observations' has others. Choose another likelihood."
+        )
+    data = _resolve_windows(config.data, trials)
+    model = _resolve_model(config.model, data.context)
 
     train, evaluation = ResolvedTrain(**vars(config.train)), config.evaluation
     trained = len(trials.indices("train"))
     if not trained:
         raise InputError(f"{trials.name}: 'split' marks no trial as 'train'.")
-    _settle(train, epochs=default_epochs(trained, train.batch_size))
+    steps = math.ceil(trained / train.batch_size)
+    bins = trained / steps * min(model.window or data.context, data.context)
+    wanted = _default_steps(model, trained, bins, trials.observations.shape[-1])
+    _settle(train, epochs=math.ceil(wanted / steps), average=20 * (model.objective != "elbo"))
+    decay = 0.3 if model.encoder == "likelihood" else 1 if counts else 0.1
     _settle(
         train,
         validate_every=math.ceil(train.epochs / VALIDATIONS),
         # A prior on the weights counts for less the more trials there are, and the less noisy.
-        weight_decay=round(min(1, 120 / trained) * (1 if counts else 0.1), 4),
+        weight_decay=round(min(1, 120 / trained) * decay, 4),
     )
     if evaluation.decoder == "auto":
         evaluation.decoder = "ridge" if counts or model.readout == "linear" else "mlp"
@@ -70,10 +101,13 @@ def resolve(given: Config, trials: Trials) -> ResolvedConfig:
     return ResolvedConfig(model, train, data, evaluation)
 
 
-def default_epochs(trials: int, batch_size: int) -> int:
-    """About 1,200 steps for a hundred trials, rising with their square root to 4,000."""
-    steps = min(4000, max(600, 120 * math.sqrt(trials)))
-    return math.ceil(steps / math.ceil(trials / batch_size))
+def _default_steps(model: ResolvedModel, trials: int, bins: float, channels: int) -> float:
+    """For batches of this many bins. With an encoder to learn, 1,200 for a hundred trials."""
+    if model.encoder != "likelihood":
+        return min(4000, max(600, 120 * math.sqrt(trials)))
+    L = model.latents
+    products = bins * (L * L * (3 * channels + 20 * L + 6 * model.dynamics_hidden) + 50_000)
+    return max(150, min(max(600, 40 * math.sqrt(trials)), 1.4e12 / products))
 
 
 def _settle(section: object, **values: Any) -> None:
@@ -82,22 +116,60 @@ def _settle(section: object, **values: Any) -> None:
             setattr(section, key, value)
 
 
-def _resolve_model(given: ModelConfig) -> ResolvedModel:
+def _choose_recipe(given: ModelConfig) -> ModelConfig:
+    """Decides the objective, alike for every method, and with it the encoder."""
+    model, likelihood = ModelConfig.like(given), given.find(LIKELIHOOD)
+    obstacles = {
+        "a linear readout": model.readout != "linear",
+        "a likelihood with an `expander`": likelihood.expander is Likelihood.expander,
+        "model.objective=predictive": model.objective == "elbo",
+    }
+    lacking = [need for need, unmet in obstacles.items() if unmet]
+    tuned = model.hidden_dropout or any(getattr(model, key) is not None for key in NETWORK_KEYS)
+    suits = not (lacking or tuned or model.latents > MOST_DENSE)
+    method = given.find(METHOD)
+    if model.encoder == "likelihood" and "encoder" in method.keys:
+        lacking += ["model.method=xfads or xfads_causal"] * (method.without_encoder is None)
+        if lacking:
+            raise InputError(f"'model.encoder=likelihood' needs {' and '.join(lacking)}.")
+        model.samples = model.likelihood_samples = None  # it draws none
+    if model.objective == "auto":
+        model.objective = "predictive" if suits or model.encoder == "likelihood" else "elbo"
+    if model.encoder == "auto":
+        model.encoder = "likelihood" if suits and method.without_encoder else "network"
+    return model
+
+
+def _resolve_model(written: ModelConfig, bins: int | None) -> ResolvedModel:
     """Settings that the method ignores return to their defaults, so that they set no run apart."""
-    method: type[Model] = given.find(METHOD)
-    unread = {key: getattr(ModelConfig, key) for key in ignored_keys(given)}
+    given = _choose_recipe(written)
+    method, predictive = method_class(given), given.objective == "predictive"
+    # Sampled paths drift off over a few hundred bins, while the likelihood encoder only slows.
+    long = bins is not None and bins > (320 if given.encoder == "likelihood" else 150)
+    unread = {key: UNREAD.get(key, getattr(ModelConfig, key)) for key in ignored_keys(given)}
     model = ResolvedModel.like(given, **unread)
     if DYNAMICS.name in unread:
         model.dynamics_options = {}
+    elif model.dynamics == "auto":
+        model.dynamics = "semilinear" if predictive or long else "mlp"
     for kind in KINDS:
         setattr(model, f"{kind.name}_options", _resolve_options(model, kind))
     counts = model.find(LIKELIHOOD).counts
     derived = {
+        "samples": 8,
+        "state_noise": 0.2 if predictive else 0.02,
+        "mask_channels": 0.1 * predictive,
+        "window": WINDOW * long,
+        "max_state": MAX_STATE * (predictive or long),
+        "kl_weight": 1.0,
+        "feedforward_dropout": 0.0,
         "rank_local": min(model.latents, 8),
         "rank_backward": min(model.latents, 4),
         "readout_latents": model.latents,
         "likelihood_samples": 4,
-        "dynamics_hidden": model.hidden,
+        "dynamics_hidden": max(1, model.hidden // 2)
+        if model.dynamics == "semilinear"
+        else model.hidden,
         "generator_hidden": model.hidden,
         "controller_hidden": model.hidden,
         "dropout": 0.3 if counts else 0.0,

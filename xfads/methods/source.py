@@ -22,7 +22,14 @@ LIBRARY = Path(__file__).parents[1]
 # drawing are left out: the first two show in the data and the config, and the last changes nothing.
 COMPUTING = ("scan", "inference", "parts", "evaluation", "training")
 ALSO = ("data/batches.py", "support/placement.py", "methods/build.py")
-DRAWING_AND_STORING = ("training/overview.py", "training/folder.py", "training/outputs.py")
+DRAWING_AND_STORING = (
+    "training/overview.py",
+    "training/trust_panels.py",
+    "evaluation/calibration.py",
+    "evaluation/regression.py",
+    "training/folder.py",
+    "training/outputs.py",
+)
 # Their versions are in each run's record instead.
 NOT_HASHED = frozenset({*sys.stdlib_module_names, "torch", "sweeps", "reproduce"})
 OWN = "plugins/"  # before the name of a user's file, wherever it stands beside the library's

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import torch
 from torch import Tensor
 
-from xfads.inference.noise import SharedNoise
 from xfads.methods.base import Estimate, Model
 from xfads.parts.evidence import LocalEvidence
 from xfads.scan import Step
@@ -16,21 +15,25 @@ from xfads.support.errors import InputError
 
 
 class Recursion(NamedTuple):
-    """`step` maps (carry, a bin as a row, draws) to (carry, (mean, variance, samples))."""
+    """`step` maps (carry, a bin as a row, draws) to (carry, (mean, variance, state)).
 
-    step: Callable[[Sequence[Tensor], LocalEvidence, Tensor], Any]
+    The state is samples of the latents, unless the prediction follows it as a fourth.
+    """
+
+    step: Callable[[Sequence[Tensor], LocalEvidence, Any], Any]
     start: Sequence[Tensor]  # the carry before the first bin
     columns: int  # how many standard normal draws a sample takes
 
 
 def filter_step(model: Model, recursion: Recursion, outputs: slice) -> Step:
-    """From (y, inputs, draws) to some of (mean, variance, prediction, samples)."""
+    """From (y, inputs, draws) to some of (mean, variance, prediction, state)."""
     local = model.standardiser.in_step()
 
     def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
         y, inputs, draws = current
-        following, (mean, variance, samples) = recursion.step(carry, local(y, inputs), draws)
-        return following, (mean, variance, model.likelihood.mean(samples), samples)[outputs]
+        following, (mean, variance, state, *own) = recursion.step(carry, local(y, inputs), draws)
+        prediction = own[0] if own else model.likelihood.mean(state)
+        return following, (mean, variance, prediction, state)[outputs]
 
     return step
 
@@ -43,7 +46,7 @@ class Stream:
     """
 
     def __init__(self, model: Any) -> None:
-        self._model, self._noise = model, SharedNoise(model.standardiser.offset.device)
+        self._model = model
         self._weights = [w for w in (*model.parameters(), *model.buffers()) if not w.is_inference()]
         self._stepper: Stepper | None = None
         self._versions: list[int] = []
@@ -62,13 +65,17 @@ class Stream:
         inputs = model.as_inputs(inputs, leading)
         # A model that is trained further while it streams must be seen to have changed.
         versions = [weight._version for weight in self._weights]
+        if self._stepper is None:
+            self._first = y.detach().reshape(-1, model.channels).clone()
+            self._noise = model.noise(self._first)
         if self._stepper is None or versions != self._versions:
             self._leading, self._versions = leading, versions
             self._stepper = self._new_stepper()
         self._y.copy_(y.detach())
         if inputs is not None:
             self._inputs.copy_(inputs.detach())
-        self._noise.fill(self._draws)
+        if self._draws is not None:
+            self._draws.copy_(self._noise(self._first[None], *self._draws.shape[1:])[0])
         self._stepper()
         return Estimate(*map(Tensor.clone, self._estimate))
 
@@ -80,7 +87,7 @@ class Stream:
         inputs = model.as_inputs(inputs, (*self._leading, steps))
         u = None if inputs is None else inputs.reshape(-1, steps, model.inputs).transpose(0, 1)
         with model.inferring():
-            parts = model.roll_out(self._stepper.outputs[-1], steps, u)
+            parts = model.roll_out(self._stepper.outputs[-1], steps, u, model.noise(self._first, 1))
         return Estimate(*(p.transpose(0, 1) if self._leading else p[:, 0] for p in parts))
 
     def _new_stepper(self) -> Stepper:
@@ -89,11 +96,12 @@ class Stream:
         with torch.inference_mode(False), model.inferring():
             recursion = model.recursion(trials)
             self._y, self._inputs = zeros(*leading, model.channels), zeros(*leading, model.inputs)
-            self._draws = zeros(model.inference_samples, recursion.columns)
+            shape = trials, model.inference_samples, recursion.columns
+            self._draws = zeros(shape) if recursion.columns else None
             current = [
                 self._y.view(trials, 1, -1),
                 self._inputs.view(trials, 1, -1) if model.inputs else None,
-                self._draws.expand(trials, -1, -1),
+                self._draws,
             ]
             carry = recursion.start if self._stepper is None else self._stepper.carry
             stepper = Stepper(filter_step(model, recursion, slice(None)), carry, current)

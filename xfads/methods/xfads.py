@@ -1,15 +1,13 @@
 """XFADS (Dowling, Zhao and Park, 2024)."""
 
+from typing import ClassVar
+
 from xfads.config import BuildConfig
 from xfads.inference.beliefs import Potential
-from xfads.inference.filtering import (
-    Posterior,
-    Solver,
-    prefers_dense,
-    run_filter,
-)
+from xfads.inference.filtering import Posterior, Solver, prefers_dense, run_filter
 from xfads.inference.noise import Noise
 from xfads.methods.base import DYNAMICS_KEYS, Model, Paths
+from xfads.methods.xfads_likelihood import LikelihoodXfads
 from xfads.parts.dynamics import MarkovPrior
 from xfads.parts.encoders import BackwardEncoder, PotentialHead
 from xfads.parts.evidence import Evidence, Features
@@ -19,8 +17,9 @@ class Xfads(Model):
     """One filter over pseudo-observations that already hold the future: α_t + β_{t+1}."""
 
     label = "XFADS (n)"
-    keys = DYNAMICS_KEYS | {"rank_local", "rank_backward"}
+    keys = DYNAMICS_KEYS | {"encoder", "rank_local", "rank_backward"}
     kl_ramp = 0.0
+    without_encoder: ClassVar[type[Model]] = LikelihoodXfads
 
     def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
         super().__init__(config, channels, inputs)

@@ -14,6 +14,7 @@ from xfads.inference.filtering import (
 from xfads.inference.noise import Noise
 from xfads.methods.causal import CausalModel, Recursion
 from xfads.methods.xfads import Xfads
+from xfads.methods.xfads_likelihood import CausalLikelihoodXfads
 from xfads.parts.evidence import Evidence, LocalEvidence
 
 
@@ -21,6 +22,7 @@ class CausalXfads(Xfads, CausalModel):
     """A filter over α_t alone, whose predictives are then conditioned on β_{t+1} as well."""
 
     label = "XFADS (c)"
+    without_encoder = CausalLikelihoodXfads
 
     def posterior(self, evidence: Evidence, solver: Solver, noise: Noise) -> Posterior:
         potentials = self.encode(evidence)

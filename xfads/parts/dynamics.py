@@ -11,6 +11,8 @@ from xfads.parts.networks import Variance, scaled, with_inputs
 from xfads.support.errors import InputError
 
 START_GAIN = 0.1
+START_DECAY = 0.1  # of the state, a bin
+COUPLING_GAIN = 0.2  # Adam moves every weight alike, and a row of them adds up
 
 
 class LinearVelocity(nn.Linear):
@@ -29,6 +31,26 @@ class MlpVelocity(nn.Sequential):
         for width in [latents + inputs] + [dynamics_hidden] * (dynamics_layers - 1):
             self.append(nn.Linear(width, dynamics_hidden)).append(nn.SiLU())
         self.append(scaled(nn.Linear(dynamics_hidden, latents), START_GAIN))
+
+
+class SemilinearVelocity(nn.Module):
+    """A stable linear system, and a bounded network that starts at zero."""
+
+    def __init__(
+        self, latents: int, inputs: int, dynamics_hidden: int, dynamics_layers: int
+    ) -> None:
+        super().__init__()
+        self.sizes = [latents, inputs]
+        self.decay = nn.Parameter(torch.full((latents,), START_DECAY))
+        self.coupling = scaled(nn.Linear(latents + inputs, latents, bias=False), START_GAIN)
+        self.network = nn.Sequential()
+        for width in [latents + inputs] + [dynamics_hidden] * (dynamics_layers - 1):
+            self.network.append(nn.Linear(width, dynamics_hidden)).append(nn.Tanh())
+        self.network.append(scaled(nn.Linear(dynamics_hidden, latents), 0))
+
+    def forward(self, x: Tensor) -> Tensor:
+        state = x.split(self.sizes, -1)[0] if self.sizes[1] else x
+        return self.coupling(x) * COUPLING_GAIN + self.network(x) - state * self.decay
 
 
 class GruVelocity(nn.Module):
@@ -54,7 +76,7 @@ class MarkovPrior(nn.Module):
     def __init__(self, config: ResolvedModel, inputs: int, velocity: type | None = None) -> None:
         """`velocity` is a class to use in place of that which `model.dynamics` names."""
         super().__init__()
-        L = config.latents
+        L, self.max_state = config.latents, config.max_state
         given = {"latents": L, "inputs": inputs}
         if velocity is None:
             velocity = config.find(DYNAMICS)
@@ -65,7 +87,11 @@ class MarkovPrior(nn.Module):
         self.initial_variance = Variance(L, 1.0, config.min_initial_variance)
 
     def forward(self, z: Tensor, inputs: Tensor | None) -> Tensor:
-        return z + self.change(z, inputs)
+        return self.bounded(z + self.change(z, inputs))
+
+    def bounded(self, z: Tensor) -> Tensor:
+        """Dynamics that are slightly unstable would overflow in a long enough forecast."""
+        return z.clamp(-self.max_state, self.max_state) if self.max_state else z
 
     def change(self, z: Tensor, inputs: Tensor | None) -> Tensor:
         x = with_inputs(z, inputs)

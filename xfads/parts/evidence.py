@@ -11,6 +11,8 @@ from torch.nn import functional as F
 from xfads.config import ResolvedModel
 from xfads.scan.functions import filled, present
 
+TS = 0.25
+
 
 @dataclass
 class LocalEvidence:
@@ -20,13 +22,15 @@ class LocalEvidence:
     missing: Float[Tensor, "*bins channels"] | None  # holes in bins that are visible
     visible: Float[Tensor, "*bins 1"]  # the bin has data, and is in no gap
     inputs: Float[Tensor, "*bins inputs"] | None
+    # The values in the data's own units, zero where hidden, and a mask of those that are not.
+    observations: Callable[[], tuple[Tensor, Tensor]]
 
 
 @dataclass
 class Evidence(LocalEvidence):
     """A batch of whole trials, whose bins are (time, trials)."""
 
-    guided: Float[Tensor, "time trials 1"]  # in no gap, and not past the last visible bin
+    guided: Float[Tensor, "time trials 1"]  # where the posterior may depart from the prior
     ends: Int[Tensor, " trials"]  # one past the last visible bin
 
 
@@ -41,6 +45,35 @@ def draw_gaps(config: ResolvedModel, ends: Tensor, steps: int) -> Bool[Tensor, "
     start, length = torch.rand(2, len(ends), device=ends.device) * ends
     stretch = (time >= start) & (time < start + config.mask_stretch * length)
     return stretch | (torch.rand(steps, len(ends), device=ends.device) < config.mask_bins)
+
+
+def draw_hidden(
+    config: ResolvedModel, forecast_from: int | None, ends: Tensor, shape: torch.Size
+) -> Bool[Tensor, "time trials channels"]:
+    """For the predictive objective: some channels of each trial, and scattered bins.
+
+    A quarter of the trials also lose a stretch, and a quarter the bins that a forecast would cover.
+    """
+    steps, trials, channels = shape
+    time = torch.arange(steps, device=ends.device)[:, None]
+    kind, start, length = torch.rand(3, trials, device=ends.device)
+    start, length = start * ends, length * ends
+    if forecast_from is not None and forecast_from < steps:
+        start = torch.where(kind < TS, forecast_from, start)
+    stop = start + config.mask_stretch * torch.where(kind < TS, ends, length)
+    gaps = (kind < TS + 0.25) & (time >= start) & (time < stop)
+    gaps |= torch.rand(steps, trials, device=ends.device) < config.mask_bins
+    lost = torch.rand(trials, channels, device=ends.device) < config.mask_channels
+    return gaps[..., None] | lost
+
+
+def draw_windows(length: int, y: Tensor, inputs: Tensor | None) -> tuple[Tensor, Tensor | None]:
+    """A random stretch of `length` bins from each trial."""
+    ends = trial_ends(~y.isnan().all(-1))
+    starts = (torch.rand(len(ends), device=y.device) * (ends - length + 1).clamp(min=1)).long()
+    time = starts + torch.arange(length, device=y.device)[:, None]
+    trial = torch.arange(len(ends), device=y.device)
+    return y[time, trial], None if inputs is None else inputs[time, trial]
 
 
 def observed_mask(y: Float[Tensor, "*bins channels"]) -> Float[Tensor, "*bins #channels"]:
@@ -93,7 +126,8 @@ class Standardiser(nn.Module):
             seen = present(y) * shown
             visible = seen.sum(-1, keepdim=True).clamp(max=1)
             values = filled((y - self.offset) * gain)
-            return LocalEvidence(values, (shown - seen) * visible, visible, self.inputs(inputs))
+            holes, known = (shown - seen) * visible, self.inputs(inputs)
+            return LocalEvidence(values, holes, visible, known, lambda: (filled(y) * seen, seen))
 
         return local
 
@@ -104,11 +138,17 @@ class Standardiser(nn.Module):
         visible = keep * ((observed * self.shown).amax(-1, keepdim=True) if has_holes else observed)
         ends = trial_ends(visible[..., 0] > 0)
         before_end = torch.arange(len(y), device=y.device)[:, None] < ends
+
+        def observations() -> tuple[Tensor, Tensor]:
+            seen = observed * self.shown * keep
+            return y.nan_to_num() * seen, seen
+
         return Evidence(
             values=(y - self.offset).mul_(self.shown / self.scale).nan_to_num_().mul_(visible),
             missing=(1 - observed) * self.shown * visible if has_holes else None,
             visible=visible,
             inputs=self.inputs(inputs),
+            observations=observations,
             guided=keep * before_end[..., None],
             ends=ends,
         )

@@ -9,10 +9,12 @@ import shutil
 import subprocess
 import tempfile
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import torch
+from filelock import FileLock
 
 from xfads.support.errors import SlowPathWarning, note_once, suggest
 from xfads.support.files import atomic
@@ -98,10 +100,19 @@ def _load(cache: Path, flags: list[str]) -> ctypes.CDLL:
     key = hashlib.sha256(source + repr((flags, system)).encode())
     library = cache / f"machine-{key.hexdigest()[:16]}.so"
     if not library.exists():
+        cache.mkdir(parents=True, exist_ok=True)
+        # A sweep's workers all start at once, and one compilation serves them.
+        with suppress(NotImplementedError), FileLock(library.with_suffix(".lock")):
+            _compile(library, flags)
+        _compile(library, flags)  # on a file system without locks
+    return ctypes.CDLL(str(library))
+
+
+def _compile(library: Path, flags: list[str]) -> None:
+    if not library.exists():
         names = (os.environ.get("CXX", "c++"), "g++", "clang++")
         if not (compiler := next(filter(None, map(shutil.which, names)), None)):
             raise RuntimeError("no C++ compiler was found")
         with atomic(library) as built:
             command = [compiler, *flags, str(SOURCES / "machine.cpp"), "-o", str(built)]
             subprocess.run(command, check=True, capture_output=True)
-    return ctypes.CDLL(str(library))

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from xfads.support.errors import InputError
 
 # Independent random streams, each seeded from (stream, seed, epoch).
-START, EPOCH, VALIDATION = range(3)
+START, EPOCH, VALIDATION, SAMPLING = range(4)
 
 
 def find_device(name: str) -> torch.device:

@@ -20,8 +20,10 @@ class Checkpoint:
     epoch: int = 0  # epochs done
     weights: dict[str, Tensor] = field(default_factory=dict)
     optimiser: dict[int, dict[str, Tensor]] = field(default_factory=dict)
+    average: dict[str, Tensor] = field(default_factory=dict)  # of the recent weights
     best_weights: dict[str, Tensor] = field(default_factory=dict)
-    best_score: float = float("inf")
+    best_score: float = float("inf")  # the lowest loss so far, or the highest score negated
+    best_by_trial: list[float] = field(default_factory=list)  # the terms of that score
     best_epoch: int = 0
     failed_steps: int = 0  # in a row
     seconds: float = 0.0
@@ -32,7 +34,7 @@ class Checkpoint:
         record = dict(vars(self))
         tensors = {
             f"{group}/{name}": tensor
-            for group in ("weights", "best_weights")
+            for group in ("weights", "average", "best_weights")
             for name, tensor in record.pop(group).items()
         }
         for index, state in record.pop("optimiser").items():

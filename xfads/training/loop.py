@@ -11,7 +11,6 @@ from xfads.config import Config
 from xfads.config.resolved import ResolvedTrain
 from xfads.data.batches import split
 from xfads.data.trials import Trials
-from xfads.evaluation.loss import mean_loss
 from xfads.methods.base import Model
 from xfads.methods.build import build_model
 from xfads.methods.resolve import resolve
@@ -20,6 +19,8 @@ from xfads.support.errors import DivergedError
 from xfads.support.placement import EPOCH, START, find_device, keep_freed_memory, seeded, threads
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.scaling import adapt
+from xfads.training.selection import holding, move_average, validate
+from xfads.training.shrinkage import shrink_heldout
 from xfads.training.steps import Steps, make_optimiser, steps_for
 
 WARM_UP = 0.03  # of the cosine schedule
@@ -48,7 +49,7 @@ def train(
         with seeded(torch.device("cpu"), START, settings.seed):
             inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
             model = build_model(config, trials.observations.shape[-1], inputs)
-        adapt(model, trials, config.data.context)
+            adapt(model, trials, config.data.context)
         model.to(device).constrain()
         optimiser, state = make_optimiser(model, settings.weight_decay), resume or Checkpoint()
         if resume:
@@ -61,16 +62,21 @@ def train(
             with seeded(device, EPOCH, settings.seed, state.epoch):
                 row = _train_epoch(steps, trials, settings, state)
             state.epoch += 1
+            move_average(model, trials, settings, state)
             if state.epoch % settings.validate_every == 0 or state.epoch == settings.epochs:
-                row |= _validate(model, trials, state)
+                with holding(model, state.average):
+                    row |= validate(model, trials, config, state)
             state.curves.append({"epoch": state.epoch} | row)
             state.weights, state.optimiser = model.state_dict(), optimiser.state_dict()["state"]
             state.seconds += time.perf_counter() - start
             on_epoch(state)
     if not state.best_weights:
-        raise DivergedError("The validation loss was never finite. Try a lower train.lr.")
+        raise DivergedError("The validation score was never finite. Try a lower train.lr.")
     model.load_state_dict(state.best_weights)
     model.progress = 1.0
+    if config.model.objective == "predictive":
+        with threads(settings.threads):
+            shrink_heldout(model, trials, config)
     return model.eval(), state
 
 
@@ -98,22 +104,3 @@ def _train_epoch(
             )
     finite = [loss for loss in losses if math.isfinite(loss)]
     return {"train/loss": float(np.mean(finite)) if finite else math.nan}
-
-
-def _validate(model: Model, trials: Trials, state: Checkpoint) -> dict[str, float]:
-    """Score the model, and keep its weights if they are the best so far.
-
-    The choice uses the loss with gaps, since without them the dynamics hardly show in it.
-    """
-    rows, settings = trials.indices("valid"), model.config.model
-    scores = {}
-    if len(rows):
-        scores["valid/loss"] = score = mean_loss(model, trials, rows)
-        if settings.mask_bins or settings.mask_stretch:
-            scores["valid/gap_loss"] = score = mean_loss(model, trials, rows, gaps=True)
-    else:
-        score = -state.epoch if not state.failed_steps else math.nan  # the latest is the best
-    if score < state.best_score:
-        state.best_score, state.best_epoch = score, state.epoch
-        state.best_weights = {name: value.clone() for name, value in model.state_dict().items()}
-    return scores

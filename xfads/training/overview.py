@@ -1,4 +1,4 @@
-"""One picture of a fit: its loss curves, and one trial smoothed and forecast."""
+"""One picture of a fit: its curves, one trial smoothed and forecast, and how far to trust it."""
 
 import io
 from pathlib import Path
@@ -13,6 +13,7 @@ from xfads.methods.base import Model
 from xfads.methods.resolve import resolve
 from xfads.support.placement import threads
 from xfads.training.checkpoint import Checkpoint
+from xfads.training.trust_panels import draw_calibration, draw_scores, draw_variances
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73")
 LABELS = {"train/loss": "train", "valid/loss": "valid", "valid/gap_loss": "valid, with gaps"}
@@ -23,7 +24,8 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     split = "valid" if len(trials.indices("valid")) else "train"
     rows = trials.indices(split)
     row = rows[[trials.lengths[rows].argmax()]]
-    bins, start = int(trials.lengths[row[0]]), resolve(model.config, trials).data.forecast_from
+    windows = resolve(model.config, trials).data
+    bins, start = int(trials.lengths[row[0]]), windows.forecast_from
     with threads(model.config.train.threads):
         smoothed = [part[0] for part in estimate(model, trials, row, "smooth", bins)]
         forecast = estimate(model, trials, row, "forecast", start)
@@ -34,10 +36,10 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     data, fitted, ahead = ((x - offset) / scale for x in (y, smoothed[2], ahead))
 
     # Fixed margins: a layout engine would cost a short run more than its training.
-    figure = Figure(figsize=(13, 7), dpi=90)
-    margins = {"left": 0.06, "right": 0.98, "bottom": 0.08, "top": 0.88}
+    figure = Figure(figsize=(13, 10), dpi=90)
+    margins = {"left": 0.06, "right": 0.98, "bottom": 0.06, "top": 0.91}
     panels = figure.subplot_mosaic(
-        "LLDDPP;ZZZFFF", gridspec_kw=margins | {"wspace": 0.7, "hspace": 0.4}
+        "LLDDPP;ZZZFFF;SSCCVV", gridspec_kw=margins | {"wspace": 0.7, "hspace": 0.4}
     )
     title = f"{model.label} on {Path(trials.name).name}"
     figure.suptitle(f"{title}: trial {trials.trial_ids[row[0]]} ({split})", parse_math=False)
@@ -57,11 +59,16 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
         panels[key].set(title=f"{name} (blue to red: ±{top:.2g} s.d.)", ylabel="Channel")
     _latents(panels["Z"], time, smoothed[0], smoothed[1])
     _forecast(panels["F"], time, data, fitted, ahead, trials)
+    with threads(model.config.train.threads):
+        draw_scores(panels["S"], model, trials, windows)
+        draw_calibration(panels["C"], model, trials, rows, start)
+        draw_variances(panels["V"], model, trials, rows, windows.context)
     for key in "DPZF":
         panels[key].set_xlabel("Time (s)" if trials.bin_size else "Time (bins)")
     for key in "LDPZF":
         panels[key].locator_params(nbins=5)
-        panels[key].title.set_fontsize(10)
+    for panel in panels.values():
+        panel.title.set_fontsize(10)
     picture = io.BytesIO()
     figure.savefig(picture, format="png", pil_kwargs={"compress_level": 3})
     return picture.getvalue()
@@ -77,7 +84,7 @@ def _losses(axes: Axes, state: Checkpoint) -> None:
     if settled and (span := max(settled) - min(settled)) > 0:
         axes.set_ylim(min(settled) - 0.05 * span, max(settled) + 0.3 * span)
     axes.axvline(state.best_epoch, color="0.5", ls=":", label="kept")
-    axes.set(title="Loss", xlabel="Epoch", ylabel="Negative ELBO (nats a bin)")
+    axes.set(title="Loss", xlabel="Epoch", ylabel="Objective (nats a bin)")
     axes.legend(fontsize=8, loc="upper right")
 
 

@@ -6,8 +6,11 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from xfads.data.batches import batch
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
+
+START_TRIALS = 500
 
 
 def _moments(array: np.ndarray, rows: np.ndarray, ends: np.ndarray) -> tuple[Tensor, ...]:
@@ -42,3 +45,5 @@ def adapt(model: Model, trials: Trials, context: int) -> None:
         mean, deviation, _ = _moments(trials.inputs, rows, ends)
         standardiser.input_offset.copy_(mean)
         standardiser.input_scale.copy_(torch.where(deviation > 0, deviation, 1))
+    some = rows[:: -(-len(rows) // START_TRIALS)]
+    model.start_from(torch.from_numpy(batch(trials, some, context)[0]).to(standardiser.offset))

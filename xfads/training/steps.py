@@ -11,21 +11,30 @@ from torch import Tensor
 from xfads.data.batches import batch, split
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
+from xfads.parts.networks import Variance
 from xfads.scan import routes
 from xfads.training import graphs
 
+SPREAD_GAIN = 5  # on the rate of log variances, which may start many e-folds from the truth
 RESIDENT_SHARE = 0.25  # of a GPU's free memory, at most, holds the training trials
 
 
 def make_optimiser(model: Model, weight_decay: float = 0.0) -> torch.optim.Optimizer:
     """Its learning rate is a tensor, so that a captured step sees it change."""
     settings, like = model.config.train, model.standardiser.offset
+    spreads: set[Tensor] = set()
+    if model.config.model.objective == "predictive":
+        variances = (part.log_excess for part in model.modules() if isinstance(part, Variance))
+        spreads = {*variances, *model.likelihood.spreads()}
     matrices = [p for p in model.parameters() if p.ndim > 1]
-    vectors = [p for p in model.parameters() if p.ndim <= 1]
+    vectors = [p for p in model.parameters() if p.ndim <= 1 and p not in spreads]
     groups: list[dict[str, Any]] = [
         {"params": matrices, "weight_decay": weight_decay},
         {"params": vectors, "weight_decay": 0.0},
     ]
+    if spreads:
+        ordered = [p for p in model.parameters() if p in spreads]
+        groups.append({"params": ordered, "weight_decay": 0.0, "gain": SPREAD_GAIN})
     for group in groups:
         group["lr"] = torch.full((), settings.lr, dtype=torch.float32, device=like.device)
     return torch.optim.AdamW(groups, settings.lr, fused=True, capturable=like.is_cuda)
@@ -73,7 +82,7 @@ class HostSteps:
         for rows, done, rate in zip(batches, progress, rates, strict=True):
             model.progress = float(done)
             for group in self.optimiser.param_groups:
-                group["lr"].fill_(rate)
+                group["lr"].fill_(rate * group.get("gain", 1))
             data = batch(self.trials, rows, model.config.data.context)
             losses.append(take_step(model, self.optimiser, *data).item())
         return losses
@@ -128,7 +137,7 @@ class DeviceSteps:
                 target.copy_(source.index_select(0, rows))
             self.progress.copy_(done)
             for group in self.optimiser.param_groups:
-                group["lr"].copy_(rate)
+                group["lr"].copy_(rate * group.get("gain", 1))
             self.replay = self.replay or graphs.captured(self.step, self.model, self.optimiser)
             losses.append(self.replay().clone())
         routes.note(routes.PLAIN if self.replay == self.step else graphs.ROUTE)

@@ -12,6 +12,7 @@ from sweeps.planning import signature
 from sweeps.planning.plan import Planner
 from sweeps.planning.sweep_file import load_sweep, load_sweeps
 from xfads.config import flatten
+from xfads.methods.resolve import resolve_without_data
 from xfads.methods.source import meaning
 from xfads.training.steps import make_optimiser, take_step
 
@@ -62,7 +63,7 @@ def test_a_signature_follows_the_code_but_not_its_comments_or_other_methods():
     assert of('def f(x):\n    "Why."\n    return (x +\n 1)  # so\n') == code
     assert of("def f(x):\n    return x + 2\n") != code
     files = (
-        signature.source_of(small_config("model.method=dkf", "model.likelihood=poisson").model)
+        signature.source_of(resolve_without_data(small_config("model.method=dkf")).model)
         .hashes()
         .keys()
     )

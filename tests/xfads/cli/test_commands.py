@@ -27,7 +27,7 @@ def fitted(tmp_path_factory, circling):
 
 def test_fit_writes_a_model_its_metrics_and_a_picture(fitted, circling):
     metrics = json.loads((fitted / "model/metrics.json").read_text())
-    names = ("loss", "context_r2", "forecast_r2", "context_bps", "forecast_bps", "co_bps")
+    names = ("loss", "context_r2", "forecast_r2", "context_bps", "forecast_bps", "co_bps", "score")
     assert set(metrics) == {f"{split}/{name}" for split in ("valid", "test") for name in names}
     assert metrics == xfads.evaluate(xfads.load_model(fitted / "model"), circling)
     assert (fitted / "model/overview.png").read_bytes().startswith(b"\x89PNG")
@@ -48,6 +48,11 @@ def test_fit_takes_the_free_cores_unless_a_config_says_otherwise(fitted, tmp_pat
     assert threads("stored", "--config", ROOT / "tests/formats/v1/model/config.yaml") == 1
     (tmp_path / "cpu.max").write_text("150000 100000\n")
     assert threads("container", *QUICK) == 1
+
+
+def test_fit_says_when_it_is_behind_the_regression(fitted, tmp_path, capsys):
+    assert run("fit", fitted / "data.npz", "--out", tmp_path / "m", *SMALL, "train.epochs=1") == 0
+    assert "is behind a plain regression on: valid hidden channels" in capsys.readouterr().out
 
 
 def test_fit_records_its_route(fitted, tmp_path, monkeypatch):

@@ -30,6 +30,26 @@ def test_it_passes_the_checks_that_users_methods_get(method):
     check_method(method)
 
 
+@pytest.mark.parametrize("method", ["xfads", "xfads_causal", "dkf"])
+def test_it_passes_them_with_the_papers_encoder_and_objective(method):
+    check_method(method, "model.objective=elbo")
+
+
+def test_trials_draw_their_own_noise_so_that_its_error_averages_out():
+    """Under linear dynamics, the exact forecast from a first bin is known."""
+    errors = {}
+    for draws in ("own", "shared"):
+        torch.manual_seed(0)
+        model = untrained(
+            "svae", f"model.draws={draws}", "model.inference_samples=4"
+        ).requires_grad_(False)
+        y, A = torch.randn(400, 1, 12), model.transition()
+        exact = (A @ model.covariance(y)[:, 0] @ A.T).diagonal(0, 1, 2) + model.prior.state_noise()
+        # Two antithetic pairs have the right variance on average.
+        errors[draws] = (model.forecast(y, 1).variances[:, 0] / exact - 1).mean(0).abs().max()
+    assert errors["own"] < 0.12 and errors["shared"] > 0.3
+
+
 def test_a_scored_forecast_ignores_the_future(circling):
     model, changed = untrained("xfads"), circling.observations.copy()
     changed[:, 6:] += 5
@@ -74,7 +94,11 @@ def test_a_noncausal_method_says_that_it_cannot_stream():
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     "settings",
-    [["model.likelihood=poisson", "model.dynamics=gru"], ["model.readout=mlp", "model.latents=40"]],
+    [
+        ["model.likelihood=poisson", "model.dynamics=gru"],
+        ["model.readout=mlp", "model.latents=40"],
+        ["model.samples=null"],
+    ],
 )
 def test_no_tensor_strays_from_the_models_device(method, settings):
     strays = []
@@ -89,7 +113,7 @@ def test_no_tensor_strays_from_the_models_device(method, settings):
             return result
 
     # Meta tensors hold no values, so reading one on the host, which would stall a GPU, raises too.
-    model = untrained(method, *settings, inputs=1).to("meta")
+    model = untrained(method, *settings, "model.draws=shared", inputs=1).to("meta")
     y, inputs = torch.empty(2, 3, 12, device="meta"), torch.empty(2, 4, 1, device="meta")
     with Watching():
         model.loss(y, inputs[:, :3]).backward()
@@ -120,7 +144,7 @@ def test_it_reads_every_key_that_it_declares(method, y):
     rebuilt.loss(y).backward()
     make_optimiser(rebuilt).step()
     rebuilt.constrain()
-    assert METHODS[method].keys <= read
+    assert METHODS[method].keys - {"encoder"} <= read  # which chooses the class
 
 
 @pytest.mark.parametrize("method", CAUSAL)

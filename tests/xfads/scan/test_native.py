@@ -6,6 +6,7 @@ from helpers import small_config
 from torch.nn import functional as F
 
 import xfads
+from xfads.config.kinds import LIKELIHOOD
 from xfads.methods import METHODS
 from xfads.parts.networks import run_gru, run_gru_backward
 from xfads.scan import compiler, plain, program, routes, scan, summed
@@ -79,6 +80,21 @@ def test_every_method_has_the_same_loss_gradients_and_estimates(
     for expected, found in zip(*both_routes(work), strict=True):
         margin = (1e-10 if dtype == torch.float64 else 2e-4) * (expected.abs().max().item() + 0.01)
         torch.testing.assert_close(found, expected, rtol=0, atol=margin)
+
+
+@pytest.mark.usefixtures("float64")
+@pytest.mark.parametrize("likelihood", LIKELIHOOD.built_in)
+def test_the_likelihood_encoder_has_the_same_loss_gradients_and_estimates(likelihood, both_routes):
+    settings = ["model.latents=5", "model.hidden=16", f"model.likelihood={likelihood}"]
+    model = xfads.build_model(xfads.load_config(overrides=settings), channels=70, inputs=2)
+    y, inputs = torch.bernoulli(torch.full((9, 4, 70), 0.3)), torch.randn(9, 6, 2)
+
+    def work():
+        loss = model.loss(y, inputs[:, :4])
+        gradients = torch.autograd.grad(loss, list(model.parameters()))
+        return [loss, *gradients, *model.smooth(y, inputs[:, :4]), *model.forecast(y, 2, inputs)]
+
+    torch.testing.assert_close(*both_routes(work))
 
 
 @pytest.mark.usefixtures("float64")

@@ -5,6 +5,7 @@ from helpers import small_config
 
 import xfads
 from xfads.evaluation.loss import mean_loss
+from xfads.evaluation.unseen import Unseen
 from xfads.methods import METHODS
 from xfads.support.errors import DivergedError
 from xfads.training.checkpoint import Checkpoint
@@ -15,9 +16,9 @@ def same_weights(first, second):
     return all(map(torch.equal, first.state_dict().values(), second.state_dict().values()))
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_a_resumed_run_ends_with_exactly_the_same_weights(method, circling):
-    config, saved = small_config(f"model.method={method}", "train.epochs=6"), []
+@pytest.mark.parametrize("setting", [*(f"method={name}" for name in METHODS), "samples=null"])
+def test_a_resumed_run_ends_with_exactly_the_same_weights(setting, circling):
+    config, saved = small_config(f"model.{setting}", "train.epochs=6"), []
     whole, state = train(circling, config, lambda state: saved.append(state.to_bytes()))
     torch.manual_seed(99)
     resumed, again = train(circling, config, resume=Checkpoint.from_bytes(saved[2], "test"))
@@ -34,11 +35,29 @@ def test_the_seed_alone_decides_and_the_callers_random_state_is_left_as_it_was(c
 
 
 def test_the_best_epoch_is_kept_and_not_the_last(circling):
-    config = small_config("train.epochs=12", "train.lr=0.2", "train.schedule=exponential")
+    config = small_config(
+        "train.epochs=12",
+        "train.lr=0.2",
+        "train.schedule=exponential",
+        "train.select=loss",
+        "train.batch_size=32",
+    )
     model, state = train(circling, config)
     losses = [row["valid/gap_loss"] for row in state.curves]
     assert state.best_epoch == np.nanargmin(losses) + 1 < 12
     assert mean_loss(model, circling, circling.indices("valid"), gaps=True) == np.nanmin(losses)
+
+
+@pytest.mark.parametrize(
+    ("last", "kept"),
+    [([1.1, 1.1, 1.1], 2), ([0.96, 0.96, 0.96], 1), ([1.02, 1.02, 0.8], 2), ([1.1, 1.1, -9], 1)],
+)
+def test_the_score_keeps_a_later_model_unless_it_is_clearly_behind(
+    last, kept, circling, monkeypatch
+):
+    scores = (Unseen(sum(terms), None, tuple(terms)) for terms in ([1, 1, 1], last))
+    monkeypatch.setattr("xfads.training.selection.unseen", lambda *_: next(scores))
+    assert train(circling, small_config("train.epochs=2"))[1].best_epoch == kept
 
 
 def test_test_trials_behaviour_and_bins_past_the_context_do_not_touch_the_model(circling):

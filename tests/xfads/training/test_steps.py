@@ -56,10 +56,18 @@ def weights(steps):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
-    "more", [["model.dynamics=gru"], ["model.likelihood=gaussian", "model.latents=40"]]
+    "more",
+    [
+        ["model.dynamics=gru"],
+        ["model.samples=null", "model.window=2"],
+        ["model.likelihood=gaussian", "model.latents=40"],
+    ],
 )
 def test_every_step_is_the_same_operations_and_never_waits(method, more, circling, monkeypatch):
-    monkeypatch.setattr(sys.modules["torch.optim.adam"], "_device_dtype_check_for_fused", id)
+    # torch's releases differ in where they refuse a fused update on this device.
+    for module in ("torch.optim.adam", "torch.optim.adamw", "torch.optim.optimizer"):
+        name = "_get_fused_kernels_supported_devices"
+        monkeypatch.setattr(sys.modules[module], name, lambda: ["meta"], raising=False)
     y = circling.observations[:, :3]
     trials = xfads.make_trials(y, inputs=y[..., :1], heldout=circling.heldout)
     steps = feeder(DeviceSteps, trials, f"model.method={method}", *more, device="meta")
@@ -83,7 +91,14 @@ def test_padding_a_batch_changes_no_update(method, circling, monkeypatch):
         return draws.to(like).expand(-1, like.shape[1], -1, -1)
 
     monkeypatch.setattr(base, "fresh_noise", noise)
-    keys = ("dropout", "coordinated_dropout", "mask_bins", "mask_stretch")
+    keys = (
+        "dropout",
+        "coordinated_dropout",
+        "mask_bins",
+        "mask_stretch",
+        "mask_channels",
+        "feedforward_dropout",
+    )
     results = []
     for kind in (HostSteps, DeviceSteps):
         torch.manual_seed(0)

@@ -1,0 +1,22 @@
+"""What `xfads fit` says of the model beside the regression."""
+
+from xfads.config import ResolvedConfig
+from xfads.data.trials import Trials
+from xfads.evaluation.regression import regression_scores
+from xfads.evaluation.unseen import PARTS, unit, unseen
+from xfads.methods.base import Model
+
+
+def comparison(model: Model, trials: Trials, config: ResolvedConfig) -> list[str]:
+    lines, behind = [f"{f'Unseen values, in {unit(trials)}':38}{'model':>10}{'regression':>12}"], []
+    for split, theirs in regression_scores(trials, config.data).items():
+        ours = unseen(model, trials, trials.indices(split), config.data)
+        for name, own, other in zip(PARTS, ours[:2], theirs[:2], strict=True):
+            if own is not None and other is not None:
+                lines.append(f"  {split:6}{name:30}{own:10.4f}{other:12.4f}")
+                behind += [f"{split} {name}"] * (own < other)
+    if len(lines) == 1:
+        return ["There is nothing to compare with the regression: that needs valid trials."]
+    if behind:
+        return [*lines, f"The model is behind a plain regression on: {', '.join(behind)}."]
+    return [*lines, "The model is not behind a plain regression on any of these."]

@@ -1,0 +1,167 @@
+"""The simplest thing that could work: smooth, take principal components, and regress.
+
+It predicts the same unseen values as `score` does, from the same data. Its widths and penalties
+are chosen on `valid`.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from xfads.config.resolved import ResolvedData
+from xfads.data.trials import Trials
+from xfads.evaluation.metrics import tally
+from xfads.evaluation.unseen import Unseen, hidden_channels
+
+WIDTHS = (0.4, 1, 2, 4)  # bins, of the Gaussian that smooths
+MEMORIES = (1, 4)  # bins, of the exponential mean that a forecast starts from
+PENALTIES = (0.003, 0.01, 0.03, 0.1, 0.3, 1, 3)  # a bin, on components of unit mean variance
+COMPONENTS, FORECAST_COMPONENTS, CLOCK, HORIZONS = 48, (8, 20), 20, 4
+MOST_NUMBERS, MOST_PRODUCTS = 2**23, 2e9  # beyond these it is fitted on a part of the data
+LENGTHS = (0.2, 1)  # of a Newton step; each channel takes the best
+CLOCK_GAIN, NEWTON_STEPS = 4, 7
+
+Splits = dict[str, np.ndarray]  # an array of trials for each split that has any
+
+_found: dict[tuple[str, int, int], dict[str, Unseen]] = {}
+
+
+def regression_scores(trials: Trials, data: ResolvedData) -> dict[str, Unseen]:
+    """For `valid` and `test`, where there are such trials. A sweep's runs share the result."""
+    if (key := (trials.digest, data.context, data.forecast_from)) not in _found:
+        _found[key] = _scores(trials, data) if len(trials.indices("valid")) else {}
+    return _found[key]
+
+
+def _scores(trials: Trials, data: ResolvedData) -> dict[str, Unseen]:
+    hidden, counts, start = hidden_channels(trials), trials.are_counts, data.forecast_from
+    rows = {name: trials.indices(name) for name in ("train", "valid", "test")}
+    most = max(8, MOST_NUMBERS // trials.observations[0].size)
+    rows["train"] = rows["train"][:: -(-len(rows["train"]) // most)]
+    y = {name: trials.observations[found] for name, found in rows.items() if len(found)}
+    x = _centred({name: np.sqrt(part) if counts else part for name, part in y.items()})
+
+    def smoothed() -> Iterator[Splits]:
+        for width in WIDTHS:
+            blurred = {k: _blur(part[:, : data.context, ~hidden], width) for k, part in x.items()}
+            yield _components(blurred, COMPONENTS)
+
+    def remembered() -> Iterator[Splits]:
+        ahead = _bumps(y["train"].shape[1] - start, HORIZONS)
+        for memory in MEMORIES:
+            past = {k: _recent(part[:, :start, ~trials.heldout], memory) for k, part in x.items()}
+            for count in FORECAST_COMPONENTS:
+                yield {
+                    k: (part[..., None] * ahead[:, None]).reshape(len(part), len(ahead), -1)
+                    for k, part in _components(past, count).items()
+                }
+
+    targets = {name: part[:, : data.context, hidden] for name, part in y.items()}
+    channels = _regress(smoothed(), targets, counts) if hidden.any() else {}
+    forecast = _regress(remembered(), {name: part[:, start:] for name, part in y.items()}, counts)
+    return {name: Unseen(channels.get(name), forecast[name]) for name in y if name != "train"}
+
+
+def _means(y: np.ndarray) -> np.ndarray:
+    return np.nansum(y, 0) / np.maximum((~np.isnan(y)).sum(0), 1)
+
+
+def _centred(x: Splits) -> Splits:
+    mean = _means(x["train"].reshape(-1, x["train"].shape[-1])).astype(np.float32)
+    return {name: part - mean for name, part in x.items()}
+
+
+def _blur(x: np.ndarray, width: float) -> np.ndarray:
+    parts = np.nan_to_num(x), (~np.isnan(x)).astype(np.float32)
+    total, weight = (gaussian_filter1d(part, width, axis=1, mode="constant") for part in parts)
+    return total / (weight + 1e-6)
+
+
+def _recent(x: np.ndarray, memory: float) -> np.ndarray:
+    """Two exponential means of the past, as a single bin."""
+    ages = np.arange(x.shape[1])[::-1, None]
+    means = []
+    for weights in (np.exp(-ages / scale) * ~np.isnan(x) for scale in (memory, 4 * memory)):
+        means.append((np.nan_to_num(x) * weights).sum(1) / (weights.sum(1) + 1e-6))
+    return np.concatenate(means, -1)[:, None]
+
+
+def _components(x: Splits, count: int) -> Splits:
+    rows = x["train"].reshape(-1, x["train"].shape[-1]).astype(np.float64)
+    if len(rows) < rows.shape[1]:
+        vectors = np.linalg.svd(rows, full_matrices=False)[2][:count].T
+    else:
+        vectors = np.linalg.eigh(rows.T @ rows)[1][:, -count:]
+    spread = np.sqrt(np.square(rows @ vectors).mean())
+    return {name: part @ vectors / (spread or 1) for name, part in x.items()}
+
+
+def _bumps(bins: int, count: int) -> np.ndarray:
+    """Overlapping triangles that add up to one in each bin."""
+    count = min(bins, count)
+    return np.maximum(0, 1 - np.abs(np.linspace(0, count - 1, bins)[:, None] - np.arange(count)))
+
+
+def _regress(options: Iterator[Splits], y: Splits, counts: bool) -> dict[str, float | None]:
+    """Least squares picks the features and the penalty. Counts then get a Poisson regression."""
+    clock = CLOCK_GAIN * _bumps(y["train"].shape[1], CLOCK)  # for the trial average
+    present = ~np.isnan(y["train"]).all(-1)
+    if not present.any():
+        return dict.fromkeys(y)
+    target = y["train"][present].astype(np.float64)
+    level = _means(target)
+    target = np.where(np.isnan(target), level, target)
+    unit = np.sqrt(level + 0.01) if counts else 1  # so that each spike counts alike
+
+    def with_clock(x: np.ndarray) -> np.ndarray:
+        return np.concatenate([x, np.broadcast_to(clock, (len(x), *clock.shape))], -1)
+
+    best: tuple[float, float, Splits, np.ndarray] | None = None
+    for features in options:
+        train, valid = with_clock(features["train"])[present], with_clock(features["valid"])
+        gram, cross = train.T @ train / len(train), train.T @ (target - level) / len(train)
+        for penalty in PENALTIES:
+            weight = np.linalg.solve(gram + penalty * np.eye(len(gram)), cross)
+            error = float(np.nansum(np.square((valid @ weight + level - y["valid"]) / unit)))
+            if best is None or error < best[0]:
+                best = error, penalty, features, weight
+    assert best is not None
+    _, penalty, features, weight = best
+    weights = [weight]
+    if counts:
+        level, train = np.log(level + 0.5 / len(target)), with_clock(features["train"])[present]
+        weights = [_poisson(train, target, level, penalty * factor) for factor in (0.2, 1, 5)]
+
+    def score(weight: np.ndarray, name: str) -> float | None:
+        readout = with_clock(features[name]) @ weight + level
+        predicted = np.exp(np.minimum(readout, 30)) if counts else readout
+        return tally(counts, len(level)).add(y[name], predicted).value()
+
+    weight = max(weights, key=lambda weight: score(weight, "valid") or 0.0)
+    return {name: score(weight, name) for name in y if name != "train"}
+
+
+def _poisson(x: np.ndarray, y: np.ndarray, level: np.ndarray, penalty: float) -> np.ndarray:
+    """Newton's method for all channels at once. The curvature may come from a part of the bins."""
+    size = x.shape[1]
+    most = int(MOST_PRODUCTS / size**2 / max(128, y.shape[1]))
+    rows = np.random.default_rng(0).permutation(len(x))[: max(most, 10 * size)]
+    some = x[rows].astype(np.float32)
+    outer = (some[:, :, None] * some[:, None]).reshape(len(some), -1)
+    ridge, weight = penalty * np.exp(level / 2), np.zeros((size, y.shape[1]))
+    for _ in range(NEWTON_STEPS):
+        rate = np.exp(x @ weight + level)
+        curvature = (rate[rows].T.astype(np.float32) @ outer).reshape(-1, size, size) / len(some)
+        gradient = x.T @ (y - rate) / len(x) - ridge * weight
+        system = curvature + ridge[:, None, None] * np.eye(size)
+        step = np.linalg.solve(system, gradient.T[..., None])[..., 0].T
+        step /= np.maximum(1, (x @ step).max(0) / 4)  # the expansion holds only so far
+        change = x @ step
+        gains = [
+            (y * change * t - rate * np.expm1(change * t)).mean(0)
+            - ridge * ((weight + t * step / 2) * t * step).sum(0)
+            for t in LENGTHS
+        ]
+        weight += step * np.take(LENGTHS, np.argmax(gains, 0))
+    return weight

@@ -1,0 +1,62 @@
+"""`score`: how well a model predicts values that it was not shown.
+
+It rests on predictions alone, and its unit on the data alone, so it compares any two models.
+"""
+
+import statistics
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from xfads.config.resolved import ResolvedData
+from xfads.data.batches import split
+from xfads.data.trials import Trials
+from xfads.evaluation.estimates import BATCH, estimate
+from xfads.evaluation.metrics import tally
+from xfads.methods.base import Model
+
+PARTS = ("hidden channels", "forecast")
+
+
+class Unseen(NamedTuple):
+    """In bits per spike for counts, and otherwise as shares of the variance."""
+
+    channels: float | None  # of those that `hidden_channels` gives, from the others
+    forecast: float | None
+    by_trial: tuple[float, ...] = ()  # each trial's term of the score, but for a constant
+
+    @property
+    def score(self) -> float:
+        parts = [part for part in (self.channels, self.forecast) if part is not None]
+        return statistics.fmean(parts) if parts else 0.0
+
+
+def unit(trials: Trials) -> str:
+    return "bits per spike" if trials.are_counts else "share of variance"
+
+
+def hidden_channels(trials: Trials) -> np.ndarray:
+    """The dataset's held-out channels. If it has none, every fourth, or else the last."""
+    index = np.arange(len(trials.heldout))
+    if trials.heldout.any():
+        return trials.heldout
+    return index % 4 == 3 if len(index) > 3 else (index == index[-1]) & (index > 0)
+
+
+def unseen(model: Model, trials: Trials, rows: np.ndarray, data: ResolvedData) -> Unseen:
+    hidden = hidden_channels(trials)
+    channels, ahead = (tally(trials.are_counts, n) for n in (int(hidden.sum()), len(hidden)))
+    for batch in split(rows, BATCH):
+        y, order = trials.observations[batch], np.arange(len(batch))
+        inputs = None if trials.inputs is None else trials.inputs[batch]
+        shown = np.where(hidden, np.float32(np.nan), y)
+        part = replace(trials, observations=shown, inputs=inputs, lengths=trials.lengths[batch])
+        smoothed = estimate(model, part, order, "smooth", data.context).predictions
+        channels.add(y[:, : data.context, hidden], smoothed[..., hidden])
+        forecast = estimate(model, trials, batch, "forecast", data.forecast_from).predictions
+        ahead.add(y[:, data.forecast_from :], forecast)
+    terms = [part.by_trial() for part in (channels, ahead) if part.value() is not None]
+    return Unseen(
+        channels.value(), ahead.value(), tuple(np.mean(terms, 0).tolist() if terms else ())
+    )

@@ -1,0 +1,15 @@
+"""Observation models. `base.Likelihood` is what they, and a user's, are subclasses of."""
+
+from xfads.parts.likelihoods.base import Likelihood
+from xfads.parts.likelihoods.counts import NegativeBinomial, Poisson
+from xfads.parts.likelihoods.events import Bernoulli, ZeroInflatedGamma
+from xfads.parts.likelihoods.gaussian import Gaussian
+
+__all__ = [
+    "Bernoulli",
+    "Gaussian",
+    "Likelihood",
+    "NegativeBinomial",
+    "Poisson",
+    "ZeroInflatedGamma",
+]

@@ -1,0 +1,180 @@
+"""What every likelihood is: a readout from the latents, and a distribution around it."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+import numpy as np
+import torch
+from jaxtyping import Float
+from numpy.polynomial.hermite_e import hermegauss
+from torch import Tensor, nn
+from torch.nn import functional as F
+
+from xfads.config import ResolvedModel
+from xfads.inference.expansion import Expand
+from xfads.scan import summed
+from xfads.support.errors import InputError
+
+# Gauss–Hermite quadrature: the points of a standard normal, each with its weight.
+QUADRATURE = [
+    (float(x), float(w) / math.sqrt(2 * math.pi)) for x, w in zip(*hermegauss(7), strict=True)
+]
+# What a subclass may supply in a faster form, and the plain form that it must agree with.
+FASTER = {
+    "log_density": ("loss", "expected_loss", "predictive_loss", "expander", "quadratic", "draw"),
+    "expectation": ("mean", "predicted"),
+}
+
+Term = Callable[..., Tensor]
+
+
+def _features(z: Tensor, layer: Sequence[Tensor]) -> Tensor:
+    return F.silu(F.linear(z, *layer)) if layer else z
+
+
+def _node(mean: Tensor, variance: Tensor, point: float) -> Tensor:
+    return mean + (variance + 1e-12).sqrt() * point
+
+
+class Likelihood(nn.Module):
+    """Reads the first `readout_latents` latents through an optional hidden layer.
+
+    A subclass supplies `log_density` and `expectation`. One that can do better than to hold every
+    sample's readout at once supplies `loss` and `mean` instead.
+    """
+
+    counts: ClassVar[bool] = False  # whether it is of counts, and so is scored in bits per spike
+    filler: ClassVar[float] = 1.0  # a possible value, which stands in where one is missing
+    quadratic: ClassVar[bool] = False  # whether the log density is, in the readout
+
+    @classmethod
+    def needs(cls, y: np.ndarray) -> str:
+        """What it needs of the data that this trial lacks, if anything."""
+        return ""
+
+    def __init__(self, config: ResolvedModel, channels: int) -> None:
+        super().__init__()
+        self.read = config.readout_latents
+        self.hidden = nn.Linear(self.read, config.hidden) if config.readout == "mlp" else None
+        self.output = nn.Linear(config.hidden if self.hidden else self.read, channels)
+
+    def log_density(
+        self,
+        readout: Float[Tensor, "bins samples channels"],
+        y: Float[Tensor, "bins 1 channels"],
+    ) -> Float[Tensor, "bins samples channels"]:
+        """log p(y | readout), of observations in the data's units."""
+        raise NotImplementedError
+
+    def expectation(self, readout: Float[Tensor, "*bins channels"]) -> Tensor:
+        """The mean of that distribution."""
+        raise NotImplementedError
+
+    def __init_subclass__(cls) -> None:
+        # A parent's faster forms would compute the parent's distribution.
+        super().__init_subclass__()
+        for plain, forms in FASTER.items():
+            for fast in set(forms) - vars(cls).keys() if plain in vars(cls) else ():
+                setattr(cls, fast, getattr(Likelihood, fast))
+
+    def draw(self, readout: Tensor) -> Tensor:
+        """An observation for each readout, from torch's global generator."""
+        raise InputError(f"{type(self).__name__} has no `draw`, so observations cannot be sampled.")
+
+    def observe(self, z: Tensor) -> Tensor:
+        return self.draw(self.output(self.features(z)))
+
+    def expander(self) -> Expand:
+        """For `model.encoder=likelihood`: a function in operations that a step may use.
+
+        From the readout's mean and variance and from y, it gives the log density's slope and its
+        negated curvature. With no variance, it is a first step, which must not overshoot.
+        """
+        raise NotImplementedError
+
+    def spreads(self) -> list[nn.Parameter]:
+        """Its parameters that are logarithms of a spread, and so have far to go in training."""
+        return []
+
+    def expected_loss(self, mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
+        """−E log p(y | readout) of each value, for a Gaussian readout."""
+        first, *rest = (self.log_density(_node(mean, variance, x), y) * w for x, w in QUADRATURE)
+        return -sum(rest, first)
+
+    def predictive_loss(self, mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
+        """−log E p(y | readout), which unlike `expected_loss` does not reward a narrow belief."""
+        parts = [self.log_density(_node(mean, variance, x), y) + math.log(w) for x, w in QUADRATURE]
+        return -torch.stack(parts).logsumexp(0)
+
+    def predicted(self, mean: Tensor, variance: Tensor) -> Tensor:
+        """The expected observation, for a Gaussian readout."""
+        first, *rest = (self.expectation(_node(mean, variance, x)) * w for x, w in QUADRATURE)
+        return sum(rest, first)
+
+    def sampled_predictive_loss(
+        self, z: Float[Tensor, "bins samples latents"], y: Float[Tensor, "bins channels"]
+    ) -> Float[Tensor, "bins channels"]:
+        """`predictive_loss`, with the moments of the readout taken from samples."""
+        readout = self.output(self.features(z))
+        mean = readout.mean(1)
+        variance = (readout - mean[:, None]).square().sum(1) / max(1, z.shape[1] - 1)
+        return self.predictive_loss(mean, variance, y.nan_to_num(self.filler))
+
+    def start_from(self, y: Float[Tensor, "trials time channels"]) -> None:
+        """Turn a linear readout to the principal components of what two adjacent bins share."""
+        bias = self.output.bias
+        slope, curvature = self.expander()(bias, 0 * bias, y.nan_to_num(self.filler))
+        curvature = curvature.expand_as(y).mean((0, 1))
+        residuals = slope * ~y.isnan() / (curvature + 0.01).sqrt()
+        rows = (residuals + residuals.roll(1, 1)).flatten(0, 1) / 2
+        rank = min(self.read, *rows.shape)
+        _, values, vectors = torch.svd_lowrank(rows, min(rank + 8, *rows.shape), niter=4)
+        weight = (vectors * values)[:, :rank] / (len(rows) * (curvature[:, None] + 0.2)).sqrt()
+        self.output.weight.mul_(0.1)[:, :rank] += 0.7 * weight
+        self.output.weight.div_(self.output.weight.norm(dim=1, keepdim=True).clamp(min=1))
+        if self.counts:
+            bias.sub_(self.output.weight.square().sum(1) / 2)
+
+    def features(self, z: Tensor) -> Tensor:
+        return _features(self._seen(z), self._hidden_layer())
+
+    def loss(
+        self,
+        z: Float[Tensor, "bins samples latents"],
+        y: Float[Tensor, "bins channels"],
+        weight: Float[Tensor, "bins #channels"],
+    ) -> Tensor:
+        """−Σ weight · log p(y | z), averaged over samples. Where the weight is 0, y may be NaN."""
+        y = y.nan_to_num(self.filler)[:, None]
+        return -(self.log_density(self.output(self.features(z)), y).mean(1) * weight).sum()
+
+    def mean(self, z: Float[Tensor, "*bins samples latents"]) -> Float[Tensor, "*bins 1 channels"]:
+        """The expected observation, in the data's units."""
+        return self.expectation(self.output(self.features(z))).mean(-2, keepdim=True)
+
+    def expected(
+        self, z: Float[Tensor, "*bins samples latents"]
+    ) -> Float[Tensor, "*bins channels"]:
+        return self.mean(z).squeeze(-2)
+
+    def _seen(self, z: Tensor) -> Tensor:
+        hidden = z.shape[-1] - self.read
+        return z.split([self.read, hidden], -1)[0] if hidden else z
+
+    def _hidden_layer(self) -> list[Tensor]:
+        return [] if self.hidden is None else [self.hidden.weight, self.hidden.bias]
+
+    def _summed(self, term: Term, z: Tensor, y: Tensor, weight: Tensor, *own: Tensor) -> Tensor:
+        """Σ term(features, y, weight, *own), without holding every sample's predictions at once."""
+
+        def of_bins(bins: Sequence[Tensor], parameters: Sequence[Tensor]) -> Tensor:
+            h = _features(bins[0], parameters[len(own) :])
+            return term(h, *bins[1:], *parameters[: len(own)])
+
+        tensors = self._seen(z), y[:, None], weight[:, None]
+        width = z.shape[1] * max(self.output.weight.shape)
+        return summed(of_bins, tensors, [*own, *self._hidden_layer()], width)
+
+    def adapt(self, mean: Tensor, deviation: Tensor, counts: Tensor) -> None:
+        """Start from each channel's mean and standard deviation over `counts` training bins."""
