@@ -106,7 +106,7 @@ def _default_steps(model: ResolvedModel, trials: int, bins: float, channels: int
     if model.encoder != "likelihood":
         return min(4000, max(600, 120 * math.sqrt(trials)))
     L = model.latents
-    products = bins * (L * L * (3 * channels + 20 * L + 6 * model.dynamics_hidden) + 50_000)
+    products = bins * (L * L * (3 * channels + 20 * L + 4 * model.dynamics_hidden) + 50_000)
     return max(150, min(max(600, 40 * math.sqrt(trials)), 1.4e12 / products))
 
 
@@ -167,9 +167,7 @@ def _resolve_model(written: ModelConfig, bins: int | None) -> ResolvedModel:
         "rank_backward": min(model.latents, 4),
         "readout_latents": model.latents,
         "likelihood_samples": 4,
-        "dynamics_hidden": max(1, model.hidden // 2)
-        if model.dynamics == "semilinear"
-        else model.hidden,
+        "dynamics_hidden": model.hidden,
         "generator_hidden": model.hidden,
         "controller_hidden": model.hidden,
         "dropout": 0.3 if counts else 0.0,

@@ -11,8 +11,6 @@ from torch.nn import functional as F
 from xfads.config import ResolvedModel
 from xfads.scan.functions import filled, present
 
-TS = 0.25
-
 
 @dataclass
 class LocalEvidence:
@@ -59,9 +57,9 @@ def draw_hidden(
     kind, start, length = torch.rand(3, trials, device=ends.device)
     start, length = start * ends, length * ends
     if forecast_from is not None and forecast_from < steps:
-        start = torch.where(kind < TS, forecast_from, start)
-    stop = start + config.mask_stretch * torch.where(kind < TS, ends, length)
-    gaps = (kind < TS + 0.25) & (time >= start) & (time < stop)
+        start = torch.where(kind < 0.25, forecast_from, start)
+    stop = start + config.mask_stretch * torch.where(kind < 0.25, ends, length)
+    gaps = (kind < 0.5) & (time >= start) & (time < stop)
     gaps |= torch.rand(steps, trials, device=ends.device) < config.mask_bins
     lost = torch.rand(trials, channels, device=ends.device) < config.mask_channels
     return gaps[..., None] | lost

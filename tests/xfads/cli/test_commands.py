@@ -169,7 +169,7 @@ def test_nothing_is_overwritten_unless_asked(fitted, tmp_path):
 
 
 def test_a_killed_fit_resumes_to_the_same_weights(fitted, tmp_path, capsys):
-    settings = fitted / "data.npz", *SMALL, "train.epochs=60", "train.checkpoint_seconds=0"
+    settings = fitted / "data.npz", *SMALL, "train.epochs=30", "train.checkpoint_seconds=0"
     process = start(tmp_path, "-m", "xfads", "fit", *settings, "--out", "resumed")
     wait_for(lambda: list(tmp_path.glob("resumed.*.checkpoint")), process)
     process.kill()
