@@ -24,14 +24,27 @@ stages:
     # this stage always runs. It takes seconds when there is nothing to do.
     always_changed: true
     # A failed run must not keep the report from being built: the report shows it.
-    cmd: ${python} -m sweeps.launch --profile ${profile} --allow-failures ${launch}
+    cmd: ${python} -m sweeps.launch --profile ${profile} --archive runs --allow-failures ${launch}
     deps: [data/pendulum, data/ball, data/linear, data/reaching, data/timing, data/m1]
     outs:
       # It also holds the results of your own sweeps, so DVC must not clear it.
       - results: {cache: false, persist: true}
+      # The finished runs as files. DVC shares these, and the launcher adds them to any store.
+      - runs: {persist: true}
 
   report:
     cmd: ${python} -m reproduce --profile ${profile}
     deps: [results, reproduce]
     outs:
       - report: {cache: false}
+    metrics:
+      - metrics/scores.json: {cache: false}
+    plots:
+      - metrics/scores.csv:
+          {cache: false, template: bar_horizontal, x: score, y: run, title: Test score}
+
+  status:
+    # Fails if a run has, unless `launch` in params.yaml has --allow-failures.
+    always_changed: true
+    cmd: ${python} -m sweeps.launch --profile ${profile} --status ${launch}
+    deps: [results, report/index.html]

@@ -7,6 +7,7 @@ reaching: auto
 # timing: auto, simulated or dmfc_rsg
 timing: auto
 
-# How DVC starts Python, and further arguments for the launcher, such as --cluster.
+# How DVC starts Python, and further arguments for the launcher, such as --cluster or
+# --allow-failures.
 python: python
 launch: ""

@@ -9,6 +9,8 @@ provider:
 
 auth:
   ssh_user: USER
+  # The head gets a copy, with which it starts the workers.
+  ssh_private_key: ~/.ssh/KEY
 
 min_workers: 2
 max_workers: 2
@@ -24,9 +26,12 @@ setup_commands:
   - ~/xfads-env/bin/pip install --quiet --requirement ~/xfads-requirements.txt
   - grep -q xfads-env ~/.bashrc || echo 'export PATH=~/xfads-env/bin:$PATH' >> ~/.bashrc
 
+# Ray's newer autoscaler counts the head among `min_workers`, which it also caps at the number of
+# `worker_ips`. It would leave one worker unused, so the head runs the older one.
 head_start_ray_commands:
   - >-
     ulimit -n 65536;
+    RAY_enable_autoscaler_v2=0
     ray start --head --port=6379 --disable-usage-stats --include-dashboard=false
     --autoscaling-config=~/ray_bootstrap_config.yaml
 

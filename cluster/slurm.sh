@@ -1,7 +1,9 @@
 #!/bin/bash
 # A Ray cluster for the length of one SLURM job. This file has never been run.
-# From the project's folder, after `make install`:  sbatch cluster/slurm.sh --profile paper
-# The arguments go to the launcher. A requeued job goes on from its checkpoints.
+# Compute nodes often have no internet. So on a login node, in the project's folder:
+#     make install && .venv/bin/dvc repro data
+#     sbatch cluster/slurm.sh
+# Further arguments go to the launcher. A requeued job goes on from its checkpoints.
 #SBATCH --job-name=xfads
 #SBATCH --nodes=2
 #SBATCH --ntasks-per-node=1
@@ -10,6 +12,8 @@
 #SBATCH --mem=32G
 #SBATCH --time=24:00:00
 #SBATCH --requeue
+# Two minutes before the limit, the launcher alone is told to close its runs.
+#SBATCH --signal=B:TERM@120
 set -euo pipefail
 
 export PATH="$PWD/.venv/bin:$PATH"
@@ -21,8 +25,10 @@ export RAY_AUTH_TOKEN
 head="$SLURMD_NODENAME"
 port=$((20000 + SLURM_JOB_ID % 10000))
 node=(--block --num-cpus="$SLURM_CPUS_PER_TASK" --num-gpus="${SLURM_GPUS_ON_NODE:-0}")
+# Some releases of SLURM do not pass the job's --cpus-per-task on to srun.
+step=(srun --overlap --cpus-per-task="$SLURM_CPUS_PER_TASK")
 
-srun --overlap --nodes=1 --ntasks=1 --nodelist="$head" \
+"${step[@]}" --nodes=1 --ntasks=1 --nodelist="$head" \
     ray start --head --port="$port" --include-dashboard=false "${node[@]}" &
 for _ in $(seq 120); do
     (: <"/dev/tcp/$head/$port") 2>/dev/null && break
@@ -31,9 +37,9 @@ done
 
 workers=$((SLURM_JOB_NUM_NODES - 1))
 if ((workers > 0)); then
-    srun --overlap --nodes="$workers" --ntasks="$workers" --exclude="$head" \
+    "${step[@]}" --nodes="$workers" --ntasks="$workers" --exclude="$head" \
         ray start --address="$head:$port" "${node[@]}" &
 fi
 sleep 20  # for the nodes to register; one that is later still joins the sweep
 
-python sweeps/launch.py --cluster "$head:$port" "$@"
+exec python sweeps/launch.py --cluster "$head:$port" "$@"

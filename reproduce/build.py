@@ -12,15 +12,17 @@ from matplotlib.figure import Figure
 from reproduce import style
 from reproduce.claims import judge_claims
 from reproduce.figures import FIGURES, swept_keys
+from reproduce.headlines import headline_files
 from reproduce.page import Section, render_page
 from reproduce.sources import Sources, UnavailableError
 from reproduce.tables import TABLES
+from reproduce.tables.agreement import agreement
 from reproduce.tables.collated import COMPARISONS
 from reproduce.tables.formats import Table
 from reproduce.tables.ranking import ranking
 from sweeps.analysis.results import SweepResults
 from xfads.support.errors import InputError, suggest
-from xfads.support.files import write_file
+from xfads.support.files import fitted_name, write_file
 from xfads.support.placement import threads
 
 REPORT = Path("report")
@@ -42,12 +44,13 @@ class Builder:
         for suffix, metadata in (("png", None), ("pdf", {"CreationDate": None})):
             figure.savefig(content := io.BytesIO(), format=suffix, metadata=metadata)
             figure.set_layout_engine("none")
-            self.files[REPORT / "figures" / f"{name}.{suffix}"] = content.getvalue()
+            self.files[REPORT / "figures" / fitted_name(name, f".{suffix}")] = content.getvalue()
             section.png = section.png or content.getvalue()
 
     def table(self, section: Section, name: str, table: Table) -> None:
         section.table = table
-        self.files |= {REPORT / "tables" / f"{name}.{s}": text for s, text in table.files().items()}
+        for suffix, text in table.files().items():
+            self.files[REPORT / "tables" / fitted_name(name, f".{suffix}")] = text
 
     def paper_figure(self, name: str) -> Section:
         entry = FIGURES[name]
@@ -65,6 +68,15 @@ class Builder:
             return Section(name, name.capitalize(), "", [], absent=str(error))
         section = Section(name, table.title, "", self._sweeps(COMPARISONS))
         self.table(section, name, table)
+        return section
+
+    def agreement(self) -> Section:
+        table, sweeps = agreement(self.sources)
+        section = Section("agreement", table.title, "", sweeps)
+        if sweeps:
+            self.table(section, "agreement", table)
+        else:
+            section.absent = "No sweep has several seeds of a setting."
         return section
 
     def sweep(self, sweep: SweepResults) -> Section:
@@ -88,6 +100,7 @@ def build(targets: list[str], profile: str | None, trust_code: bool = False) -> 
         if entry.in_paper or all(map(sources.paper, entry.sweeps)):
             makers[name] = functools.partial(builder.paper_figure, name)
     makers |= {name: functools.partial(builder.paper_table, name) for name in TABLES}
+    makers["agreement"] = builder.agreement
     for sweep in sorted(
         sources.sweeps.values(), key=lambda s: (s.built_in, s.name not in SWEEP_TITLES)
     ):
@@ -104,11 +117,13 @@ def build(targets: list[str], profile: str | None, trust_code: bool = False) -> 
         raise InputError(f"{absent.anchor} cannot be built. {absent.absent}")
     if not targets:
         builder.files[REPORT / "index.html"] = render_page(sources, judge_claims(sources), sections)
+        if any(sweep.built_in for sweep in sources.sweeps.values()):
+            builder.files |= headline_files(sources)
     for path, content in builder.files.items():
         write_file(path, content)
     if not targets:
         # What an earlier profile left would pass for a result of this one.
-        for pattern in ("figures/figure_*", "figures/sweep_*", "tables/ranking_*"):
+        for pattern in ("figures/figure_*", "figures/sweep_*", "tables/ranking_*", "tables/agree*"):
             for stale in set(REPORT.glob(pattern)) - builder.files.keys():
                 stale.unlink()
     print("Wrote", *(builder.files if targets else [(REPORT / "index.html").absolute()]))

@@ -15,7 +15,7 @@ from xfads.support.errors import InputError
 from xfads.support.files import check_writable
 
 PACKAGES = Path(__file__).resolve().parents[1]
-IGNORED = ("data", "results", "report", "mlflow.db*", "mlartifacts", ".xfads")
+IGNORED = ("data", "results", "runs", "report", "mlflow.db*", "mlartifacts", ".xfads")
 
 
 def _template(name: str) -> str:

@@ -1,8 +1,6 @@
 """What the report is made from: launched sweeps, their models and their datasets."""
 
 import functools
-import tempfile
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sweeps.analysis.manifest import launched
@@ -11,7 +9,7 @@ from sweeps.planning.metrics import higher_is_better
 from sweeps.store.runs import MODEL, Store, store_exists
 from xfads.data.trials import Trials
 from xfads.support.errors import InputError
-from xfads.training.folder import load_model
+from xfads.training.folder import model_from
 
 if TYPE_CHECKING:
     from xfads.evaluation.scores import Evaluator
@@ -60,13 +58,10 @@ class Sources:
         return self._trials[run.dataset_hash]
 
     def _model(self, run_id: str) -> "Model":
-        with tempfile.TemporaryDirectory() as folder:
-            for name, content in self.store.get(run_id, MODEL).items():
-                Path(folder, name).write_bytes(content)
-            try:
-                return load_model(folder, trust_code=self.trust_code)
-            except InputError as error:
-                raise UnavailableError(str(error).replace(folder, "model")) from None
+        try:
+            return model_from(self.store.get(run_id, MODEL), self.trust_code)
+        except InputError as error:
+            raise UnavailableError(str(error)) from None
 
     def evaluator(self, run: RunResult) -> "Evaluator":
         """With the same decoder as the run's own metrics had."""

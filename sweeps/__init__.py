@@ -3,7 +3,7 @@
 import os
 
 # MLflow reads these when it is imported. A local run must talk to loopback only, and a dead
-# tracking server must be reported in seconds, not after minutes of retries.
+# tracking server must show in seconds: the store waits through an outage by itself.
 for _name, _value in {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",

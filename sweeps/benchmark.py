@@ -86,10 +86,11 @@ def _fill_store(runs: int) -> None:
     recorder = Recorder(Store())
     done = recorder.store.index()
     for index, run in enumerate(Planner(Path(".xfads")).runs(load_sweep("sweep.yaml", "quick"))):
-        if run.signature not in done and (lock := recorder.lock(run.signature)):
-            scores = {"valid/forecast_bps": index / runs}
+        if run.signature not in done and (lock := recorder.claims.lock(run.signature)):
+            scores = {"valid/score": index / runs}
             files = {"model.safetensors": b""}
-            recorder.finish(recorder.begin(run, lock, None), scores, files, {})
+            if claim := recorder.begin(run, lock, []):
+                recorder.finish(claim, scores, files, {})
             lock.release()
 
 

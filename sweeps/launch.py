@@ -1,8 +1,9 @@
 """Make the runs of some sweeps exist: reuse finished ones, resume others and train the rest."""
 
 import argparse
-import re
+import os
 import sys
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,119 +11,135 @@ if not __package__:
     # Run as a script: import the packages beside this one, not another copy that is installed.
     sys.path[0] = str(Path(__file__).resolve().parents[1])
 
-from sweeps.planning.project import PROFILES, current_profile
-from xfads.support.errors import InputError, exit_status
+from sweeps import arguments
+from sweeps.planning.project import current_profile
+from xfads.support.errors import exit_status
 
 if TYPE_CHECKING:
     from sweeps.execution.driver import Driver
 
-
-def parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=__doc__)
-    add = parser.add_argument
-    add(
-        "words",
-        nargs="*",
-        metavar="SWEEP | key=value",
-        help="built-in sweeps or YAML files (default: all of the profile's), and settings for "
-        "all of their runs; key=[a,b] sweeps a key",
-    )
-    add("--profile", choices=PROFILES, help="default: that of params.yaml, or quick")
-    add("--cluster", nargs="?", const="auto", metavar="ADDRESS", help="join a running Ray cluster")
-    add("--cpus", type=int, metavar="N", help="without --cluster, the cores to use (default: all)")
-    add(
-        "--gpus",
-        type=float,
-        metavar="SHARE",
-        help="each run's share of a GPU (default: 0.25 where there are GPUs)",
-    )
-    add("--autoscaling", action="store_true", help="wait for nodes that do not exist yet")
-    add("--accept-older-source", action="store_true", help="reuse runs made by older code")
-    add("--retry-diverged", action="store_true", help="train diverged runs again")
-    add("--allow-failures", action="store_true", help="exit with 0 even if some runs failed")
-    action = parser.add_mutually_exclusive_group().add_argument
-    action("--dry-run", action="store_true", help="show what is done and what is left")
-    action("--export", type=Path, metavar="DIR", help="copy one sweep's best run to a model folder")
-    action("--verify", metavar="RUN", help="retrain a run from its record, and compare")
-    add("--overwrite", action="store_true", help="let --export replace a model in DIR")
-    add("--trust-code", action="store_true", help="let --verify import the plug-ins of a run")
-    return parser
+EXPORT_SHARE = 0.08  # of the budget of --auto, which is kept for choosing the ensemble
 
 
 def run(args: argparse.Namespace) -> int:
     from sweeps.execution import cluster
 
-    words = args.words
-    if args.cluster not in (None, "auto") and not re.search(r":\d+$|://", args.cluster):
-        # `--cluster pendulum`: the word is a sweep, which argparse took for the address.
-        words, args.cluster = [args.cluster, *words], "auto"
-    overrides = [word for word in words if "=" in word and not Path(word).is_file()]
-    names = [word for word in words if word not in overrides]
-    if args.gpus is not None and not 0 <= args.gpus <= 1:
-        raise InputError(
-            f"--gpus must be from 0 to 1, not {args.gpus:g}: a run uses one GPU at most."
-        )
-    if args.cpus is not None and (args.cpus < 1 or args.cluster):
-        raise InputError("--cpus must be at least 1, and cannot limit a cluster.")
+    began = time.monotonic()
+    arguments.check(args)
     if args.verify:
         from sweeps.analysis.verify import verify
 
         return 0 if verify(args.verify, args.trust_code) else 1
+    args.profile = args.profile or current_profile()
+    if args.status:
+        return _status(args)
+    if args.export and not args.auto:
+        from sweeps.planning.sweep_file import load_sweep
+
+        (name,) = args.names
+        is_file = os.path.isfile(name)  # noqa: PTH113
+        return _export(load_sweep(name, args.profile).name if is_file else name, args)
     # Before anything can import Ray, which reads its settings then.
-    address = cluster.prepare(None if args.dry_run or args.export else args.cluster)
+    address = cluster.prepare(None if args.dry_run else args.cluster)
 
     from sweeps.execution.driver import Driver, Resources
+    from sweeps.planning.auto import auto_sweep
     from sweeps.planning.plan import Planner
-    from sweeps.planning.sweep_file import load_sweep, load_sweeps
+    from sweeps.planning.sweep_file import load_sweeps
     from sweeps.store.ledger import Reuse
     from sweeps.store.location import Location
+    from xfads.training.folder import check_free
 
-    profile = args.profile or current_profile()
-    if args.export:
-        from sweeps.analysis.export import export_best
-
-        if len(names) != 1 or overrides:
-            raise InputError("--export takes exactly one sweep, by its name or its file.")
-        name = load_sweep(names[0], profile).name if Path(names[0]).is_file() else names[0]
-        export_best(name, args.export, args.overwrite)
-        return 0
-    sweeps = load_sweeps(names, profile, overrides)
     planner = Planner(Location.current().state, build=not args.dry_run)
     reuse = Reuse(args.accept_older_source, args.retry_diverged)
+    resources = Resources(address, args.cpus, args.gpus, args.autoscaling)
+    if args.auto:
+        check_free(args.export, args.overwrite)
+        sweeps = [auto_sweep(args.auto, args.reading, args.overrides, args.profile, planner)]
+        resources.deadline = began + 60 * (args.budget or arguments.BUDGET) * (1 - EXPORT_SHARE)
+    else:
+        sweeps = load_sweeps(args.names, args.profile, args.overrides)
     if args.dry_run:
         from sweeps.analysis.preview import preview
 
         preview(sweeps, planner, reuse)
         return 0
-    driver = Driver(
-        sweeps, planner, Resources(address, args.cpus, args.gpus, args.autoscaling), reuse
-    )
+    failed = _launch(Driver(sweeps, planner, resources, reuse), args.archive)
+    if args.auto:  # a candidate that fails is no failure of the search
+        args.ensemble = args.trust_code = True
+        return _export(sweeps[0].name, args)
+    return _verdict(failed, args.allow_failures)
+
+
+def _launch(driver: "Driver", archive: Path | None) -> int:
+    """Returns how many runs failed."""
+    from sweeps.analysis.manifest import launched, read_manifest
+    from sweeps.store.archive import restore, update
+
+    if archive and (count := restore(archive, driver.store)):
+        print(f"{count} runs were taken from {archive}.")
+        driver.look_again()
     try:
         driver.train()
     except KeyboardInterrupt:
         _write_results(driver)
         print("Checkpoints are kept. Run the same command to go on.")
         raise
-    if failed := _write_results(driver):
-        print(
-            f"{failed} runs failed or diverged. runs.csv gives each one's reason.", file=sys.stderr
-        )
-    return int(bool(failed) and not args.allow_failures)
-
-
-def _write_results(driver: "Driver") -> int:
-    """Returns how many runs failed."""
-    from sweeps.analysis.manifest import write_results
-
-    failed = 0
-    for sweep, runs, metric in zip(driver.sweeps, driver.plan, driver.metrics, strict=True):
-        statuses = write_results(sweep, metric, [(run, driver.ledger.stored(run)) for run in runs])
-        failed += statuses["failed"] + statuses["diverged"]
+    failed = _write_results(driver)
+    if archive:
+        runs = (run for name in launched() for run in read_manifest(name)["runs"])
+        update(archive, driver.store, (run["signature"] for run in runs))
     return failed
 
 
+def _write_results(driver: "Driver") -> int:
+    from sweeps.analysis.links import link
+    from sweeps.analysis.manifest import write_results
+    from sweeps.analysis.results import read_results
+
+    failed, links = 0, []
+    for sweep, runs in zip(driver.sweeps, driver.plan, strict=True):
+        pairs = [(run, driver.ledger.stored(run)) for run in runs]
+        if driver.resources.deadline:
+            pairs = [(run, stored) for run, stored in pairs if stored]
+        statuses = write_results(sweep, driver.metrics[sweep.name], pairs)
+        failed += statuses["failed"] + statuses["diverged"]
+        if address := link(read_results(sweep.name, driver.ledger.by_signature), driver.store):
+            links.append(f"  {sweep.name}: {address}")
+    if links:
+        served = driver.store.location.uri.startswith("http")
+        print(
+            f"In MLflow{'' if served else ', once `python -m sweeps.ui` runs'}:", *links, sep="\n"
+        )
+    return failed
+
+
+def _status(args: argparse.Namespace) -> int:
+    from sweeps.analysis.manifest import read_manifest
+    from sweeps.planning.sweep_file import load_sweeps
+
+    sweeps = load_sweeps(args.names, args.profile, args.overrides)
+    statuses = [run["status"] for sweep in sweeps for run in read_manifest(sweep.name)["runs"]]
+    return _verdict(statuses.count("failed") + statuses.count("diverged"), args.allow_failures)
+
+
+def _verdict(failed: int, allowed: bool) -> int:
+    if failed:
+        remedy = "" if allowed else " --allow-failures lets that pass."
+        message = f"{failed} runs failed or diverged. runs.csv gives each one's reason."
+        print(message + remedy, file=sys.stderr)
+    return int(bool(failed) and not allowed)
+
+
+def _export(name: str, args: argparse.Namespace) -> int:
+    from sweeps.analysis.export import export
+
+    export(name, args.export, args.overwrite, args.ensemble, args.trust_code)
+    return 0
+
+
 def main() -> int:
-    args = parser().parse_intermixed_args()
+    args = arguments.parser(__doc__).parse_intermixed_args()
     return exit_status(lambda: run(args))
 
 

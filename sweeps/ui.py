@@ -4,18 +4,26 @@ import argparse
 import os
 import sys
 
-from sweeps.store.runs import Store
+from sweeps.analysis.links import LOCAL, PORT, link
+from sweeps.analysis.manifest import launched
+from sweeps.analysis.results import read_results
+from sweeps.store.runs import Store, without_password
 from xfads.support.errors import InputError, exit_status
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m sweeps.ui", description=__doc__)
-    parser.add_argument("--port", type=int, default=5000)
+    parser.add_argument("--port", type=int, default=PORT)
     port = parser.parse_args().port
-    location = Store().location  # opening it mends the artifacts' paths of a moved project
+    store = Store()  # opening it mends the artifacts' paths of a moved project
+    location, index = store.location, store.index()
+    for sweep in (read_results(name, index) for name in launched()):
+        if address := link(sweep, store, port):
+            print(f"{sweep.name}: {address}")
     if location.uri.startswith("http"):
-        raise InputError(f"MLFLOW_TRACKING_URI names a server. Open {location.uri} in a browser.")
-    print(f"The MLflow UI will be at http://127.0.0.1:{port}", flush=True)
+        uri = without_password(location.uri)
+        raise InputError(f"MLFLOW_TRACKING_URI names a server. Open {uri} in a browser.")
+    print(f"The MLflow UI will be at {LOCAL.format(port=port)}", flush=True)
     server = ["server", "--backend-store-uri", location.uri, "--workers", "1"]
     os.execve(
         sys.executable,

@@ -14,12 +14,14 @@ from sweeps.execution import (
 from sweeps.launch import main
 
 torch.set_num_threads(1)
+# The tests compare bits and count places, so they keep to the CPU on a machine with a GPU too.
+os.environ["CUDA_VISIBLE_DEVICES"] = ""
 os.environ |= cluster.LOOPBACK
 os.environ["DVC_NO_ANALYTICS"] = "1"
 for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
     os.environ.pop(name, None)
 
-SLOWEST_FILES = ("pipeline", "recovery", "cluster", "server", "launch", "search")
+SLOWEST_FILES = ("pipeline", "recovery", "cluster", "server", "launch", "search", "faults")
 
 
 def pytest_collection_modifyitems(items):

@@ -1,8 +1,10 @@
 """Shared by several test files."""
 
+import contextlib
 import csv
 import os
 import re
+import secrets
 import subprocess
 import sys
 import time
@@ -16,6 +18,7 @@ from xfads.data.save import save_trials
 
 ROOT = Path(__file__).resolve().parents[1]
 SMALL = ["model.latents=3", "model.hidden=16", "model.samples=4"]
+TOKEN = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
 
 
 def small_config(*overrides):
@@ -61,7 +64,7 @@ def launch(folder, *arguments, status=0, env=None):
     return finish(start(folder, ROOT / "sweeps/launch.py", *arguments, env=env), status)
 
 
-def start_slowed(folder, *arguments, env=None):
+def start_slowed(folder, *arguments, env=None, prelude=""):
     """The launcher, on a disk that is slow until `slowed.py` is deleted from the folder.
 
     A trial waits for each checkpoint, so a small run cannot finish before a test interrupts it.
@@ -70,9 +73,21 @@ def start_slowed(folder, *arguments, env=None):
         "import os, sys, time\n"
         "from sweeps.launch import main\n"
         "os.fsync = lambda descriptor: time.sleep(0.3 * os.path.exists(__file__))\n"
+        f"{prelude}\n"
         "sys.exit(main())\n"
     )
     return start(folder, "slowed.py", *arguments, env=env)
+
+
+@contextlib.contextmanager
+def loopback_cluster(folder, *nodes):
+    """Its address and its process. Its nodes run any `sitecustomize.py` in the folder."""
+    script, address = ROOT / "tests/sweeps/execution/loopback_cluster.py", folder / "address"
+    process = start(folder, script, address, *nodes, env=TOKEN, stdin=subprocess.PIPE)
+    try:
+        yield wait_for(lambda: address.exists() and address.read_text(), process), process
+    finally:
+        process.communicate(timeout=120)
 
 
 def write_sweep(folder, trials, name="mine", epochs=3, **sections):

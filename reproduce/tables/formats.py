@@ -3,8 +3,8 @@
 import re
 from typing import Any, NamedTuple
 
-from sweeps.analysis.manifest import csv_text
 from sweeps.analysis.ranking import mean_and_spread
+from xfads.support.csv_text import csv_text
 
 LATEX = {
     "\\": r"\textbackslash{}",

@@ -1,15 +1,21 @@
-"""Copying a sweep's best run out of the store as a model folder."""
+"""Copying a sweep's best run, or an ensemble of its runs, out of the store as a model folder."""
 
+import json
 from pathlib import Path
 
+from sweeps.analysis.ensemble import choose_members
 from sweeps.analysis.ranking import best_run
 from sweeps.analysis.results import read_results
 from sweeps.store.runs import MODEL, Store
+from xfads.evaluation.scores import evaluate
+from xfads.methods.ensemble import Ensemble
 from xfads.support.errors import InputError
-from xfads.training.folder import check_free, write_folder
+from xfads.training.folder import METRICS, check_free, model_files, write_folder
 
 
-def export_best(name: str, directory: Path, overwrite: bool) -> None:
+def export(
+    name: str, directory: Path, overwrite: bool, ensemble: bool = False, trust_code: bool = False
+) -> None:
     check_free(directory, overwrite)
     store = Store()
     sweep = read_results(name, store.index())
@@ -17,6 +23,25 @@ def export_best(name: str, directory: Path, overwrite: bool) -> None:
         raise InputError(f"'{name}' spans several datasets, whose scores cannot be compared.")
     if (run := best_run(sweep)) is None or run.tags["measure"] != "fit":
         raise InputError(f"'{name}' has no finished model with a {sweep.metric} to export.")
+    if ensemble:
+        if (trials := run.dataset.load()).digest != run.dataset_hash:
+            raise InputError(
+                f"{run.dataset.path} has changed since the runs of '{name}' were made."
+            )
+        members = choose_members(sweep, trials, store, trust_code)
+        if len(members) > 1:
+            model = Ensemble([member for _, member in members]).eval()
+            metrics = evaluate(model, trials)
+            files = model_files(model) | {METRICS: json.dumps(metrics, indent=2).encode()}
+            write_folder(directory, files, overwrite)
+            print(
+                f"{directory}: {len(members)} runs, with valid/score {metrics['valid/score']:.4g}"
+            )
+            for run, _ in members:
+                print(f"  {run.name} (run {run.run_id})")
+            return
+        run = members[0][0]
+        print("No other run adds to the best on valid/score.")
     write_folder(directory, store.get(run.run_id, MODEL), overwrite)
     score = run.metrics[sweep.metric]
     print(f"{directory}: {run.name}, with {sweep.metric} {score:.4g} (run {run.run_id})")

@@ -1,18 +1,16 @@
 """What a sweep leaves in results/NAME: `runs.csv` for people, and `sweep.json` for the report."""
 
-import csv
-import io
 import json
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sweeps.planning.project import RESULTS, portable
 from xfads.methods.resolve import method_class
 from xfads.methods.source import Source
+from xfads.support.csv_text import csv_text
 from xfads.support.errors import InputError, listing
-from xfads.support.files import write_file
+from xfads.support.files import fitted_name, write_file
 from xfads.support.formats import VERSIONS, check_version
 
 if TYPE_CHECKING:
@@ -22,18 +20,6 @@ if TYPE_CHECKING:
 
 MANIFEST = "sweep.json"
 ENDINGS = ("finished", "failed", "diverged", "stopped")
-
-
-def csv_text(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """CSV in which no text can be taken for a formula by a spreadsheet."""
-
-    def safe(value: Any) -> Any:
-        formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{value}" if formula else value
-
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(safe, row) for row in [columns, *rows])
-    return text.getvalue()
 
 
 def write_results(
@@ -73,7 +59,7 @@ def write_results(
     leading = ["signature", "status", "run_id", *keys]
     metrics = sorted({key for row in rows for key in row} - {*leading, "reason"})
     columns = [*leading, *metrics, "reason"]
-    folder = RESULTS / sweep.name
+    folder = RESULTS / fitted_name(sweep.name)
     write_file(folder / "runs.csv", csv_text(columns, ([r.get(c) for c in columns] for r in rows)))
     manifest = {
         "format_version": VERSIONS["run record"],
@@ -88,7 +74,7 @@ def write_results(
     write_file(folder / MANIFEST, json.dumps(manifest, indent=1))
     statuses = Counter(str(entry["status"]) for entry in entries)
     counts = ", ".join(f"{statuses[status]} {status}" for status in ENDINGS if statuses[status])
-    print(f"{sweep.name}: {counts or 'no stored_runs'} ({folder / 'runs.csv'})")
+    print(f"{sweep.name}: {counts or 'no runs'} ({folder / 'runs.csv'})")
     return statuses
 
 
@@ -102,7 +88,7 @@ def launched() -> list[str]:
 
 
 def read_manifest(name: str) -> dict[str, Any]:
-    path = Path(RESULTS, name, MANIFEST)
+    path = Path(RESULTS, fitted_name(name), MANIFEST)
     if not path.is_file():
         raise InputError(
             f"The sweep '{name}' has not been run here. These have: {listing(launched())}."

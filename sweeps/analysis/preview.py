@@ -15,6 +15,9 @@ def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> None:
     plan = [planner.runs(sweep) for sweep in sweeps]
     ledger = Ledger(Store() if store_exists() else None, planner, reuse)
     for sweep, runs in zip(sweeps, plan, strict=True):
+        planner.metric(sweep, runs)
+        for line in dict.fromkeys(planner.shortfalls(sweep)):
+            print(line)
         left = len(ledger.missing(runs))
         print(f"{sweep.name}: {len(runs)} runs, {len(runs) - left} done, {left} left")
         for dataset in dict.fromkeys(run.dataset for run in runs):
@@ -28,8 +31,10 @@ def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> None:
                 + (f" ({stored.status})" if stored and state == "to do" else "")
             )
     missing = ledger.missing([run for runs in plan for run in runs])
-    proposals = sum(lacking for *_, lacking in planner.open_studies(sweeps))
-    more = f", and {proposals} more for Optuna to propose" if proposals else ""
+    proposals = sum(lacking for *_, lacking in planner.open_cells(sweeps))
+    more = (
+        f", and {proposals} more that a study or a population will settle on" if proposals else ""
+    )
     print(f"{len(missing)} runs to train{more}.")
 
     earlier: dict[tuple[str, str], list[StoredRun]] = defaultdict(list)

@@ -32,6 +32,7 @@ class RunResult:
     label: str = ""  # of its method
     cubic: bool = False  # whether that is cubic in L
     source: Source | None = None  # None if the launch was by a release with other files
+    experiment: str = ""  # the id of that which lists it in MLflow
 
     def value(self, key: str) -> Any:
         """Of one of its sweep's keys. None if its method ignores the key."""
@@ -111,6 +112,7 @@ def read_results(name: str, index: dict[str, StoredRun]) -> SweepResults:
                 label=_trait(entry, "label"),
                 cubic=_trait(entry, "cubic"),
                 source=_source(entry["source"]) if "source" in entry else None,
+                experiment=run.experiment if run else "",
             )
         )
     fields = ("name", "built_in", "profile", "overrides", "metric", "keys")

@@ -1,4 +1,4 @@
-"""Starting a private Ray on this machine or joining a cluster, and what a run needs from it."""
+"""Starting a private Ray on this machine or joining a cluster."""
 
 import ipaddress
 import os
@@ -9,18 +9,19 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
+
+from filelock import FileLock, Timeout
 
 import xfads
-from xfads.support.errors import InputError
-
-if TYPE_CHECKING:
-    from sweeps.planning.plan import PlannedRun
+from xfads.support.errors import InputError, interrupt_on_terminate
 
 CONNECT_SECONDS = 15
-GPU_SHARE = 0.25  # of a GPU, for each run, unless the sweep says otherwise
+SCRATCH = "xfads-ray-"
+# A socket's path may have 103 bytes, and Ray adds up to 68 to that of its folder.
+MOST_BYTES = 35
 NO_REPORTS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_USAGE_STATS_REPORT_URL": ""}
 # Despite its name, this holds Ray to 127.0.0.1 on Linux too.
 LOOPBACK = NO_REPORTS | {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
@@ -29,13 +30,9 @@ from ray._raylet import GcsClient
 GcsClient(address=sys.argv[1]).get_all_node_info(timeout=5)"""
 
 
-class Needs(NamedTuple):
-    cpus: float
-    gpus: float
-
-
 def prepare(address: str | None) -> str | None:
     """Set Ray's environment, which it reads on import. Returns the cluster's address, if any."""
+    os.environ["RAY_DISABLE_FAILURE_SIGNAL_HANDLER"] = "1"  # it dumps a stack at every SIGTERM
     if address is None:
         os.environ |= LOOPBACK | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
         os.environ.pop("RAY_ADDRESS", None)
@@ -78,11 +75,29 @@ def private_home(folder: Path) -> Iterator[None]:
     """
     folder.mkdir(exist_ok=True)
     (folder / "ray_bootstrap_config.yaml").write_text("{}")
-    home, os.environ["HOME"] = str(Path.home()), str(folder)
+    name = "USERPROFILE" if os.name == "nt" else "HOME"
+    home, os.environ[name] = str(Path.home()), str(folder)
     try:
         yield
     finally:
-        os.environ["HOME"] = home
+        os.environ[name] = home
+
+
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    """A folder for Ray's sockets and logs. Those that killed launchers left are removed too."""
+    base = tempfile.gettempdir()
+    if len(os.fsencode(base)) + len(SCRATCH) + 9 > MOST_BYTES and os.access("/tmp", os.W_OK):
+        base = "/tmp"
+    for left in Path(base).glob(f"{SCRATCH}*/in-use"):
+        with suppress(Timeout, OSError), FileLock(left.with_name("lock"), timeout=0):
+            shutil.rmtree(left.parent)
+    with (
+        tempfile.TemporaryDirectory(prefix=SCRATCH, dir=base, ignore_cleanup_errors=True) as folder,
+        FileLock(Path(folder, "lock")),
+    ):
+        Path(folder, "in-use").touch()
+        yield Path(folder)
 
 
 @contextmanager
@@ -92,7 +107,7 @@ def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
 
     # Otherwise a node that dies fills the terminal with its log, whatever `log_to_driver` says.
     ray._private.worker._worker_logs_enabled = False
-    with tempfile.TemporaryDirectory(prefix="xfads-ray-") as scratch:
+    with _scratch() as scratch:
         # A copy, so that editing the checkout during a sweep changes none of its runs.
         for folder in (Path(xfads.__file__).parent, Path(__file__).parents[1]):
             ignore = shutil.ignore_patterns("__pycache__")
@@ -106,7 +121,10 @@ def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
                     ray.init(
                         "local",
                         num_cpus=cpus or _allowed_cores(),
+                        # Ray counts Apple's graphics as a GPU, on which nothing here trains.
+                        num_gpus=0 if sys.platform == "darwin" else None,
                         include_dashboard=False,
+                        _temp_dir=str(scratch),
                         runtime_env=environment,
                         **quiet,
                     )
@@ -119,6 +137,7 @@ def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
                         f"Could not join the Ray cluster at {address}: {error}\nThe launcher's "
                         "machine must be one of its nodes, with the same Python and Ray."
                     ) from None
+            interrupt_on_terminate()  # Ray has put its own handler in place
             yield
         finally:
             ray.shutdown()
@@ -153,40 +172,3 @@ def _probe(address: str) -> None:
         )
     if failed:
         raise InputError(f"What listens at {address} does not answer as a Ray cluster's head does.")
-
-
-def _nodes() -> list[Needs]:
-    import ray
-
-    alive = (node["Resources"] for node in ray.nodes() if node["Alive"])
-    return [Needs(resources.get("CPU", 0), resources.get("GPU", 0)) for resources in alive]
-
-
-def needs(run: "PlannedRun", gpus: float | None, autoscaling: bool) -> Needs:
-    """A run's request, checked first: Ray would wait for ever on one that no node meets."""
-    nodes, settings = _nodes(), run.config.train
-    share = gpus if gpus is not None else run.sweep.gpus
-    if share is None:
-        has_gpus = settings.device == "auto" and any(node.gpus for node in nodes)
-        share = GPU_SHARE if has_gpus or settings.device.startswith("cuda") else 0
-    request = Needs(settings.threads, share)
-    fitting = [node for node in nodes if node.cpus >= request.cpus and node.gpus >= request.gpus]
-    if not fitting and not autoscaling:
-        largest = ", ".join(f"{cpus:g} CPUs and {gpus:g} GPUs" for cpus, gpus in sorted(set(nodes)))
-        raise InputError(
-            f"{run.sweep.source}: a run needs {request.cpus:g} CPUs (train.threads) and "
-            f"{request.gpus:g} GPUs, which no node has. The nodes have {largest}. Ask for less, or "
-            "pass --autoscaling if the cluster will add such a node."
-        )
-    if run.sweep.measure != "fit" and fitting:
-        return Needs(max(node.cpus for node in fitting), 1 if share else 0)
-    return request
-
-
-def slots(request: Needs) -> int:
-    """How many such runs the cluster holds at once."""
-    counts = (
-        min(node.cpus // request.cpus, node.gpus // request.gpus if request.gpus else node.cpus)
-        for node in _nodes()
-    )
-    return max(1, int(sum(counts)))

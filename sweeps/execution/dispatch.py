@@ -1,6 +1,7 @@
 """The launcher's answers to its trials, and what it knows of how each run ended."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -8,12 +9,17 @@ import ray
 
 from sweeps.execution import shipping
 from sweeps.execution.display import Display
+from sweeps.execution.health import Place
+from sweeps.execution.trial import SET_ASIDE, WAIT
+from sweeps.execution.work import Ending, Task, Work
 from sweeps.execution.worker import RunInputs
 from sweeps.planning import signature
 from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.store.recorder import Claim, Recorder
 from sweeps.store.runs import StoredRun
 from xfads.support.errors import RunError
+
+MOST_FAULTS = 2  # runs in which a GPU may fail before it is set aside; one may be the run's doing
 
 
 class Dispatcher:
@@ -28,96 +34,180 @@ class Dispatcher:
     ) -> None:
         self.recorder, self.planner, self.display = recorder, planner, display
         self.settles = settles
-        self.find_run: Callable[[str, dict[str, Any]], PlannedRun | None] = lambda *_: None
-        self.metric = "valid/loss"
+        self.work, self.share = Work(), 0.0
         self.ended: set[str] = set()  # signatures, however they ended
+        self.larger: dict[str, float] = {}  # the shares of a GPU for runs that outgrew theirs
+        self.aside: dict[str, str] = {}  # the problem of each node and GPU that gets no work
+        self.parked: set[str] = set()  # the trials that wait in those places
+        self.tasks: dict[str, Task] = {}  # by trial
         self.fatal: Exception | None = None
         self._claims: dict[str, Claim] = {}
+        self._faults: dict[str, set[str]] = defaultdict(set)
         self._datasets: dict[str, Any] = {}
         self._guard = threading.RLock()
+
+    def start(self, work: Work, share: float) -> None:
+        with self._guard:
+            self.work, self.share, self.parked = work, share, set()
+
+    @property
+    def is_done(self) -> bool:
+        # In the middle of an answer, a task may be neither waiting nor given out.
+        if not self._guard.acquire(timeout=0.05):
+            return False
+        try:
+            return (
+                self.fatal is not None or self.work.expired or not (self.tasks or self.work.wanted)
+            )
+        finally:
+            self._guard.release()
 
     def answer(self, kind: str, trial_id: str, *contents: Any) -> Any:
         """None tells a trial to go no further."""
         with self._guard:
             try:
                 if kind == "claim":
-                    return None if self.fatal else self._claim(trial_id, *contents)
-                claim = self._claims.get(trial_id)
-                return claim and getattr(self, f"_{kind}")(trial_id, claim, *contents)
+                    return None if self.is_done else self._claim(trial_id, *contents)
+                task = self.tasks.get(trial_id)
+                return task and getattr(self, f"_{kind}")(trial_id, task, *contents)
             except Exception as error:
                 # Whatever went wrong, the trials must be answered, or they would wait for ever.
                 self.fatal = self.fatal or error
                 return None
 
-    def _claim(
-        self, trial_id: str, parameters: dict[str, Any]
-    ) -> RunInputs | dict[str, float] | None:
-        if trial_id not in self._claims:  # otherwise its worker died, and Tune restarted it
-            if (run := self.find_run(trial_id, parameters)) is None:
-                return None
-            if (lock := self.recorder.lock(run.signature)) is None:
-                return None
-            try:
-                # Another launcher may have done it since this one made its plan.
-                earlier = self.recorder.store.find(run.signature)
-                if earlier and (self.settles(run, earlier) or run.signature in self.ended):
-                    self.ended.add(run.signature)
-                    self.display.end(run, "reused")
-                    return (
-                        self._objective(earlier.metrics) if earlier.status == "finished" else None
-                    )
-                self._claims[trial_id] = self.recorder.begin(run, lock, earlier)
-            finally:
-                if trial_id not in self._claims:
-                    lock.release()
-            self.display.start(run)
-        run = self._claims[trial_id].run
+    def set_aside(self, place: Place) -> None:
+        if place.name not in self.aside:
+            self.aside[place.name] = place.problem
+            self.display.say(f"{place.name} is set aside: {place.problem.rstrip('.')}.")
+
+    def _claim(self, trial_id: str, place: Place) -> RunInputs | str | None:
+        if place.problem or place.name in self.aside:
+            self.set_aside(place)
+            self.parked.add(trial_id)
+            if trial_id in self.tasks:  # its worker died, and Tune restarted it here
+                self.work.put_back(self._give_up(trial_id))
+            return SET_ASIDE
+        self.parked.discard(trial_id)
+        while trial_id not in self.tasks:
+            if (task := self.work.take()) is None:
+                return WAIT if self.work.wanted else None
+            if task.until is not None or self._open(trial_id, task):
+                self.tasks[trial_id] = task
+        return self._inputs(self.tasks[trial_id])
+
+    def _open(self, trial_id: str, task: Task) -> bool:
+        """Begin its run in the store, unless another launcher has done it or is doing it."""
+        run, store = task.run, self.recorder.store
+        if (lock := self.recorder.claims.lock(run.signature)) is None:
+            self.work.ended(task, Ending("put off"))
+            return False
+        try:
+            attempts = store.runs(run.signature)
+            earlier = store.index(runs=attempts).get(run.signature)
+            if earlier and (self.settles(run, earlier) or run.signature in self.ended):
+                self.ended.add(run.signature)
+                self.display.end(run, "reused")
+                score = earlier.metrics.get(task.metric) if earlier.status == "finished" else None
+                self.work.ended(task, Ending("reused", score))
+            elif claim := self.recorder.begin(run, lock, attempts):
+                self._claims[trial_id] = claim
+                self.display.start(run)
+            else:
+                self.work.ended(task, Ending("put off"))
+        finally:
+            if trial_id not in self._claims:
+                lock.release()
+        return trial_id in self._claims
+
+    def _inputs(self, task: Task) -> RunInputs:
+        run, stopping = task.run, task.run.sweep.stopping
         if run.data_digest not in self._datasets:
             self._datasets[run.data_digest] = ray.put(self.planner.trials(run.dataset))
-        trials, checkpoint = self._datasets[run.data_digest], self.recorder.checkpoint(run)
-        stopping = run.sweep.stopping is not None
-        source, files = signature.source_digest(run.source), shipping.pack(run.source)
-        return RunInputs(run.config, trials, run.sweep.measure, source, files, checkpoint, stopping)
+        return RunInputs(
+            run.config,
+            self._datasets[run.data_digest],
+            run.sweep.measure,
+            signature.source_digest(run.source),
+            shipping.pack(run.source),
+            self.recorder.checkpoint(run) if task.until is None else task.checkpoint,
+            task.metric,
+            stopping.rungs() if stopping else [],
+            f"{run.data_digest} {run.config.model.method}",
+            task.until,
+        )
 
-    def _note(self, _: str, claim: Claim, text: str) -> None:
+    def _note(self, trial_id: str, task: Task, text: str) -> None:
         self.display.note(text)
 
-    def _progress(self, _: str, claim: Claim, checkpoint: bytes, curves: list[Any]) -> bool:
-        self.recorder.progress(claim, checkpoint, curves)
-        if curves:
-            self.display.progress(claim.run, curves[-1])
-        return self.fatal is None
+    def _progress(self, trial_id: str, task: Task, checkpoint: bytes, curves: list[Any]) -> bool:
+        if claim := self._claims.get(trial_id):
+            self.recorder.progress(claim, checkpoint, curves)
+            if curves:
+                self.display.progress(task.run, curves[-1])
+        return not self.is_done
 
-    def _finish(self, trial_id: str, claim: Claim, metrics: dict[str, float], *rest: Any) -> Any:
-        self.recorder.finish(claim, metrics, *rest)
-        self._release(trial_id)
-        self.display.end(claim.run, "finished", metrics=metrics)
-        return self._objective(metrics)
+    def _part(self, trial_id: str, task: Task, checkpoint: bytes, score: float) -> None:
+        self.display.note_round(task.run, task.until)
+        self._close(trial_id, Ending("finished", score, checkpoint))
 
-    def _end(self, trial_id: str, claim: Claim, status: str, reason: str) -> None:
-        self.recorder.end(claim, status, reason)
-        self._release(trial_id)
-        self.display.end(claim.run, status, reason)
+    def _finish(self, trial_id: str, task: Task, metrics: dict[str, float], *rest: Any) -> None:
+        self.recorder.finish(self._claims[trial_id], metrics, *rest)
+        self.display.end(task.run, "finished", metrics=metrics)
+        self._close(trial_id, Ending("finished", metrics.get(task.metric)))
 
-    def _release(self, trial_id: str) -> None:
-        claim = self._claims.pop(trial_id)
-        claim.lock.release()
-        self.ended.add(claim.run.signature)
+    def _end(self, trial_id: str, task: Task, status: str, reason: str) -> None:
+        if claim := self._claims.get(trial_id):
+            self.recorder.end(claim, status, reason)
+            self.display.end(task.run, status, reason)
+        else:
+            self.display.say(
+                f"{status} in its round {task.run.sweep.name}: {task.run.name} ({reason})"
+            )
+        self._close(trial_id, Ending(status))
 
-    def _objective(self, metrics: dict[str, float]) -> dict[str, float]:
-        return {"objective": metrics[self.metric]} if self.metric in metrics else {}
+    def _outgrown(self, trial_id: str, task: Task, reason: str) -> None:
+        if self.share >= 1:
+            self._end(trial_id, task, "failed", reason)
+            return
+        share = self.larger[task.run.signature] = min(1.0, 2 * self.share)
+        self.display.say(f"{task.run.name} ran out of memory, and will get {share:g} of a GPU.")
+        self.work.ended(self._give_up(trial_id), Ending("put off"))
 
-    def close(self) -> bool:
-        """Mark what is still open as interrupted. Returns whether anything was."""
+    def _fault(self, trial_id: str, task: Task, place: Place) -> None:
+        self._faults[place.name].add(task.run.signature)
+        if len(self._faults[place.name]) >= MOST_FAULTS:
+            self.set_aside(place)
+
+    def _close(self, trial_id: str, ending: Ending) -> None:
+        task = self.tasks.pop(trial_id)
+        if claim := self._claims.pop(trial_id, None):
+            claim.lock.release()
+            self.ended.add(task.run.signature)
+        self.work.ended(task, ending)
+
+    def _give_up(self, trial_id: str) -> Task:
+        """Its run is left as interrupted, to go on from its checkpoint."""
+        task = self.tasks.pop(trial_id)
+        if claim := self._claims.pop(trial_id, None):
+            self.display.drop(task.run)
+            try:
+                self.recorder.end(claim, "interrupted", "")
+            finally:
+                claim.lock.release()
+        return task
+
+    def close(self) -> None:
+        """Give up what is still under way. An outage is no longer waited through."""
+        store = self.recorder.store
+        patience, store.patience = store.patience, 0
         with self._guard:
-            claims, self._claims = self._claims, {}
-            for claim in claims.values():
+            self.work = Work()
+            for trial_id in list(self.tasks):
                 try:
-                    self.recorder.end(claim, "interrupted", "")
+                    self._give_up(trial_id)
                 except RunError as error:  # the next launch closes it
                     self.fatal = self.fatal or error
-                claim.lock.release()
-            return bool(claims)
+        store.patience = 0 if self.fatal else patience
 
     def raise_fatal(self) -> None:
         if isinstance(self.fatal, RunError | OSError):

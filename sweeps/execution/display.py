@@ -42,6 +42,15 @@ class Display:
             self.noted.add(text)
             self.say(f"note: {text}")
 
+    def note_round(self, run: PlannedRun, until: int | None) -> None:
+        self.note(
+            f"{run.sweep.name}: the population reaches epoch {until} of {run.config.train.epochs}."
+        )
+
+    def drop(self, run: PlannedRun) -> None:
+        if run.signature in self.running:
+            self.bars.remove_task(self.running.pop(run.signature))
+
     def start(self, run: PlannedRun) -> None:
         if len(self.running) < MOST_BARS:
             title = f"  {run.sweep.name}: {run.name}"[:70]
@@ -58,8 +67,7 @@ class Display:
         reason: str = "",
         metrics: Mapping[str, float] | None = None,
     ) -> None:
-        if run.signature in self.running:
-            self.bars.remove_task(self.running.pop(run.signature))
+        self.drop(run)
         self.done.add(run.signature)
         self.total = max(self.total, len(self.done))
         self.bars.update(self.overall, completed=len(self.done), total=self.total)

@@ -1,5 +1,7 @@
 """The launcher's side of a launch: handing out the runs that are missing."""
 
+import contextlib
+import random
 import time
 from collections import defaultdict
 from dataclasses import dataclass
@@ -7,14 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 from sweeps.execution import cluster, shipping
 from sweeps.execution.display import Display
+from sweeps.execution.work import Task, TimedWork, Work
 from sweeps.planning.plan import PlannedRun, Planner
-from sweeps.planning.sweep_file import Sweep
+from sweeps.planning.sweep_file import Settings, Sweep
 from sweeps.store.ledger import Ledger, Reuse
 from sweeps.store.recorder import Recorder
 from sweeps.store.runs import Store
 
 if TYPE_CHECKING:
     from sweeps.execution.dispatch import Dispatcher
+    from sweeps.execution.needs import Capacity
 
 WAIT_SECONDS = 2  # between looks at the runs that another launcher holds
 
@@ -25,9 +29,14 @@ class Resources:
     cpus: int | None = None  # of this machine
     gpus: float | None = None
     autoscaling: bool = False
+    deadline: float | None = None  # by time.monotonic; runs that cannot end by then are left
 
 
 class Driver:
+    dispatcher: "Dispatcher"
+    capacity: "Capacity"
+    mailbox: Any
+
     def __init__(
         self, sweeps: list[Sweep], planner: Planner, resources: Resources, reuse: Reuse
     ) -> None:
@@ -36,7 +45,8 @@ class Driver:
         self.plan = self._plan()
         for run in (run for runs in self.plan for run in runs):
             shipping.pack(run.source)  # now, so that a later edit changes none of the runs
-        self.metrics = [planner.metric(sweep) for sweep in sweeps]
+        pairs = zip(sweeps, self.plan, strict=True)
+        self.metrics = {sweep.name: planner.metric(sweep, runs) for sweep, runs in pairs}
         self.store = Store()
         self.recorder, self.ledger = Recorder(self.store), Ledger(self.store, self.planner, reuse)
 
@@ -46,71 +56,114 @@ class Driver:
     def _missing(self) -> list[PlannedRun]:
         return self.ledger.missing([run for runs in self.plan for run in runs])
 
-    def _look_again(self) -> None:
-        if any(sweep.search for sweep in self.sweeps):
+    def look_again(self) -> None:
+        if any(sweep.space for sweep in self.sweeps):
             self.plan = self._plan()
         self.ledger = Ledger(self.store, self.planner, self.ledger.reuse)
 
     def train(self) -> None:
         """Train what is missing. After that, or a Ctrl-C, `plan` and `ledger` are up to date."""
         self.recorder.close_abandoned(self.ledger.runs)
-        todo = len(self._missing()) + sum(n for *_, n in self.planner.open_studies(self.sweeps))
-        planned = len({run.signature for runs in self.plan for run in runs})
-        print(
-            f"{planned - len(self._missing())} runs are done already; {todo} to train.", flush=True
-        )
+        for line in dict.fromkeys(x for s in self.sweeps for x in self.planner.shortfalls(s)):
+            print(line)
+        cells, missing = self.planner.open_cells(self.sweeps), len(self._missing())
+        todo = missing + sum(lacking for *_, lacking in cells)
+        done = len({run.signature for runs in self.plan for run in runs}) - missing
+        left = "as many as the budget allows" if self.resources.deadline else todo
+        print(f"{done} runs are done already; {left} to train.", flush=True)
         if todo:
             try:
                 with cluster.connected(self.resources.cluster, self.resources.cpus):
-                    self._train(Display(todo))
+                    self._train(Display(0 if self.resources.deadline else todo), cells)
             except KeyboardInterrupt:
-                self._look_again()
+                self.store.patience = 0
+                self.look_again()
                 raise
 
-    def _needs(self, run: PlannedRun) -> cluster.Needs:
-        return cluster.needs(run, self.resources.gpus, self.resources.autoscaling)
-
-    def _train(self, display: Display) -> None:
+    def _train(self, display: Display, cells: list[tuple[Sweep, Settings, int]]) -> None:
         from sweeps.execution.dispatch import Dispatcher
+        from sweeps.execution.health import inspected_gpus
         from sweeps.execution.mailbox import serving
-        from sweeps.execution.tuning import run_study
+        from sweeps.execution.needs import Capacity
 
-        dispatcher = Dispatcher(self.recorder, self.planner, display, self.ledger.settles)
-        studies = [
-            (sweep, cell, self._needs(self.planner.run(sweep, cell)))
-            for sweep, cell, _ in self.planner.open_studies(self.sweeps)
-        ]
-        with display.bars, serving(dispatcher.answer) as mailbox:
-            try:
-                self._train_missing(dispatcher, mailbox)
-                for sweep, cell, needs in studies:
-                    run_study(dispatcher, mailbox, sweep, cell, needs, self.ledger.by_signature)
-                    self._look_again()
-                self._train_missing(dispatcher, mailbox)
-            finally:
-                dispatcher.close()
+        self.dispatcher = Dispatcher(self.recorder, self.planner, display, self.ledger.settles)
+        first = [*self._missing(), *(self.planner.run(sweep, cell) for sweep, cell, _ in cells)]
+        gpus = self.resources.gpus
+        with contextlib.ExitStack() as stack:
+            may_use = gpus != 0 and any(run.config.train.device != "cpu" for run in first)
+            inspected = stack.enter_context(inspected_gpus()) if may_use else []
+            for place in (place for place in inspected if place.problem):
+                self.dispatcher.set_aside(place)
+            self.capacity = Capacity(self.planner, inspected, gpus, self.resources.autoscaling)
+            if not any(needs.gpus for needs in self.capacity.needs(first, {})) and inspected:
+                display.say("These runs train on CPUs.")
+            stack.enter_context(display.bars)
+            stack.enter_context(self.recorder.claims.beating())
+            self.mailbox = stack.enter_context(serving(self.dispatcher.answer))
+            stack.callback(self.dispatcher.close)
+            self._train_missing()
+            for sweep, cell, _ in cells:
+                (self._evolve if sweep.population else self._study)(sweep, cell)
+                self.look_again()
+            if cells:
+                self._train_missing()
 
-    def _train_missing(self, dispatcher: "Dispatcher", mailbox: Any) -> None:
-        from sweeps.execution.tuning import train_runs
+    def _run(self, work: Work, like: PlannedRun, least: float = 0) -> None:
+        """`like` stands for the work's runs."""
+        from sweeps.execution.tuning import run_work
 
+        (needs,) = self.capacity.needs([like], {like.signature: least})
+        if work.wanted:
+            run_work(self.dispatcher, self.mailbox, work, needs, like.sweep.stopping)
+
+    def _study(self, sweep: Sweep, cell: Settings) -> None:
+        from sweeps.execution.study import Study
+
+        study = Study(self.planner, sweep, cell, self.metrics[sweep.name], self.ledger.by_signature)
+        self._run(study, self.planner.run(sweep, cell))
+
+    def _evolve(self, sweep: Sweep, cell: Settings) -> None:
+        from sweeps.execution.population import Evolution
+
+        name, least = self.planner.history(sweep, cell).path.stem, 0.0
+        while (lock := self.recorder.claims.lock(name)) is None:
+            self.dispatcher.display.note(f"Another launcher has the population of {sweep.name}.")
+            time.sleep(WAIT_SECONDS)
+        try:
+            while self.planner.lacking(sweep, cell):
+                work = Evolution(self.planner, sweep, cell, self.metrics[sweep.name], self.recorder)
+                self._run(work, self.planner.run(sweep, cell), least)
+                least = min(1.0, 2 * self.dispatcher.share)  # if it goes on, a member ran out
+        finally:
+            lock.release()
+
+    def _train_missing(self) -> None:
+        dispatcher, deadline = self.dispatcher, self.resources.deadline
         while runs := [run for run in self._missing() if run.signature not in dispatcher.ended]:
             groups: dict[Any, list[PlannedRun]] = defaultdict(list)
-            requests: dict[Any, cluster.Needs] = {}
-            for run in runs:
-                sweep, settings = run.sweep, run.config.train
-                if (key := (sweep.name, settings.threads, settings.device)) not in requests:
-                    requests[key] = self._needs(run)
+            for run, needs in zip(runs, self.capacity.needs(runs, dispatcher.larger), strict=True):
                 # A scheduler compares only the runs of its own sweep. Timings go last.
-                groups[sweep.measure, sweep.stopping and sweep.name, requests[key]].append(run)
-            for (_, _, needs), group in sorted(groups.items(), key=lambda item: item[0][0]):
-                train_runs(dispatcher, mailbox, group, needs)
-            if waiting := [run for run in runs if run.signature not in dispatcher.ended]:
-                dispatcher.display.say(f"Waiting for {len(waiting)} runs of another launcher.")
-                while not all(map(self._is_free, waiting)):
-                    time.sleep(WAIT_SECONDS)
-            self._look_again()
+                groups[needs, run.sweep.stopping and run.sweep.name].append(run)
+            for (needs, _), group in sorted(groups.items(), key=lambda item: item[0][0].alone):
+                tasks = [Task(run, self.metrics[run.sweep.name]) for run in group]
+                work = TimedWork(tasks, deadline, self._has_result()) if deadline else Work(tasks)
+                self._run(work, group[0], needs.gpus)
+            if not deadline:
+                self._wait_for([run for run in runs if run.signature not in dispatcher.ended])
+            self.look_again()
+            if deadline:
+                return
 
-    def _is_free(self, run: PlannedRun) -> bool:
-        if lock := self.recorder.lock(run.signature):
-            lock.release()
-        return lock is not None
+    def _has_result(self) -> bool:
+        self.look_again()
+        stored = (self.ledger.stored(run) for runs in self.plan for run in runs)
+        return any(run and run.status == "finished" for run in stored)
+
+    def _wait_for(self, runs: list[PlannedRun]) -> None:
+        """Until one of them is free. The pauses differ, so that two that met do not meet again."""
+        said = False
+        while runs and not any(self.recorder.claims.is_free(run.signature) for run in runs):
+            if not said:
+                self.dispatcher.display.say(f"Waiting for {len(runs)} runs of another launcher.")
+            said = True
+            time.sleep(WAIT_SECONDS * (0.5 + random.SystemRandom().random()))

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import ray
+from ray.exceptions import RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 POLL_SECONDS = 0.2
@@ -59,7 +60,10 @@ def serving(answer: Callable[..., Any]) -> Iterator[Any]:
             while not ray.wait([pending], timeout=1)[0]:
                 if done.is_set():
                     return
-            letter = ray.get(pending)
+            try:
+                letter = ray.get(pending)
+            except RayError:  # Ray is going down, as when a whole job is stopped
+                return
             answered = letter and (letter[0], answer(*letter[1]))
 
     thread = threading.Thread(target=serve, daemon=True)

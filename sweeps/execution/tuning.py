@@ -1,186 +1,161 @@
-"""Handing runs to Ray Tune, which places them, restarts them, searches and stops them early."""
+"""Handing work to Ray Tune, which places its trials, restarts them and stops them early."""
 
 import logging
 import os
 import tempfile
+from pathlib import Path
 from typing import Any
 
 from ray import tune
-from ray.tune.schedulers import ASHAScheduler
-from ray.tune.search.optuna import OptunaSearch
+from ray.tune.schedulers import ASHAScheduler, FIFOScheduler
+from ray.tune.search import Searcher
 
-from sweeps.execution.cluster import Needs, slots
+from sweeps.execution import health
 from sweeps.execution.dispatch import Dispatcher
-from sweeps.execution.worker import run_trial
-from sweeps.planning.grid import crossed
-from sweeps.planning.metrics import higher_is_better
-from sweeps.planning.plan import PlannedRun
-from sweeps.planning.search import Search, Stopping
-from sweeps.planning.sweep_file import Settings, Sweep
-from sweeps.store.runs import StoredRun
-from xfads.support.errors import InputError
+from sweeps.execution.needs import Needs, no_place
+from sweeps.execution.trial import run_trial
+from sweeps.execution.work import Work
+from sweeps.planning.search import Stopping
+from xfads.support.errors import RunError
 
 RESTARTS = 5  # of a trial whose worker or node dies
 TUNE_SETTINGS = {
     "RAY_AIR_NEW_OUTPUT": "0",  # the launcher shows its own progress
     "TUNE_DISABLE_AUTO_CALLBACK_LOGGERS": "1",  # MLflow is the record
-    "TUNE_DISABLE_STRICT_METRIC_CHECKING": "1",  # a run that fails has no objective
+    "TUNE_DISABLE_STRICT_METRIC_CHECKING": "1",  # a run that fails has no score
 }
 
 
 class _Hook:
-    def __init__(self, dispatcher: Dispatcher) -> None:
-        self.dispatcher = dispatcher
-
     def __getstate__(self) -> dict[str, Any]:
         """Tune saves its settings, to restore them. Sweeps resume by signature instead."""
         return {}
 
 
-class _OnFatal(_Hook, tune.Stopper):
+class _Trials(_Hook, Searcher):
+    """Asks Tune for as many trials as the work can use. They have no settings of their own."""
+
+    def __init__(self, dispatcher: Dispatcher, most: int | None) -> None:
+        super().__init__()
+        self.dispatcher, self.most, self.live = dispatcher, most, set[str]()
+
+    def suggest(self, trial_id: str) -> Any:
+        dispatcher = self.dispatcher
+        working = self.live - set(dispatcher.parked)
+        if (
+            len(working - set(dispatcher.tasks)) >= dispatcher.work.wanted
+            or len(working) == self.most
+        ):
+            return None
+        self.live.add(trial_id)
+        return {}
+
+    def on_trial_complete(self, trial_id: str, result: Any = None, error: bool = False) -> None:
+        self.live.discard(trial_id)
+
+    def get_state(self) -> dict[str, Any]:
+        return {}
+
+    def save(self, checkpoint_path: str) -> None:
+        Path(checkpoint_path).touch()
+
+
+class _WhenDone(_Hook, tune.Stopper):
+    def __init__(self, dispatcher: Dispatcher, places: float) -> None:
+        self.dispatcher, self.places = dispatcher, places
+
     def __call__(self, trial_id: str, result: Any) -> bool:
         return False
 
+    def is_stuck(self) -> bool:
+        return len(self.dispatcher.parked) >= max(1, self.places)
+
     def stop_all(self) -> bool:
-        return self.dispatcher.fatal is not None
+        return self.dispatcher.is_done or self.is_stuck()
 
 
 class _Watcher(_Hook, tune.Callback):
     """Records the endings that a trial cannot report itself."""
 
-    ended = 0
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        self.dispatcher = dispatcher
 
     def on_trial_complete(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
-        self.ended += 1
         # A trial that still holds its run did not return: the scheduler ended it.
-        if "percent" in trial.last_result and not self.dispatcher.fatal:
+        if "ended" not in trial.last_result and not self.dispatcher.is_done:
             reason = f"ASHA stopped it at {trial.last_result['percent']:.0f}% of its epochs."
             self.dispatcher.answer("end", trial.trial_id, "stopped", reason)
 
     def on_trial_recover(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
-        self.dispatcher.display.say("A worker or its node died. Its run goes on from a checkpoint.")
+        self.dispatcher.parked.discard(trial.trial_id)
+        if trial.trial_id in self.dispatcher.tasks:
+            self.dispatcher.display.say(
+                "A worker or its node died. Its run goes on from a checkpoint."
+            )
 
     def on_trial_error(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
-        self.ended += 1
         cause = " ".join(str(trial.get_error() or "").split())[-400:]
-        reason = f"Its worker died {RESTARTS + 1} times, perhaps out of memory. {cause}"
-        self.dispatcher.answer("end", trial.trial_id, "failed", reason)
+        if trial.trial_id in self.dispatcher.tasks:
+            reason = f"Its worker died {RESTARTS + 1} times, perhaps out of memory. {cause}"
+            self.dispatcher.answer("end", trial.trial_id, "failed", reason)
+        elif not self.dispatcher.is_done:
+            self.dispatcher.fatal = RunError(f"Workers die before they get any work. {cause}")
 
 
-class _Optuna(OptunaSearch):
-    def on_trial_result(self, trial_id: str, result: dict[str, Any]) -> None:
-        """The objective exists only once a run has finished, so there is nothing to pass on."""
+class _AmongPeers(_Hook, FIFOScheduler):
+    """ASHA within each method and dataset, since those differ in their pace and their scores."""
+
+    def __init__(self, stopping: Stopping) -> None:
+        super().__init__()
+        self.stopping, self.ladders, self.entered = stopping, dict[str, Any](), set[Any]()
+
+    def on_trial_result(self, tune_controller: Any, trial: Any, result: dict[str, Any]) -> str:
+        if "ended" in result or (peers := result.get("peers")) is None:
+            return self.CONTINUE
+        if peers not in self.ladders:
+            # A run ends before 100 percent is reported, so the scheduler's limit never applies.
+            grace, reduction = round(100 * self.stopping.grace), self.stopping.reduction
+            self.ladders[peers] = ASHAScheduler("percent", "score", "max", 100, grace, reduction)
+        if (peers, trial.trial_id) not in self.entered:
+            self.entered.add((peers, trial.trial_id))
+            self.ladders[peers].on_trial_add(tune_controller, trial)
+        return self.ladders[peers].on_trial_result(tune_controller, trial, result)
 
 
-def domains(search: Search) -> dict[str, Any]:
-    """The space as Tune's own distributions. Integer ranges include their upper end."""
-    return {
-        key: tune.choice(values)
-        if kind == "choice"
-        else getattr(tune, kind)(values[0], values[1] + kind.endswith("int"))
-        for key, (kind, values) in search.space.items()
-    }
-
-
-def _scheduler(stopping: Stopping) -> ASHAScheduler:
-    # A run ends before 100 percent is reported, so the scheduler's own limit never applies.
-    grace = round(100 * stopping.grace)
-    return ASHAScheduler("percent", "valid_loss", "min", 100, grace, stopping.reduction)
-
-
-def _tune(
-    dispatcher: Dispatcher,
-    mailbox: Any,
-    needs: Needs,
-    stopping: Stopping | None,
-    count: int,
-    space: dict[str, Any] | None = None,
-    **search: Any,
+def run_work(
+    dispatcher: Dispatcher, mailbox: Any, work: Work, needs: Needs, stopping: Stopping | None
 ) -> None:
-    """Run `count` trials. Raises KeyboardInterrupt for a Ctrl-C, which Tune itself swallows."""
-    os.environ |= TUNE_SETTINGS
+    """Raises KeyboardInterrupt for a Ctrl-C, which Tune itself swallows."""
+    places = needs.places
+    os.environ |= TUNE_SETTINGS | {"TUNE_MAX_PENDING_TRIALS_PG": str(min(200, 2 * places + 2))}
     # It logs a traceback for each worker that dies, which the watcher reports in a line.
     logging.getLogger("ray.tune.execution.tune_controller").disabled = True
+    versions, share = health.versions(), needs.gpus * needs.on_gpu
 
     def trial(parameters: dict[str, Any]) -> dict[str, float]:
-        return run_trial(parameters, mailbox)
+        return run_trial(mailbox, versions, share)
 
-    watcher = _Watcher(dispatcher)
+    dispatcher.start(work, needs.gpus)
+    stopper = _WhenDone(dispatcher, places)
     with tempfile.TemporaryDirectory(prefix="xfads-tune-") as scratch:
         tune.Tuner(
             tune.with_resources(trial, {"cpu": needs.cpus, "gpu": needs.gpus}),
-            param_space=space,
             tune_config=tune.TuneConfig(
-                reuse_actors=True, scheduler=stopping and _scheduler(stopping), **search
+                search_alg=_Trials(dispatcher, 1 if needs.alone else None),
+                scheduler=stopping and _AmongPeers(stopping),
+                num_samples=-1,
+                reuse_actors=True,
             ),
             run_config=tune.RunConfig(
                 storage_path=scratch,
                 verbose=0,
-                stop=_OnFatal(dispatcher),
-                callbacks=[watcher],
+                stop=stopper,
+                callbacks=[_Watcher(dispatcher)],
                 failure_config=tune.FailureConfig(max_failures=RESTARTS),
             ),
         ).fit()
-    left_open = dispatcher.close()
+    done, stuck = dispatcher.is_done, stopper.is_stuck()
+    dispatcher.close()
     dispatcher.raise_fatal()
-    if left_open or watcher.ended < count:
-        raise KeyboardInterrupt
-
-
-def train_runs(dispatcher: Dispatcher, mailbox: Any, runs: list[PlannedRun], needs: Needs) -> None:
-    """Train runs that need the same resources and share one stopping rule."""
-    by_signature = {run.signature: run for run in runs}
-    dispatcher.find_run = lambda _, parameters: by_signature[parameters["signature"]]
-    space = {"signature": tune.grid_search(list(by_signature))}
-    # Timings must have a machine to themselves, even in a cluster of larger and smaller ones.
-    alone = {"max_concurrent_trials": 1} if runs[0].sweep.measure != "fit" else {}
-    _tune(dispatcher, mailbox, needs, runs[0].sweep.stopping, len(runs), space, **alone)
-
-
-def run_study(
-    dispatcher: Dispatcher,
-    mailbox: Any,
-    sweep: Sweep,
-    cell: Settings,
-    needs: Needs,
-    index: dict[str, StoredRun],
-) -> None:
-    """Let Optuna propose what is left of a study, after telling it of the trials so far."""
-    import optuna
-
-    assert sweep.search is not None
-    planner, proposed = dispatcher.planner, set[str]()
-    earlier, metric = planner.proposals(sweep, cell), planner.metric(sweep)
-
-    def run_for(sample: Settings) -> PlannedRun | None:
-        try:
-            return next((planner.run(sweep, p) for p in crossed(sweep, cell, [sample])), None)
-        except InputError as error:
-            dispatcher.display.say(f"skipped a proposal: {error}")
-            return None
-
-    def find_run(trial_id: str, sample: Settings) -> PlannedRun | None:
-        if (run := run_for(sample)) and trial_id not in proposed:
-            proposed.add(trial_id)
-            planner.propose(sweep, cell, sample)
-        return run
-
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    searcher = _Optuna(
-        OptunaSearch.convert_search_space(domains(sweep.search)),
-        metric="objective",
-        mode="max" if higher_is_better(metric) else "min",
-        seed=sweep.search.seed + len(earlier),
-    )
-    for sample in earlier:
-        stored = index.get(run.signature) if (run := run_for(sample)) else None
-        if stored and stored.status == "finished" and metric in stored.metrics:
-            searcher.add_evaluated_point(sample, stored.metrics[metric])
-    dispatcher.find_run, dispatcher.metric = find_run, metric
-    count = sweep.search.trials - len(earlier)
-    search: Any = {
-        "search_alg": searcher,
-        "num_samples": count,
-        "max_concurrent_trials": slots(needs),
-    }
-    _tune(dispatcher, mailbox, needs, sweep.stopping, count, **search)
+    if not done:
+        raise no_place(dispatcher.aside) if stuck else KeyboardInterrupt

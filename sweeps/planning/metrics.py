@@ -2,12 +2,16 @@
 
 from typing import Any
 
+import numpy as np
+
 from sweeps.planning.fields import word
 from xfads.config import Config
 from xfads.config.kinds import LIKELIHOOD
 from xfads.data.trials import Trials
+from xfads.methods.resolve import method_class
 from xfads.support.errors import InputError
 
+WORST = -1e30  # stands for a score that is not finite, where higher is better
 METRICS = tuple(
     f"valid/{name}"
     for name in (
@@ -30,17 +34,21 @@ def higher_is_better(metric: str) -> bool:
 
 def defined_metrics(config: Config, trials: Trials) -> list[str]:
     """Those that such a run will have."""
-    spikes, behavior = config.model.find(LIKELIHOOD).counts, trials.behavior is not None
+    if not len(valid := trials.indices("valid")):
+        return []
+    spikes = config.model.find(LIKELIHOOD).counts
+    behavior = trials.behavior is not None and not np.isnan(trials.behavior[valid]).all()
+    heldout = any(not np.isnan(trials.observations[row][:, trials.heldout]).all() for row in valid)
     defined = {
         "valid/score": True,
-        "valid/co_explained": not trials.are_counts and trials.heldout.any(),
+        "valid/co_explained": not trials.are_counts and heldout,
         "valid/forecast_explained": not trials.are_counts,
-        "valid/co_bps": spikes and trials.heldout.any(),
+        "valid/co_bps": spikes and heldout,
         "valid/forecast_r2": behavior,
         "valid/forecast_bps": spikes,
         "valid/loss": True,
         "valid/context_r2": behavior,
-        "valid/filter_r2": behavior,
+        "valid/filter_r2": behavior and method_class(config.model).causal,
     }
     return [name for name, exists in defined.items() if exists]
 

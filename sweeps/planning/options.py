@@ -29,7 +29,7 @@ def drop_foreign_options(config: Config) -> None:
 
 def check_options(sweep: Sweep) -> None:
     """An option that none of its classes takes is a misspelling."""
-    space = sweep.search.space if sweep.search else {}
+    space = sweep.space
     given = [sweep.base, sweep.overrides, space, *(changes for _, changes in sweep.rules)]
     given += [axis[0] for grid in sweep.grids for axis in grid]
     if not (keys := [key for settings in given for key in settings if is_option(key)]):

@@ -1,7 +1,7 @@
 """The runs that a sweep asks for."""
 
-import json
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from sweeps.planning import signature
 from sweeps.planning.datasets import Dataset
 from sweeps.planning.grid import cells, configure, crossed
+from sweeps.planning.history import History
 from sweeps.planning.metrics import defined_metrics
 from sweeps.planning.options import check_options, drop_foreign_options
 from sweeps.planning.sweep_file import DATASET, Settings, Sweep
@@ -21,9 +22,12 @@ from xfads.data.trials import Trials
 from xfads.methods.resolve import ignored_keys, resolve, resolve_without_data
 from xfads.methods.source import Source, digest
 from xfads.support.errors import InputError
-from xfads.support.files import write_file
+from xfads.support.placement import check_trainable
 
 SEED, DEFAULT_METRIC = "train.seed", "valid/score"
+CHANGES = "train.changes"
+MOST_MISSES = 200  # draws in a row that give no new run, before a space is gone through in order
+MOST_LISTED = 5000  # points of a space that is
 
 
 @dataclass(frozen=True)
@@ -47,9 +51,11 @@ class PlannedRun:
         """Such as "xfads latents=8 seed=0"."""
         words = [self.config.model.method]
         for key, value in self.values.items():
-            if key != "model.method" and value is not None:
+            if key not in ("model.method", CHANGES) and value is not None:
                 text = f"{value:.3g}" if isinstance(value, float) else str(value)
                 words.append(text if key == DATASET else f"{key.partition('.')[2]}={text}")
+        if changes := self.config.train.changes:
+            words.append(f"schedule={digest(changes)[:4]}")
         return " ".join(words)
 
     def value(self, key: str) -> Any:
@@ -62,10 +68,10 @@ class PlannedRun:
 
 
 class Planner:
-    """Turns sweeps into runs. It loads each dataset once, and remembers Optuna's proposals."""
+    """Turns sweeps into runs. It loads each dataset once."""
 
     def __init__(self, state: Path, build: bool = True) -> None:
-        self.studies, self.build = state / "studies", build
+        self.state, self.build = state, build
         self._trials: dict[Dataset, Trials | None] = {}
         self._called: set[tuple[str, Path]] = set()
 
@@ -90,24 +96,66 @@ class Planner:
         return dataset
 
     def runs(self, sweep: Sweep) -> list[PlannedRun]:
-        """Each distinct run, in the grid's order. Optuna's are those proposed so far."""
+        """Each distinct run, in the grid's order. A study or a population has those so far."""
         check_options(sweep)
-        search, runs = sweep.search, dict[str, PlannedRun]()
-        fixed = search.random_points() if search and search.algorithm == "random" else [{}]
+        runs: dict[str, PlannedRun] = {}
         for cell in cells(sweep):
-            adaptive = search and search.algorithm == "optuna"
-            for point in crossed(sweep, cell, self.proposals(sweep, cell) if adaptive else fixed):
-                run = self.run(sweep, point)
+            if sweep.search and sweep.search.algorithm == "random":
+                found = self.distinct(sweep, cell, [], fill=True)
+            elif sweep.search:
+                found = self.proposed(sweep, cell)
+            elif sweep.population:
+                found = self.distinct(sweep, cell, self.history(sweep, cell).final_members())
+            else:
+                found = self.distinct(sweep, cell, [{}])
+            for run in found:
                 runs.setdefault(run.signature, run)
-        if not runs and not (search and search.algorithm == "optuna"):
+        if not runs and not self.adaptive_cells(sweep):
             raise InputError(f"{sweep.source}: 'exclude' leaves no run.")
         return list(runs.values())
+
+    def distinct(
+        self, sweep: Sweep, cell: Settings, samples: Iterable[Settings], fill: bool = False
+    ) -> list[PlannedRun]:
+        """The runs of these samples, as many as a search asks for. `fill` draws what they lack."""
+        search, runs, tried = sweep.search, dict[str, PlannedRun](), set[str]()
+
+        def adds(sample: Settings) -> bool:
+            before = len(runs)
+            if repr(sample) not in tried and (run := self.sampled(sweep, cell, sample)):
+                runs.setdefault(run.signature, run)
+            tried.add(repr(sample))
+            return len(runs) > before
+
+        def lacking(_: object) -> bool:
+            return search is None or len(runs) < search.trials
+
+        for sample in itertools.takewhile(lacking, samples):
+            adds(sample)
+        if search and fill:
+            misses = 0
+            for sample in itertools.takewhile(lacking, search.random_points()):
+                if (misses := 0 if adds(sample) else misses + 1) >= MOST_MISSES:
+                    break
+            for sample in itertools.takewhile(lacking, search.every_point(MOST_LISTED)):
+                adds(sample)
+        return list(runs.values())
+
+    def sampled(self, sweep: Sweep, cell: Settings, sample: Settings) -> PlannedRun | None:
+        """None if it is excluded, or is a proposal whose settings do not go together."""
+        try:
+            return next((self.run(sweep, point) for point in crossed(sweep, cell, [sample])), None)
+        except InputError:
+            if sweep.search and sweep.search.algorithm == "optuna":
+                return None
+            raise
 
     def run(self, sweep: Sweep, point: Settings) -> PlannedRun:
         name, written = configure(sweep, point)
         dataset = self._dataset(sweep, name)
         trials = self.trials(dataset)
         try:
+            check_trainable(written.train.device)
             drop_foreign_options(written)
             config = resolve_without_data(written) if trials is None else resolve(written, trials)
         except InputError as error:
@@ -151,57 +199,86 @@ class Planner:
             return None
         return signature.recipe(config, run.data_digest, run.sweep.measure) if config else None
 
-    def metric(self, sweep: Sweep) -> str:
-        """The sweep's own, or else the one that every run has."""
+    def metric(self, sweep: Sweep, runs: list[PlannedRun]) -> str:
+        """What ranks the sweep's runs. Each must have it, and so must those yet to be proposed."""
         if sweep.measure != "fit":
             return "step_seconds"
-        run = self.run(sweep, cells(sweep)[0])
-        if (trials := self.trials(run.dataset)) is None:
-            return sweep.metric or DEFAULT_METRIC
-        defined = defined_metrics(run.config, trials)
-        if sweep.metric and sweep.metric not in defined:
-            raise InputError(
-                f"{sweep.source}: {run.dataset.name} does not define '{sweep.metric}'. R² needs "
-                "'behavior', bits per spike need counts, explained variance needs other "
-                "data, and co_bps and co_explained need 'heldout' channels."
-            )
-        if (sweep.search or sweep.stopping) and not len(trials.indices("valid")):
-            raise InputError(
-                f"{sweep.source}: {run.dataset.name} has no 'valid' trials to choose on."
-            )
-        return sweep.metric or DEFAULT_METRIC
-
-    def study_cells(self, sweep: Sweep) -> Iterator[Settings]:
-        """Optuna runs one study a cell of the grid, on its first seed. The others repeat it."""
-        seen = set()
-        for cell in cells(sweep) if sweep.search and sweep.search.algorithm == "optuna" else []:
-            if any(True for _ in crossed(sweep, cell, [{}])) and (
-                (path := self._study(sweep, cell)) not in seen
-            ):
-                seen.add(path)
-                yield cell
-
-    def open_studies(self, sweeps: list[Sweep]) -> list[tuple[Sweep, Settings, int]]:
-        """Optuna's studies that are still short of runs, with how many each lacks."""
-        return [
-            (sweep, cell, lacking)
-            for sweep in sweeps
-            for cell in self.study_cells(sweep)
-            if sweep.search and (lacking := sweep.search.trials - len(self.proposals(sweep, cell)))
+        metric = sweep.metric or DEFAULT_METRIC
+        if not (sweep.metric or sweep.space or sweep.stopping):
+            return metric
+        choices = [
+            {key: value}
+            for key, (kind, values) in sweep.space.items()
+            for value in (values if kind == "choice" else values[:1])
         ]
+        later = (self.sampled(sweep, c, s) for c in self.adaptive_cells(sweep) for s in choices)
+        kinds = {
+            (run.dataset, run.config.model.method, run.config.model.likelihood): run
+            for run in (*runs, *filter(None, later))
+        }
+        for (dataset, method, _), run in kinds.items():
+            if (trials := self.trials(dataset)) is None:
+                continue
+            if not len(trials.indices("valid")):
+                raise InputError(
+                    f"{sweep.source}: {dataset.name} has no 'valid' trials to choose on."
+                )
+            if metric not in defined_metrics(run.config, trials):
+                raise InputError(
+                    f"{sweep.source}: {dataset.name} does not define '{metric}' for {method}. R² "
+                    "needs 'behavior', filter_r2 a causal method, bits per spike a likelihood of "
+                    "counts, explained variance other data, and co_bps and co_explained "
+                    "'heldout' channels. Every run has valid/score."
+                )
+        return metric
 
-    def proposals(self, sweep: Sweep, cell: Settings) -> list[Settings]:
-        return self._proposals(sweep, cell)[: sweep.search.trials if sweep.search else 0]
+    def adaptive_cells(self, sweep: Sweep) -> list[Settings]:
+        """Those with a study or a population of their own. A grid's seeds share a study."""
+        if not (sweep.population or (sweep.search and sweep.search.algorithm == "optuna")):
+            return []
+        found: dict[Path, Settings] = {}
+        for cell in cells(sweep):
+            if list(crossed(sweep, cell, [{}])):
+                found.setdefault(self.history(sweep, cell).path, cell)
+        return list(found.values())
 
-    def propose(self, sweep: Sweep, cell: Settings, sample: Settings) -> None:
-        write_file(self._study(sweep, cell), json.dumps([*self._proposals(sweep, cell), sample]))
-
-    def _proposals(self, sweep: Sweep, cell: Settings) -> Any:
-        path = self._study(sweep, cell)
-        return json.loads(path.read_bytes()) if path.exists() else []
-
-    def _study(self, sweep: Sweep, cell: Settings) -> Path:
+    def history(self, sweep: Sweep, cell: Settings) -> History:
+        if sweep.population:
+            run = self.run(sweep, cell)
+            key = digest([run.signature, sweep.population, sweep.metric, list(sweep.overrides)])
+            return History(self.state / "populations" / f"{key}.json")
         assert sweep.search is not None
         recipe = self.run(sweep, cell | {SEED: 0}).recipe
         key = digest([recipe, sweep.search.space, sweep.search.seed, sweep.metric])
-        return self.studies / f"{key}.json"
+        return History(self.state / "studies" / f"{key}.json")
+
+    def proposed(self, sweep: Sweep, cell: Settings, fill: bool = False) -> list[PlannedRun]:
+        return self.distinct(sweep, cell, self.history(sweep, cell).read(), fill)
+
+    def lacking(self, sweep: Sweep, cell: Settings) -> int:
+        """How many runs a study or a population has yet to settle on."""
+        if sweep.population:
+            return 0 if self.history(sweep, cell).final_members() else sweep.population.size
+        return len(self.proposed(sweep, cell, fill=True)) - len(self.proposed(sweep, cell))
+
+    def open_cells(self, sweeps: list[Sweep]) -> list[tuple[Sweep, Settings, int]]:
+        return [
+            (sweep, cell, lacking)
+            for sweep in sweeps
+            for cell in self.adaptive_cells(sweep)
+            if (lacking := self.lacking(sweep, cell))
+        ]
+
+    def shortfalls(self, sweep: Sweep) -> Iterator[str]:
+        """A message for each part of a search that has fewer runs than it asks for."""
+        if (search := sweep.search) is None:
+            return
+        for cell in cells(sweep):
+            known = self.history(sweep, cell).read() if search.algorithm == "optuna" else []
+            count = len(self.distinct(sweep, cell, known, fill=True))
+            if count < search.trials and list(crossed(sweep, cell, [{}])):
+                where = "".join(f" {k}={v}" for k, v in cell.items() if k != SEED)
+                yield (
+                    f"{sweep.name}{where}: the search's space is used up, with {count} distinct "
+                    f"runs of the {search.trials} asked for."
+                )

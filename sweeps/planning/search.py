@@ -1,10 +1,14 @@
-"""A sweep's `search` and `stopping` sections."""
+"""A sweep's `search`, `stopping` and `population` sections."""
 
+import itertools
+import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from sweeps.planning.fields import mapping, number, sequence, whole, word
+from xfads.config.changes import check_changeable
 from xfads.config.load import check_key, check_value
 from xfads.config.schema import FIELDS, PLACEMENT_KEYS
 from xfads.support.errors import InputError
@@ -12,20 +16,31 @@ from xfads.support.errors import InputError
 MAX_RUNS = 100_000
 DISTRIBUTIONS = ("uniform", "loguniform", "randint", "lograndint", "choice")
 
+Space = dict[str, tuple[str, list[Any]]]  # each key's distribution, and its bounds or choices
+
 
 class Search(NamedTuple):
     algorithm: str
     trials: int
     seed: int
-    space: dict[str, tuple[str, list[Any]]]
+    space: Space
 
-    def random_points(self) -> list[dict[str, Any]]:
-        """The same points at every launch; asking for more trials only adds to them."""
+    def random_points(self) -> Iterator[dict[str, Any]]:
+        """Without end, and the same at every launch, so that more trials only add to them."""
         rng = np.random.RandomState(self.seed)
-        return [
-            {key: check_value(key, _draw(*d, rng), "search") for key, d in self.space.items()}
-            for _ in range(self.trials)
+        while True:
+            yield {key: check_value(key, _draw(*d, rng), "search") for key, d in self.space.items()}
+
+    def every_point(self, most: int) -> Iterator[dict[str, Any]]:
+        """Nothing, if there are more than `most`."""
+        axes = [
+            values if kind == "choice" else range(values[0], values[1] + 1)
+            for kind, values in self.space.values()
+            if not kind.endswith("uniform")
         ]
+        if len(axes) == len(self.space) and math.prod(map(len, axes)) <= most:
+            for values in itertools.product(*axes):
+                yield dict(zip(self.space, values, strict=True))
 
 
 def _draw(kind: str, values: list[Any], rng: np.random.RandomState) -> Any:
@@ -42,18 +57,57 @@ def _draw(kind: str, values: list[Any], rng: np.random.RandomState) -> Any:
 
 
 class Stopping(NamedTuple):
-    """ASHA on the validation loss, with time counted as the share of a run's epochs."""
+    """ASHA on the sweep's metric, with time counted as the share of a run's epochs."""
 
     grace: float
     reduction: float
+
+    def rungs(self) -> list[float]:
+        """The percentages of its epochs at which a run is compared, as Tune places them."""
+        first = round(100 * self.grace)
+        ladder = (first * self.reduction**rung for rung in itertools.count())
+        return list(itertools.takewhile(lambda percent: percent < 100, ladder))
+
+
+class Population(NamedTuple):
+    size: int
+    rounds: int
+    seed: int
+    space: Space
 
 
 def read_search(raw: Any, source: str) -> Search | None:
     if raw is None:
         return None
     where = f"{source}: search"
-    section, space = mapping(raw, where, Search._fields), {}
-    for key, distribution in mapping(section.get("space"), f"{where}.space").items():
+    section = mapping(raw, where, Search._fields)
+    return Search(
+        word(section.get("algorithm", "random"), f"{where}.algorithm", ("random", "optuna")),
+        space=_read_space(section.get("space"), where, source),
+        trials=whole(section.get("trials"), f"{where}.trials", 1, MAX_RUNS),
+        seed=whole(section.get("seed", 0), f"{where}.seed", 0, 2**31),
+    )
+
+
+def read_population(raw: Any, source: str) -> Population | None:
+    if raw is None:
+        return None
+    where = f"{source}: population"
+    section = mapping(raw, where, Population._fields)
+    space = _read_space(section.get("space"), where, source)
+    for key in space:
+        check_changeable(key, where)
+    return Population(
+        whole(section.get("size", 8), f"{where}.size", 2, 1000),
+        whole(section.get("rounds", 10), f"{where}.rounds", 1, 1000),
+        whole(section.get("seed", 0), f"{where}.seed", 0, 2**31),
+        space,
+    )
+
+
+def _read_space(raw: Any, where: str, source: str) -> Space:
+    space = {}
+    for key, distribution in mapping(raw, f"{where}.space").items():
         check_key(key, source)
         described = mapping(distribution, f"{where}: '{key}'", DISTRIBUTIONS)
         if len(described) != 1 or key in PLACEMENT_KEYS or key == "train.seed":
@@ -67,12 +121,7 @@ def read_search(raw: Any, source: str) -> Search | None:
         space[key] = (kind, values)
     if not space:
         raise InputError(f"{where} needs a 'space' with at least one key.")
-    return Search(
-        word(section.get("algorithm", "random"), f"{where}.algorithm", ("random", "optuna")),
-        whole(section.get("trials"), f"{where}.trials", 1, MAX_RUNS),
-        whole(section.get("seed", 0), f"{where}.seed", 0, 2**31),
-        space,
-    )
+    return space
 
 
 def _check_distribution(key: str, kind: str, values: list[Any], where: str) -> None:

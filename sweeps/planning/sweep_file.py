@@ -10,7 +10,15 @@ from sweeps.planning.datasets import BUILT_IN, SWITCHES, Dataset, switched
 from sweeps.planning.fields import mapping, number, sequence, word
 from sweeps.planning.metrics import read_metric
 from sweeps.planning.project import PROFILES
-from sweeps.planning.search import Search, Stopping, read_search, read_stopping
+from sweeps.planning.search import (
+    Population,
+    Search,
+    Space,
+    Stopping,
+    read_population,
+    read_search,
+    read_stopping,
+)
 from xfads.config.load import check_key, check_value, dotted, leaves, parse_overrides
 from xfads.config.yaml_file import parse_yaml, read_yaml
 from xfads.data.readers.options import read_options
@@ -39,6 +47,7 @@ KEYS = (
     "rules",
     "search",
     "stopping",
+    "population",
     "metric",
     "gpus",
     "measure",
@@ -69,6 +78,13 @@ class Sweep:
     metric: str | None = None
     gpus: float | None = None
     measure: str = "fit"
+    population: Population | None = None
+
+    @property
+    def space(self) -> Space:
+        """The keys that are drawn rather than listed."""
+        drawn = self.search or self.population
+        return drawn.space if drawn else {}
 
     def dataset(self, name: str) -> Dataset:
         if name in BUILT_IN:
@@ -84,7 +100,7 @@ class Sweep:
 
 def load_sweeps(names: list[str], profile: str, overrides: Iterable[str] = ()) -> list[Sweep]:
     """Built-in sweeps by name and others by path. No names means all of the profile's."""
-    changes = _overrides(overrides)
+    changes = read_overrides(overrides)
     chosen = names or [n for n in BUILT_IN_SWEEPS if profile in read_yaml(_built_in(n))["profiles"]]
     sweeps = [load_sweep(name, profile, changes) for name in dict.fromkeys(chosen)]
     seen: dict[str, Sweep] = {}
@@ -158,6 +174,7 @@ def load_sweep(name: str, profile: str, overrides: dict[str, list[Any]] | None =
         overrides=overrides or {},
         search=read_search(file.get("search"), source),
         stopping=read_stopping(file.get("stopping"), source),
+        population=read_population(file.get("population"), source),
         metric=read_metric(file.get("metric"), source),
         measure=word(file.get("measure", "fit"), f"{source}: measure", ("fit", "step_time")),
     )
@@ -171,10 +188,12 @@ def load_sweep(name: str, profile: str, overrides: dict[str, list[Any]] | None =
 
 
 def _check_axes(sweep: Sweep) -> None:
-    for grid in sweep.grids:
-        keys = [key for axis in grid for key in axis[0]] + list(
-            sweep.search.space if sweep.search else []
+    if sweep.population and (sweep.search or sweep.stopping or sweep.measure != "fit"):
+        raise InputError(
+            f"{sweep.source}: 'population' takes the place of 'search', 'stopping' and 'measure'."
         )
+    for grid in sweep.grids:
+        keys = [*(key for axis in grid for key in axis[0]), *sweep.space]
         if twice := [key for key in keys if keys.count(key) > 1]:
             raise InputError(f"{sweep.source}: '{twice[0]}' is swept twice. Keep one.")
         if DATASET not in keys and DATASET not in sweep.base:
@@ -187,7 +206,7 @@ def _choices(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _overrides(arguments: Iterable[str]) -> dict[str, list[Any]]:
+def read_overrides(arguments: Iterable[str]) -> dict[str, list[Any]]:
     """key=value fixes a key, and key=[a,b] sweeps it."""
     overrides = {}
     for argument in arguments:

@@ -6,11 +6,20 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from sqlalchemy.engine import URL, make_url
+
 from xfads.support.errors import InputError
 from xfads.training.folder import WEIGHTS
 
 OWNED = "xfads"  # the tag on the experiments that sweeps create
 SQLITE = "sqlite:///"
+
+
+def _project() -> Path:
+    """The working directory, unless that is a copy which `dvc exp run` made and will delete."""
+    here = Path.cwd()
+    copies = (folder for folder in here.parents if folder.parts[-3:] == (".dvc", "tmp", "exps"))
+    return next((folder.parents[2] for folder in copies), here)
 
 
 @dataclass(frozen=True)
@@ -20,10 +29,14 @@ class Location:
 
     @classmethod
     def current(cls) -> "Location":
-        uri = os.environ.get("MLFLOW_TRACKING_URI") or f"{SQLITE}mlflow.db"
+        uri = os.environ.get("MLFLOW_TRACKING_URI")
+        if not uri:
+            return cls._embedded(_project() / "mlflow.db")
         if uri.startswith(SQLITE):
-            database = Path(uri.removeprefix(SQLITE)).absolute()
-            return cls(f"{SQLITE}{database}", database)
+            # Whether it is written as a path or as a URL, with escapes.
+            plain, decoded = Path(uri.removeprefix(SQLITE)), Path(make_url(uri).database or "")
+            is_plain = plain.parent.is_dir() and "?" not in plain.name
+            return cls._embedded((plain if is_plain else decoded).absolute())
         if ("://" not in uri and not uri.startswith("databricks")) or uri.startswith("file:"):
             raise InputError(
                 f"MLFLOW_TRACKING_URI is '{uri}', but MLflow no longer stores runs in plain "
@@ -31,9 +44,13 @@ class Location:
             )
         return cls(uri, None)
 
+    @classmethod
+    def _embedded(cls, database: Path) -> "Location":
+        return cls(URL.create("sqlite", database=str(database)).render_as_string(), database)
+
     @property
     def root(self) -> Path:
-        return self.database.parent if self.database else Path.cwd()
+        return self.database.parent if self.database else _project()
 
     @property
     def state(self) -> Path:

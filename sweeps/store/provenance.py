@@ -22,8 +22,8 @@ def git_state() -> dict[str, str]:
 
     try:
         git("ls-files", "--error-unmatch", "__init__.py")
-        # `make repro` itself rewrites these two, and what they choose is in the run's record.
-        rewritten = (f":(top,exclude){name}" for name in ("dvc.lock", "params.yaml"))
+        # `make repro` itself rewrites these, and what they choose is in the run's record.
+        rewritten = (f":(top,exclude){name}" for name in ("dvc.lock", "params.yaml", "metrics"))
         changes = git("status", "--porcelain", "--", ":/", *rewritten)
         return {"git_commit": git("rev-parse", "HEAD"), "git_dirty": str(bool(changes)).lower()}
     except (OSError, subprocess.CalledProcessError):

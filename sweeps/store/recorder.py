@@ -1,21 +1,20 @@
-"""The launcher's side of a run: its lock, its checkpoint and its record in MLflow."""
+"""The launcher's side of a run: its claim, its checkpoint and its record in MLflow."""
 
 import json
-import socket
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import FileLock
 
 from sweeps.planning import signature
 from sweeps.planning.plan import PlannedRun
 from sweeps.store import provenance
+from sweeps.store.claims import Claims
 from sweeps.store.runs import MODEL, RECORD, Store, StoredRun
 from xfads.config import flatten, nested
 from xfads.config.schema import PLACEMENT_KEYS
-from xfads.methods.source import digest
 from xfads.support.files import write_file
 from xfads.support.formats import VERSIONS
 
@@ -27,6 +26,7 @@ CURVES = {
     "valid/score": "curve/valid_score",
     "valid/gap_loss": "curve/valid_gap_loss",
 }
+SILENT = "Its launcher fell silent, and another took over its signature."
 
 
 @dataclass
@@ -40,50 +40,67 @@ class Claim:
 
 
 class Recorder:
-    """One signature is trained by one launcher at a time: whichever holds its lock.
-
-    The operating system frees the locks of a launcher that dies.
-    """
-
     def __init__(self, store: Store) -> None:
-        self.store, self.state = store, store.location.state
-        self.launcher = f"{socket.gethostname()}:{digest(str(self.state))}"
-        (self.state / "locks").mkdir(exist_ok=True)
-
-    def lock(self, identity: str) -> FileLock | None:
-        lock = FileLock(self.state / "locks" / identity, thread_local=False)
-        try:
-            lock.acquire(blocking=False)
-        except Timeout:
-            return None
-        return lock
+        self.store, self.state, self.claims = store, store.location.state, Claims(store)
 
     def close_abandoned(self, runs: list[StoredRun]) -> None:
-        """End the runs that a dead launcher left RUNNING. Other machines' are theirs to end."""
-        for run in runs:
-            ours = self.store.location.database or run.tags.get("launcher") == self.launcher
-            if run.status == "running" and ours and (lock := self.lock(run.tags["signature"])):
+        """End the runs that a dead launcher of this folder left RUNNING."""
+        for identity in {run.tags["signature"] for run in runs if run.status == "running"}:
+            if lock := self.claims.lock(identity):
                 try:
-                    for current in self.store.runs(run.tags["signature"]):
-                        if current.status == "running":
-                            self.store.set_status(current.id, "interrupted")
+                    for run in self.store.runs(identity):
+                        if run.status == "running" and not self.claims.foreign(run):
+                            self.store.set_status(
+                                run.id, "interrupted", self.claims.release(run.id)
+                            )
                 finally:
                     lock.release()
 
-    def begin(self, run: PlannedRun, lock: FileLock, earlier: StoredRun | None) -> Claim:
-        """Open the run, or reopen an earlier attempt that has a checkpoint to go on from."""
-        tags = provenance.git_state() | {"launcher": self.launcher}
-        if earlier is not None and self._checkpoint(run).exists():
-            claim = Claim(run, earlier.id, lock)
-            claim.logged = {key: max(self.store.curve(earlier.id, key)) for key in earlier.metrics}
-            self.store.set_status(earlier.id, "running", tags)
-            return claim
-        if earlier is not None:  # it left nothing to go on from, and the new run takes its place
-            self.store.discard(earlier.id)
+    def begin(self, run: PlannedRun, lock: FileLock, earlier: list[StoredRun]) -> Claim | None:
+        """Open the run, or reopen an attempt that has a checkpoint. None if it is another's.
+
+        The claim is made first and the store read afterwards, so of two launchers that come at
+        once, at least one sees the other. A run that another may still hold is never removed.
+        """
+        if self.claims.held_elsewhere(earlier):
+            return None
+        ended = [stored for stored in earlier if not self.claims.foreign(stored)]
+        tags = provenance.git_state() | self.claims.tags()
+        if reopened := bool(ended) and self._checkpoint(run).exists():
+            last = ended.pop()
+            claim = Claim(run, last.id, lock)
+            claim.logged = {key: max(self.store.curve(last.id, key)) for key in last.metrics}
+            self.store.set_status(last.id, "running", tags)
+        else:
+            claim = Claim(run, self._create(run, tags), lock)
+        now = self.store.runs(run.signature) if self.claims.shared else earlier
+        finished = [{s.id for s in runs if s.status == "finished"} for runs in (earlier, now)]
+        if self.claims.held_elsewhere(now) or finished[1] - finished[0]:
+            self._withdraw(claim, reopened, now)
+            return None
+        self.claims.hold(claim.run_id)
+        for stored in now:
+            if self.claims.foreign(stored):
+                if stored.status == "running" and stored.id != claim.run_id:
+                    self.store.set_status(stored.id, "interrupted", {"reason": SILENT})
+            elif stored.id in {attempt.id for attempt in ended} and not reopened:
+                self.store.discard(stored.id)  # it left nothing to go on from
+        return claim
+
+    def _withdraw(self, claim: Claim, reopened: bool, now: list[StoredRun]) -> None:
+        tags = self.claims.release(claim.run_id)
+        if any(stored.id == claim.run_id and self.claims.foreign(stored) for stored in now):
+            self.store.tag(claim.run_id, self.claims.key, "")
+        elif reopened:
+            self.store.set_status(claim.run_id, "interrupted", tags)
+        else:
+            self.store.discard(claim.run_id)
+
+    def _create(self, run: PlannedRun, tags: dict[str, str]) -> str:
         sweep, method = run.sweep, run.config.model.method
         unread = PLACEMENT_KEYS | run.unread
         params = {key: value for key, value in flatten(run.config).items() if key not in unread}
-        tags |= {
+        tags = tags | {
             "status": "running",
             "signature": run.signature,
             "recipe": run.recipe,
@@ -98,15 +115,18 @@ class Recorder:
             "store": "embedded" if self.store.location.database else "server",
         }
         experiment = f"{sweep.name} ({sweep.profile})" if sweep.built_in else sweep.name
-        return Claim(run, self.store.create(experiment, run.name, params, tags), lock)
+        return self.store.create(experiment, run.name, params, tags)
 
     def checkpoint(self, run: PlannedRun) -> bytes | None:
         path = self._checkpoint(run)
         return path.read_bytes() if path.exists() else None
 
+    def keep(self, run: PlannedRun, checkpoint: bytes) -> None:
+        write_file(self._checkpoint(run), checkpoint)
+
     def progress(self, claim: Claim, checkpoint: bytes, curves: list[dict[str, float]]) -> None:
         # The checkpoint goes first: if the store is down, the work is still kept.
-        write_file(self._checkpoint(claim.run), checkpoint)
+        self.keep(claim.run, checkpoint)
         self._log(
             claim,
             [(CURVES[k], int(row["epoch"]), row[k]) for row in curves for k in CURVES if k in row],
@@ -135,12 +155,14 @@ class Recorder:
         self.store.put(claim.run_id, artifacts | {RECORD: json.dumps(record, indent=2).encode()})
         self._log(claim, [(key, 0, value) for key, value in metrics.items()])
         tags = {f"{group}.{k}": v for group, facts in made_with.items() for k, v in facts.items()}
-        self.store.set_status(claim.run_id, "finished", tags)
+        self.store.set_status(claim.run_id, "finished", tags | self.claims.release(claim.run_id))
         self._checkpoint(run).unlink(missing_ok=True)
 
     def end(self, claim: Claim, status: str, reason: str) -> None:
         """Close a run that did not finish. Its checkpoint stays, unless it led to divergence."""
-        self.store.set_status(claim.run_id, status, {"reason": reason})
+        self.store.set_status(
+            claim.run_id, status, {"reason": reason} | self.claims.release(claim.run_id)
+        )
         if status == "diverged":
             self.forget(claim.run)
 

@@ -3,18 +3,20 @@
 import functools
 import json
 import re
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from filelock import FileLock
 from mlflow import MlflowClient
-from mlflow.entities import Metric, Param, RunTag, ViewType
+from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, RunTag, ViewType
 from mlflow.exceptions import MlflowException
-from sqlalchemy.exc import SQLAlchemyError
+from requests import RequestException
+from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from sweeps.store.location import OWNED, Location
 from xfads.support.errors import RunError
@@ -25,6 +27,7 @@ R = TypeVar("R")
 
 MODEL, RECORD = "model", "record.json"  # a run's artifacts
 PAGE, BATCH = 5000, 800
+OUTAGE_SECONDS, RETRY_SECONDS = 150.0, 3.0  # how long a store that was there is waited for
 MLFLOW_STATUS = {
     "running": "RUNNING",
     "finished": "FINISHED",
@@ -46,19 +49,40 @@ class StoredRun:
     tags: dict[str, str]
     params: dict[str, str]
     metrics: dict[str, float]
+    experiment: str = ""  # its id
 
 
-def _guarded(method: Callable[P, R]) -> Callable[P, R]:
+def _guarded(method: Callable[Concatenate["Store", P], R]) -> Callable[Concatenate["Store", P], R]:
     @functools.wraps(method)
-    def call(*args: P.args, **kwargs: P.kwargs) -> R:
-        try:
-            return method(*args, **kwargs)
-        except (MlflowException, SQLAlchemyError, OSError) as error:
-            cause = " ".join(str(error).split())[:300]
-            message = f"The MLflow store {Location.current().uri} failed: {cause}"
-            raise StoreError(re.sub(r"://[^/\s]*@", "://", message)) from None  # no passwords
+    def call(store: "Store", /, *args: P.args, **kwargs: P.kwargs) -> R:
+        since = None
+        while True:
+            try:
+                return method(store, *args, **kwargs)
+            except (MlflowException, SQLAlchemyError, OSError) as error:
+                if since is None and store.patience and _may_pass(error, store.location):
+                    since = time.monotonic()
+                    print("The MLflow store does not answer. Waiting for it.", file=sys.stderr)
+                if since is None or time.monotonic() - since >= store.patience:
+                    store.patience *= since is None  # one outage is waited for once
+                    cause = " ".join(str(error).split())[:300]
+                    message = f"The MLflow store {Location.current().uri} failed: {cause}"
+                    raise StoreError(without_password(message)) from None
+            time.sleep(RETRY_SECONDS)
 
     return call
+
+
+def _may_pass(error: Exception, location: Location) -> bool:
+    if location.database:
+        return "database is locked" in str(error)
+    if isinstance(error, MlflowException):
+        return error.get_http_status_code() >= 500
+    return isinstance(error, OperationalError | ConnectionError | RequestException)
+
+
+def without_password(text: str) -> str:
+    return re.sub(r"://[^/\s]*@", "://", text)
 
 
 def _run(found: Any) -> StoredRun:
@@ -66,12 +90,15 @@ def _run(found: Any) -> StoredRun:
     # The tag is set before MLflow's own status, so a crash between the two is not a finish.
     if MLFLOW_STATUS.get(status) != found.info.status:
         status = "running" if found.info.status == "RUNNING" else "interrupted"
+    data = found.data
     return StoredRun(
-        found.info.run_id, status, found.data.tags, found.data.params, found.data.metrics
+        found.info.run_id, status, data.tags, data.params, data.metrics, found.info.experiment_id
     )
 
 
 class Store:
+    patience = 0.0  # seconds. A store that is down from the start is reported at once.
+
     @_guarded
     def __init__(self) -> None:
         self.location = Location.current()
@@ -83,6 +110,7 @@ class Store:
             self.client.search_experiments(max_results=1)
             self.location.adopt_artifacts()
         self._experiments: dict[str, str] = {}
+        self.patience = OUTAGE_SECONDS
 
     @_guarded
     def runs(self, signature: str | None = None) -> list[StoredRun]:
@@ -101,7 +129,7 @@ class Store:
         index: dict[str, StoredRun] = {}
         for run in self.runs() if runs is None else runs:
             if run.status == "finished" and not self.location.holds(run.id, run.tags):
-                run = StoredRun(run.id, "interrupted", run.tags, run.params, {})
+                run = replace(run, status="interrupted", metrics={})
             held = index.get(run.tags.get(key, ""))
             if held is None or held.status != "finished" or run.status == "finished":
                 index[run.tags.get(key, "")] = run
@@ -110,14 +138,33 @@ class Store:
     def find(self, signature: str) -> StoredRun | None:
         return self.index(runs=self.runs(signature)).get(signature)
 
-    @_guarded
     def create(
         self, experiment: str, name: str, params: Mapping[str, Any], tags: Mapping[str, str]
     ) -> str:
-        run = self.client.create_run(self._experiment(experiment), None, dict(tags), name)
-        pairs = [Param(key, str(value)) for key, value in params.items()]
-        self.client.log_batch(run.info.run_id, params=pairs)
+        run_id = self._open(experiment, name, tags)
+        self._describe(run_id, params, tags)
+        return run_id
+
+    @_guarded
+    def _open(self, experiment: str, name: str, tags: Mapping[str, str]) -> str:
+        run = self.client.create_run(self._experiment(experiment), None, dict(tags), name[:250])
         return run.info.run_id
+
+    @_guarded
+    def _describe(self, run_id: str, params: Mapping[str, Any], tags: Mapping[str, str]) -> None:
+        self.client.log_batch(run_id, params=[Param(k, str(v)[:6000]) for k, v in params.items()])
+        name, origin = tags["dataset"], json.dumps({"uri": tags["dataset"]})
+        dataset = Dataset(name, tags["dataset_hash"][:12], "local", origin)
+        context = InputTag("mlflow.data.context", tags["data_origin"])
+        self.client.log_inputs(run_id, [DatasetInput(dataset, [context])])
+
+    @_guarded
+    def tag(self, run_id: str, key: str, value: str) -> None:
+        self.client.set_tag(run_id, key, value)
+
+    @_guarded
+    def experiment_name(self, run: StoredRun) -> str:
+        return self.client.get_experiment(run.experiment).name
 
     @_guarded
     def set_status(self, run_id: str, status: str, tags: Mapping[str, str] | None = None) -> None:

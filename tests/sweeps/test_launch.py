@@ -1,8 +1,11 @@
 """One sweep through the real Ray and MLflow, and all that can be done with its results."""
 
 import json
+import re
 import shutil
+from urllib.parse import parse_qs
 
+import numpy as np
 import pytest
 from helpers import (
     direct_weights,
@@ -33,7 +36,8 @@ def project(tmp_path_factory, circling):
     write_sweep(folder, circling, epochs=8, grid=GRID)
     path = folder / "mine.yaml"
     path.write_text(f"name: '{NAME}'\n{path.read_text()}")
-    assert "2 runs failed or diverged" in launch(folder, "mine.yaml", "--cpus", 1, status=1)
+    (folder / "output").write_text(output := launch(folder, "mine.yaml", "--cpus", 1, status=1))
+    assert "2 runs failed or diverged" in output
     return folder
 
 
@@ -80,9 +84,34 @@ def test_a_dry_run_shows_what_a_wider_grid_lacks_and_an_estimate(project):
 
 def test_the_best_run_is_exported_as_a_model_folder(project, rows, circling):
     launch(project, "mine.yaml", "--export", "best")
-    pairs = [[float(row["valid/co_bps"]) for row in rows[i : i + 2]] for i in (0, 2, 4)]
+    pairs = [[float(row["valid/score"]) for row in rows[i : i + 2]] for i in (0, 2, 4)]
     metrics = xfads.evaluate(xfads.load_model(project / "best"), circling)
-    assert metrics["valid/co_bps"] == max(max(pairs, key=sum))
+    assert metrics["valid/score"] == max(max(pairs, key=sum))
+
+
+def test_an_ensemble_averages_its_members_and_is_a_model_to_every_command(project, rows, circling):
+    launch(project, "mine.yaml", "--export", "mean", "--ensemble")
+    model, y = xfads.load_model(project / "mean"), circling.observations
+    members = getattr(model, "members", [model])
+    best = max(float(row["valid/score"]) for row in rows[:6])
+    assert xfads.evaluate(model, circling)["valid/score"] >= best - 1e-6
+    finish(start(project, "-m", "xfads", "infer", "mean", "data.npz", "--out", "mean.npz"))
+    expected = np.mean([member.smooth(y).predictions for member in members], 0)
+    np.testing.assert_allclose(np.load(project / "mean.npz")["predictions"], expected, rtol=1e-5)
+
+
+def test_the_link_names_the_metric_and_the_swept_keys_and_the_dataset_is_an_input(project, rows):
+    run = stored_runs(project)[0].get_run(rows[0]["run_id"])
+    assert [given.dataset.name for given in run.inputs.dataset_inputs] == ["data.npz"]
+    page, _, query = re.search(r"/#/(\S+)", (project / "output").read_text())[1].partition("?")
+    assert page == f"experiments/{run.info.experiment_id}/runs"
+    assert parse_qs(query)["orderByKey"] == ["metrics.`valid/score`"]
+    assert "params.`model.rank_local`" in parse_qs(query)["selectedColumns"][0]
+
+
+def test_the_status_fails_for_failed_runs_unless_they_are_allowed(project, launch_here):
+    assert "2 runs failed" in launch_here(project, "mine.yaml", "--status", status=1)
+    launch_here(project, "mine.yaml", "--status", "--allow-failures")
 
 
 def test_verify_matches_and_then_names_what_has_changed(project, rows, circling, tmp_path):
@@ -112,6 +141,8 @@ def test_a_copy_trains_and_reports_without_touching_the_original(project, tmp_pa
     assert "&lt;b&gt;50% &amp;" in page and "<b>" not in page
     assert "Runs that did not finish" in page and "Out of memory" in page
     ranking = read_csv(copy / f"report/tables/ranking_{NAME}.csv")
-    means = [float(row["valid/co_bps mean"]) for row in ranking[:3]]
+    means = [float(row["valid/score mean"]) for row in ranking[:3]]
     assert means == sorted(means, reverse=True) and [r["seeds"] for r in ranking] == list("22200")
     assert (copy / f"report/figures/sweep_{NAME}.png").exists()
+    shared = read_csv(copy / "report/tables/agreement.csv")
+    assert len(shared) == 3 and all(0 < float(row["mean over pairs"]) <= 1 for row in shared)

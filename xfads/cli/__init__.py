@@ -8,6 +8,16 @@ from xfads.data.readers.options import OPTIONS, flag
 from xfads.support.errors import exit_status
 
 
+def add_reading(parser: argparse.ArgumentParser, title: str) -> None:
+    group = parser.add_argument_group(title)
+    for key, option in OPTIONS.items():
+        group.add_argument(flag(key), nargs=2 if key == "window" else None, **option)
+
+
+def reading_of(args: argparse.Namespace) -> dict[str, object]:
+    return {key: getattr(args, key) for key in OPTIONS if getattr(args, key) is not None}
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="xfads", description="Fit nonlinear state-space models to time series."
@@ -29,9 +39,7 @@ def parser() -> argparse.ArgumentParser:
         if writes:
             sub.add_argument("--out", type=Path, required=True, metavar=metavar, help=writes)
             sub.add_argument("--overwrite", action="store_true", help="replace an earlier result")
-        reading = sub.add_argument_group("reading DATA")
-        for key, option in OPTIONS.items():
-            reading.add_argument(flag(key), nargs=2 if key == "window" else None, **option)
+        add_reading(sub, "reading DATA")
         return sub
 
     fit = command("fit", "Train a model. Run it again to resume.", "the model folder", "DIR")
@@ -57,5 +65,5 @@ def main(argv: list[str] | None = None) -> int:
     if rest and (not hasattr(args, "overrides") or any(word.startswith("-") for word in rest)):
         top.error(f"unrecognized arguments: {' '.join(rest)}")
     args.overrides = getattr(args, "overrides", []) + rest
-    args.reading = {key: getattr(args, key) for key in OPTIONS if getattr(args, key) is not None}
+    args.reading = reading_of(args)
     return exit_status(lambda: importlib.import_module(f"xfads.cli.{args.command}").run(args))

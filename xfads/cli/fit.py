@@ -12,7 +12,7 @@ from xfads.config.schema import PLACEMENT_KEYS
 from xfads.data.load import load_trials
 from xfads.data.trials import Trials
 from xfads.support.errors import DivergedError
-from xfads.support.files import write_file
+from xfads.support.files import fitted_name, write_file
 from xfads.training.folder import check_free, write_folder
 
 
@@ -74,4 +74,4 @@ def checkpoint_path(out: Path, config: Config, trials: Trials, plugins: dict[str
     identity = hashlib.sha256(
         repr((settings, trials.digest, *plugins.values())).encode()
     ).hexdigest()[:12]
-    return out.resolve().with_name(f"{out.resolve().name}.{identity}.checkpoint")
+    return out.resolve().with_name(fitted_name(out.resolve().name, f".{identity}.checkpoint"))

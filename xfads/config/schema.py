@@ -123,6 +123,7 @@ class TrainConfig(_Values):
     device: str = "auto"
     threads: int = within(1, 1, 1024)
     checkpoint_seconds: float = within(10.0, 0)
+    changes: str = ""
 
 
 @dataclass(eq=False)

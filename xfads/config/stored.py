@@ -17,6 +17,7 @@ ADDED: dict[str, Any] = {
     "model.feedforward_dropout": 0.0,
     "train.average": 0,
     "train.select": "loss",
+    "train.changes": "",
 }
 # That release's defaults, where they are not what the keys above now lead to.
 CHANGED: dict[str, Any] = {

@@ -4,6 +4,7 @@ It rests on predictions alone, and its unit on the data alone, so it compares an
 """
 
 import statistics
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -45,16 +46,31 @@ def hidden_channels(trials: Trials) -> np.ndarray:
 
 
 def unseen(model: Model, trials: Trials, rows: np.ndarray, data: ResolvedData) -> Unseen:
+    return scored(predictions(model, trials, rows, data), trials, rows, data)
+
+
+def predictions(
+    model: Model, trials: Trials, rows: np.ndarray, data: ResolvedData
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Of the hidden channels and of the bins to forecast, a batch of trials at a time."""
+    hidden = hidden_channels(trials)
+    for batch in split(rows, BATCH):
+        inputs = None if trials.inputs is None else trials.inputs[batch]
+        shown = np.where(hidden, np.float32(np.nan), trials.observations[batch])
+        part = replace(trials, observations=shown, inputs=inputs, lengths=trials.lengths[batch])
+        smoothed = estimate(model, part, np.arange(len(batch)), "smooth", data.context).predictions
+        forecast = estimate(model, trials, batch, "forecast", data.forecast_from).predictions
+        yield smoothed[..., hidden], forecast
+
+
+def scored(
+    predicted: Iterable[Iterable[np.ndarray]], trials: Trials, rows: np.ndarray, data: ResolvedData
+) -> Unseen:
     hidden = hidden_channels(trials)
     channels, ahead = (tally(trials.are_counts, n) for n in (int(hidden.sum()), len(hidden)))
-    for batch in split(rows, BATCH):
-        y, order = trials.observations[batch], np.arange(len(batch))
-        inputs = None if trials.inputs is None else trials.inputs[batch]
-        shown = np.where(hidden, np.float32(np.nan), y)
-        part = replace(trials, observations=shown, inputs=inputs, lengths=trials.lengths[batch])
-        smoothed = estimate(model, part, order, "smooth", data.context).predictions
-        channels.add(y[:, : data.context, hidden], smoothed[..., hidden])
-        forecast = estimate(model, trials, batch, "forecast", data.forecast_from).predictions
+    for batch, (smoothed, forecast) in zip(split(rows, BATCH), predicted, strict=True):
+        y = trials.observations[batch]
+        channels.add(y[:, : data.context, hidden], smoothed)
         ahead.add(y[:, data.forecast_from :], forecast)
     terms = [part.by_trial() for part in (channels, ahead) if part.value() is not None]
     return Unseen(

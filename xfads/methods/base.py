@@ -213,7 +213,7 @@ class Model(nn.Module):
 
         `inputs` covers both `y` and the bins that follow.
         """
-        _check_draws(seed, steps=steps, count=count)
+        check_draws(seed, steps=steps, count=count)
         y, inputs = self._time_major(y, inputs, steps)
         samples, trials = max(count, self.inference_samples), y.shape[1]
         size = max(1, BATCH_NUMBERS // (len(y) * 4 * samples * self.config.model.latents))
@@ -231,7 +231,7 @@ class Model(nn.Module):
         self, trials: int = 10, steps: int = 50, seed: int = 0, inputs: Any = None
     ) -> Float[Tensor, "trials steps channels"]:
         """Whole trials of observations from the prior alone, given their known inputs if any."""
-        _check_draws(seed, trials=trials, steps=steps)
+        check_draws(seed, trials=trials, steps=steps)
         nothing = self.standardiser.offset.new_full((trials, 1, self.channels), math.nan)
         y, inputs = self._time_major(nothing, inputs, steps - 1)
         first, later = (None, None) if inputs is None else inputs.split([1, steps - 1])
@@ -372,7 +372,7 @@ def stacked(bins: list[Any]) -> Estimate:
     return Estimate(*map(torch.stack, zip(*bins, strict=True)))
 
 
-def _check_draws(seed: int, **sizes: int) -> None:
+def check_draws(seed: int, **sizes: int) -> None:
     for name, value in {"seed": seed, **sizes}.items():
         least = int(name != "seed")
         if not isinstance(value, int | np.integer) or value < least:

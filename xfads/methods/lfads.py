@@ -21,7 +21,9 @@ from xfads.scan import scan
 PRIOR_VARIANCE = 0.1
 PRIOR_TIME_CONSTANT = 10.0  # bins
 STATE_CLIP = 5.0
-KL_WEIGHT = 1.0
+KL_WEIGHT = (
+    0.3  # with the predictive objective: the best of 1, 0.3 and 0.1 on the M1 reaches' valid
+)
 
 
 class TwoWayGru(nn.Module):
@@ -71,7 +73,8 @@ class Lfads(Model):
 
     @classmethod
     def defaults(cls, settings: ModelConfig) -> dict[str, Any]:
-        return {"kl_weight": KL_WEIGHT, "feedforward_dropout": 0.05}
+        weight = KL_WEIGHT if settings.objective == "predictive" else 1.0
+        return {"kl_weight": weight, "feedforward_dropout": 0.05}
 
     def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
         super().__init__(config, channels, inputs)

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from xfads.config.changes import read_changes
 from xfads.config.kinds import DYNAMICS, KINDS, LIKELIHOOD, METHOD, Kind
 from xfads.config.load import checked
 from xfads.config.resolved import (
@@ -80,6 +81,7 @@ def resolve(given: Config, trials: Trials) -> ResolvedConfig:
     model = _resolve_model(config.model, data.context)
 
     train, evaluation = ResolvedTrain(**vars(config.train)), config.evaluation
+    read_changes(train.changes)
     trained = len(trials.indices("train"))
     if not trained:
         raise InputError(f"{trials.name}: 'split' marks no trial as 'train'.")

@@ -3,7 +3,9 @@
 import difflib
 import functools
 import io
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -80,11 +82,24 @@ def notes_to(show: Callable[[str], object]) -> Iterator[None]:
         warnings.showwarning = usual
 
 
+def interrupt_on_terminate() -> None:
+    """Take SIGTERM, with which SLURM and Kubernetes stop a job, for a Ctrl-C."""
+
+    def interrupt(number: int, frame: Any) -> None:
+        handler = signal.getsignal(signal.SIGINT)  # a background job's is to ignore it
+        (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
+
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, interrupt)
+
+
 def exit_status(command: Callable[[], int | None]) -> int:
     """Run a command: 0 when done, 2 for bad input and 1 for anything else."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that lacks '²' or an accent must not end a run that has succeeded.
         sys.stdout.reconfigure(errors="replace")
+    usual = signal.getsignal(signal.SIGTERM)
+    interrupt_on_terminate()
     try:
         with notes_to(lambda message: print(f"note: {message}", file=sys.stderr)):
             return command() or 0
@@ -99,3 +114,6 @@ def exit_status(command: Callable[[], int | None]) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 1
+    finally:
+        if usual is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, usual)

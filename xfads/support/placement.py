@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import os
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +17,17 @@ from xfads.support.errors import InputError
 START, EPOCH, VALIDATION, SAMPLING = range(4)
 
 
+def check_trainable(name: str) -> None:
+    if name.startswith("mps"):
+        raise InputError(
+            "'train.device' is mps, on which the training step does not run. Use cpu, which has "
+            "the native loop."
+        )
+
+
 def find_device(name: str) -> torch.device:
+    # cuBLAS reads this once, at its first use, and without it its sums differ from run to run.
+    os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
     if name == "auto":
         return torch.device("cuda" if torch.cuda.is_available() else "cpu")
     device = torch.device(name)
@@ -24,6 +35,23 @@ def find_device(name: str) -> torch.device:
     if not backend.is_available() or (device.index or 0) >= backend.device_count():
         raise InputError(f"'train.device' is {name}, which this machine lacks. Use cpu or auto.")
     return device
+
+
+@contextmanager
+def deterministic(device: torch.device) -> Iterator[None]:
+    """Equal bits from equal seeds on CUDA. A plug-in's operation that cannot give them warns."""
+    if device.type != "cuda" or torch.are_deterministic_algorithms_enabled():
+        yield
+        return
+    cudnn = torch.backends.cudnn
+    before = cudnn.deterministic, cudnn.benchmark
+    torch.use_deterministic_algorithms(True, warn_only=True)
+    cudnn.deterministic, cudnn.benchmark = True, False
+    try:
+        yield
+    finally:
+        torch.use_deterministic_algorithms(False)
+        cudnn.deterministic, cudnn.benchmark = before
 
 
 @functools.cache

@@ -6,17 +6,20 @@ from collections.abc import Callable
 
 import numpy as np
 import torch
+from torch import Tensor
 
 from xfads.config import Config
-from xfads.config.resolved import ResolvedTrain
+from xfads.config.changes import stages
+from xfads.config.resolved import ResolvedConfig, ResolvedTrain
 from xfads.data.batches import split
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 from xfads.methods.build import build_model
 from xfads.methods.resolve import resolve
 from xfads.scan import routes
+from xfads.support import placement
 from xfads.support.errors import DivergedError
-from xfads.support.placement import EPOCH, START, find_device, keep_freed_memory, seeded, threads
+from xfads.support.placement import EPOCH, START, find_device, seeded
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.scaling import adapt
 from xfads.training.selection import holding, move_average, validate
@@ -42,42 +45,63 @@ def train(
 
     The state shares memory with the model: serialise it inside the callback.
     """
-    config = resolve(config, trials)
-    settings, device = config.train, find_device(config.train.device)
-    keep_freed_memory()
-    with threads(settings.threads):
-        with seeded(torch.device("cpu"), START, settings.seed):
-            inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
-            model = build_model(config, trials.observations.shape[-1], inputs)
-            adapt(model, trials, config.data.context)
-        model.to(device).constrain()
-        optimiser, state = make_optimiser(model, settings.weight_decay), resume or Checkpoint()
-        if resume:
-            model.load_state_dict(resume.weights)
-            optimiser.load_state_dict(optimiser.state_dict() | {"state": resume.optimiser})
-        steps = steps_for(model, optimiser, trials)
-
-        while state.epoch < settings.epochs:
-            start = time.perf_counter()
-            with seeded(device, EPOCH, settings.seed, state.epoch):
-                row = _train_epoch(steps, trials, settings, state)
-            state.epoch += 1
-            move_average(model, trials, settings, state)
-            if state.epoch % settings.validate_every == 0 or state.epoch == settings.epochs:
-                with holding(model, state.average):
-                    row |= validate(model, trials, config, state)
-            state.curves.append({"epoch": state.epoch} | row)
-            state.weights, state.optimiser = model.state_dict(), optimiser.state_dict()["state"]
-            state.seconds += time.perf_counter() - start
-            on_epoch(state)
-    if not state.best_weights:
-        raise DivergedError("The validation score was never finite. Try a lower train.lr.")
-    model.load_state_dict(state.best_weights)
-    model.progress = 1.0
-    if config.model.objective == "predictive":
-        with threads(settings.threads):
+    config, state = resolve(config, trials), resume or Checkpoint()
+    placement.check_trainable(config.train.device)
+    placement.keep_freed_memory()
+    device = find_device(config.train.device)
+    with placement.threads(config.train.threads), placement.deterministic(device):
+        for until, settings in stages(config):
+            if state.epoch < until:
+                _train_until(until, trials, settings, state, on_epoch)
+        if not state.best_weights:
+            raise DivergedError("The validation score was never finite. Try a lower train.lr.")
+        model = model_with(state.best_weights, trials, config)
+        if config.model.objective == "predictive":
             shrink_heldout(model, trials, config)
-    return model.eval(), state
+    return model, state
+
+
+def model_with(weights: dict[str, Tensor], trials: Trials, config: ResolvedConfig) -> Model:
+    model = _new_model(trials, config)
+    model.load_state_dict(weights)
+    return model.eval()
+
+
+def _new_model(trials: Trials, config: ResolvedConfig) -> Model:
+    with seeded(torch.device("cpu"), START, config.train.seed):
+        inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
+        model = build_model(config, trials.observations.shape[-1], inputs)
+        adapt(model, trials, config.data.context)
+    model.to(find_device(config.train.device)).constrain()
+    return model
+
+
+def _train_until(
+    until: int,
+    trials: Trials,
+    config: ResolvedConfig,
+    state: Checkpoint,
+    on_epoch: Callable[[Checkpoint], None],
+) -> None:
+    model, settings = _new_model(trials, config), config.train
+    optimiser = make_optimiser(model, settings.weight_decay)
+    if state.epoch:
+        model.load_state_dict(state.weights)
+        optimiser.load_state_dict(optimiser.state_dict() | {"state": state.optimiser})
+    steps = steps_for(model, optimiser, trials)
+    while state.epoch < until:
+        start = time.perf_counter()
+        with seeded(model.standardiser.offset.device, EPOCH, settings.seed, state.epoch):
+            row = _train_epoch(steps, trials, settings, state)
+        state.epoch += 1
+        move_average(model, trials, settings, state)
+        if state.epoch % settings.validate_every == 0 or state.epoch == settings.epochs:
+            with holding(model, state.average):
+                row |= validate(model, trials, config, state)
+        state.curves.append({"epoch": state.epoch} | row)
+        state.weights, state.optimiser = model.state_dict(), optimiser.state_dict()["state"]
+        state.seconds += time.perf_counter() - start
+        on_epoch(state)
 
 
 def learning_rate(settings: ResolvedTrain, progress: float) -> float:

@@ -1,6 +1,7 @@
-"""A Ray cluster on loopback: a head without CPUs, and two nodes that each declare a GPU.
+"""A Ray cluster on loopback: a head without CPUs, and two nodes that declare GPUs.
 
-It writes its address to the file that it is given. A line on its input kills a node, and the end
+It writes its address to the file that it is given. Each further argument names a node, in
+its variable NODE, and gives its GPUs, as in `a:1`. A line on its input kills a node, and the end
 of its input ends the cluster.
 """
 
@@ -12,7 +13,7 @@ from sweeps.execution import cluster
 
 if __name__ == "__main__":
     address = Path(sys.argv[1])
-    os.environ |= cluster.LOOPBACK
+    os.environ |= cluster.LOOPBACK | {"CUDA_VISIBLE_DEVICES": "90,91"}  # no machine has these
     with cluster.private_home(address.with_name("home")):
         from ray.cluster_utils import Cluster
 
@@ -22,7 +23,10 @@ if __name__ == "__main__":
         nodes = Cluster()
         try:
             nodes.add_node(num_cpus=0, **small)
-            workers = [nodes.add_node(num_cpus=3, num_gpus=1, **small) for _ in range(2)]
+            workers = []
+            for name, gpus in (word.split(":") for word in sys.argv[2:]):
+                os.environ["NODE"] = name
+                workers.append(nodes.add_node(num_cpus=3, num_gpus=int(gpus), **small))
             address.write_text(nodes.address)
             for _ in sys.stdin:
                 nodes.remove_node(workers.pop(), allow_graceful=False)

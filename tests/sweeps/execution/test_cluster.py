@@ -1,15 +1,14 @@
-import secrets
+import json
 import socket
-import subprocess
-from pathlib import Path
 
 import pytest
-import yaml
 from helpers import (
     ROOT,
+    TOKEN,
     direct_weights,
     finish,
     launch,
+    loopback_cluster,
     read_csv,
     start,
     start_slowed,
@@ -22,7 +21,6 @@ from helpers import (
 
 pytestmark = pytest.mark.ray
 
-TOKEN = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
 BARRIER = """import sys
 def bar(event, arguments):
     if event in ("open", "os.listdir", "os.scandir") and str(arguments[0]).startswith({!r}):
@@ -36,12 +34,8 @@ def cluster(tmp_path_factory):
     project, folder = tmp_path_factory.mktemp("project"), tmp_path_factory.mktemp("nodes")
     barred = tuple(map(str, (project, ROOT / "xfads", ROOT / "sweeps")))
     (folder / "sitecustomize.py").write_text(BARRIER.format(barred))
-    script, address = Path(__file__).with_name("loopback_cluster.py"), folder / "address"
-    process = start(folder, script, address, env=TOKEN, stdin=subprocess.PIPE)
-    try:
-        yield project, wait_for(lambda: address.exists() and address.read_text(), process), process
-    finally:
-        process.communicate(timeout=120)
+    with loopback_cluster(folder, "a:1", "b:1") as (address, process):
+        yield project, address, process
 
 
 def test_what_no_node_can_meet_and_a_wrong_token_are_refused(cluster, circling, tmp_path):
@@ -85,7 +79,11 @@ def test_runs_share_gpus_and_outlive_a_node(cluster, circling):
     project, address, nodes = cluster
     sections = {"gpus": 0.5, "grid": {"train.seed": list(range(5))}}
     sweep = write_sweep(
-        project, circling, epochs=80, base={"train.checkpoint_seconds": 0}, **sections
+        project,
+        circling,
+        epochs=80,
+        base={"train.checkpoint_seconds": 0, "train.device": "cpu"},
+        **sections,
     )
     process = start_slowed(project, sweep, "--cluster", address, env=TOKEN)
     wait_for(lambda: len(list(project.glob(".xfads/checkpoints/[!.]*"))) == 4, process)
@@ -98,14 +96,36 @@ def test_runs_share_gpus_and_outlive_a_node(cluster, circling):
     rows, (client, runs) = read_csv(project / "results/mine/runs.csv"), stored_runs(project)
     assert [row["status"] for row in rows] == ["finished"] * 5 and len(runs) == 5
     for run in runs:
-        assert run.data.tags["hardware.ray_gpu_ids"] == "0"
+        assert run.data.tags["hardware.ray_gpu_ids"] == "90"
         curve = client.get_metric_history(run.info.run_id, "train/loss")
         assert [point.step for point in curve] == list(range(1, 81))
     assert stored_weights(project, rows[0]["run_id"]) == direct_weights(project, "train.epochs=80")
 
 
-def test_the_cluster_files_are_well_formed():
-    """As text only: running them would start machines."""
-    launcher = yaml.safe_load((ROOT / "cluster/ray.yaml").read_text())
-    assert any("ray start --head" in line for line in launcher["head_start_ray_commands"])
-    subprocess.run(["bash", "-n", ROOT / "cluster/slurm.sh"], check=True)
+def test_a_population_needs_no_shared_disk_and_outlives_its_launcher(cluster, circling):
+    (project := cluster[0] / "population").mkdir()
+    space = {"train.lr": {"loguniform": [1e-5, 0.03]}, "model.mask_bins": {"uniform": [0, 0.5]}}
+    sweep = write_sweep(
+        project, circling, epochs=16, population={"size": 4, "rounds": 4, "space": space}
+    )
+    arguments = sweep, "--cluster", cluster[1], "--gpus", 0
+
+    def generations():
+        return [
+            json.loads(path.read_text()) for path in project.glob(".xfads/populations/[!.]*.json")
+        ]
+
+    process = start_slowed(project, *arguments, env=TOKEN)
+    wait_for(lambda: generations() and len(generations()[0]) == 2, process)
+    process.kill()
+    process.wait()
+    (before,) = generations()
+    output = launch(project, *arguments, env=TOKEN)
+    assert generations()[0][:2] == before[:2] and "epoch 4 of" not in output
+
+    rows = read_csv(project / "results/mine/runs.csv")
+    assert [row["status"] for row in rows] == ["finished"] * len(rows) and len(rows) > 2
+    changed = max(rows, key=lambda row: len(row["train.changes"]))
+    assert "train.lr=" in changed["train.changes"]
+    assert "weights: match" in launch(project, "--verify", changed["run_id"])
+    assert "; 0 to train" in launch(project, *arguments, env=TOKEN)

@@ -1,4 +1,7 @@
+import contextlib
+import re
 import signal
+from pathlib import Path
 
 import psutil
 import pytest
@@ -46,7 +49,9 @@ def orphans():
     assert not alive(processes)
 
 
-def test_a_run_survives_a_killed_worker_ctrl_c_and_a_killed_launcher(tmp_path, circling, orphans):
+def test_a_run_survives_a_killed_worker_ctrl_c_sigterm_and_a_killed_launcher(
+    tmp_path, circling, orphans
+):
     sweep = write_sweep(tmp_path, circling, epochs=EPOCHS, base=EVERY_EPOCH)
     await_progress(tmp_path, process := start_slowed(tmp_path, sweep))
     family = psutil.Process(process.pid).children(recursive=True)
@@ -55,6 +60,15 @@ def test_a_run_survives_a_killed_worker_ctrl_c_and_a_killed_launcher(tmp_path, c
     await_progress(tmp_path, process)
     process.send_signal(signal.SIGINT)
     assert "Run the same command to go on" in finish(process, 1)
+    assert read_csv(tmp_path / "results/mine/runs.csv")[0]["status"] == "stopped"
+
+    # SLURM sends its signal to every process of a job.
+    (tmp_path / "results/mine/runs.csv").unlink()
+    await_progress(tmp_path, process := start_slowed(tmp_path, sweep))
+    for member in [process, *psutil.Process(process.pid).children(recursive=True)]:
+        member.terminate()
+    output = finish(process, 1)
+    assert "Run the same command to go on" in output and "SIGTERM received" not in output
     assert read_csv(tmp_path / "results/mine/runs.csv")[0]["status"] == "stopped"
 
     await_progress(tmp_path, process := start_slowed(tmp_path, sweep))
@@ -96,3 +110,25 @@ def test_a_full_disk_stops_the_sweep_and_keeps_finished_runs(tmp_path, circling)
     assert "No space left on device" in output and "checkpoints are kept" in output
     statuses = {run.info.status for run in stored_runs(tmp_path)[1]}
     assert statuses == {"FINISHED", "KILLED"} and not list(tmp_path.rglob(".partial-*"))
+
+
+def test_ordinary_names_work_and_nothing_is_left_behind(tmp_path, circling):
+    project, temporary = tmp_path / "50%20 off? #1", tmp_path / ("long" * 30)
+    project.mkdir()
+    temporary.mkdir()
+    path, name = project / write_sweep(project, circling), "神经元" * 30
+    path.write_text(f"name: {name}\n{path.read_text()}", "utf-8")
+    process = start_slowed(project, path.name, env={"TMPDIR": str(temporary)})
+    raylet = wait_for(lambda: raylets(process), process)[0]
+    logs = Path(re.search(r"--temp_dir=(\S+)", " ".join(raylet.cmdline()))[1])
+    finish(process)
+    finish(start(project, "-m", "reproduce"))
+    launch(project, name, "--export", "best")
+    assert name in (project / "report/index.html").read_text("utf-8")
+    assert set(tmp_path.iterdir()) == {project, temporary} and not logs.exists()
+    assert len(list(project.glob("mlartifacts/*/artifacts/model/model.json"))) == 1
+
+
+def raylets(process):
+    with contextlib.suppress(psutil.Error):
+        return [p for p in psutil.Process(process.pid).children() if p.name() == "raylet"]

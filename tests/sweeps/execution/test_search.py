@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 from helpers import launch, read_csv, stored_runs, write_sweep
 
+import xfads
 from sweeps.planning.plan import Planner
 from sweeps.planning.sweep_file import load_sweep
 
@@ -24,16 +26,30 @@ def test_more_random_trials_only_add_points(tmp_path, circling):
 def launches(tmp_path_factory, circling):
     """The rows of a search and of an early-stopped grid, and of both once they ask for more."""
     folder, rows = tmp_path_factory.mktemp("search"), []
+    few = {"algorithm": "optuna", "space": {"model.rank_local": {"randint": [1, 6]}}}
     for trials, stopping in ((2, "asha"), (3, None)):
         search = {"algorithm": "optuna", "trials": trials, "space": SPACE}
         rates = {"train.lr": [0.02, 1e-6]}
+        grids = [rates, {"model.method": ["dkf"], "train.lr": [1e-6]}]
         sweeps = [
             write_sweep(folder, circling, "optuna", search=search, grid={"train.seed": [0, 1]}),
-            write_sweep(folder, circling, "asha", 20, stopping=stopping, grid=rates),
+            write_sweep(
+                folder, circling, "asha", 20, stopping=stopping, grid=grids, metric="valid/co_bps"
+            ),
+            write_sweep(
+                folder,
+                circling,
+                "few",
+                search=few | {"trials": trials + 1},
+                exclude=[{"model.rank_local": [1, 2, 3]}],
+            ),
         ]
-        launch(folder, *sweeps, "--cpus", 1)
-        rows.append({n: read_csv(folder / f"results/{n}/runs.csv") for n in ("optuna", "asha")})
-    assert len(stored_runs(folder)[1]) == 8
+        output = launch(folder, *sweeps, "--cpus", 1)
+        rows.append(
+            {n: read_csv(folder / f"results/{n}/runs.csv") for n in ("optuna", "asha", "few")}
+        )
+        rows[-1]["output"] = output
+    assert len(stored_runs(folder)[1]) == 12
     return rows
 
 
@@ -46,6 +62,31 @@ def test_optuna_goes_on_from_its_earlier_trials_and_repeats_them_over_seeds(laun
 
 def test_a_run_that_asha_stops_is_never_taken_for_finished(launches):
     early, whole = (rows["asha"] for rows in launches)
-    assert [row["status"] for row in early] == ["finished", "stopped"]
+    assert [row["status"] for row in early] == [
+        "finished",
+        "stopped",
+        "finished",
+    ]  # the DKF has no peer
     assert "ASHA" in early[1]["reason"] and not early[1]["valid/loss"]
     assert [(r["status"], r["run_id"]) for r in whole] == [("finished", r["run_id"]) for r in early]
+
+
+def test_proposals_that_are_excluded_or_repeated_do_not_count(launches):
+    for launched in launches:
+        assert sorted(row["model.rank_local"] for row in launched["few"]) == ["4", "5", "6"]
+    assert "used up" not in launches[0]["output"]
+    assert "used up, with 3 distinct runs of the 4" in launches[1]["output"]
+
+
+def test_auto_goes_from_a_recording_to_a_model_that_is_no_worse_than_the_defaults(
+    tmp_path, circling
+):
+    np.save(tmp_path / "spikes.npy", circling.observations.transpose(2, 1, 0))
+    reading = "--axes", "channels,time,trials"
+    small = "model.latents=3", "model.hidden=16", "train.epochs=10"
+    launch(tmp_path, "--auto", "spikes.npy", *reading, "--budget", 0.6, "--export", "best", *small)
+    default, *_ = rows = read_csv(tmp_path / "results/auto-spikes/runs.csv")
+    trials = xfads.load_trials(tmp_path / "spikes.npy", axes=reading[1])
+    score = xfads.evaluate(xfads.load_model(tmp_path / "best"), trials)["valid/score"]
+    assert default["train.seed"] == "0" and score >= float(default["valid/score"]) - 1e-6
+    assert len(rows) < 400

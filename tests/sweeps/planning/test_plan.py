@@ -24,7 +24,7 @@ def plan(tmp_path, circling):
     def runs(trials=circling, **sections):
         path = tmp_path / write_sweep(tmp_path, trials, **sections)
         planner, sweep = Planner(tmp_path), load_sweep(str(path), "quick")
-        planner.metric(sweep)
+        planner.metric(sweep, planner.runs(sweep))
         return planner.runs(sweep)
 
     return runs
@@ -136,3 +136,57 @@ def test_each_of_the_papers_models_takes_a_training_step(tmp_path, monkeypatch):
         model, y = xfads.build_model(config, channels), torch.poisson(torch.ones(2, 3, channels))
         assert math.isfinite(take_step(model, make_optimiser(model), y)), run.name
     assert len(seen) > 100
+
+
+def planned(folder, trials, **sections):
+    sweep = load_sweep(str(folder / write_sweep(folder, trials, **sections)), "quick")
+    return sweep, Planner(folder)
+
+
+@pytest.mark.parametrize(
+    ("metric", "sections"),
+    [
+        ("valid/forecast_r2", {"grid": {"dataset": ["data.npz", "bare.npz"]}}),
+        ("valid/filter_r2", {"grid": {"model.method": ["xfads_causal", "dkf"]}}),
+        ("valid/co_bps", {"grid": {"model.likelihood": ["poisson", "gaussian"]}}),
+        (
+            "valid/filter_r2",
+            {
+                "search": {
+                    "algorithm": "optuna",
+                    "trials": 2,
+                    "space": {"model.method": {"choice": ["svae", "dkf"]}},
+                }
+            },
+        ),
+    ],
+)
+def test_the_metric_is_checked_for_every_dataset_and_method(metric, sections, tmp_path, circling):
+    np.savez(tmp_path / "bare.npz", observations=circling.observations)
+    sweep, planner = planned(tmp_path, circling, metric=metric, **sections)
+    with pytest.raises(xfads.InputError, match=f"does not define '{metric}'"):
+        planner.metric(sweep, planner.runs(sweep))
+
+
+@pytest.mark.parametrize(("trials", "runs"), [(4, 4), (9, 5)])
+def test_a_random_search_has_as_many_distinct_runs_as_it_can(trials, runs, tmp_path, circling):
+    search = {"trials": trials, "space": {"model.latents": {"randint": [1, 8]}}}
+    sweep, planner = planned(
+        tmp_path, circling, search=search, exclude=[{"model.latents": [1, 2, 3]}]
+    )
+    latents = [run.config.model.latents for run in planner.runs(sweep)]
+    assert len(set(latents)) == len(latents) == runs and min(latents) > 3
+    assert len(list(planner.shortfalls(sweep))) == (runs < trials)
+
+
+@pytest.mark.parametrize(
+    ("sections", "message"),
+    [
+        ({"base": {"train.device": "mps"}}, "Use cpu"),
+        ({"population": {"space": {"model.latents": {"randint": [2, 8]}}}}, "cannot change"),
+    ],
+)
+def test_what_cannot_be_trained_is_refused_in_planning(sections, message, tmp_path, circling):
+    with pytest.raises(xfads.InputError, match=message):
+        sweep, planner = planned(tmp_path, circling, **sections)
+        planner.runs(sweep)

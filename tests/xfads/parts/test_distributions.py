@@ -74,7 +74,7 @@ def test_expectations_over_a_gaussian_readout_agree_with_a_fine_grid(case):
         (weights * likelihood.expectation(points)).sum(0),
     )
     predictive = -(density + weights.log()).logsumexp(0)
-    if name == "poisson":
+    if name in ("poisson", "negative_binomial"):
         predictive = -torch.distributions.Poisson(mean).log_prob(y)
     found = likelihood.expected_loss(readout, variance, y), likelihood.predicted(readout, variance)
     torch.testing.assert_close(found, (-(weights * density).sum(0), mean), rtol=1e-4, atol=1e-4)

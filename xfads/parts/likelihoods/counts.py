@@ -99,6 +99,9 @@ class NegativeBinomial(Poisson):
             (y + r).lgamma() - r.lgamma() - (y + 1).lgamma() + y * odds - (y + r) * F.softplus(odds)
         )
 
+    # Its own density hardly minds a rate that is far too high, and a belief's tail sets the rate.
+    predictive_loss = Poisson.predictive_loss
+
     def draw(self, readout: Tensor) -> Tensor:
         r = self._log_r().exp().expand_as(readout)
         return torch.poisson(torch.distributions.Gamma(r, r).sample() * self.expectation(readout))

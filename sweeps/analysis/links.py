@@ -1,0 +1,45 @@
+"""Addresses that open the MLflow UI on a sweep's runs, the best first."""
+
+import json
+from urllib.parse import quote, urlencode
+
+from sweeps.analysis.results import SweepResults
+from sweeps.planning.metrics import higher_is_better
+from sweeps.store.runs import Store, without_password
+from xfads.methods.source import digest
+
+LOCAL = "http://127.0.0.1:{port}"
+PORT = 5000
+SCORES = ("score", "co_bps", "co_explained", "forecast_r2")
+
+
+def link(sweep: SweepResults, store: Store, port: int = PORT) -> str | None:
+    """None if the store has none of its runs."""
+    if not (runs := [run for run in sweep.runs if run.run_id]):
+        return None
+    metrics = [sweep.metric, sweep.metric.replace("valid/", "test/")]
+    metrics += [key for name in SCORES if (key := f"test/{name}") in runs[0].metrics]
+    columns = [
+        "attributes.`Dataset`",
+        *(f"metrics.`{key}`" for key in dict.fromkeys(metrics)),
+        *(f"params.`{key}`" for key in sweep.keys if any(key in run.params for run in runs)),
+    ]
+    query = {
+        "workflowType": "machine_learning",
+        "orderByKey": f"metrics.`{sweep.metric}`",
+        "orderByAsc": json.dumps(not higher_is_better(sweep.metric)),
+        "selectedColumns": ",".join(columns),
+    }
+    experiments = sorted({run.experiment for run in runs})
+    page = f"experiments/{experiments[0]}/runs"
+    if borrowed := any(run.tags["sweep"] != sweep.name for run in runs):
+        # A run is listed under the first sweep that asked for it, so a tag must gather them.
+        key = f"in_{digest(sweep.name)[:8]}"
+        for run in (run for run in runs if key not in run.tags):
+            store.tag(run.run_id, key, sweep.name)
+        query["searchFilter"] = f"tags.{key} != ''"
+    if borrowed and len(experiments) > 1:
+        page, query["experiments"] = "compare-experiments/s", json.dumps(experiments)
+    uri = store.location.uri
+    base = without_password(uri).rstrip("/") if uri.startswith("http") else LOCAL.format(port=port)
+    return f"{base}/#/{page}?{urlencode(query, quote_via=quote, safe='/,')}"

@@ -1,0 +1,116 @@
+"""Whether a worker is fit for work. It must import on a node that lacks the library's packages."""
+
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module, metadata
+from typing import Any, NamedTuple
+
+import ray
+from ray.exceptions import RayError
+
+COMPUTING = ("torch", "numpy", "scipy", "scikit-learn")  # results depend on their versions
+LEAST_MEMORY = 2**28  # bytes that a node must have free
+CHECK_SECONDS = 90
+
+
+class Place(NamedTuple):
+    """Where a worker is, and why it cannot work there, if it cannot."""
+
+    node: str
+    gpu: str = ""  # the one that it has reserved
+    gpu_bytes: int = 0
+    problem: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"GPU {self.gpu} of {self.node}" if self.gpu else self.node
+
+
+def versions() -> dict[str, str]:
+    """Without what follows a plus, so that torch's builds for CPUs and for CUDA go together."""
+    return {name: metadata.version(name).partition("+")[0] for name in COMPUTING}
+
+
+def examine(expected: dict[str, str], share: float) -> Place:
+    """`share` is that of its GPU which the worker will use, or 0 if it must use none."""
+    node = f"{socket.gethostname()} (node {ray.get_runtime_context().get_node_id()[:8]})"
+    if not share:
+        # Ray leaves the GPUs in sight of a worker that has reserved none.
+        os.environ["CUDA_VISIBLE_DEVICES"] = ""
+    try:
+        _check_node(expected)
+    except Exception as error:
+        return Place(node, problem=_cause(error))
+    if not share:
+        return Place(node)
+    gpu = ",".join(map(str, ray.get_gpu_ids()))
+    try:
+        free, total = try_gpu(share)
+    except Exception as error:
+        return Place(node, gpu, problem=_cause(error))
+    # The other shares of it may be in use, and each process has a context besides.
+    if free < share * total / 2:
+        return Place(node, gpu, total, f"only {free / 1e9:.1f} of {total / 1e9:.1f} GB are free")
+    return Place(node, gpu, total)
+
+
+def _cause(error: Exception) -> str:
+    return " ".join(str(error).split())[:200] or type(error).__name__
+
+
+def _check_node(expected: dict[str, str]) -> None:
+    for name, version in versions().items():
+        if version != expected[name]:
+            raise RuntimeError(f"it has {name} {version}, and the launcher has {expected[name]}")
+    import_module("sweeps.execution.worker")
+    if (free := import_module("psutil").virtual_memory().available) < LEAST_MEMORY:
+        raise RuntimeError(f"only {free / 1e6:.0f} MB of its memory are free")
+
+
+def try_gpu(share: float) -> tuple[int, int]:
+    """Compute on it, and hold this process to its share. Returns its free and total bytes."""
+    import torch
+
+    from xfads.support.placement import find_device
+
+    if not torch.cuda.is_available():
+        raise RuntimeError(
+            f"torch {torch.__version__} finds no CUDA device. Its build may need a newer driver"
+        )
+    x = torch.arange(64.0).reshape(8, 8)
+    on_gpu = x.to(find_device("cuda"))
+    if not torch.allclose((on_gpu @ on_gpu.T).cpu(), x @ x.T, rtol=1e-2):
+        raise RuntimeError("a product of two small matrices came out wrong")
+    torch.cuda.empty_cache()
+    torch.cuda.set_per_process_memory_fraction(float(share))
+    return torch.cuda.mem_get_info()
+
+
+class _Inspector:
+    def examine(self, expected: dict[str, str]) -> Place:
+        return examine(expected, 0.25)
+
+
+@contextmanager
+def inspected_gpus() -> Iterator[list[Place]]:
+    """Each GPU that is free now. One that is unfit stays reserved, so that no run is sent to it."""
+    inspector: Any = ray.remote(_Inspector).options(num_cpus=0, num_gpus=1)
+    actors = [inspector.remote() for _ in range(int(ray.available_resources().get("GPU", 0)))]
+    asked = {actor.examine.remote(versions()): actor for actor in actors}
+    ready = ray.wait(list(asked), num_returns=len(asked), timeout=CHECK_SECONDS)[0] if asked else []
+    places, fences = [], []
+    for answer, actor in asked.items():
+        # One that died or has not started is left to the check that each worker makes.
+        with suppress(RayError):
+            places += [ray.get(answer)] if answer in ready else []
+            if answer in ready and places[-1].problem:
+                fences.append(actor)
+                continue
+        ray.kill(actor)
+    try:
+        yield places
+    finally:
+        for actor in fences:
+            ray.kill(actor)

@@ -1,0 +1,103 @@
+"""A loopback cluster whose GPUs are only declared, with faults put in through `faults.json`."""
+
+import json
+
+import pytest
+from helpers import TOKEN, launch, loopback_cluster, read_csv, stored_runs, write_sweep
+
+pytestmark = pytest.mark.ray
+
+# A GPU that the file does not call bad passes its check, and its runs compute on the CPU.
+STAND_INS = """
+import importlib.machinery, json, os, pathlib, sys
+
+def faults():
+    return json.loads(pathlib.Path(__file__).with_name("faults.json").read_text())
+
+def here():
+    return os.environ["NODE"] + os.environ.get("CUDA_VISIBLE_DEVICES", "")
+
+def health(module):
+    try_gpu, versions = module.try_gpu, module.versions
+    def stand_in(share):
+        module.share = share
+        return try_gpu(share) if here() in faults().get("bad", []) else (faults()["bytes"],) * 2
+    module.try_gpu = stand_in
+    module.versions = lambda: versions() | faults().get(os.environ["NODE"], {})
+
+def worker(module):
+    train = module.train
+    def stand_in(trials, config, *rest):
+        share = getattr(sys.modules["sweeps.execution.health"], "share", 0)
+        with pathlib.Path(__file__).with_name("trained").open("a") as log:
+            print(here(), config.train.seed, share, file=log)
+        if here() in faults().get("flaky", []):
+            raise RuntimeError("CUDA error: uncorrectable ECC error encountered")
+        if share < faults().get(f"seed {config.train.seed}", 0):
+            raise RuntimeError("CUDA out of memory. Tried to allocate 2.00 GiB")
+        return train(trials, config, *rest)
+    module.train = stand_in
+
+class Finder:
+    def find_spec(name, path, target=None):
+        patch = {"sweeps.execution.health": health, "sweeps.execution.worker": worker}.get(name)
+        if patch and "NODE" in os.environ:
+            spec = importlib.machinery.PathFinder.find_spec(name, path)
+            run = spec.loader.exec_module
+            spec.loader.exec_module = lambda module: (run(module), patch(module))
+            return spec
+
+sys.meta_path.insert(0, Finder)
+"""
+
+
+@pytest.fixture(scope="module")
+def nodes(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("nodes")
+    (folder / "sitecustomize.py").write_text(STAND_INS)
+    with loopback_cluster(folder, "a:2", "b:0") as (address, _):
+        yield folder, address
+
+
+@pytest.fixture
+def sweep(nodes, tmp_path, circling):
+    def run(faults, *arguments, seeds=4, status=0):
+        """Its output, and the place, seed and share of each attempt at training."""
+        (nodes[0] / "faults.json").write_text(json.dumps({"bytes": 16e9} | faults))
+        (nodes[0] / "trained").write_text("")
+        name = write_sweep(tmp_path, circling, grid={"train.seed": list(range(seeds))})
+        output = launch(tmp_path, name, "--cluster", nodes[1], *arguments, status=status, env=TOKEN)
+        if not status:
+            rows = read_csv(tmp_path / "results/mine/runs.csv")
+            assert [row["status"] for row in rows] == ["finished"] * seeds
+        return output, [line.split() for line in (nodes[0] / "trained").read_text().splitlines()]
+
+    return run
+
+
+def test_a_bad_gpu_is_named_and_a_run_that_outgrows_its_share_gets_more(sweep):
+    # On 4 GB, CUDA's context and a batch of inference take more than a quarter.
+    output, attempts = sweep({"bad": ["a90"], "bytes": 4e9, "seed 1": 1}, seeds=3)
+    assert "GPU 90 of" in output and "is set aside: torch" in output
+    assert sorted(attempts) == [
+        ["a91", seed, share]
+        for seed, share in [("0", "0.5"), ("1", "0.5"), ("1", "1.0"), ("2", "0.5")]
+    ]
+
+
+def test_a_gpu_that_fails_in_training_is_set_aside_and_fails_no_run(sweep):
+    output, attempts = sweep({"flaky": ["a90"]}, "--gpus", 0.5)
+    assert "is set aside: RuntimeError" in output and "ECC error" in output
+    assert sorted(seed for place, seed, _ in attempts if place == "a91") == list("0123")
+
+
+def test_a_run_that_asked_for_a_gpu_never_trains_without_one(sweep, tmp_path):
+    output, attempts = sweep({"bad": ["a90", "a91"]}, "--gpus", 1, status=1)
+    assert "No node is fit" in output and "--gpus 0" in output
+    assert not attempts and not stored_runs(tmp_path)[1]
+
+
+def test_a_node_with_other_versions_gets_no_work_and_no_share_means_no_gpu(sweep):
+    output, attempts = sweep({"b": {"torch": "1.0"}}, "--gpus", 0, seeds=8)
+    assert "is set aside: it has torch 1.0" in output
+    assert {place for place, *_ in attempts} == {"a"}  # which sees no GPU's number

@@ -1,0 +1,93 @@
+"""Several models of one dataset, whose predictions are averaged."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+from xfads.methods.base import Estimate, Model, check_draws
+from xfads.support.errors import InputError
+
+
+def _averaged(estimates: Iterable[Estimate]) -> Estimate:
+    first, *others = estimates
+    total = sum((other.predictions for other in others), first.predictions)
+    return first._replace(predictions=total / (len(others) + 1))
+
+
+class Ensemble(Model):
+    """Each member has latents in coordinates of its own, so those given are the first member's.
+
+    So are its config and its likelihood. Its draws come from all members in turn.
+    """
+
+    def __init__(self, members: Sequence[Model]) -> None:
+        nn.Module.__init__(self)
+        self.members: Any = nn.ModuleList(members)
+        first = members[0]
+        self.config, self.channels, self.inputs = first.config, first.channels, first.inputs
+        self.channel_ids, self.bin_size = first.channel_ids, first.bin_size
+        # Past `Module.__setattr__`, which would list the first member's weights twice.
+        vars(self).update(
+            standardiser=first.standardiser,
+            likelihood=first.likelihood,
+            causal=all(member.causal for member in members),
+        )
+
+    def loss(self, y: Any, inputs: Any = None, *, gaps: bool | None = None) -> Tensor:
+        """The mean of its members' losses."""
+        return torch.stack([member.loss(y, inputs, gaps=gaps) for member in self.members]).mean()
+
+    def smooth(self, y: Any, inputs: Any = None) -> Estimate:
+        return _averaged(member.smooth(y, inputs) for member in self.members)
+
+    def filter(self, y: Any, inputs: Any = None) -> Estimate:
+        return _averaged(member.filter(y, inputs) for member in self.members)
+
+    def forecast(self, y: Any, steps: int, inputs: Any = None) -> Estimate:
+        return _averaged(member.forecast(y, steps, inputs) for member in self.members)
+
+    def covariance(self, y: Any, inputs: Any = None) -> Tensor:
+        return self.members[0].covariance(y, inputs)
+
+    def sample(
+        self, y: Any, steps: int, count: int = 100, seed: int = 0, inputs: Any = None
+    ) -> Tensor:
+        check_draws(seed, steps=steps, count=count)
+        size = len(self.members)
+        parts = [
+            member.sample(y, steps, -(-count // size), seed * size + place, inputs)
+            for place, member in enumerate(self.members)
+        ]
+        return torch.stack(parts, 2).flatten(1, 2)[:, :count]
+
+    def simulate(
+        self, trials: int = 10, steps: int = 50, seed: int = 0, inputs: Any = None
+    ) -> Tensor:
+        check_draws(seed, trials=trials, steps=steps)
+        size = len(self.members)
+        parts = [
+            member.simulate(trials, steps, seed * size + place, inputs)
+            for place, member in enumerate(self.members)
+        ]
+        return torch.stack([parts[trial % size][trial] for trial in range(trials)])
+
+    def stream(self) -> "EnsembleStream":
+        if not self.causal:
+            raise InputError(
+                "This ensemble has members that read later bins, so it cannot stream. Make it of "
+                "runs with model.method=xfads_causal."
+            )
+        return EnsembleStream([member.stream() for member in self.members])
+
+
+class EnsembleStream:
+    def __init__(self, streams: list[Any]) -> None:
+        self._streams = streams
+
+    def step(self, y: Any = None, inputs: Any = None) -> Estimate:
+        return _averaged(stream.step(y, inputs) for stream in self._streams)
+
+    def forecast(self, steps: int, inputs: Any = None) -> Estimate:
+        return _averaged(stream.forecast(steps, inputs) for stream in self._streams)
