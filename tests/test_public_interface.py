@@ -40,7 +40,8 @@ CALLS = {
 READING = (
     "--observations --behavior --behavior-columns --lag --inputs --condition --split --heldout "
     "--axes --bin-size --table --align --window --segment --segment-bins --trial-column "
-    "--time-column --unit-column --decimal --encoding "
+    "--time-column --unit-column --decimal --encoding --sampling-rate --time-unit --values "
+    "--quality --value-column --absent --restarts --labels "
 )
 COMMANDS = {
     "xfads fit": f"--out --overwrite --config --trust-code {READING}",
@@ -65,7 +66,7 @@ SETTINGS = {
     "max_state draws kl_weight feedforward_dropout",
     "train": "epochs batch_size lr schedule lr_decay weight_decay clip validate_every seed device "
     "threads checkpoint_seconds average select changes",
-    "data": "context forecast_from",
+    "data": "context forecast_from overlap",
     "evaluation": "decoder decode_from",
 }
 

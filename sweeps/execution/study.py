@@ -64,7 +64,7 @@ class Study(Work):
             return super().take()
         self.lacking -= 1
         run = self._propose()
-        return run and Task(run, self.metric)
+        return None if run is None else Task(run, self.metric)
 
     def _propose(self) -> PlannedRun | None:
         planner, sweep, cell = self.planner, self.sweep, self.cell

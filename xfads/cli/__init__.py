@@ -34,7 +34,7 @@ def parser() -> argparse.ArgumentParser:
             "data",
             type=Path,
             metavar="DATA",
-            help="an .npz, .npy, .nwb, .mat, .h5, .csv or .tsv file",
+            help="NumPy, NWB, MATLAB, HDF5, text or Parquet, or a Kilosort or Suite2p folder",
         )
         if writes:
             sub.add_argument("--out", type=Path, required=True, metavar=metavar, help=writes)
@@ -44,7 +44,12 @@ def parser() -> argparse.ArgumentParser:
 
     fit = command("fit", "Train a model. Run it again to resume.", "the model folder", "DIR")
     fit.add_argument("--config", type=Path, metavar="FILE", help="a YAML file of settings")
-    infer = command("infer", "Write latents, their variances and predictions.", "the results")
+    infer = command(
+        "infer",
+        "Write latents, their variances and predictions.",
+        "the results: .npz, .mat, .csv or .nwb",
+        "FILE",
+    )
     infer.add_argument("--mode", choices=("smooth", "filter", "forecast"), default="smooth")
     for sub in (fit, infer):
         sub.add_argument(

@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 from xfads.cli.cores import free_cores, share_cores
+from xfads.cli.summary import summary
 from xfads.config import Config, flatten
 from xfads.config.load import read_config
 from xfads.config.schema import PLACEMENT_KEYS
@@ -59,6 +60,7 @@ def run(args: argparse.Namespace) -> None:
         raise
     write_folder(args.out, files, args.overwrite)
     saved.unlink(missing_ok=True)
+    print(*summary(trials, check_counts=False), sep="\n")
     for key, value in metrics.items():
         print(f"{key:26}{value:12.4f}")
     with threads(config.train.threads):

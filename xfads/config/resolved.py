@@ -37,6 +37,7 @@ class ResolvedTrain(TrainConfig):
 class ResolvedData(DataConfig):
     context: int
     forecast_from: int
+    overlap: float
 
 
 class BuildConfig(Config):

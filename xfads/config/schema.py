@@ -130,6 +130,7 @@ class TrainConfig(_Values):
 class DataConfig(_Values):
     context: int | None = within(None, 1)
     forecast_from: int | None = within(None, 1)
+    overlap: float | None = within(None, 0, 0.9)
 
 
 @dataclass

@@ -18,6 +18,7 @@ ADDED: dict[str, Any] = {
     "train.average": 0,
     "train.select": "loss",
     "train.changes": "",
+    "data.overlap": 0.0,
 }
 # That release's defaults, where they are not what the keys above now lead to.
 CHANGED: dict[str, Any] = {

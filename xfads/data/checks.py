@@ -25,6 +25,7 @@ def make_trials(
     channel_ids: Any = None,
     name: str = "data",
     notes: dict[str, Any] | None = None,
+    start_times: Any = None,
 ) -> Trials:
     """Check the arrays of a dataset. A series is (trials, time, D), or a list of (time, D)."""
     try:
@@ -49,6 +50,9 @@ def make_trials(
             bin_size=_bin_size(bin_size),
             name=name,
             notes=notes or {},
+            start_times=None
+            if start_times is None
+            else _vector("start_times", start_times, count, "trial").astype(float),
         )
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
@@ -97,8 +101,8 @@ def _series(key: str, value: Any) -> tuple[np.ndarray, np.ndarray | None]:
         if np.isinf(trial).any():
             time, channel = np.argwhere(np.isinf(trial))[0]
             raise InputError(
-                f"'{key}' is infinite at trial {index}, bin {time}, channel {channel}. "
-                "Mark missing values as NaN."
+                f"'{key}' is infinite, or beyond float32's 3e38, at trial {index}, bin {time}, "
+                f"channel {channel}. Mark missing values as NaN."
             )
     return np.ascontiguousarray(array), lengths
 

@@ -1,35 +1,35 @@
-"""Opening any supported file as Trials."""
+"""Opening any supported file or folder as Trials."""
 
 import os
+import pkgutil
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from xfads.data.readers import noting
 from xfads.data.readers.options import ReadOptions, read_options
 from xfads.data.trials import Trials
 from xfads.support.errors import InputError
 from xfads.support.text import existing_file
 
-TABLES = (".csv", ".tsv", ".txt")
-SUFFIXES = (".npz", ".npy", ".nwb", ".mat", ".h5", ".hdf5", *TABLES)
+TABLES = (".csv", ".tsv", ".txt", ".dat", ".parquet")
+# Each is a function of the file and the options, in a module that is imported only for its files.
+READERS = (
+    dict.fromkeys((".npz", ".npy", ".mat", ".h5", ".hdf5"), "arrays:read_arrays")
+    | dict.fromkeys(TABLES, "tables:read_text_table")
+    | {".parquet": "tables:read_parquet", ".nwb": "nwb:read_nwb"}
+)
 
 
 def load_trials(path: str | os.PathLike[str], **options: Any) -> Trials:
     """Read a dataset file or a recording. The options are those of `xfads convert`, with `_`."""
-    file = existing_file(Path(path))
-    chosen, suffix = read_options(options, str(file)), file.suffix.lower()
-    with file.open("rb") as opened:
-        start = opened.read(2)
-    if not start:
-        raise InputError(f"{file}: the file is empty.")
-    if suffix in (".pkl", ".pickle", ".pt") or (start[0] == 0x80 and start[-1] <= 5):
-        raise InputError(
-            f"{file}: this is a pickle, which is never opened, because opening one can run code. "
-            "Save the arrays with numpy.savez."
-        )
-    if suffix not in SUFFIXES:
-        raise InputError(f"{file}: '{suffix}' is not a supported type. Use {', '.join(SUFFIXES)}.")
+    file = Path(path) if Path(path).is_dir() else existing_file(Path(path))
+    chosen = read_options(options, str(file))
     try:
-        return _read(file, suffix, chosen)
+        with noting() as remarks:
+            reader = _folder_reader(file, chosen) or _file_reader(file)
+            trials = pkgutil.resolve_name(f"xfads.data.readers.{reader}")(file, chosen)
+        return replace(trials, remarks=tuple(remarks))
     except InputError as error:
         if not str(error).startswith(str(file)):
             error.args = (f"{file}: {error}",)
@@ -38,16 +38,33 @@ def load_trials(path: str | os.PathLike[str], **options: Any) -> Trials:
         raise InputError(f"{file}: it does not fit in this machine's memory.") from None
 
 
-def _read(file: Path, suffix: str, options: ReadOptions) -> Trials:
-    # Each reader's library is imported only for its own files: pynwb alone takes seconds.
-    if suffix == ".nwb":
-        from xfads.data.readers.nwb import read_nwb
+def _folder_reader(path: Path, options: ReadOptions) -> str | None:
+    """One of a folder's own files stands for the folder. With --axes, traces are a plain array."""
+    from xfads.data.readers import phy, suite2p
 
-        return read_nwb(file, options)
-    if suffix in TABLES:
-        from xfads.data.readers.tables import read_table
+    if phy.is_phy(path):
+        return "phy:read_phy"
+    if suite2p.planes(path) and (path.is_dir() or not options.axes):
+        return "suite2p:read_suite2p"
+    if path.is_dir():
+        raise InputError(
+            "it is a folder, with neither Kilosort's spike_times.npy and spike_clusters.npy nor "
+            "Suite2p's F.npy and iscell.npy."
+        )
+    return None
 
-        return read_table(file, options)
-    from xfads.data.readers.arrays import read_arrays
 
-    return read_arrays(file, options)
+def _file_reader(file: Path) -> str:
+    suffix = file.suffix.lower()
+    with file.open("rb") as opened:
+        start = opened.read(2)
+    if not start:
+        raise InputError("the file is empty.")
+    if suffix in (".pkl", ".pickle", ".pt") or (start[0] == 0x80 and start[-1] <= 5):
+        raise InputError(
+            "this is a pickle, which is never opened, because opening one can run code. Save the "
+            "arrays with numpy.savez."
+        )
+    if suffix not in READERS:
+        raise InputError(f"'{suffix}' is not a supported type. Use {', '.join(READERS)}.")
+    return READERS[suffix]

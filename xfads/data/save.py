@@ -21,12 +21,16 @@ FIELDS = (
     "trial_ids",
     "channel_ids",
 )
+# Read only from files that have a format version, since a user's own may use these names otherwise.
+CLOCK = ("start_times", "continuous")
 NOTE = "note_"  # the prefix of the keys that hold `Trials.notes`
 
 
 def save_trials(trials: Trials, path: Path) -> None:
     """The same trials give the same bytes."""
     arrays = {key: value for key in FIELDS if (value := getattr(trials, key)) is not None}
+    arrays |= {} if trials.start_times is None else {"start_times": trials.start_times}
+    arrays |= {"continuous": True} if trials.continuous else {}
     arrays |= {NOTE + key: value for key, value in trials.notes.items()}
     # Counts shrink many times over; noise does not shrink, and would only be slow to open.
     write_npz(path, arrays | {"format_version": VERSIONS["dataset"]}, trials.are_counts)

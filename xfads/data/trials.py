@@ -12,6 +12,11 @@ from xfads.support.errors import InputError
 SPLITS = ("train", "valid", "test")
 
 
+def are_whole(values: np.ndarray) -> bool:
+    """Apart from NaN."""
+    return not (values != np.floor(values))[values == values].any()
+
+
 @dataclass(frozen=True, eq=False)
 class Trials:
     """Checked arrays; build them with `checks.make_trials`. Short trials are padded with NaN."""
@@ -29,6 +34,9 @@ class Trials:
     name: str = "data"
     # What a simulator or a public recording says of itself. Training never reads it.
     notes: dict[str, Any] = field(default_factory=dict)
+    continuous: bool = False  # whether the trials are one recording's segments, in their order
+    start_times: np.ndarray | None = None  # (trials,), where each begins on the file's clock, in s
+    remarks: tuple[str, ...] = ()  # what its reader chose, dropped or doubted
 
     def __len__(self) -> int:
         return len(self.observations)
@@ -71,9 +79,7 @@ class Trials:
     @cached_property
     def _all_whole(self) -> bool:
         # A trial at a time, so that no temporary is as large as the data.
-        return not any(
-            (trial != np.floor(trial))[trial == trial].any() for trial in self.observations
-        )
+        return all(map(are_whole, self.observations))
 
     @cached_property
     def _negative_share(self) -> float:

@@ -14,6 +14,7 @@ from xfads.config.resolved import (
     ResolvedTrain,
 )
 from xfads.config.schema import Config, DataConfig, ModelConfig, Scalar
+from xfads.data.continuous import training_pieces
 from xfads.data.trials import Trials
 from xfads.methods.base import METHOD_KEYS, Model
 from xfads.parts.likelihoods import Likelihood
@@ -25,6 +26,7 @@ MOST_DENSE = 48  # latents, for `auto` to pick the likelihood encoder, which is 
 NETWORK_KEYS = ("samples", "likelihood_samples", "rank_local", "rank_backward", "dropout")
 WINDOW = 100  # bins that are trained on at a time, where trials are long
 MAX_STATE = 50.0
+OVERLAP = 0.5  # of the pieces of a continuous recording
 # What stands in these keys where a method does not read them, as in the runs that are stored.
 UNREAD = {"dynamics": "mlp", "state_noise": 0.02}
 
@@ -85,8 +87,9 @@ def resolve(given: Config, trials: Trials) -> ResolvedConfig:
     trained = len(trials.indices("train"))
     if not trained:
         raise InputError(f"{trials.name}: 'split' marks no trial as 'train'.")
-    steps = math.ceil(trained / train.batch_size)
-    bins = trained / steps * min(model.window or data.context, data.context)
+    pieces = len(training_pieces(trials, data.overlap).indices("train"))
+    steps = math.ceil(pieces / train.batch_size)
+    bins = pieces / steps * min(model.window or data.context, data.context)
     wanted = _default_steps(model, trained, bins, trials.observations.shape[-1])
     _settle(train, epochs=math.ceil(wanted / steps), average=20 * (model.objective != "elbo"))
     decay = 0.3 if model.encoder == "likelihood" else 1 if counts else 0.1
@@ -208,7 +211,8 @@ def _resolve_options(model: ModelConfig, kind: Kind) -> dict[str, Scalar]:
 
 def _resolve_windows(given: DataConfig, trials: Trials) -> ResolvedData:
     data, bins = ResolvedData(**vars(given)), trials.observations.shape[1]
-    _settle(data, context=bins)
+    _settle(data, context=bins, overlap=OVERLAP)
+    data.overlap *= trials.continuous
     if data.context > bins:
         raise InputError(f"'data.context' is {data.context}, but trials have only {bins} bins.")
     half = max(1, trials.usual_bins // 2)

@@ -21,12 +21,19 @@ LIBRARY = Path(__file__).parents[1]
 # What turns a config and trials into weights and metrics. Reading files, deriving settings and
 # drawing are left out: the first two show in the data and the config, and the last changes nothing.
 COMPUTING = ("scan", "inference", "parts", "evaluation", "training")
-ALSO = ("data/batches.py", "support/placement.py", "methods/build.py")
+ALSO = (
+    "config/changes.py",
+    "data/batches.py",
+    "data/continuous.py",
+    "support/placement.py",
+    "methods/build.py",
+)
 DRAWING_AND_STORING = (
     "training/overview.py",
     "training/trust_panels.py",
     "evaluation/calibration.py",
     "evaluation/regression.py",
+    "evaluation/joining.py",
     "training/folder.py",
     "training/outputs.py",
 )

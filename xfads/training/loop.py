@@ -12,6 +12,7 @@ from xfads.config import Config
 from xfads.config.changes import stages
 from xfads.config.resolved import ResolvedConfig, ResolvedTrain
 from xfads.data.batches import split
+from xfads.data.continuous import training_pieces
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 from xfads.methods.build import build_model
@@ -88,13 +89,14 @@ def _train_until(
     if state.epoch:
         model.load_state_dict(state.weights)
         optimiser.load_state_dict(optimiser.state_dict() | {"state": state.optimiser})
-    steps = steps_for(model, optimiser, trials)
+    pieces = training_pieces(trials, config.data.overlap)
+    steps = steps_for(model, optimiser, pieces)
     while state.epoch < until:
         start = time.perf_counter()
         with seeded(model.standardiser.offset.device, EPOCH, settings.seed, state.epoch):
-            row = _train_epoch(steps, trials, settings, state)
+            row = _train_epoch(steps, pieces, settings, state)
         state.epoch += 1
-        move_average(model, trials, settings, state)
+        move_average(model, pieces, settings, state)
         if state.epoch % settings.validate_every == 0 or state.epoch == settings.epochs:
             with holding(model, state.average):
                 row |= validate(model, trials, config, state)

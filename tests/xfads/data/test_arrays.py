@@ -124,6 +124,13 @@ def test_the_nlb_tools_layout_without_held_out_evaluation_spikes(tmp_path):
     assert list(trials.heldout) == [0, 0, 0, 1]
 
 
+def test_behaviour_without_a_time_axis_holds_through_its_trial(tmp_path):
+    behavior = np.c_[np.arange(6.0), [np.nan, *range(5)]]
+    arrays = {"dmfc_rsg/train_spikes_heldin": Y, "dmfc_rsg/train_behavior": behavior}
+    trials = xfads.load_trials(write_hdf5(tmp_path / "a.h5", arrays))
+    np.testing.assert_array_equal(trials.behavior, np.stack([behavior] * 5, 1))
+
+
 @pytest.mark.parametrize("name", WRITERS)
 @pytest.mark.parametrize("kept", [0.1, 0.5, 0.95])
 def test_a_truncated_file_is_called_that(name, kept, tmp_path):

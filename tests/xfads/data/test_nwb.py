@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 
+import h5py
 import numpy as np
 import pynwb
 import pytest
@@ -145,3 +146,56 @@ def test_the_real_file_gives_its_known_counts(real_file):
         path, bin_size=0.02, align="move_onset_time", window=(-0.25, 0.45)
     ).observations
     assert (y.shape, y.sum(), y[:, 0].sum()) == ((100, 35, 107), 32_897, 743)
+
+
+def with_series(path, trials=(), **series):
+    nwb = pynwb.NWBFile("simulated", "test", datetime(2020, 1, 1, tzinfo=UTC))
+    for name, arguments in series.items():
+        nwb.add_acquisition(pynwb.TimeSeries(name=name, **arguments))
+    for start, stop in trials:
+        nwb.add_trial(start, stop)
+    return saved(nwb, path)
+
+
+def test_a_series_of_counts_is_summed_and_one_of_volts_averaged(tmp_path, counts):
+    y, clock = counts.reshape(60, 3), {"rate": 200.0, "starting_time": 3.0}
+    series = {name: {"data": y, "unit": name, **clock} for name in ("spikes", "volts")}
+    series["rates"] = {"data": y / 9, "unit": "spikes", **clock}
+    path = with_series(tmp_path / "a.nwb", [(3.0, 3.1), (3.15, 3.25)], **series)
+    with h5py.File(path, "r+") as file:  # in which 3.1 − 3.0 is under five bins
+        for name in ("intervals/trials/start_time", "intervals/trials/stop_time"):
+            file[name] = file.pop(name)[()].astype(np.float32)
+    by_bin = np.stack([y[:20], y[30:50]]).reshape(2, 5, 4, 3)
+    trials = xfads.load_trials(path, observations="spikes", behavior="volts", bin_size=0.02)
+    np.testing.assert_array_equal(trials.observations, by_bin.sum(2))
+    np.testing.assert_array_equal(trials.behavior, by_bin.mean(2))
+    volts = xfads.load_trials(path, observations="volts", bin_size=0.02)
+    np.testing.assert_array_equal(volts.observations, by_bin.mean(2))
+    for name, width, message in (("spikes", 0.012, "multiple"), ("rates", 0.02, "--values signal")):
+        with pytest.raises(xfads.InputError, match=message):
+            xfads.load_trials(path, observations=name, bin_size=width)
+
+
+def test_a_malformed_series_breaks_only_itself_and_a_transposed_one_is_turned(tmp_path):
+    y, times = np.random.default_rng(0).random((30, 4)), np.arange(30) / 10
+    series = {name: {"data": y, "unit": "a.u.", "timestamps": times} for name in ("dff", "wheel")}
+    with h5py.File(path := with_series(tmp_path / "a.nwb", **series), "r+") as file:
+        for name, value in {"dff/data": y.T, "wheel/timestamps": np.c_[times, times]}.items():
+            del file[f"acquisition/{name}"]
+            file[f"acquisition/{name}"] = value
+    trials = xfads.load_trials(path, observations="dff", bin_size=0.1, segment_bins=30)
+    np.testing.assert_allclose(trials.observations[0], y, rtol=1e-6)
+    with pytest.raises(xfads.InputError, match="'acquisition/wheel' must have"):
+        xfads.load_trials(path, observations="wheel", bin_size=0.1)
+
+
+def test_units_in_a_processing_module_and_a_file_of_version_1(tmp_path):
+    path = saved(new_file(np.array([0.0, 3.0]), 2.0, {}), tmp_path / "a.nwb")
+    expected = xfads.load_trials(path, bin_size=0.5).observations
+    with h5py.File(path, "r+") as file:
+        file.move("units", "processing/sorted/clusters")
+    np.testing.assert_array_equal(xfads.load_trials(path, bin_size=0.5).observations, expected)
+    with h5py.File(path, "r+") as file:
+        file.attrs["nwb_version"] = "NWB-1.0.6"
+    with pytest.raises(xfads.InputError, match="in NWB 1"):
+        xfads.load_trials(path, bin_size=0.5)

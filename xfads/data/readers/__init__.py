@@ -5,11 +5,31 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from xfads.support.errors import InputError
 
-# A choice that a reader makes for the user is said aloud, through this.
-note = logging.getLogger("xfads").warning
+LOGGER = logging.getLogger("xfads")
+_said: ContextVar[list[str] | None] = ContextVar("said", default=None)
+
+
+def note(text: str) -> None:
+    """Say aloud a choice that is made for the user, something that is dropped, or a doubt."""
+    if (said := _said.get()) is not None:
+        if text in said:
+            return
+        said.append(text)
+    LOGGER.warning("note: %s", text)
+
+
+@contextmanager
+def noting() -> Iterator[list[str]]:
+    said: list[str] = []
+    token = _said.set(said)
+    try:
+        yield said
+    finally:
+        _said.reset(token)
 
 
 @contextmanager

@@ -1,17 +1,18 @@
-"""The last steps of every reader: choosing and lagging behaviour, and cutting segments."""
+"""The one path from what any reader has found to trials: lag, wider bins, segments and doubts."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from xfads.data.checks import make_trials, split_sizes
-from xfads.data.readers import note
+from xfads.data.continuous import SERIES, whole
+from xfads.data.readers import binning, clocks, doubts, note
 from xfads.data.readers.options import ReadOptions, names
 from xfads.data.trials import SPLITS, Trials
 from xfads.support.errors import InputError
 
-SERIES = ("observations", "behavior", "inputs")
 SEGMENT_BINS = 50
 
 
@@ -23,28 +24,66 @@ def assemble(
     continuous: bool,
     lagged: bool = False,
 ) -> Trials:
-    """`parts` are `make_trials`'s arguments. A continuous recording comes as a single trial."""
-    own: Any = parts.get("bin_size")
-    given = options.bin_size
-    if given and np.size(own) == 1 and own and not np.isclose(own, given, rtol=1e-3, atol=0):
-        raise InputError(
-            f"its bins are {np.ravel(own)[0]:g} s wide, but --bin-size is {given:g}. "
-            "Binned data are not binned again: leave the option out."
-        )
-    parts = parts | {"bin_size": options.bin_size or own, "name": str(file)}
+    """`parts` are `make_trials`'s arguments, with the file's own `bin_size` if it has one.
+
+    A continuous recording comes as a single trial, or as the segments of a dataset file.
+    """
     if parts.get("behavior") is None:
         options.refuse(
             "data without behaviour (name it with --behavior)", "lag", "behavior_columns"
         )
     if not continuous:
         options.refuse("data that are already in trials", "segment", "segment_bins")
-    trials = make_trials(**parts)
-    parts = vars(trials) | {
-        "behavior": _behavior(trials, options, 0 if lagged else options.lag or 0)
+    doubts.check_float32(parts["observations"])
+    if parts.get("bin_size") is None:
+        parts = parts | {"bin_size": options.bin_size}
+    trials = make_trials(**parts, name=str(file))
+    if options.values == "counts" and not trials.are_counts:
+        raise InputError("--values is counts, but it has negative or fractional values.")
+    own, wanted = trials.bin_size or 1, options.bin_size
+    if (factor := clocks.multiple(wanted, own) if wanted else 1) is None:
+        raise clocks.not_a_multiple(wanted or 0, own)
+    is_cut = continuous and len(trials) > 1
+    if is_cut and (factor > 1 or options.lag or options.segment or options.segment_bins):
+        trials, is_cut = whole(trials), False
+    trials = replace(trials, behavior=_behavior(trials, options, 0 if lagged else options.lag or 0))
+    if factor > 1:
+        trials = _widened(trials, factor, options)
+    trials = replace(trials, bin_size=wanted or trials.bin_size, continuous=continuous)
+    if is_cut and (trials.lengths[:-1] < trials.observations.shape[1]).any():
+        raise InputError("it is marked 'continuous', but only its last segment may be short.")
+    if continuous and not is_cut:
+        trials = _segments(trials, options)
+    doubts.raise_doubts(trials, options.values is not None)
+    return trials
+
+
+def _widened(trials: Trials, factor: int, options: ReadOptions) -> Trials:
+    summed = options.values == "counts" or (options.values is None and trials.holds_counts())
+    if not (lengths := trials.lengths // factor).all():
+        raise InputError(f"a trial of {trials.lengths.min()} bins is shorter than --bin-size.")
+    note(
+        f"Each bin is the {'sum' if summed else 'mean'} of {factor} of the file's, as for "
+        f"{'counts' if summed else 'a signal'}. --values chooses."
+    )
+    if left := int((trials.lengths % factor).sum()):
+        note(f"{left:,} of the file's bins fill no whole bin at a trial's end, and are dropped.")
+    series: Any = {
+        key: binning.joined(array, factor, summed and key == "observations")
+        for key in SERIES
+        if (array := getattr(trials, key)) is not None
     }
-    if continuous:
-        return _segments(parts, trials, options)
-    return trials if parts["behavior"] is trials.behavior else make_trials(**parts)
+    kept = (
+        "split",
+        "condition",
+        "heldout",
+        "trial_ids",
+        "channel_ids",
+        "start_times",
+        "name",
+        "notes",
+    )
+    return make_trials(**series, **{key: getattr(trials, key) for key in kept}, lengths=lengths)
 
 
 def _bins(seconds: float, bin_size: float | None, name: str) -> int:
@@ -61,28 +100,40 @@ def _behavior(trials: Trials, options: ReadOptions, lag: float) -> np.ndarray | 
     if columns := names(options.behavior_columns):
         if not all(c.isdecimal() and int(c) < behavior.shape[2] for c in columns):
             raise InputError(f"--behavior-columns must be among 0 to {behavior.shape[2] - 1}.")
-        behavior = behavior[..., [int(column) for column in columns]]
+        behavior = np.ascontiguousarray(behavior[..., [int(column) for column in columns]])
     if lag:
         source = np.arange(behavior.shape[1]) + _bins(lag, trials.bin_size, "--lag")
         outside = (source < 0) | (source >= behavior.shape[1])
         behavior = behavior[:, np.where(outside, 0, source)]
         behavior[:, outside] = np.nan
+        behavior[np.arange(behavior.shape[1]) >= trials.lengths[:, None]] = np.nan
     return behavior
 
 
-def _segments(parts: dict[str, Any], whole: Trials, options: ReadOptions) -> Trials:
+def _segments(recording: Trials, options: ReadOptions) -> Trials:
     """Segments never overlap, and each split is one stretch of time: train, valid, then test.
 
     Interleaving them would let slow drifts and autocorrelation leak from one into another.
     """
     options.refuse("a continuous recording", "condition")
-    total, size = int(whole.lengths[0]), options.segment_bins
+    total, size, width = int(recording.lengths[0]), options.segment_bins, recording.bin_size
     if options.segment is not None:
-        size = max(1, _bins(options.segment, whole.bin_size, "--segment"))
+        size = max(1, _bins(options.segment, width, "--segment"))
     if size is None:
         size = min(SEGMENT_BINS, max(2, total // 3))
-        note(f"{whole.name}: cut into segments of {size} bins. --segment chooses another length.")
+        note(f"It is cut into segments of {size} bins. --segment chooses another length.")
     cuts = np.arange(size, total, size)
-    series: Any = {key: np.split(parts[key][0], cuts) for key in SERIES if parts[key] is not None}
-    kept = {key: parts[key] for key in ("heldout", "channel_ids", "bin_size", "name", "notes")}
-    return make_trials(**series, **kept, split=np.repeat(SPLITS, split_sizes(len(cuts) + 1)))
+    series: Any = {
+        key: np.split(array[0, :total], cuts)
+        for key in SERIES
+        if (array := getattr(recording, key)) is not None
+    }
+    kept = ("heldout", "channel_ids", "bin_size", "name", "notes")
+    start = 0 if recording.start_times is None else recording.start_times[0]
+    segments = make_trials(
+        **series,
+        **{key: getattr(recording, key) for key in kept},
+        split=np.repeat(SPLITS, split_sizes(len(cuts) + 1)),
+        start_times=start + np.r_[0, cuts] * width if width else None,
+    )
+    return replace(segments, continuous=True)

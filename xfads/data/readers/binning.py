@@ -1,10 +1,7 @@
 """Putting spike times and sampled series into bins. A bin includes its left edge only."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from xfads.data.readers import note
 from xfads.support.errors import InputError
 from xfads.support.memory import check_fits
 
@@ -54,50 +51,60 @@ def touched(intervals: np.ndarray, edges: np.ndarray) -> np.ndarray:
     return (last >= 0) & (edges[..., :-1] < stops[last] - TOLERANCE)
 
 
+def joined(values: np.ndarray, count: int, summed: bool) -> np.ndarray:
+    """Each `count` bins of (trials, bins, D) as one, which is missing if any of them is."""
+    trials, bins, width = values.shape
+    whole = values[:, : bins // count * count].reshape(trials, -1, count, width)
+    return (whole.sum if summed else whole.mean)(2, np.float64).astype(np.float32)
+
+
+def _between(values: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The sum of the samples between neighbouring bounds, NaN if one is, and their number."""
+    sums = np.empty((*bounds[..., 1:].shape, values.shape[1]))
+    for column, x in enumerate(values.T):
+        known = np.isfinite(x)
+        total, holes = (
+            np.diff(np.r_[0, a.cumsum(dtype=float)][bounds])
+            for a in (np.where(known, x, 0), ~known)
+        )
+        sums[..., column] = np.where(holes == 0, total, np.nan)
+    return sums, np.diff(bounds)[..., None]
+
+
+def gather(
+    places: np.ndarray, values: np.ndarray, firsts: np.ndarray, bins: int, count: int, summed: bool
+) -> np.ndarray:
+    """`joined`, for samples at some places of a grid and trials that begin at `firsts` on it."""
+    bounds = np.searchsorted(places, firsts[:, None] + count * np.arange(bins + 1))
+    sums, found = _between(values, bounds)
+    return np.where(found == count, sums / (1 if summed else count), np.nan)
+
+
 def resample(times: np.ndarray, values: np.ndarray, edges: np.ndarray) -> np.ndarray:
-    """A series (samples, D) in each bin, and NaN where it has a gap or a NaN.
+    """A signal (samples, D) in each bin, and NaN where it has a gap or a NaN.
 
     With four or more samples a bin, this is their mean. Otherwise it is the linear interpolation
     at the bin's centre, since a mean of so few would be biased in time.
     """
-    if len(times) < 2 or not (np.diff(times) > 0).all():
+    if len(times) < 2 or not ((steps := np.diff(times)) > 0).all():
         raise InputError("a series needs at least two timestamps, each later than the last.")
-    spacing, width = np.median(np.diff(times)), np.diff(edges)
+    spacing, width = np.median(steps), np.diff(edges)[..., None]
+    sums, count = _between(values, np.searchsorted(times, edges - TOLERANCE))
+    means = np.where(count > 0, sums / np.maximum(count, 1), np.nan)
+    # A step is a gap only if it is far longer than the usual ones, however uneven those are.
+    gap = max(1.9 * spacing, min(1.2 * np.quantile(steps, 0.9, method="lower"), 5 * spacing))
     if np.median(width) >= 3.99 * spacing:
-        bounds = np.searchsorted(times, edges - TOLERANCE)
-        count = np.diff(bounds)[..., None]
-
-        def per_bin(x: np.ndarray) -> np.ndarray:
-            return np.diff(np.vstack([np.zeros(x.shape[1]), x.cumsum(0)])[bounds], axis=-2)
-
-        known = np.isfinite(values)
-        full = (count >= 0.9 * width[..., None] / spacing - 1) & (per_bin(~known) == 0)
-        return np.where(full, per_bin(np.where(known, values, 0)) / np.maximum(count, 1), np.nan)
-    centres = (edges[..., 1:] + edges[..., :-1]) / 2
-    after = np.clip(np.searchsorted(times, centres), 1, len(times) - 1)
-    span = times[after] - times[after - 1]
-    weight = ((centres - times[after - 1]) / span)[..., None]
-    inside = (span < 1.9 * spacing)[..., None] & (np.abs(weight - 0.5) <= 0.5 + 1e-6)
-    return np.where(inside, values[after - 1] * (1 - weight) + values[after] * weight, np.nan)
-
-
-def unit_order(labels: Sequence[str]) -> list[str]:
-    """Distinct unit labels, in numerical order where they are numbers."""
-    distinct = sorted(set(labels), key=lambda label: (len(label), label))
-    try:
-        return sorted(distinct, key=float)
-    except ValueError:
-        return distinct
-
-
-def spike_extent(times: np.ndarray, bin_size: float) -> tuple[float, float]:
-    """Whole bins around all spikes, for a file that does not say when recording began or ended."""
-    if not len(times):
-        raise InputError("it holds no spike.")
-    first, last = whole_bins(np.array([times.min(), times.max()]), bin_size) * bin_size
-    # A first spike soon after zero means that the clock started with the recording.
-    start = 0.0 if 0 <= first <= max(1.0, 20 * bin_size) else first
-    note(
-        f"Spikes are binned from {start:g} to {last + bin_size:g} s. --window chooses another span."
-    )
-    return start, last + bin_size
+        found = np.where(count >= 0.9 * width / spacing - 1, means, np.nan)
+    else:
+        centres = (edges[..., 1:] + edges[..., :-1]) / 2
+        after = np.clip(np.searchsorted(times, centres), 1, len(times) - 1)
+        span = times[after] - times[after - 1]
+        weight = ((centres - times[after - 1]) / span)[..., None]
+        inside = (span < gap)[..., None] & (np.abs(weight - 0.5) <= 0.5 + 1e-6)
+        found = np.where(inside, values[after - 1] * (1 - weight) + values[after] * weight, np.nan)
+    if np.sum(np.abs(steps / spacing - 1) > 0.25) < max(5, 0.05 * len(steps)):
+        return found
+    # With uneven sampling, a bin that has samples and meets no longer pause has their mean.
+    last = np.flatnonzero(np.r_[steps > max(gap, np.median(width)), True])
+    runs = np.c_[times[np.r_[0, last[:-1] + 1]], times[last] + spacing]
+    return np.where(np.isnan(found) & covered(runs, edges)[..., None], means, found)

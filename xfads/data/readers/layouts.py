@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from xfads.data.readers import note
-from xfads.data.readers.containers import Catalogue
+from xfads.data.readers.axes import held
+from xfads.data.readers.catalogue import Catalogue
 from xfads.support.errors import InputError, NeedsChoiceError, listing
 
 LFADS, NLB = "train_encod_data", "train_spikes_heldin"
@@ -30,10 +31,15 @@ def find_layout(catalogue: Catalogue, group: str | None) -> dict[str, Any] | Non
             if needed:
                 raise InputError(f"it has '{found[group]}', but not '{name}'.")
             return None
+        if len(entry.shape) == 2 and name.endswith("_behavior"):  # such as DMFC_RSG's
+            bins = catalogue[f"{group}/{found[group]}".lstrip("/")].shape[1]
+            return held("behavior", entry.load().astype(np.float32), bins)
         if len(entry.shape) != 3:
             raise InputError(f"'{name}' must be (trials, time, channels), but is {entry.shape}.")
         return entry.load().astype(np.float32)
 
+    if any(name.startswith(group) and name.endswith("_forward") for name in catalogue):
+        note("Its spikes for forward prediction are left out. Forecasts are made within trials.")
     return _lfads(get) if found[group] == LFADS else _nlb(get)
 
 
@@ -62,12 +68,12 @@ def _nlb(get: Any) -> dict[str, Any]:
     for prefix, split in (("train", "train"), ("eval", "valid")):
         if (heldin := get(f"{prefix}_spikes_heldin", prefix == "train")) is None:
             continue
-        heldout = get(f"{prefix}_spikes_heldout", False)
+        heldout, shown = get(f"{prefix}_spikes_heldout", False), heldin.shape[2]
         if heldout is not None and heldout.shape[:2] != heldin.shape[:2]:
             raise InputError(f"'{prefix}_spikes_heldin' and '_heldout' differ in trials or bins.")
         spikes = heldin if heldout is None else np.concatenate([heldin, heldout], 2)
         blocks[split] = spikes, get(f"{prefix}_behavior", False), None
-    return _joined(blocks, heldin.shape[2])
+    return _joined(blocks, shown)
 
 
 def _joined(blocks: dict[str, tuple[Any, Any, Any]], shown: int) -> dict[str, Any]:

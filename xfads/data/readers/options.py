@@ -28,7 +28,17 @@ class ReadOptions:
         str, "NAME", "the array or units column of held-out flags, or none"
     )
     axes: str | None = option(str, "ORDER", "such as trials,time,channels or channels,time")
-    bin_size: float | None = option(float, "SECONDS", "the width of a bin")
+    bin_size: float | None = option(
+        float, "SECONDS", "the width of a bin; narrower ones are joined"
+    )
+    sampling_rate: float | None = option(
+        float, "HZ", "how many of the file's rows, frames or sample numbers make a second"
+    )
+    time_unit: str | None = option(str, "UNIT", "that of the file's times: s, ms, us or min")
+    values: str | None = option(
+        str, "KIND", "counts, which wider bins sum; signal, which they average; or spike times"
+    )
+    quality: str | None = option(str, "LABELS", "keep the units with these labels, or all")
     table: str | None = option(str, "NAME", "the NWB intervals that are the trials, or none")
     align: str | None = option(str, "COLUMN", "the NWB column of times to cut trials around")
     window: tuple[float, float] | None = option(
@@ -36,9 +46,13 @@ class ReadOptions:
     )
     segment: float | None = option(float, "SECONDS", "cut a continuous recording into this length")
     segment_bins: int | None = option(int, "BINS", "the same, in bins (default: 50)")
-    trial_column: str | None = option(str, "NAME", "a table's name for 'trial'")
-    time_column: str | None = option(str, "NAME", "a table's name for 'time'")
-    unit_column: str | None = option(str, "NAME", "a table's name for 'unit'")
+    trial_column: str | None = option(str, "NAME", "the columns or array that tell trials apart")
+    time_column: str | None = option(str, "NAME", "the column or array of times")
+    unit_column: str | None = option(str, "NAME", "the column or array of units, or none")
+    value_column: str | None = option(str, "NAME", "a long table's column of values, or none")
+    absent: str | None = option(str, "KIND", "a row that a long table lacks is: zero or missing")
+    restarts: str | None = option(str, "KIND", "a trial number that comes back is: new or same")
+    labels: str | None = option(str, "KIND", "exact, or loose to ignore their case and blanks")
     decimal: str | None = option(str, "MARK", "a table's decimal mark: . or ,")
     encoding: str | None = option(str, "NAME", "a table's legacy encoding, such as cp1252")
 
@@ -53,7 +67,15 @@ class ReadOptions:
 
 
 OPTIONS = {entry.name: entry.metadata for entry in dataclasses.fields(ReadOptions)}
-TABLE_ONLY = ("trial_column", "time_column", "unit_column", "decimal", "encoding")
+COLUMNS = ("trial_column", "time_column", "unit_column")
+TABLE_ONLY = ("value_column", "absent", "restarts", "labels", "decimal", "encoding")
+CHOICES = {
+    "time_unit": ("s", "ms", "us", "min"),
+    "values": ("counts", "signal", "times"),
+    "absent": ("zero", "missing"),
+    "restarts": ("new", "same"),
+    "labels": ("exact", "loose"),
+}
 
 
 def flag(name: str) -> str:
@@ -76,10 +98,13 @@ def read_options(given: Mapping[str, Any], source: str) -> ReadOptions:
                 "window": "two numbers of seconds, START before STOP",
                 "lag": "a number of seconds",
                 "decimal": "'.' or ','",
+                **{key: " or ".join(choices) for key, choices in CHOICES.items()},
             }.get(name, "a name" if OPTIONS[name]["type"] is str else "a number above zero")
             raise InputError(f"{source}: {flag(name)} must be {wanted}, not {value!r}.") from None
     if values.get("segment") and values.get("segment_bins"):
         raise InputError(f"{source}: give --segment or --segment-bins, not both.")
+    if values.get("time_unit") and values.get("sampling_rate"):
+        raise InputError(f"{source}: give --time-unit or --sampling-rate, not both.")
     return ReadOptions(**values)
 
 
@@ -91,6 +116,8 @@ def _convert(name: str, value: Any) -> Any:
     elif kind is str:
         text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
         if "${" in text or not text or (name == "decimal" and text not in (".", ",")):
+            raise ValueError
+        if name in CHOICES and (text := text.strip().lower()) not in CHOICES[name]:
             raise ValueError
         return text
     else:

@@ -1,191 +1,199 @@
-"""CSV and TSV: binned data with a column a channel, or spike times with a row a spike."""
+"""Tables: wide with a column a channel, long with a row a value, or with a row a spike."""
 
-import difflib
-import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from xfads.data.readers import binning, note
+from xfads.data.readers import clocks, labels, note, rows, spikes, table_trials
 from xfads.data.readers.assemble import assemble
-from xfads.data.readers.delimited import Table, fold
-from xfads.data.readers.options import ReadOptions, flag, names
-from xfads.data.trials import Trials
-from xfads.support.errors import InputError
+from xfads.data.readers.columns import Table, fold
+from xfads.data.readers.delimited import TextTable
+from xfads.data.readers.matrices import read_matrix
+from xfads.data.readers.options import COLUMNS, ReadOptions
+from xfads.data.readers.table_roles import Roles, find_roles
+from xfads.data.trials import Trials, are_whole
+from xfads.support.errors import InputError, NeedsChoiceError, listing, suggest
 from xfads.support.memory import check_fits
 
-INDEX_COLUMNS = ("", "unnamed: 0")  # what pandas and R call their row numbers
-JITTER = 0.2  # of a bin, by which a row's time may be off the grid
+
+def read_text_table(file: Path, options: ReadOptions) -> Trials:
+    return read_table(file, TextTable(file, options.time_column, options.encoding), options)
 
 
-def read_table(file: Path, options: ReadOptions) -> Trials:
-    options.refuse("tables", "axes", "table", "align", "heldout")
-    table = Table(file, options.time_column or "time", options.encoding)
-    roles = {"time": table.find(options.time_column or "time")}
-    wanted = {
-        "trial": options.trial_column,
-        "unit": options.unit_column,
-        "split": options.split,
-        "condition": options.condition,
-    }
-    for role, name in wanted.items():
-        if name != "none" and (name or role in table.places):
-            roles[role] = table.find(name or role)
-    series = {
-        key: [table.find(n) for n in names(getattr(options, key))]
-        for key in ("observations", "behavior", "inputs")
-    }
-    unused = [
-        table.places[role]
-        for role, name in wanted.items()
-        if name == "none" and role in table.places
-    ]
-    taken = {*roles.values(), *unused, *(place for places in series.values() for place in places)}
-    rest = [p for name, p in table.places.items() if p not in taken and name not in INDEX_COLUMNS]
-    if not series["observations"]:
-        _check_spelling(table, roles, rest)
-    if "trial" not in roles and {"split", "condition"} & roles.keys():
-        raise InputError("a 'split' or 'condition' column needs a 'trial' column.")
+def read_parquet(file: Path, options: ReadOptions) -> Trials:
+    from xfads.data.readers.parquet import ParquetTable
 
-    if "unit" in roles:
-        options.refuse("spike times", "observations", "behavior", "inputs")
+    options.refuse("Parquet files", "decimal", "encoding")
+    return read_table(file, ParquetTable(file), options)
+
+
+def read_table(file: Path, table: Table, options: ReadOptions) -> Trials:
+    options.refuse("tables", "table", "align", "heldout")
+    time = table.find(options.time_column) if options.time_column else table.usual("time")
+    if time is None:
+        return _without_time(file, table, options)
+    if options.axes and not options.axes.lower().startswith("time"):
+        options.refuse("a table with a column of times", "axes")
+    roles = find_roles(table, time, options)
+    found, words, parts = _read(table, roles, options)
+    if "trial" in words:
+        blocks = {table.header[place]: words.pop(str(place)) for place in roles.blocks}
+        words["trial"] = table_trials.told_apart(
+            words["trial"], words.get("unit"), found.times, blocks, options
+        )
+    elif varying := [
+        p for p in roles.blocks if len(set(words[str(p)])) > 1 and not options.trial_column
+    ]:
+        raise InputError(
+            f"it has several values of '{table.header[varying[0]]}', and no 'trial' column. Name "
+            "that "
+            "one with --trial-column, or pass --trial-column none if all rows are on one clock."
+        )
+    described, groups = table_trials.grouped(words, len(found.times), found.where)
+    found = found._replace(groups=groups)
+    if "unit" in words:
+        parts |= _by_unit(table, roles, found, words["unit"], options)
     else:
         options.refuse("a table of binned data", "window")
-        series["observations"] = series["observations"] or rest
-        if not series["observations"]:
-            raise InputError("it has neither a 'unit' column nor a column for any channel.")
-    textual = [role for role in roles if role != "time"]
-    numeric = [roles["time"], *(place for places in series.values() for place in places)]
-    numbers, words, lines = table.read(numeric, [roles[role] for role in textual], options.decimal)
-    labels, time = dict(zip(textual, words.T, strict=True)), numbers[:, 0]
-    blanks = {"time": ~np.isfinite(time)} | {role: labels[role] == "" for role in textual}
-    for role, blank in blanks.items():
-        if blank.any() and role != "condition":
-            raise InputError(f"line {lines[blank.argmax()]} has no {role}.")
+        parts["channel_ids"] = [table.header[place] for place in roles.series["observations"]]
+        parts |= rows.placed(found, options)
+    return assemble(file, parts | described, options, continuous="trial" not in words)
 
-    parts, groups = _trials(labels, lines)
-    if "unit" in roles:
-        parts |= _bin_spikes(time, labels["unit"], groups, options)
+
+def _without_time(file: Path, table: Table, options: ReadOptions) -> Trials:
+    matrix = "For a plain matrix, pass --axes time,channels or --axes channels,time."
+    if options.axes and table.usual("trial") is None and table.usual("unit") is None:
+        options.refuse("a table without a column of times", *COLUMNS)
+        return read_matrix(file, table, options)
+    if not table.has_header:
+        raise NeedsChoiceError(
+            f"it has {len(table.header)} columns of numbers, and no header.",
+            f"{matrix} Or number its columns from 0, as in --time-column 1 --unit-column 0.",
+        )
+    raise InputError(
+        f"no header row has a 'time' column. {suggest('time', map(fold, table.header))} Rename it, "
+        f"or pass --time-column. {matrix}"
+    )
+
+
+def _read(
+    table: Table, roles: Roles, options: ReadOptions
+) -> tuple[rows.Rows, dict[str, np.ndarray], dict[str, Any]]:
+    """Its rows, their words by role or for blocks by place, and what it says of its clock."""
+    as_text = clocks.is_text_time(table.first_row()[roles.time])
+    numeric = [roles.time] * (not as_text) + [p for ps in roles.series.values() for p in ps]
+    textual = [p for ps in roles.words.values() for p in ps] + roles.blocks + [roles.time] * as_text
+    numbers, cells, lines = table.read(numeric, textual, options.decimal)
+
+    def where(row: int) -> str:
+        return f"{table.row_word} {lines[row]}"
+
+    column, parts = dict(zip(textual, cells.T, strict=True)), dict[str, Any]()
+    scale = clocks.SECONDS[table.time_unit] if table.time_unit and not options.time_unit else None
+    if as_text:
+        (times, zero), scale = clocks.from_text(column[roles.time]), 1.0
+        parts |= {"notes": {"clock_zero": zero}} if zero else {}
     else:
-        values, bin_size = _bin_rows(numbers, groups, lines, options)
-        ends = np.cumsum([len(places) for places in series.values()])
-        for (key, places), end in zip(series.items(), ends, strict=True):
-            parts[key] = [trial[:, end - len(places) : end] for trial in values] if places else None
-        parts |= {
-            "bin_size": bin_size,
-            "channel_ids": [table.header[p] for p in series["observations"]],
-        }
-    return assemble(file, parts, options, continuous="trial" not in roles)
+        times, numbers = numbers[:, 0], numbers[:, 1:]
+    if (blank := ~np.isfinite(times)).any():
+        raise InputError(f"{where(blank.argmax())} has no time.")
+    words = {str(place): column[place] for place in roles.blocks}
+    for role, places in roles.words.items():
+        words[role] = table_trials.joined_labels([column[place] for place in places])
+        if (blank := words[role] == "").any() and role != "condition":
+            raise InputError(f"{where(blank.argmax())} has no {role}.")
+        if role != "split":
+            words[role] = labels.unified(role, words[role], options)
+    arrays = np.split(numbers, np.cumsum([len(places) for places in roles.series.values()])[:-1], 1)
+    series = {key: array for key, array in zip(roles.series, arrays, strict=True) if array.size}
+    return rows.Rows(table.header[roles.time], times, series, [], where, scale), words, parts
 
 
-def _check_spelling(table: Table, roles: dict[str, int], rest: list[int]) -> None:
-    """A misspelt 'trial' or 'unit' would otherwise be modelled as one more channel."""
-    for role in [role for role in ("trial", "unit") if role not in roles]:
-        folded = {fold(table.header[place]): table.header[place] for place in rest}
-        # Channels may well be called unit1, unit2 and so on, but a lone such column is no channel.
-        close = difflib.get_close_matches(role, folded, cutoff=0.66)
-        if len(close) == 1 and not close[0][-1].isdigit():
-            raise InputError(
-                f"it has no '{role}' column. If '{folded[close[0]]}' is it, rename it or pass "
-                f"{flag(role + '_column')}. If it is a channel, list them with --observations."
-            )
-    if "unit" not in roles and len(rest) == 1:
-        note(f"'{table.header[rest[0]]}' is read as a channel. For units, pass --unit-column.")
-
-
-def _identifiers(labels: Any) -> np.ndarray:
-    """Whole numbers where no two labels would merge: 7 and 7.0 come back as 7, but 007 as '007'."""
-    text = np.asarray(labels, str)
-    whole = np.array([re.sub(r"[.,]0+$", "", label) for label in text])
-    try:
-        numbers = whole.astype(np.int64)
-    except (ValueError, OverflowError):
-        return text
-    exact = (numbers.astype(str) == whole).all() and len(set(whole)) == len(set(text))
-    return numbers if exact else text
-
-
-def _trials(labels: dict[str, np.ndarray], lines: np.ndarray) -> tuple[dict[str, Any], list[Any]]:
-    """Each trial's labels and rows, in the order of first appearance."""
-    if "trial" not in labels:
-        return {}, [np.arange(len(lines))]
-    _, which, counts = np.unique(labels["trial"], return_inverse=True, return_counts=True)
-    groups = sorted(
-        np.split(np.argsort(which, kind="stable"), counts.cumsum()[:-1]), key=lambda g: g[0]
-    )
-    first = [rows[0] for rows in groups]
-    parts = {"trial_ids": _identifiers(labels["trial"][first])}
-    for role in {"split", "condition"} & labels.keys():
-        for rows in groups:
-            if (changed := labels[role][rows] != labels[role][rows[0]]).any():
-                raise InputError(
-                    f"line {lines[rows[changed.argmax()]]}: '{role}' changes in a trial."
-                )
-        parts[role] = _identifiers(labels[role][first])
-    return parts, groups
-
-
-def _bin_rows(
-    numbers: np.ndarray, groups: list[np.ndarray], lines: np.ndarray, options: ReadOptions
-) -> tuple[list[np.ndarray], float | None]:
-    """Each trial's values on a regular grid from its first row. An absent row is a missing bin."""
-    time = numbers[:, 0]
-    groups = [rows[np.argsort(time[rows], kind="stable")] for rows in groups]
-    for rows in groups:
-        if (twice := np.diff(time[rows]) == 0).any():
-            raise InputError(
-                f"line {lines[rows[twice.argmax() + 1]]} repeats the time of an earlier row of its "
-                "trial. Is there a column to name with --trial-column or --unit-column?"
-            )
-    steps = np.concatenate([np.diff(time[rows]) for rows in groups])
-    if not len(steps):
-        raise InputError("each trial has a single row. A trial needs at least two bins.")
-    single = steps[steps < 1.5 * steps.min()]
-    step = float(f"{single.mean():.9g}")
-    spans = [(time[rows] - time[rows[0]]) / step for rows in groups]
-    shape = (len(groups), max(span[-1] for span in spans) + 1, numbers.shape[1])
-    check_fits("the binned data", shape, 16, "Check its 'time' column.")
-    trials = []
-    for rows, span in zip(groups, spans, strict=True):
-        # Each step is checked too: one late row would otherwise only stretch the estimated grid.
-        errors = [x - x.round() for x in (span, np.diff(span, prepend=0))]
-        if (off := np.abs(errors).max(0) > JITTER).any():
-            raise InputError(
-                f"line {lines[rows[off.argmax()]]}: its time is off the grid of {step:g}. Binned "
-                "data need evenly spaced times, and spike times need a 'unit' column."
-            )
-        trials.append(np.full((int(span[-1].round()) + 1, numbers.shape[1] - 1), np.nan))
-        trials[-1][span.round().astype(int)] = numbers[rows, 1:]
-    # Whole numbers may count bins or milliseconds, so they do not tell the width of a bin.
-    return trials, options.bin_size if (time == time.round()).all() else step
-
-
-def _bin_spikes(
-    time: np.ndarray, units: np.ndarray, groups: list[np.ndarray], options: ReadOptions
+def _by_unit(
+    table: Table, roles: Roles, found: rows.Rows, units: np.ndarray, options: ReadOptions
 ) -> dict[str, Any]:
-    if options.bin_size is None:
-        raise InputError("it lists spike times, so it needs --bin-size SECONDS.")
-    if options.window is None and len(groups) > 1:
-        spans = np.array([(time[rows].min(), time[rows].max()) for rows in groups])
-        if np.median(spans[:, 0]) - time.min() > np.ptp(spans, axis=1).max():
+    distinct, which = np.unique(units, return_inverse=True)
+    place = {unit: index for index, unit in enumerate(labels.unit_order(distinct.tolist()))}
+    channels, ids = (
+        np.array([place[unit] for unit in distinct])[which],
+        labels.identifiers(list(place)),
+    )
+    trials = np.zeros(len(units), int)
+    for trial, group in enumerate(found.groups):
+        trials[group] = trial
+    moments, first, slots = np.unique(
+        np.c_[trials, found.times], axis=0, return_index=True, return_inverse=True
+    )
+    repeats = np.ones(len(units), bool)
+    repeats[np.unique(slots * len(ids) + channels, return_index=True)[1]] = False
+    values = found.series.get("observations")
+    if values is not None and (options.value_column or not (values == 1).all()):
+        if repeats.any():
             raise InputError(
-                "its trials do not overlap in time, so their starts are unknown. Give times "
-                "relative to each trial, or pass --trial-column none for one continuous recording."
+                f"{found.where(repeats.argmax())} repeats the trial, unit and time of an earlier "
+                "row. If its rows are spikes, pass --value-column none."
             )
-    start, stop = options.window or binning.spike_extent(time, options.bin_size)
-    bins, order = (
-        binning.whole_bins(stop - start, options.bin_size),
-        binning.unit_order(list(units)),
+        wide = _widened(found, first, slots, channels, moments[:, 0], options)
+        return rows.placed(wide, options) | {"channel_ids": ids}
+    options.refuse("spike times", "behavior", "inputs", "absent")
+    if (
+        unused := listing((f"'{table.header[place]}'" for place in roles.unused), 5)
+        if roles.unused
+        else ""
+    ):
+        # Spikes of different units seldom share a time, and the rows of a bin all do.
+        if len(units) > 1.5 * len(moments) and not repeats.any() and not options.value_column:
+            raise NeedsChoiceError(
+                "its units share their times, as in a table of binned values.",
+                f"Name the values with --value-column, from {unused}, or for a list of spikes pass "
+                "--value-column none.",
+            )
+        note(
+            f"Each row is taken as a spike, and these columns are not read: {unused}. "
+            "--value-column names values."
+        )
+    if repeats.any():
+        note(
+            f"{repeats.sum():,} rows repeat a spike, the first at {found.where(repeats.argmax())}. "
+            "All are counted."
+        )
+    listed = spikes.Spikes(
+        found.name, found.times, channels, ids, trials, len(found.groups), found.scale
     )
-    edges = binning.bin_edges(
-        np.full(len(groups), start), float(bins), options.bin_size, len(order)
+    return spikes.binned(listed, options)
+
+
+def _widened(
+    long: rows.Rows,
+    first: np.ndarray,
+    slots: np.ndarray,
+    channels: np.ndarray,
+    trials: np.ndarray,
+    options: ReadOptions,
+) -> rows.Rows:
+    """A row for each trial and time. `first` has a long row of each, and `slots` their places."""
+    options.refuse("a table of binned data", "window")
+    values, shape = long.series["observations"][:, 0], (len(first), channels.max() + 1)
+    check_fits("the binned data", shape, 16, "If its rows are spikes, pass --value-column none.")
+    if (
+        options.absent is None
+        and are_whole(values)
+        and values.min() > 0
+        and len(values) < np.prod(shape)
+    ):
+        raise NeedsChoiceError(
+            "none of its counts is zero, and some units lack rows.",
+            "Say what an absent row is, with --absent zero or --absent missing.",
+        )
+    absent = 0.0 if options.absent == "zero" else np.nan
+    wide = np.full(shape, absent)
+    wide[slots, channels] = values
+    series = {key: array[first] for key, array in long.series.items()} | {"observations": wide}
+    return long._replace(
+        times=long.times[first],
+        series=series,
+        groups=np.split(np.arange(len(first)), np.flatnonzero(np.diff(trials)) + 1),
+        where=lambda row: long.where(first[row]),
+        absent=absent,
     )
-    place = {unit: index for index, unit in enumerate(order)}
-    channel = np.array([place[unit] for unit in units])
-    which = np.searchsorted(edges[0] - binning.TOLERANCE, time, side="right") - 1
-    counts = np.zeros((len(groups), int(bins), len(order)), np.float32)
-    for trial, rows in zip(counts, groups, strict=True):
-        inside = rows[(which[rows] >= 0) & (which[rows] < bins)]
-        np.add.at(trial, (which[inside], channel[inside]), 1)
-    return {"observations": counts, "channel_ids": _identifiers(order)}

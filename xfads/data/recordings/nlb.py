@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from xfads.data.checks import make_trials, split_sizes
+from xfads.data.readers.nwb import cut
+from xfads.data.readers.nwb_file import open_nwb
 from xfads.data.readers.options import ReadOptions
 from xfads.data.trials import SPLITS, Trials
 
@@ -33,27 +35,23 @@ def _trials(parts: dict[str, Any], path: Path, held: int, event: str) -> Trials:
 
 
 def cut_maze(path: Path) -> Trials:
-    from xfads.data.readers import nwb
-
-    with nwb.open_nwb(path) as file:
-        parts, _ = nwb.cut(file, file.trials, np.arange(len(file.trials)), MAZE, path.name)
+    with open_nwb(path) as file:
+        parts, _ = cut(file, table := file.tables["trials"], np.arange(len(table)), MAZE)
     parts["notes"]["lag"] = MAZE.lag
     return _trials(parts, path, 200, "movement onset")
 
 
 def cut_timing(path: Path) -> Trials:
     """Aborted trials, outliers and responses before 'set' are dropped."""
-    from xfads.data.readers import nwb
-
-    with nwb.open_nwb(path) as file:
-        table = file.trials
+    with open_nwb(path) as file:
+        table = file.tables["trials"]
         short, eye, ts, tp, outlier = (
-            nwb.column(table, name).astype(float)
+            table.column(name).astype(float)
             for name in ("is_short", "is_eye", "ts", "tp", "is_outlier")
         )
-        events = [nwb.column(table, name) for name in TIMING_EVENTS if name in table.colnames]
+        events = [table.column(name) for name in TIMING_EVENTS if name in table.colnames]
         complete = np.isfinite([*events, ts]).all(0) & (tp >= 0) & (outlier == 0)
-        parts, rows = nwb.cut(file, table, np.flatnonzero(complete), TIMING, path.name)
+        parts, rows = cut(file, table, np.flatnonzero(complete), TIMING)
     parts["condition"] = [
         f"{'short' if short[row] else 'long'} {'eye' if eye[row] else 'hand'} {ts[row]:.0f} ms"
         for row in rows

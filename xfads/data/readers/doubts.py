@@ -1,0 +1,85 @@
+"""What a misread file tends to look like. Each doubt names the flag that settles it."""
+
+from typing import Any
+
+import numpy as np
+
+from xfads.data.readers import note
+from xfads.data.trials import Trials
+from xfads.support.errors import listing
+
+MOST_RATE, LEAST_RATE = 1000, 0.05  # Hz: of any unit, and of the busiest
+LONGEST_BIN = 5.0  # seconds
+SAMPLE = 20_000  # bins that are looked at
+
+
+def mean_values(trials: Trials) -> np.ndarray:
+    """Of each channel that has any."""
+    sums, counts = np.zeros((2, trials.observations.shape[2]))
+    for trial in trials.observations:
+        sums += np.nansum(trial, 0, dtype=np.float64)
+        counts += (~np.isnan(trial)).sum(0)
+    return sums[counts > 0] / counts[counts > 0]
+
+
+def raise_doubts(trials: Trials, said_values: bool) -> None:
+    width, bins, channels = trials.bin_size, *trials.observations.shape[1:]
+    if width and width > LONGEST_BIN:
+        note(f"Bins of {width:g} s are very long. If the file means ms, pass --time-unit ms.")
+    if trials.continuous and channels > 20 and channels > trials.lengths.sum():
+        note("It has more channels than bins. If it is transposed, change --axes.")
+    y = trials.observations[: max(1, SAMPLE // bins), :SAMPLE]
+    if trials.are_counts and width and not said_values:
+        top = mean_values(trials).max() / width
+        if top > MOST_RATE:
+            note(
+                f"A channel fires at {top:,.0f} Hz. Check --bin-size and --time-unit. If these are "
+                "not counts, pass --values signal, and fit with model.likelihood=gaussian."
+            )
+        elif top < LEAST_RATE:
+            note(f"No channel fires at over {top:.2g} Hz. Check --bin-size and --time-unit.")
+    elif not trials.are_counts and not said_values and (step := _quantum(y)):
+        note(
+            f"Its values are all multiples of {step:.4g}, as averaged counts or rates are, and "
+            "they get a Gaussian likelihood. Supply the counts, or confirm with --values signal."
+        )
+    steps = np.diff(y, axis=1)
+    rising = ((steps > 0) | np.isnan(steps)).all((0, 1)) & ((steps > 0).sum((0, 1)) > 15)
+    if rising.any() and not said_values:
+        note(
+            f"These channels only rise, as a clock does: {listing(trials.channel_ids[rising], 5)}. "
+            "Name a clock with --time-column, or list the channels with --observations."
+        )
+
+
+def _quantum(y: np.ndarray) -> float | None:
+    """The step of values that are often zero and otherwise a few multiples of it."""
+    values = y[~np.isnan(y)]
+    if len(values) < 50 or values.min() < 0 or not values.any():
+        return None
+    levels = np.unique(values[values > 0])
+    step = np.diff(levels, prepend=0).min()
+    few = len(levels) < len(values) / 10 and levels[-1] / step < 200
+    return (
+        float(step)
+        if few and np.allclose(levels / step, (levels / step).round(), atol=0.01)
+        else None
+    )
+
+
+def check_float32(values: Any) -> None:
+    """Values are held as float32, whose seven digits may miss a small change on a large base."""
+    for part in values if isinstance(values, list) else values[:1]:
+        if (
+            part.dtype.itemsize >= 4
+            and part.dtype != np.float32
+            and part.dtype.kind in "iuf"
+            and part.size
+        ):
+            low, high = (f.reduce(part[:SAMPLE]).astype(float) for f in (np.fmin, np.fmax))
+            if ((high - low > 1e-12 * np.abs(high)) & (high - low < 1e-5 * np.abs(high))).any():
+                note(
+                    "A channel varies by under a hundred-thousandth of its size, which float32 "
+                    "cannot hold. Subtract its offset before you convert it."
+                )
+        return

@@ -1,0 +1,86 @@
+"""The labels of trials and units, as people type them."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from xfads.data.readers import note
+from xfads.data.readers.options import ReadOptions, names
+from xfads.support.errors import InputError, listing
+
+POOR = ("noise", "rejected")  # the labels of units that are dropped unless they are asked for
+
+
+def identifiers(labels: Any) -> np.ndarray:
+    """Whole numbers where no two labels would merge: 7 and 7.0 come back as 7, but 007 as '007'."""
+    text = np.asarray(labels, str)
+    whole = np.array([re.sub(r"[.,]0+$", "", label) for label in text])
+    try:
+        numbers = whole.astype(np.int64)
+    except (ValueError, OverflowError):
+        return text
+    exact = (numbers.astype(str) == whole).all() and len(set(whole)) == len(set(text))
+    return numbers if exact else text
+
+
+def _loose(label: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", label).casefold().split())
+
+
+def unit_order(labels: Iterable[str]) -> list[str]:
+    """Distinct unit labels, in numerical order where they are numbers."""
+    distinct = sorted(set(labels), key=lambda label: (len(label), label))
+    try:
+        return sorted(distinct, key=float)
+    except ValueError:
+        return distinct
+
+
+def unified(role: str, labels: np.ndarray, options: ReadOptions) -> np.ndarray:
+    """Labels that differ only by case or blanks may be one thing or two, so the user must say."""
+    distinct, first, which = np.unique(labels, return_index=True, return_inverse=True)
+    spellings = defaultdict(list)
+    for label in distinct[np.argsort(first)].tolist():
+        key = _loose(label)
+        spellings[re.sub(r"(?<=\d)[.,]0+$", "", key) if role == "unit" else key].append(label)
+    twins = [group for group in spellings.values() if len(group) > 1]
+    if not twins or options.labels == "exact":
+        return labels
+    examples = listing((" and ".join(map(repr, group)) for group in twins), 3)
+    if options.labels is None:
+        raise InputError(
+            f"some {role} labels differ only by letter case, blanks or a decimal zero: {examples}. "
+            "Pass --labels loose if they are the same, or --labels exact if they are not."
+        )
+    note(f"These {role} labels are taken as one: {examples}.")
+    usual = {label: group[0] for group in spellings.values() for label in group}
+    return np.array([usual[label] for label in distinct.tolist()])[which]
+
+
+def good_enough(qualities: Iterable[Any], options: ReadOptions) -> np.ndarray:
+    """Which units to keep, by the labels that a sorter or its user gave them."""
+    labels = np.array([str(label).strip().lower() or "unsorted" for label in qualities])
+    wanted = [name.lower() for name in names(options.quality)]
+    if wanted == ["all"]:
+        return np.ones(len(labels), bool)
+    keep = np.isin(labels, wanted) if wanted else ~np.isin(labels, POOR)
+
+    def tally(part: np.ndarray) -> str:
+        return listing(
+            f"{n} {label}" for label, n in zip(*np.unique(part, return_counts=True), strict=True)
+        )
+
+    if not keep.any():
+        raise InputError(f"--quality keeps none of its units, which are: {tally(labels)}.")
+    if not keep.all():
+        note(
+            f"Dropped for their labels: {tally(labels[~keep])}. Kept: {tally(labels[keep])}. "
+            "--quality chooses."
+        )
+    elif len(set(labels)) > 1:
+        note(f"All units are kept: {tally(labels)}. --quality chooses.")
+    return keep

@@ -1,0 +1,74 @@
+"""Inference over a continuous recording of any length, in windows that are joined without seams."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from xfads.data.trials import Trials
+from xfads.evaluation.estimates import Arrays, estimate
+from xfads.methods.base import Model
+
+LONG_WINDOW = 240  # bins, for a model with no encoder, whose inference suits any length
+BATCH_BINS = 4000
+
+
+def _windows(
+    recording: Trials, starts: np.ndarray, size: int
+) -> Iterator[tuple[np.ndarray, Trials]]:
+    """A few at a time, as trials, with their starts. Past its end a recording is missing."""
+    total = recording.observations.shape[1]
+    for some in np.array_split(starts, -(-len(starts) // max(1, BATCH_BINS // size))):
+        bins = some[:, None] + np.arange(size)
+        y = recording.observations[0, np.minimum(bins, total - 1)]
+        y[bins >= total] = np.nan
+        inputs = (
+            None if recording.inputs is None else recording.inputs[0, np.minimum(bins, total - 1)]
+        )
+        lengths = np.minimum(size, total - some)
+        yield some, replace(recording, observations=y, inputs=inputs, lengths=lengths)
+
+
+def _empty(model: Model, bins: int) -> Arrays:
+    widths = (model.config.model.latents,) * 2 + (model.channels,)
+    return Arrays(*(np.zeros((1, bins, width), np.float32) for width in widths))
+
+
+def joined(model: Model, recording: Trials, mode: str, bins: int) -> Arrays:
+    """Smooth or filter a single long trial, for a model that was trained on pieces of `bins`.
+
+    Each bin is a blend of the two windows that have it furthest from their edges, with weights
+    that change smoothly. In filtering, only a window's start is an edge.
+    """
+    total = recording.observations.shape[1]
+    any_length = model.config.model.encoder == "likelihood" and (mode == "smooth" or model.causal)
+    parts = 4 if mode == "smooth" else 3
+    hop = max(1, (max(bins, LONG_WINDOW) if any_length else bins) // parts)
+    size = parts * hop
+    if total <= size:
+        return estimate(model, recording, np.zeros(1, int), mode, total)
+    rise = np.sin(np.pi / 2 * (np.arange(hop) + 0.5) / hop) ** 2
+    taper = np.r_[np.zeros(hop), rise, 1 - rise, np.zeros((parts - 3) * hop)].astype(np.float32)
+    starts, result = np.arange(0, total - size + hop, hop), _empty(model, total)
+    for some, windows in _windows(recording, starts, size):
+        found = estimate(model, windows, np.arange(len(some)), mode, size)
+        for row, (start, length) in enumerate(zip(some, windows.lengths, strict=True)):
+            weight = taper.copy()
+            weight[: 2 * hop * (start == 0)] = 1
+            if start == starts[-1]:
+                weight[2 * hop :] = 1
+            for target, part in zip(result, found, strict=True):
+                target[0, start : start + length] += weight[:length, None] * part[row, :length]
+    return result
+
+
+def rolling_forecast(model: Model, recording: Trials, seen: int, bins: int) -> Arrays:
+    """From bin `seen` on: forecasts of `bins` − `seen` bins each, from the `seen` bins before."""
+    total = recording.observations.shape[1]
+    result = _empty(model, total - seen)
+    for some, windows in _windows(recording, np.arange(0, total - seen, bins - seen), bins):
+        found = estimate(model, windows, np.arange(len(some)), "forecast", seen)
+        for target, part in zip(result, found, strict=True):
+            stretch = target[0, some[0] : some[-1] + bins - seen]
+            stretch[:] = part.reshape(-1, part.shape[2])[: len(stretch)]
+    return result
