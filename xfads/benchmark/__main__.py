@@ -8,7 +8,7 @@ import torch
 from xfads.benchmark import measures
 from xfads.benchmark.command import run_parts
 from xfads.benchmark.measures import SHAPES, Shape
-from xfads.benchmark.recordings import MAZE_TRIALS, recording_cost
+from xfads.benchmark.recordings import MAZE_TRIALS, continuous_cost, recording_cost
 from xfads.methods import METHODS
 from xfads.scan import compiler
 
@@ -18,6 +18,7 @@ STREAMS, CALM_STREAMS = 10, 9
 BATCHES = (1, 8, 32, 128)
 LEAST_GAIN = 0.95  # where both sides take the same route, they differ by this much from noise
 THREAD_GAIN = 1.6
+HOUR_BYTES = 2e9
 
 
 def _scaling(name: str, shapes: dict[int, Shape]) -> bool:
@@ -105,10 +106,19 @@ def trials() -> bool:
     return max(measures.slope(counts, seconds), added) <= MAX_SLOPE
 
 
+def continuous() -> bool:
+    print("Fitting and inferring a continuous recording of 300 units in bins of 20 ms:")
+    costs = {hours: measures.apart(continuous_cost, hours) for hours in (1, 10)}
+    for hours, (time, peak) in costs.items():
+        print(f"  {hours:3} h{time:6.0f} s{peak / 1e6:6.0f} MB")
+    slopes = [measures.slope(list(costs), list(part)) for part in zip(*costs.values(), strict=True)]
+    return costs[1][1] < HOUR_BYTES and max(slopes) <= MAX_SLOPE
+
+
 if __name__ == "__main__":
     torch.set_num_threads(1)
     torch.manual_seed(0)
     width = compiler.chosen_width()
     print(f"Vectors: {width.name if width else 'PyTorch alone'}")
-    parts = (stream, routes, threads, steps, latents, length, dense, trials)
+    parts = (stream, routes, threads, steps, latents, length, dense, trials, continuous)
     sys.exit(run_parts("python -m xfads.benchmark", __doc__, parts))

@@ -1,6 +1,7 @@
 """Other cuts of a continuous recording. They are views: no bin is copied."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,7 +14,7 @@ SERIES = ("observations", "behavior", "inputs")
 def whole(trials: Trials) -> Trials:
     """Its segments joined into one trial."""
     total = int(trials.lengths.sum())
-    series = {
+    series: Any = {
         key: array.reshape(1, -1, array.shape[2])[:, :total]
         for key in SERIES
         if (array := getattr(trials, key)) is not None
@@ -37,7 +38,7 @@ def training_pieces(trials: Trials, overlap: float) -> Trials:
     if not (trials.continuous and overlap and count > 1):
         return trials
     hop = max(1, round(bins * (1 - overlap)))
-    series = {
+    series: Any = {
         key: sliding_window_view(array.reshape(-1, array.shape[2]), bins, 0)[::hop].swapaxes(1, 2)
         for key in SERIES
         if (array := getattr(trials, key)) is not None

@@ -88,5 +88,5 @@ def test_auto_goes_from_a_recording_to_a_model_that_is_no_worse_than_the_default
     default, *_ = rows = read_csv(tmp_path / "results/auto-spikes/runs.csv")
     trials = xfads.load_trials(tmp_path / "spikes.npy", axes=reading[1])
     score = xfads.evaluate(xfads.load_model(tmp_path / "best"), trials)["valid/score"]
-    assert default["train.seed"] == "0" and score >= float(default["valid/score"]) - 1e-6
+    assert default.get("train.seed", "0") == "0" and score >= float(default["valid/score"]) - 1e-6
     assert len(rows) < 400

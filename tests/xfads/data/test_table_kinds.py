@@ -50,10 +50,11 @@ def test_a_long_table_without_its_zeros_is_asked_about(read, long, counts):
     assert np.isnan(read(long.drop(4)).observations).sum() == 1
 
 
-def test_other_columns_of_a_spike_list_are_named_and_left(read, spikes, counts):
-    trials = read(spikes.assign(amplitude=spikes.time * 31), bin_size=0.02)
+@pytest.mark.parametrize("name", ["amplitude", "value"])
+def test_other_columns_of_a_spike_list_are_named_and_left(name, read, spikes, counts):
+    trials = read(spikes.assign(**{name: spikes.time * 31}), bin_size=0.02)
     equal(trials.observations, counts)
-    assert "'amplitude'" in " ".join(trials.remarks)
+    assert f"'{name}'" in " ".join(trials.remarks)
 
 
 def test_trial_numbers_that_restart(read, spikes, counts):

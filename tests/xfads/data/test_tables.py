@@ -24,6 +24,9 @@ FORMS = {
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n").encode(),
     "title": ("Recording of 3 May, second half\n\n" + CLEAN).encode(),
     "quotes": "".join(",".join(f'"{c}"' for c in row) + "\n" for row in ROWS).encode(),
+    "remarks": "".join(
+        f"{','.join(r)},{'ok' * (i % 2) if i else 'Note'}\n" for i, r in enumerate(ROWS)
+    ).encode(),
     "row numbers": "".join(f"{i or ''},{','.join(r)}\n" for i, r in enumerate(ROWS)).encode(),
 }
 

@@ -130,6 +130,16 @@ def test_spike_times_in_milliseconds_are_asked_about(decimals, counts, spike_lis
     equal(xfads.load_trials(tmp_path / "a.csv", bin_size=0.02, time_unit="ms").observations, counts)
 
 
+def test_whole_times_count_bins_unless_they_may_well_be_milliseconds(tmp_path):
+    y = np.random.default_rng(0).poisson(1, (2, 200, 2))
+    table(y[:, :30], 1).to_csv(tmp_path / "a.csv")
+    equal(xfads.load_trials(tmp_path / "a.csv", bin_size=0.02).observations, y[:, :30])
+    table(y, 1).to_csv(tmp_path / "a.csv")
+    with pytest.raises(xfads.InputError, match="milliseconds"):
+        xfads.load_trials(tmp_path / "a.csv", bin_size=0.02)
+    equal(xfads.load_trials(tmp_path / "a.csv", bin_size=0.02, sampling_rate=50).observations, y)
+
+
 @settings(derandomize=True, deadline=None, database=None)
 @given(st.integers(-999_999, 999_999), st.integers(0, 6))
 def test_a_float32_time_is_the_decimal_that_was_meant(digits, places):

@@ -17,7 +17,9 @@ SPELLINGS = {
     "us": "[uµμ]s|usecs?|microseconds?",
     "min": "mins?|minutes?",
 }
-ASK_UNIT = "Say which, with --time-unit s, ms or us, or for sample numbers with --sampling-rate HZ."
+ASK_UNIT = (
+    "Say which, with --time-unit s, ms or us, or for samples or bins with --sampling-rate HZ."
+)
 
 
 def named_unit(name: str) -> str | None:

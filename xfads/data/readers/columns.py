@@ -70,6 +70,10 @@ class Table:
             found = [p for name, p in self.places.items() if re.fullmatch(SPELLINGS[role], name)]
         return found[0] if len(found) == 1 else None
 
+    def of_text(self, places: list[int]) -> list[int]:
+        """Those of these columns that have words, and no number."""
+        raise NotImplementedError
+
     def first_row(self) -> list[str]:
         raise NotImplementedError
 

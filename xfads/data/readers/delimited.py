@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -19,10 +20,8 @@ DELIMITERS = ",;\t| "
 HEADER_LINES = 100  # the header is looked for among this many
 CHUNK_CELLS = 200_000
 MEMORY_PER_BYTE = 16
-WORDS = dict.fromkeys(("", "na", "n/a", "#n/a", "null", "none"), "nan") | {
-    "true": "1",
-    "false": "0",
-}
+BLANKS = ("", "na", "n/a", "#n/a", "null", "none")
+WORDS = dict.fromkeys(BLANKS, "nan") | {"true": "1", "false": "0"}
 # Such as 1,234: a number with three decimals in one country, and a thousand in another.
 DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 NUMBER = re.compile(r"[-+−]?((\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|inf|nan)", re.I)
@@ -49,7 +48,8 @@ class TextTable(Table):
     """
 
     def __init__(self, file: Path, time_column: str | None, encoding: str | None) -> None:
-        self.text = read_text(file, memory_limit() // MEMORY_PER_BYTE, encoding)
+        text = read_text(file, memory_limit() // MEMORY_PER_BYTE, encoding)
+        self.text = unicodedata.normalize("NFC", text)  # an accent has two spellings
         self._top = list(itertools.islice(io.StringIO(self.text), HEADER_LINES))
         self.has_header = True
         if not (self._deeplabcut() or self._anchored(time_column)):
@@ -125,6 +125,12 @@ class TextTable(Table):
             if found := [(cells, mark) for cells, mark in rows if _are_numbers(cells)]:
                 # "1,5;2,5" has two numbers, not three, and "1,2,3" has three, not one.
                 cells, self.delimiter = next((pair for pair in found if len(pair[0]) > 1), found[0])
+                if all(
+                    line.rstrip().endswith(self.delimiter)
+                    for line in self._top[number - 1 :]
+                    if line.strip()
+                ):
+                    cells = cells[:-1]
                 above = self._cells(number - 1, self.delimiter) if number > 1 else []
                 # pandas names the columns of a bare matrix 0, 1, 2 and so on.
                 if (counted := [c for c in cells if c]) == list(
@@ -134,7 +140,9 @@ class TextTable(Table):
                         f"line {number} counts from 0, so it may be a header or data. Remove it, "
                         "or give the columns names that are not numbers."
                     )
-                self.has_header = len(above) == len(cells) and not above[0].startswith("#")
+                self.has_header = len(above) - (above[-1:] == [""]) == len(cells) and not above[
+                    0
+                ].startswith("#")
                 self.header = above if self.has_header else list(map(str, range(len(cells))))
                 self.line = number - 1
                 return
@@ -164,6 +172,18 @@ class TextTable(Table):
                     f"line {number} has {len(row)} values for {width} columns: {cause}"
                 )
             yield number, row
+
+    def of_text(self, places: list[int]) -> list[int]:
+        numberless, worded = set(places), set[int]()
+        for _, row in self._rows():
+            cells = {p: cell for p in numberless if (cell := row[p].strip().lower()) not in BLANKS}
+            numberless -= {
+                p for p, cell in cells.items() if cell in WORDS or NUMBER.fullmatch(cell)
+            }
+            worded |= cells.keys()
+            if not numberless:
+                break
+        return [place for place in places if place in numberless & worded]
 
     def first_row(self) -> list[str]:
         return next((row for _, row in self._rows()), [""] * len(self.header))

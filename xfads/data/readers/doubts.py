@@ -69,17 +69,17 @@ def _quantum(y: np.ndarray) -> float | None:
 
 def check_float32(values: Any) -> None:
     """Values are held as float32, whose seven digits may miss a small change on a large base."""
-    for part in values if isinstance(values, list) else values[:1]:
-        if (
-            part.dtype.itemsize >= 4
-            and part.dtype != np.float32
-            and part.dtype.kind in "iuf"
-            and part.size
-        ):
-            low, high = (f.reduce(part[:SAMPLE]).astype(float) for f in (np.fmin, np.fmax))
-            if ((high - low > 1e-12 * np.abs(high)) & (high - low < 1e-5 * np.abs(high))).any():
-                note(
-                    "A channel varies by under a hundred-thousandth of its size, which float32 "
-                    "cannot hold. Subtract its offset before you convert it."
-                )
+    parts = [part for part in values[:100] if part.dtype.kind in "iuf" and part.size]
+    if not parts or parts[0].dtype == np.float32 or len({part.shape[1:] for part in parts}) > 1:
         return
+    low, high = (
+        extreme.reduce([extreme.reduce(part[:SAMPLE]) for part in parts]).astype(float)
+        for extreme in (np.fmin, np.fmax)
+    )
+    with np.errstate(invalid="ignore"):
+        faint = (high - low > 1e-12 * np.abs(high)) & (high - low < 1e-5 * np.abs(high))
+    if faint.any():
+        note(
+            f"Channels {listing(np.flatnonzero(faint), 5)} vary by under a hundred-thousandth of "
+            "their size, which float32 cannot hold. If that matters, subtract their offsets first."
+        )

@@ -28,7 +28,7 @@ def identifiers(labels: Any) -> np.ndarray:
 
 
 def _loose(label: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", label).casefold().split())
+    return "".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".,;:")
 
 
 def unit_order(labels: Iterable[str]) -> list[str]:
@@ -53,7 +53,7 @@ def unified(role: str, labels: np.ndarray, options: ReadOptions) -> np.ndarray:
     examples = listing((" and ".join(map(repr, group)) for group in twins), 3)
     if options.labels is None:
         raise InputError(
-            f"some {role} labels differ only by letter case, blanks or a decimal zero: {examples}. "
+            f"some {role} labels differ only by letter case, blanks or a final mark: {examples}. "
             "Pass --labels loose if they are the same, or --labels exact if they are not."
         )
     note(f"These {role} labels are taken as one: {examples}.")

@@ -178,8 +178,8 @@ def _node_7_3(name: str, node: Any, depth: int) -> Node:
         shape = int(node.attrs["MATLAB_sparse"]), len(node["jc"]) - 1
         return Entry(shape, "sparse", lambda: _sparse_7_3(name, node, shape))
     if isinstance(node, h5py.Group):
-        links = (key for key in node if isinstance(node.get(key, getlink=True), h5py.HardLink))
-        return {key: _node_7_3(f"{name}.{key}", node[key], depth + 1) for key in links}
+        keys = (key for key in node if isinstance(node.get(key, getlink=True), h5py.HardLink))
+        return {key: _node_7_3(f"{name}.{key}", node[key], depth + 1) for key in keys}
     if node.attrs.get("MATLAB_empty") or node.shape is None:  # it holds its shape, and no value
         return Entry((0,), "text", lambda: np.zeros(0, str)) if is_text else EMPTY
     if h5py.check_ref_dtype(node.dtype):

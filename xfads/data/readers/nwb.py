@@ -8,7 +8,7 @@ import numpy as np
 from xfads.data.checks import SPLIT_NAMES
 from xfads.data.readers import binning, clocks, labels, note, spikes
 from xfads.data.readers.assemble import assemble
-from xfads.data.readers.nwb_file import COUNTED, NwbFile, Series, Table, matching, open_nwb
+from xfads.data.readers.nwb_file import NwbFile, Series, Table, matching, open_nwb
 from xfads.data.readers.options import COLUMNS, TABLE_ONLY, ReadOptions, names
 from xfads.data.trials import Trials, are_whole
 from xfads.support.errors import InputError, NeedsChoiceError, listing
@@ -201,7 +201,7 @@ def _observed(
     series: Series, times: np.ndarray, values: np.ndarray, edges: np.ndarray, options: ReadOptions
 ) -> np.ndarray:
     bin_size, is_whole = options.bin_size or 0, are_whole(values) and not (values < 0).any()
-    if options.values is None and series.unit in COUNTED and not is_whole:
+    if options.values is None and series.says_counts and not is_whole:
         raise NeedsChoiceError(
             f"'{series.name}' is in {series.unit}, but has values that no count can have.",
             "If they are rates or means, pass --values signal.",

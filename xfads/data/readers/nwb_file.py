@@ -4,6 +4,7 @@ It is read as the HDF5 that it is. pynwb builds every object of a file when it o
 malformed series would keep all the others from being read.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,8 +18,9 @@ from xfads.data.readers.catalogue import read_dataset
 from xfads.support.errors import InputError, listing, suggest
 from xfads.support.memory import check_fits
 
-COUNTED = ("spike", "spikes", "count", "counts", "spike count", "spike counts", "events")
-UNITLESS = ("", "a.u.", "au", "n/a", "n.a.", "na", "none", "unknown", "number")
+PHYSICAL = re.compile(
+    r"[kcmunpµ]?(v|m|a|s|n|g|hz)|.*(volt|met(er|re)|amp|pixel|px|deg|rad|/s|sec|hz|/f).*"
+)
 
 
 def _text(value: Any) -> str:
@@ -70,9 +72,14 @@ class Series:
         return _text(self.group["data"].attrs.get("unit", "")).strip().lower()
 
     @property
+    def says_counts(self) -> bool:
+        return bool(re.search("spike|count", self.unit)) and not PHYSICAL.fullmatch(self.unit)
+
+    @property
     def may_count(self) -> bool:
+        """Voltages, positions and fluorescence have types or units of their own."""
         plain = _text(self.group.attrs.get("neurodata_type", "")) == "TimeSeries"
-        return self.unit in COUNTED or (plain and self.unit in UNITLESS)
+        return self.says_counts or (plain and not PHYSICAL.fullmatch(self.unit))
 
     def read(self) -> tuple[np.ndarray, np.ndarray]:
         """Its times, and its values as (samples, D) in their physical units."""

@@ -38,6 +38,9 @@ class ParquetTable(Table):
         values = self._column(place).to_pylist()
         return np.array(["" if v is None or v != v else str(v).strip() for v in values], str)
 
+    def of_text(self, places: list[int]) -> list[int]:
+        return [place for place in places if "string" in str(self.file.schema_arrow.types[place])]
+
     def first_row(self) -> list[str]:
         kinds = self.file.schema_arrow.types
         is_text = [pa.types.is_timestamp(k) or "string" in str(k) for k in kinds]

@@ -1,5 +1,6 @@
 """From rows that have times, out of any file, to bins. Each is placed by its time."""
 
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ class Rows(NamedTuple):
     times: np.ndarray
     series: dict[str, np.ndarray]  # each (rows, D), under `make_trials`'s names
     groups: list[np.ndarray]  # the rows of each trial
-    where: Callable[[int], str]  # names a row in a message
+    where: Callable[[Any], str]  # names a row in a message
     scale: float | None = None  # the seconds in a unit of `times`, if the format says
     absent: float = np.nan  # what a bin without a row has observed
 
@@ -39,9 +40,8 @@ def placed(rows: Rows, options: ReadOptions) -> dict[str, Any]:
     grid = clocks.grid_of([times[group] for group in groups])
     scale = rows.scale or clocks.scale_of(rows.name, options) or _scale(rows, grid.step, options)
     firsts, lasts = (np.array([times[group[end]] for group in groups]) for end in (0, -1))
-    # Trials that overlap in time are each on their own clock, and so begin at the same time.
-    order = np.argsort(firsts)
-    share_zero = len(groups) > 1 and np.mean(firsts[order][1:] <= lasts[order][:-1]) > 0.5
+    # Trials that have a moment in common are each on a clock of its own, and so begin together.
+    share_zero = len(groups) > 1 and bool(np.quantile(firsts, 0.9) <= np.quantile(lasts, 0.1))
     if grid.off is not None:
         where = rows.where(groups[grid.off[0]][grid.off[1]])
         starts = np.full(len(groups), firsts.min()) if share_zero else firsts
@@ -77,7 +77,7 @@ def _scale(rows: Rows, step: float, options: ReadOptions) -> float | None:
         return 1e-3
     if not whole or (wanted and np.isclose(step, wanted)):
         return 1.0
-    if wanted and step == 1:
+    if wanted and step == 1 and not _may_be_milliseconds(rows, wanted):
         note(
             f"'{rows.name}' is taken to count bins of {wanted:g} s. If it is in ms or frames, pass "
             "--time-unit ms or --sampling-rate HZ, and its rows are joined into such bins."
@@ -85,11 +85,20 @@ def _scale(rows: Rows, step: float, options: ReadOptions) -> float | None:
         return wanted
     if wanted:
         raise NeedsChoiceError(
-            f"'{rows.name}' has whole numbers {step:g} apart, which may be seconds or "
+            f"'{rows.name}' has whole numbers {step:g} apart, which may count bins, seconds or "
             "milliseconds.",
             clocks.ASK_UNIT,
         )
     return None
+
+
+def _may_be_milliseconds(rows: Rows, bin_size: float) -> bool:
+    """Trials with the rows of ten or more such bins may be, and so may spikes that come singly."""
+    bins = np.median([len(group) for group in rows.groups]) / (1000 * bin_size)
+    if re.search("frame|bin|step|index|sample", rows.name.lower()) or bin_size <= 1e-3:
+        return False
+    y = rows.series["observations"]
+    return bool(bins >= 10 and (len(rows.groups) > 1 or np.isin(y[~np.isnan(y)], (0, 1)).all()))
 
 
 def _resampled(

@@ -13,9 +13,7 @@ from xfads.data.readers.spikes import Spikes
 from xfads.data.trials import are_whole
 from xfads.support.errors import InputError, NeedsChoiceError
 
-TIMES = re.compile(
-    r"(sp(i?ke?)?s?.?(times?|t)|[^a-z]times|^times|timestamps)([\W_]?[mu]?s)?$", re.I
-)
+TIMES = re.compile(r"(spi?ke?s?.?times?|[^a-z]times|^times|timestamps)([\W_]?[mu]?s)?$", re.I)
 
 
 def _leaves(value: Any) -> list[np.ndarray]:
@@ -31,8 +29,10 @@ def are_spike_times(name: str, value: Any, options: ReadOptions) -> bool:
     leaves = [leaf for leaf in _leaves(value) if leaf.size]
     if not leaves or any(leaf.dtype.kind not in "iuf" for leaf in leaves):
         return False
-    if TIMES.search(name) or options.unit_column:
+    if options.unit_column:
         return True
+    if TIMES.search(name):  # unless they are plainly binned
+        return any(np.squeeze(x).ndim < 2 or not are_whole(x) or np.nanmax(x) > 100 for x in leaves)
     if not isinstance(value, list) or any(np.squeeze(leaf).ndim > 1 for leaf in leaves):
         return False
     steps = np.concatenate([np.diff(leaf.ravel().astype(float)) for leaf in leaves])

@@ -101,11 +101,8 @@ def _rate(ops: Path) -> float | None:
             )
             for (_, key), (name, value) in itertools.pairwise(codes):
                 if key == "fs":
-                    return (
-                        float(value)
-                        if name.startswith(("BINFLOAT", "BININT")) and value > 0
-                        else None
-                    )
+                    is_number = name.startswith(("BINFLOAT", "BININT"))
+                    return float(value) if is_number and value else None
         except ValueError:
             pass
     return None

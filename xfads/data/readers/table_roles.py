@@ -63,7 +63,7 @@ def find_roles(table: Table, time: int, options: ReadOptions) -> Roles:
 
 
 def _channels(table: Table, rest: list[int], blocks: list[int], options: ReadOptions) -> list[int]:
-    if aside := [p for p in rest if table.header[p] in table.aside] + blocks:
+    if aside := [p for p in rest if table.header[p] in table.aside] + blocks + table.of_text(rest):
         dropped = listing((table.header[place] for place in aside), 3)
         note(f"These columns are not taken as channels: {dropped}. --observations lists others.")
     if not (channels := [place for place in rest if place not in aside]):

@@ -128,7 +128,13 @@ def _by_unit(
     repeats = np.ones(len(units), bool)
     repeats[np.unique(slots * len(ids) + channels, return_index=True)[1]] = False
     values = found.series.get("observations")
-    if values is not None and (options.value_column or not (values == 1).all()):
+    # Spikes of different units seldom share a time, and the rows of a bin all do.
+    share_times, unused = len(units) > 1.5 * len(moments), roles.unused
+    if values is not None and not (options.value_column or options.observations):
+        is_size = len(ids) > 1 and not share_times and not are_whole(values)
+        if is_size or (values == 1).all():
+            values, unused = None, unused + roles.series["observations"] * is_size
+    if values is not None:
         if repeats.any():
             raise InputError(
                 f"{found.where(repeats.argmax())} repeats the trial, unit and time of an earlier "
@@ -137,20 +143,16 @@ def _by_unit(
         wide = _widened(found, first, slots, channels, moments[:, 0], options)
         return rows.placed(wide, options) | {"channel_ids": ids}
     options.refuse("spike times", "behavior", "inputs", "absent")
-    if (
-        unused := listing((f"'{table.header[place]}'" for place in roles.unused), 5)
-        if roles.unused
-        else ""
-    ):
-        # Spikes of different units seldom share a time, and the rows of a bin all do.
-        if len(units) > 1.5 * len(moments) and not repeats.any() and not options.value_column:
+    if unused:
+        named = listing((f"'{table.header[place]}'" for place in unused), 5)
+        if share_times and not repeats.any() and not options.value_column:
             raise NeedsChoiceError(
                 "its units share their times, as in a table of binned values.",
-                f"Name the values with --value-column, from {unused}, or for a list of spikes pass "
+                f"Name the values with --value-column, from {named}, or for a list of spikes pass "
                 "--value-column none.",
             )
         note(
-            f"Each row is taken as a spike, and these columns are not read: {unused}. "
+            f"Each row is taken as a spike, and these columns are not read: {named}. "
             "--value-column names values."
         )
     if repeats.any():
