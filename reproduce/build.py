@@ -2,6 +2,7 @@
 
 import functools
 import io
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -111,7 +112,9 @@ def build(targets: list[str], profile: str | None, trust_code: bool = False) -> 
         if target not in makers:
             raise InputError(f"There is no target '{target}'. {suggest(target, makers)}")
 
-    with matplotlib.rc_context(style.SETTINGS), threads(1):
+    with matplotlib.rc_context(style.SETTINGS), threads(1), warnings.catch_warnings():
+        # The page has each name as text, whatever letters the figures' font lacks.
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
         sections = [makers[name]() for name in targets or makers]
     if targets and (absent := next((s for s in sections if s.absent and not s.table), None)):
         raise InputError(f"{absent.anchor} cannot be built. {absent.absent}")

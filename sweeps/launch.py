@@ -79,12 +79,12 @@ def _launch(driver: "Driver", archive: Path | None) -> int:
     if archive and (count := restore(archive, driver.store)):
         print(f"{count} runs were taken from {archive}.")
         driver.look_again()
-    try:
-        driver.train()
-    except KeyboardInterrupt:
+
+    def on_interrupt() -> None:
         _write_results(driver)
-        print("Checkpoints are kept. Run the same command to go on.")
-        raise
+        print("Checkpoints are kept. Run the same command to go on.", flush=True)
+
+    driver.train(on_interrupt)
     failed = _write_results(driver)
     if archive:
         runs = (run for name in launched() for run in read_manifest(name)["runs"])

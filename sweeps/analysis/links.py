@@ -1,6 +1,7 @@
 """Addresses that open the MLflow UI on a sweep's runs, the best first."""
 
 import json
+from typing import Any
 from urllib.parse import quote, urlencode
 
 from sweeps.analysis.results import SweepResults
@@ -10,6 +11,7 @@ from xfads.methods.source import digest
 
 LOCAL = "http://127.0.0.1:{port}"
 PORT = 5000
+VIEW = "mlflow.sharedViewState."
 SCORES = ("score", "co_bps", "co_explained", "forecast_r2")
 
 
@@ -24,22 +26,24 @@ def link(sweep: SweepResults, store: Store, port: int = PORT) -> str | None:
         *(f"metrics.`{key}`" for key in dict.fromkeys(metrics)),
         *(f"params.`{key}`" for key in sweep.keys if any(key in run.params for run in runs)),
     ]
-    query = {
-        "workflowType": "machine_learning",
+    view: dict[str, Any] = {
         "orderByKey": f"metrics.`{sweep.metric}`",
-        "orderByAsc": json.dumps(not higher_is_better(sweep.metric)),
-        "selectedColumns": ",".join(columns),
+        "orderByAsc": not higher_is_better(sweep.metric),
     }
-    experiments = sorted({run.experiment for run in runs})
-    page = f"experiments/{experiments[0]}/runs"
-    if borrowed := any(run.tags["sweep"] != sweep.name for run in runs):
+    key = f"in_{digest(sweep.name)[:8]}"
+    if any(run.tags["sweep"] != sweep.name for run in runs):
         # A run is listed under the first sweep that asked for it, so a tag must gather them.
-        key = f"in_{digest(sweep.name)[:8]}"
         for run in (run for run in runs if key not in run.tags):
             store.tag(run.run_id, key, sweep.name)
-        query["searchFilter"] = f"tags.{key} != ''"
-    if borrowed and len(experiments) > 1:
-        page, query["experiments"] = "compare-experiments/s", json.dumps(experiments)
+        view["searchFilter"] = f"tags.{key} != ''"
+    first, *others = experiments = sorted({run.experiment for run in runs})
+    query = {"workflowType": "machine_learning"}
+    if others:
+        page, view["orderByAsc"] = "compare-experiments/s", json.dumps(view["orderByAsc"])
+        query |= view | {"experiments": json.dumps(experiments)}
+    else:  # an address cannot choose columns, but a view that is kept with an experiment can
+        page, query["viewStateShareKey"] = f"experiments/{first}/runs", key
+        store.tag_experiment(first, VIEW + key, json.dumps(view | {"selectedColumns": columns}))
     uri = store.location.uri
     base = without_password(uri).rstrip("/") if uri.startswith("http") else LOCAL.format(port=port)
     return f"{base}/#/{page}?{urlencode(query, quote_via=quote, safe='/,')}"

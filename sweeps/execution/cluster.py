@@ -4,6 +4,7 @@ import ipaddress
 import os
 import secrets
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -84,8 +85,8 @@ def private_home(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _scratch() -> Iterator[Path]:
-    """A folder for Ray's sockets and logs. Those that killed launchers left are removed too."""
+def scratch_folder() -> Iterator[Path]:
+    """For Ray's sockets and logs, or Tune's state. It clears what killed launchers left, too."""
     base = tempfile.gettempdir()
     if len(os.fsencode(base)) + len(SCRATCH) + 9 > MOST_BYTES and os.access("/tmp", os.W_OK):
         base = "/tmp"
@@ -101,13 +102,30 @@ def _scratch() -> Iterator[Path]:
 
 
 @contextmanager
+def _deaf_to_sigterm() -> Iterator[None]:
+    """Processes that start in this block never get the signal, and end with the launcher instead.
+
+    SLURM sends it to all of a job's processes, and Ray ends the launcher when its node dies.
+    """
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    usual = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM])
+    try:
+        yield
+    finally:
+        interrupt_on_terminate()
+        signal.pthread_sigmask(signal.SIG_SETMASK, usual)
+
+
+@contextmanager
 def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
     """Ray, with a copy of the library and the sweeps' code on every worker."""
     import ray
 
     # Otherwise a node that dies fills the terminal with its log, whatever `log_to_driver` says.
     ray._private.worker._worker_logs_enabled = False
-    with _scratch() as scratch:
+    with scratch_folder() as scratch:
         # A copy, so that editing the checkout during a sweep changes none of its runs.
         for folder in (Path(xfads.__file__).parent, Path(__file__).parents[1]):
             ignore = shutil.ignore_patterns("__pycache__")
@@ -117,7 +135,7 @@ def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
         try:
             if address is None:
                 environment["env_vars"] = {"HOME": str(Path.home())}
-                with private_home(Path(scratch, "home")):
+                with private_home(Path(scratch, "home")), _deaf_to_sigterm():
                     ray.init(
                         "local",
                         num_cpus=cpus or _allowed_cores(),

@@ -40,7 +40,7 @@ class Dispatcher:
         self.aside: dict[str, str] = {}  # the problem of each node and GPU that gets no work
         self.parked: set[str] = set()  # the trials that wait in those places
         self.tasks: dict[str, Task] = {}  # by trial
-        self.fatal: Exception | None = None
+        self.fatal: BaseException | None = None
         self._claims: dict[str, Claim] = {}
         self._faults: dict[str, set[str]] = defaultdict(set)
         self._datasets: dict[str, Any] = {}
@@ -80,7 +80,7 @@ class Dispatcher:
             self.aside[place.name] = place.problem
             self.display.say(f"{place.name} is set aside: {place.problem.rstrip('.')}.")
 
-    def _claim(self, trial_id: str, place: Place) -> RunInputs | str | None:
+    def _claim(self, trial_id: str, place: Place) -> list[Any] | str | None:
         if place.problem or place.name in self.aside:
             self.set_aside(place)
             self.parked.add(trial_id)
@@ -93,7 +93,8 @@ class Dispatcher:
                 return WAIT if self.work.wanted else None
             if task.until is not None or self._open(trial_id, task):
                 self.tasks[trial_id] = task
-        return self._inputs(self.tasks[trial_id])
+        # By reference, or the mailbox would import the whole library to pass it on.
+        return [ray.put(self._inputs(self.tasks[trial_id]))]
 
     def _open(self, trial_id: str, task: Task) -> bool:
         """Begin its run in the store, unless another launcher has done it or is doing it."""

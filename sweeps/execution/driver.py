@@ -4,11 +4,13 @@ import contextlib
 import random
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from sweeps.execution import cluster, shipping
 from sweeps.execution.display import Display
+from sweeps.execution.interruption import saving_on_interrupt
 from sweeps.execution.work import Task, TimedWork, Work
 from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.planning.sweep_file import Settings, Sweep
@@ -61,8 +63,8 @@ class Driver:
             self.plan = self._plan()
         self.ledger = Ledger(self.store, self.planner, self.ledger.reuse)
 
-    def train(self) -> None:
-        """Train what is missing. After that, or a Ctrl-C, `plan` and `ledger` are up to date."""
+    def train(self, on_interrupt: Callable[[], object]) -> None:
+        """Train what is missing. Then, and for `on_interrupt`, `plan` and `ledger` are current."""
         self.recorder.close_abandoned(self.ledger.runs)
         for line in dict.fromkeys(x for s in self.sweeps for x in self.planner.shortfalls(s)):
             print(line)
@@ -71,14 +73,19 @@ class Driver:
         done = len({run.signature for runs in self.plan for run in runs}) - missing
         left = "as many as the budget allows" if self.resources.deadline else todo
         print(f"{done} runs are done already; {left} to train.", flush=True)
+
+        def save() -> None:
+            self.store.patience = 0
+            if dispatcher := getattr(self, "dispatcher", None):
+                dispatcher.fatal = KeyboardInterrupt()
+                dispatcher.close()
+            self.look_again()
+            on_interrupt()
+
         if todo:
-            try:
-                with cluster.connected(self.resources.cluster, self.resources.cpus):
-                    self._train(Display(0 if self.resources.deadline else todo), cells)
-            except KeyboardInterrupt:
-                self.store.patience = 0
-                self.look_again()
-                raise
+            address, cpus = self.resources.cluster, self.resources.cpus
+            with saving_on_interrupt(save), cluster.connected(address, cpus):
+                self._train(Display(0 if self.resources.deadline else todo), cells)
 
     def _train(self, display: Display, cells: list[tuple[Sweep, Settings, int]]) -> None:
         from sweeps.execution.dispatch import Dispatcher

@@ -26,7 +26,7 @@ from xfads.config.changes import read_changes, with_change
 from xfads.support.errors import InputError, RunError
 from xfads.support.files import write_file
 
-PERTURBATIONS = (1.25, 0.8)
+PERTURBATIONS, ATTEMPTS = (1.25, 0.8), 20
 
 
 @dataclass(eq=False)
@@ -88,8 +88,12 @@ def next_generation(
         following = list(enumerate(members))
         for trial in (*worst, *lost):
             parent = random.choice(best)
-            explored = scheduler._get_new_config(trial, parent)[0]
-            new = {k: v for k in space if (v := bounded(k, explored[k])) != parent.config[k]}
+            for _ in range(ATTEMPTS):  # at a bound, a perturbation may change nothing
+                explored = scheduler._get_new_config(trial, parent)[0]
+                if new := {
+                    k: v for k in space if (v := bounded(k, explored[k])) != parent.config[k]
+                }:
+                    break
             changes = with_change(members[parent.place].get(CHANGES, ""), epoch, new)
             following[trial.place] = parent.place, members[parent.place] | {CHANGES: changes}
     return following

@@ -24,7 +24,8 @@ def unpack(files: Files) -> None:
 
 @functools.cache
 def _folder(files: Files) -> tempfile.TemporaryDirectory[str]:
-    folder = tempfile.TemporaryDirectory(prefix="xfads-plugins-")
+    # A trial works inside Ray's own folder, which is cleared even if its worker is killed.
+    folder = tempfile.TemporaryDirectory(prefix="xfads-plugins-", dir=Path.cwd())
     for name, content in files:
         Path(folder.name, name).parent.mkdir(parents=True, exist_ok=True)
         Path(folder.name, name).write_bytes(content)

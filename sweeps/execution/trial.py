@@ -25,5 +25,5 @@ def run_trial(mailbox: Any, versions: dict[str, str], share: float) -> dict[str,
     if given is not None:
         from sweeps.execution.worker import carry_out
 
-        carry_out(given, place, ask)
+        carry_out(ray.get(given[0]), place, ask)
     return {"ended": 1}

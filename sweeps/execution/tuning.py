@@ -2,7 +2,6 @@
 
 import logging
 import os
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from ray.tune.schedulers import ASHAScheduler, FIFOScheduler
 from ray.tune.search import Searcher
 
 from sweeps.execution import health
+from sweeps.execution.cluster import scratch_folder
 from sweeps.execution.dispatch import Dispatcher
 from sweeps.execution.needs import Needs, no_place
 from sweeps.execution.trial import run_trial
@@ -137,7 +137,7 @@ def run_work(
 
     dispatcher.start(work, needs.gpus)
     stopper = _WhenDone(dispatcher, places)
-    with tempfile.TemporaryDirectory(prefix="xfads-tune-") as scratch:
+    with scratch_folder() as scratch:
         tune.Tuner(
             tune.with_resources(trial, {"cpu": needs.cpus, "gpu": needs.gpus}),
             tune_config=tune.TuneConfig(
@@ -147,7 +147,7 @@ def run_work(
                 reuse_actors=True,
             ),
             run_config=tune.RunConfig(
-                storage_path=scratch,
+                storage_path=str(scratch),
                 verbose=0,
                 stop=stopper,
                 callbacks=[_Watcher(dispatcher)],

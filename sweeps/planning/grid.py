@@ -37,6 +37,12 @@ def crossed(sweep: Sweep, cell: Settings, samples: Sequence[Settings]) -> Iterat
             yield point
 
 
+def is_excluded(sweep: Sweep, cell: Settings) -> bool:
+    """Whatever is drawn for it."""
+    drawn = sweep.space.keys() - sweep.overrides.keys()
+    return any(_holds(c, sweep.base | cell) for c in sweep.exclude if not drawn & c.keys())
+
+
 def configure(
     sweep: Sweep, point: Settings, defaults: Settings | None = None
 ) -> tuple[str, Config]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from sweeps.planning import signature
 from sweeps.planning.datasets import Dataset
-from sweeps.planning.grid import cells, configure, crossed
+from sweeps.planning.grid import cells, configure, crossed, is_excluded
 from sweeps.planning.history import History
 from sweeps.planning.metrics import defined_metrics
 from sweeps.planning.options import check_options, drop_foreign_options
@@ -110,7 +110,7 @@ class Planner:
                 found = self.distinct(sweep, cell, [{}])
             for run in found:
                 runs.setdefault(run.signature, run)
-        if not runs and not self.adaptive_cells(sweep):
+        if not runs and not self.open_cells([sweep]):
             raise InputError(f"{sweep.source}: 'exclude' leaves no run.")
         return list(runs.values())
 
@@ -238,7 +238,7 @@ class Planner:
             return []
         found: dict[Path, Settings] = {}
         for cell in cells(sweep):
-            if list(crossed(sweep, cell, [{}])):
+            if not is_excluded(sweep, cell):
                 found.setdefault(self.history(sweep, cell).path, cell)
         return list(found.values())
 
@@ -276,7 +276,7 @@ class Planner:
         for cell in cells(sweep):
             known = self.history(sweep, cell).read() if search.algorithm == "optuna" else []
             count = len(self.distinct(sweep, cell, known, fill=True))
-            if count < search.trials and list(crossed(sweep, cell, [{}])):
+            if count < search.trials and not is_excluded(sweep, cell):
                 where = "".join(f" {k}={v}" for k, v in cell.items() if k != SEED)
                 yield (
                     f"{sweep.name}{where}: the search's space is used up, with {count} distinct "

@@ -163,6 +163,11 @@ class Store:
         self.client.set_tag(run_id, key, value)
 
     @_guarded
+    def tag_experiment(self, experiment: str, key: str, value: str) -> None:
+        if self.client.get_experiment(experiment).tags.get(key) != value:
+            self.client.set_experiment_tag(experiment, key, value)
+
+    @_guarded
     def experiment_name(self, run: StoredRun) -> str:
         return self.client.get_experiment(run.experiment).name
 

@@ -15,7 +15,7 @@ import pytest
 from helpers import read_csv
 
 import xfads
-from sweeps.analysis.export import export_best
+from sweeps.analysis.export import export
 from sweeps.store.runs import Store
 
 
@@ -50,7 +50,7 @@ def test_the_store_keeps_its_run_curve_record_and_weights(store):
     assert record["dataset_hash"] == trials.digest
     assert record["metrics"]["test/loss"] == run.metrics["test/loss"] == float(row["test/loss"])
     assert list(store.curve(run.id, "train/loss")) == [1, 2, 3]
-    export_best("sample", Path("best"), overwrite=False)
+    export("sample", Path("best"), overwrite=False)
     found = xfads.evaluate(xfads.load_model("best"), trials)
     assert found["test/loss"] == pytest.approx(run.metrics["test/loss"], rel=1e-3)
 

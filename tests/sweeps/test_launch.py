@@ -105,8 +105,10 @@ def test_the_link_names_the_metric_and_the_swept_keys_and_the_dataset_is_an_inpu
     assert [given.dataset.name for given in run.inputs.dataset_inputs] == ["data.npz"]
     page, _, query = re.search(r"/#/(\S+)", (project / "output").read_text())[1].partition("?")
     assert page == f"experiments/{run.info.experiment_id}/runs"
-    assert parse_qs(query)["orderByKey"] == ["metrics.`valid/score`"]
-    assert "params.`model.rank_local`" in parse_qs(query)["selectedColumns"][0]
+    tags = stored_runs(project)[0].get_experiment(run.info.experiment_id).tags
+    view = json.loads(tags["mlflow.sharedViewState." + parse_qs(query)["viewStateShareKey"][0]])
+    assert (view["orderByKey"], view["orderByAsc"]) == ("metrics.`valid/score`", False)
+    assert "params.`model.rank_local`" in view["selectedColumns"]
 
 
 def test_the_status_fails_for_failed_runs_unless_they_are_allowed(project, launch_here):

@@ -119,8 +119,7 @@ def test_ordinary_names_work_and_nothing_is_left_behind(tmp_path, circling):
     path, name = project / write_sweep(project, circling), "神经元" * 30
     path.write_text(f"name: {name}\n{path.read_text()}", "utf-8")
     process = start_slowed(project, path.name, env={"TMPDIR": str(temporary)})
-    raylet = wait_for(lambda: raylets(process), process)[0]
-    logs = Path(re.search(r"--temp_dir=(\S+)", " ".join(raylet.cmdline()))[1])
+    logs = Path(wait_for(lambda: ray_folder(process), process)[1])
     finish(process)
     finish(start(project, "-m", "reproduce"))
     launch(project, name, "--export", "best")
@@ -129,6 +128,9 @@ def test_ordinary_names_work_and_nothing_is_left_behind(tmp_path, circling):
     assert len(list(project.glob("mlartifacts/*/artifacts/model/model.json"))) == 1
 
 
-def raylets(process):
+def ray_folder(process):
     with contextlib.suppress(psutil.Error):
-        return [p for p in psutil.Process(process.pid).children() if p.name() == "raylet"]
+        words = (
+            word for child in psutil.Process(process.pid).children() for word in child.cmdline()
+        )
+        return re.search(r"=(\S+)/session_\d", " ".join(words))

@@ -12,4 +12,4 @@ def test_the_reference_lists_every_setting_with_its_default():
     assert [key for key, _ in table] == list(FIELDS)
     for key, text in table:
         if (default := FIELDS[key].default) is not None:
-            assert type(default)(text.strip("`")) == default, key
+            assert type(default)(text.strip("`'")) == default, key
