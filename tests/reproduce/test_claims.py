@@ -2,13 +2,25 @@
 
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from reproduce.claims import judge_claims
 from reproduce.sources import UnavailableError
+from reproduce.trial_scores import mean_of
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.datasets import Dataset
 from xfads.methods import METHODS
+
+
+@pytest.fixture(autouse=True)
+def even_trials(monkeypatch):
+    """Every trial has its run's score, so that only seeds spread an interval."""
+
+    def trial_score(sources, run, metric, split):
+        return mean_of(np.full(10, run.metrics[f"{split}/{metric}"]))
+
+    monkeypatch.setattr("reproduce.rules.trial_score", trial_score)
 
 
 def result(dataset, method, metrics, params=None):
@@ -44,23 +56,35 @@ def comparison(dataset, **seeds):
     ("dkf", "expected"),
     [
         ([0.80, 0.81], "supported"),
-        ([0.95, 0.96], "not supported"),
-        ([0.80, 0.98], "not supported"),  # behind on average, but within its spread
+        ([0.95, 0.96], "contradicted"),
+        ([0.80, 0.98], "inconclusive"),  # behind on average, but within its spread
+        ([0.899, 0.899], "inconclusive"),  # behind every seed, by less than matters
         ([0.80, None], "not tested"),
     ],
 )
 def test_forecasting_best_needs_a_clear_win_over_every_seed(dkf, expected):
     runs = comparison("pendulum", xfads=[0.90, 0.91], dkf=dkf)
-    assert verdict("pendulum", "pendulum", runs) == expected
-    assert verdict("pendulum", "pendulum", runs, "smoke") == "not tested"
+    assert verdict("best on the pendulum", "pendulum", runs) == expected
+    assert verdict("best on the pendulum", "pendulum", runs, "smoke") == "not tested"
 
 
 @pytest.mark.parametrize(
-    ("dkf", "expected"), [(0.85, "supported"), (0.89, "not tested"), (0.95, "not supported")]
+    ("dkf", "expected"), [(0.85, "supported"), (0.885, "inconclusive"), (0.95, "contradicted")]
 )
 def test_one_seed_decides_only_a_wide_difference(dkf, expected):
     runs = comparison("pendulum", xfads=[0.9], dkf=[dkf])
-    assert verdict("pendulum", "pendulum", runs) == expected
+    assert verdict("best on the pendulum", "pendulum", runs) == expected
+
+
+def test_a_baseline_that_the_paper_lacks_is_judged_apart():
+    runs = comparison("pendulum", xfads=[0.9, 0.9], lfads=[0.95, 0.95])
+    assert verdict("best on the pendulum", "pendulum", runs) == "supported"
+    assert verdict("of all methods on the pendulum", "pendulum", runs) == "contradicted"
+
+
+def test_the_filter_is_compared_with_the_best_smoother():
+    runs = comparison("m1", xfads_causal=[0.86, 0.86], xfads=[0.92, 0.92])
+    assert verdict("Filtering decodes", "m1", runs) == "contradicted"
 
 
 @pytest.mark.parametrize("claim", ["best on MC_Maze", "Filtering decodes", "0.74 predicted"])
@@ -69,7 +93,10 @@ def test_a_stand_in_supports_no_claim_about_real_data(claim):
         assert verdict(claim, "reaching", comparison(dataset, xfads_causal=[0.9, 0.9])) == expected
 
 
-@pytest.mark.parametrize(("power", "expected"), [(1, "supported"), (1.5, "not supported")])
+@pytest.mark.parametrize(
+    ("power", "expected"),
+    [(1, "supported"), (0.3, "inconclusive"), (1.3, "inconclusive"), (2, "contradicted")],
+)
 def test_linear_time_is_judged_by_the_slope(power, expected):
     sizes = [{"model.samples": "5", "model.latents": str(size)} for size in (100, 200, 400, 800)]
     runs = [
@@ -79,10 +106,11 @@ def test_linear_time_is_judged_by_the_slope(power, expected):
     assert verdict("linear in L", "complexity", runs) == expected
 
 
-@pytest.mark.parametrize(("loss", "expected"), [(30.1, "supported"), (30.5, "not supported")])
-def test_low_rank_is_judged_against_full_rank_and_diagonal(loss, expected):
+@pytest.mark.parametrize(("low", "expected"), [(-1.505, "supported"), (-1.525, "contradicted")])
+def test_low_rank_is_judged_against_full_rank_and_diagonal(low, expected):
+    keys = ("valid/exact_likelihood", "test/exact_likelihood")
     runs = [
-        result("linear_20_20", "xfads", {"valid/loss": v, "test/loss": v}, {"model.rank_local": r})
-        for r, v in (("0", 31), ("2", loss), ("20", 30))
+        result("linear_20_20", "xfads", dict.fromkeys(keys, v), {"model.rank_local": r})
+        for r, v in (("0", -1.55), ("2", low), ("20", -1.5))
     ]
-    assert verdict("Low-rank", "ranks", runs) == expected
+    assert verdict("Low-rank", "ranks", 2 * runs) == expected

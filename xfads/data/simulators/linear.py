@@ -43,19 +43,23 @@ def linear_system(
 
 
 def exact_loss(y: np.ndarray, system: Mapping[str, np.ndarray]) -> float:
-    """A system's negative log-likelihood a bin of whole trials, by the Kalman filter.
+    return float(exact_losses(y, system).mean())
+
+
+def exact_losses(y: np.ndarray, system: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Each whole trial's negative log-likelihood a bin under a system, by the Kalman filter.
 
     The true system is in its trials' notes. Another may also have a `drift`, an `offset` of the
     observations and an `initial_mean`.
     """
     A, C = system["transition"], system["readout"]
     mean = np.zeros((len(y), len(A))) + system.get("initial_mean", 0)
-    P, total = np.diag(system["initial_variance"]), 0.0
+    P, total = np.diag(system["initial_variance"]), np.zeros(len(y))
     for frame in y.astype(np.float64).transpose(1, 0, 2) - system.get("offset", 0):
         root = cho_factor(C @ P @ C.T + np.diag(system["observation_noise"]))
         error, gain = frame - mean @ C.T, cho_solve(root, C @ P)
-        total += (error * cho_solve(root, error.T).T).sum(1).mean() / 2
+        total += (error * cho_solve(root, error.T).T).sum(1) / 2
         total += np.log(np.diag(root[0])).sum() + len(C) * np.log(2 * np.pi) / 2
         mean = (mean + error @ gain) @ A.T + system.get("drift", 0)
         P = A @ (P - P @ C.T @ gain) @ A.T + np.diag(system["state_noise"])
-    return float(total / y.shape[1])
+    return total / y.shape[1]

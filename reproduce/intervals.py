@@ -1,0 +1,43 @@
+"""Intervals by a paired bootstrap: every method is scored on the same resampled test trials."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+RESAMPLES = 2000
+TAILS = (2.5, 97.5)  # percentiles
+
+
+class Score(NamedTuple):
+    """One run's score, as a function of how often each test trial is counted. Higher is better."""
+
+    trials: int
+    weighted: Callable[[np.ndarray], np.ndarray]  # (resamples, trials) -> (resamples,)
+
+
+class Interval(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.value:+.3f} ({self.low:+.3f} to {self.high:+.3f})"
+
+
+def lead(ours: Sequence[Score], theirs: Sequence[Score]) -> Interval:
+    """The difference of two means over seeds. Each side's seeds are resampled on their own."""
+    rng, count = np.random.default_rng(0), ours[0].trials
+    weights = _counts(rng, count)
+
+    def mean(seeds: Sequence[Score]) -> np.ndarray:
+        scores = np.stack([seed.weighted(weights) for seed in seeds], 1)
+        return (scores * _counts(rng, len(seeds))).mean(1)
+
+    value, *resampled = mean(ours) - mean(theirs)
+    return Interval(float(value), *map(float, np.nanpercentile(resampled, TAILS)))
+
+
+def _counts(rng: np.random.Generator, items: int) -> np.ndarray:
+    """How often each item is drawn. The first row is the sample as it is."""
+    return np.vstack([np.ones(items), rng.multinomial(items, [1 / items] * items, RESAMPLES)])
