@@ -1,8 +1,8 @@
 stages:
   data:
     # Each stage, and the module that simulates its data. `reaching` and `timing` download and cut
-    # m1, mc_maze_small, mc_maze or dmfc_rsg instead where params.yaml says so. `m1` stays empty
-    # unless the profile uses that recording.
+    # a recording instead where params.yaml says so. `m1` and `recordings` stay empty unless the
+    # profile uses them.
     foreach:
       pendulum: xfads/data/simulators/videos.py
       ball: xfads/data/simulators/videos.py
@@ -10,6 +10,7 @@ stages:
       reaching: xfads/data
       timing: xfads/data
       m1: xfads/data
+      recordings: xfads/data
     do:
       cmd: ${python} -m sweeps.datasets ${key} --stage --profile ${profile}
       deps:
@@ -25,7 +26,8 @@ stages:
     always_changed: true
     # A failed run must not keep the report from being built: the report shows it.
     cmd: ${python} -m sweeps.launch --profile ${profile} --archive runs --allow-failures ${launch}
-    deps: [data/pendulum, data/ball, data/linear, data/reaching, data/timing, data/m1]
+    deps:
+      [data/pendulum, data/ball, data/linear, data/reaching, data/timing, data/m1, data/recordings]
     outs:
       # It also holds the results of your own sweeps, so DVC must not clear it.
       - results: {cache: false, persist: true}

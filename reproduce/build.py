@@ -18,7 +18,6 @@ from reproduce.page import Section, render_page
 from reproduce.sources import Sources, UnavailableError
 from reproduce.tables import TABLES
 from reproduce.tables.agreement import agreement
-from reproduce.tables.collated import COMPARISONS
 from reproduce.tables.formats import Table
 from reproduce.tables.ranking import ranking
 from sweeps.analysis.results import SweepResults
@@ -63,11 +62,12 @@ class Builder:
         return section
 
     def paper_table(self, name: str) -> Section:
+        make, sweeps = TABLES[name]
         try:
-            table = TABLES[name](self.sources)
+            table = make(self.sources)
         except UnavailableError as error:
             return Section(name, name.capitalize(), "", [], absent=str(error))
-        section = Section(name, table.title, "", self._sweeps(COMPARISONS))
+        section = Section(name, table.title, "", self._sweeps(sweeps))
         self.table(section, name, table)
         return section
 
@@ -126,7 +126,13 @@ def build(targets: list[str], profile: str | None, trust_code: bool = False) -> 
         write_file(path, content)
     if not targets:
         # What an earlier profile left would pass for a result of this one.
-        for pattern in ("figures/figure_*", "figures/sweep_*", "tables/ranking_*", "tables/agree*"):
+        for pattern in (
+            "figures/figure_*",
+            "figures/sweep_*",
+            "tables/ranking_*",
+            "tables/agree*",
+            "tables/recordings.*",
+        ):
             for stale in set(REPORT.glob(pattern)) - builder.files.keys():
                 stale.unlink()
     print("Wrote", *(builder.files if targets else [(REPORT / "index.html").absolute()]))

@@ -39,7 +39,10 @@ def draw(sources: Sources, complexity: str, ranks: str, timing: str) -> Figure:
         heading(c, "c", f"{data_label(sources.need(timing))}: PSTHs")
         draw_psths(c, sources, sources.need(timing))
     with panel(d):
-        heading(d, "d", data_label(sources.need(timing)))
+        run = sources.need(timing).finished[0]
+        whole = run.params["data.context"] != run.params["data.forecast_from"]
+        trained = "whole trials" if whole else "the bins before 'set'"
+        heading(d, "d", f"{data_label(sources.need(timing))},\ntrained on {trained}")
         method_bars(d.subplots(), sources.need(timing), BPS, "Bits per spike")
     return figure
 

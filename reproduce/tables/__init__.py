@@ -1,6 +1,12 @@
 """One module a table, and `formats`, which writes any of them as CSV, Markdown and LaTeX."""
 
-from reproduce.tables.collated import collated
+from reproduce.tables.collated import COMPARISONS, collated
+from reproduce.tables.recordings import SWEEP, recordings
 from reproduce.tables.settings import settings
 
-TABLES = {"collated": collated, "settings": settings}
+# What makes each, and from which sweeps.
+TABLES = {
+    "collated": (collated, COMPARISONS),
+    "recordings": (recordings, (SWEEP,)),
+    "settings": (settings, COMPARISONS),
+}

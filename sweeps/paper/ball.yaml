@@ -43,7 +43,7 @@ profiles:
       model:
         rank_local: 8
         rank_backward: 4
-        readout_latents: 4
+        readout_latents: 8
         hidden: 128
         samples: 25
         likelihood_samples: 25
@@ -62,7 +62,7 @@ profiles:
         window: 0
         max_state: 0
         kl_weight: 1
-      train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
+      train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
     rules:
       # The paper has no LFADS on the videos. These are its settings for the recordings.
       - when: {model.method: lfads}

@@ -64,7 +64,7 @@ profiles:
         window: 0
         max_state: 0
         kl_weight: 1
-      train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
+      train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
     rules:
       - {when: {model.method: svae}, set: {model.rank_local: 4}}
       # The paper has no LFADS on the videos. These are its settings for the recordings.

@@ -26,7 +26,7 @@ profiles:
         train.seed: [0, 1, 2]
   paper:
     # The appendix gives the sizes and the seeds, but not the epochs or the ranks.
-    base: {model: {hidden: 128, samples: 25, likelihood_samples: 25}, train: {epochs: 500, batch_size: 128, lr: 0.001, schedule: exponential}}
+    base: {model: {hidden: 128, samples: 25, likelihood_samples: 25}, train: {epochs: 500, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1}}
     grid:
       - *seeds20
       - dataset, model.latents: [[linear_50_50, 50], [linear_50_10, 50]]

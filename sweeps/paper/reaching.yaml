@@ -26,7 +26,7 @@ profiles:
     base:
       model:
         latents: 40
-        readout_latents: 35
+        readout_latents: 40
         rank_local: 15
         rank_backward: 5
         hidden: 128
@@ -37,7 +37,7 @@ profiles:
         dynamics_hidden: 128
         dropout: 0
         hidden_dropout: 0.4
-        state_noise: 0.01
+        state_noise: 1
         min_state_noise: 0.001
         min_initial_variance: 0.1
         max_singular_value: 0.98
@@ -47,7 +47,7 @@ profiles:
         window: 0
         max_state: 0
         kl_weight: 1
-      train: {epochs: 1000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
+      train: {epochs: 1000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
     rules:
       - when: {model.method: svae}
         set: {model: {rank_local: 40, hidden: 256}}

@@ -29,10 +29,10 @@ profiles:
   paper:
     base:
       model: {latents: 40, samples: 25, rank_local: 15, rank_backward: 5, likelihood_samples: 25,
-              hidden: 128, dynamics: gru, dropout: 0, hidden_dropout: 0.4, state_noise: 0.01,
+              hidden: 128, dynamics: gru, dropout: 0, hidden_dropout: 0.4, state_noise: 1,
               min_state_noise: 0.001, min_initial_variance: 0.1, mask_bins: 0, mask_stretch: 0,
-              kl_ramp: 0}
-      train: {epochs: 1000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
+              kl_ramp: 0, window: 0, max_state: 0}
+      train: {epochs: 1000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
     grid:
       - {model.latents: [10, 20, 40, 80], train.seed: *seeds}
       - {model.samples: [5, 10, 50], train.seed: *seeds}

@@ -1,6 +1,7 @@
 # Figure 2c and 2d: from the 1.3 s before 'set', forecast the 1.3 s after it.
-# The paper trains on the bins before 'set' alone, and so do the runs on DMFC_RSG. The simulated
-# dynamics change at 'set' and could not be learned that way, so there whole trials are trained on.
+# The appendix trains on the bins before 'set' alone, and so do the runs on DMFC_RSG. Launch with
+# data.context=260 for whole trials, as in the authors' script. The simulated dynamics change at
+# 'set' and could not be learned otherwise, so there whole trials are trained on.
 data: timing
 metric: valid/co_bps
 base:
@@ -11,7 +12,7 @@ base:
   model: {latents: 16, samples: 16, likelihood_samples: 2, hidden: 64}
   train: {batch_size: 16, lr: 0.01, weight_decay: 0.1}
 rules:
-  - {when: {dataset: dmfc_rsg}, set: {data: {context: 130, forecast_from: 130}}}
+  - {when: {dataset: [dmfc_rsg, dmfc_rsg_all]}, set: {data: {context: 130, forecast_from: 130}}}
 grid:
   model.method: &methods [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
   train.seed: [0]
@@ -24,11 +25,12 @@ profiles:
     <<: *minutes
     grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
   paper:
+    metric: valid/score  # no unit is held out
     grid: *three_seeds
     base:
       model:
         latents: 40
-        readout_latents: 35
+        readout_latents: 40
         rank_local: 15
         rank_backward: 5
         hidden: 128
@@ -39,7 +41,7 @@ profiles:
         dynamics_hidden: 128
         dropout: 0
         hidden_dropout: 0.4
-        state_noise: 0.01
+        state_noise: 1
         min_state_noise: 0.001
         min_initial_variance: 0.1
         max_singular_value: 0.98
@@ -49,7 +51,7 @@ profiles:
         window: 0
         max_state: 0
         kl_weight: 1
-      train: {epochs: 1000, batch_size: 128, lr: 0.001, schedule: exponential, weight_decay: 0}
+      train: {epochs: 1000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
     rules:
       - when: {model.method: svae}
         set: {model: {rank_local: 40, hidden: 128}}

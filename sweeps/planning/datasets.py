@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from sweeps.planning.project import DATA, choice, portable
 from xfads.data.checks import make_trials
 from xfads.data.load import load_trials
-from xfads.data.recordings import download, m1, nlb
+from xfads.data.recordings import download, m1, nlb, small
 from xfads.data.save import save_trials
 from xfads.data.simulators import linear, spikes, videos
 from xfads.data.trials import Trials
@@ -24,6 +24,7 @@ class BuiltIn(NamedTuple):
     label: str
     make: Callable[..., Trials]
     smoke: dict[str, Any] | None = None  # None for a real recording
+    files: tuple[str, ...] = ()  # a recording's downloads, unless there is one of its own name
 
 
 TINY = {"sizes": (16, 8, 8)}
@@ -39,9 +40,29 @@ BUILT_IN = {
         "timing", "Simulated timing", spikes.timing, TINY | {"neurons": 16, "bin_size": 0.1}
     ),
     "m1": BuiltIn("m1", "M1 reaches (real)", m1.cut_reaches),
-    "mc_maze_small": BuiltIn("reaching", "MC_Maze_Small (real)", nlb.cut_maze),
+    "mc_maze_small": BuiltIn("reaching", "MC_Maze_Small (real)", nlb.cut_small_maze),
     "mc_maze": BuiltIn("reaching", "MC_Maze (real)", nlb.cut_maze),
     "dmfc_rsg": BuiltIn("timing", "DMFC_RSG (real)", nlb.cut_timing),
+    "mc_maze_all": BuiltIn(
+        "reaching",
+        "MC_Maze, all units (real)",
+        lambda path: nlb.with_all_units(nlb.cut_maze(path)),
+        files=("mc_maze",),
+    ),
+    "dmfc_rsg_all": BuiltIn(
+        "timing",
+        "DMFC_RSG, all units (real)",
+        lambda path: nlb.with_all_units(nlb.cut_timing(path)),
+        files=("dmfc_rsg",),
+    ),
+    "monkey_s1": BuiltIn("recordings", "S1 (real)", small.cut_s1),
+    "monkey_bci": BuiltIn("recordings", "BCI cursor (real)", small.cut_bci),
+    "rat_taps": BuiltIn("recordings", "Lever taps (real)", small.cut_taps),
+    "rat_ca1": BuiltIn(
+        "recordings", "CA1 (real)", small.cut_ca1, files=("rat_ca1", "rat_position")
+    ),
+    "zebrafish_calcium": BuiltIn("recordings", "Zebrafish calcium (real)", small.cut_calcium),
+    "human_walking": BuiltIn("recordings", "Walking (real)", small.cut_walking),
 } | {
     f"linear_{L}_{N}": BuiltIn(
         "linear",
@@ -54,8 +75,8 @@ BUILT_IN = {
 
 # Experiments whose data `params.yaml` chooses. The last choice is the paper's.
 SWITCHES = {
-    "reaching": ("m1", "mc_maze_small", "mc_maze"),
-    "timing": ("dmfc_rsg",),
+    "reaching": ("m1", "mc_maze_small", "mc_maze", "mc_maze_all"),
+    "timing": ("dmfc_rsg", "dmfc_rsg_all"),
 }
 
 
@@ -119,7 +140,8 @@ class Dataset:
     def build(self) -> None:
         entry = BUILT_IN[self.name]
         if entry.smoke is None:
-            trials = entry.make(download.fetch(download.SOURCES[self.name], DATA / "downloads"))
+            sources = (download.SOURCES[name] for name in entry.files or [self.name])
+            trials = entry.make(*(download.fetch(source, DATA / "downloads") for source in sources))
         else:
             trials = entry.make(**(entry.smoke if self.tiny else {}))
         save_trials(trials, self.path)
@@ -156,5 +178,5 @@ def stage_datasets(stage: str, profile: str) -> list[str]:
     elif stage == "m1":
         names = ["m1"] * (profile == "long" or switched("reaching", profile) == "m1")
     else:
-        names = list(BUILT_IN)
+        names = list(BUILT_IN) if stage != "recordings" or profile == "long" else []
     return [name for name in names if BUILT_IN[name].stage == stage]

@@ -28,6 +28,7 @@ from xfads.support.plugins import is_plugin
 PAPER = Path(__file__).parents[1] / "paper"
 # In the order in which they are launched: the longest runs first.
 BUILT_IN_SWEEPS = (
+    "recordings",
     "ball",
     "pendulum",
     "m1",

@@ -17,7 +17,7 @@ from xfads.methods.resolve import resolve_without_data
 from xfads.methods.source import meaning
 from xfads.training.steps import make_optimiser, take_step
 
-CHANNELS = {"pendulum": 256, "ball": 256, "mc_maze": 182, "dmfc_rsg": 54}
+CHANNELS = {"pendulum": 256, "ball": 256, "mc_maze_all": 182, "dmfc_rsg_all": 54}
 
 
 @pytest.fixture
@@ -118,7 +118,12 @@ def test_bad_input_exits_with_2_before_anything_is_made(tmp_path, launch_here):
 
 def test_the_papers_grid_is_listed_without_making_or_downloading_anything(tmp_path, launch_here):
     output = launch_here(tmp_path, "--profile", "paper", "--dry-run")
-    for line in ("pendulum: 24 runs", "reaching: 24 runs", "ranks: 90 runs", "mc_maze is not on"):
+    for line in (
+        "pendulum: 24 runs",
+        "reaching: 24 runs",
+        "ranks: 90 runs",
+        "mc_maze_all is not on",
+    ):
         assert line in output
     assert not list(tmp_path.iterdir())
 
@@ -133,10 +138,34 @@ def test_each_of_the_papers_models_takes_a_training_step(tmp_path, monkeypatch):
             continue
         seen.add(key)
         channels = CHANNELS.get(name) or int(name.split("_")[-1])
-        config.model.likelihood = "poisson" if name in ("mc_maze", "dmfc_rsg") else "gaussian"
+        config.model.likelihood = (
+            "poisson" if name in ("mc_maze_all", "dmfc_rsg_all") else "gaussian"
+        )
         model, y = xfads.build_model(config, channels), torch.poisson(torch.ones(2, 3, channels))
         assert math.isfinite(take_step(model, make_optimiser(model), y)), run.name
     assert len(seen) > 100
+
+
+@pytest.mark.parametrize(
+    ("name", "latents", "ranks", "epochs"),
+    [
+        ("pendulum", 4, (4, 4), 5000),
+        ("ball", 8, (8, 4), 5000),
+        ("reaching", 40, (15, 5), 1000),
+        ("timing", 40, (15, 5), 1000),
+    ],
+)
+def test_the_paper_profile_has_the_appendixs_settings(name, latents, ranks, epochs, tmp_path):
+    runs = Planner(tmp_path, build=False).runs(load_sweep(name, "paper"))
+    model, train = runs[0].config.model, runs[0].config.train
+    assert (model.latents, model.readout_latents, model.hidden) == (latents, latents, 128)
+    assert (model.encoder, (model.rank_local, model.rank_backward)) == ("network", ranks)
+    assert {run.config.train.seed for run in runs} == {0, 1, 2}
+    for run in runs:
+        model, train = run.config.model, run.config.train
+        assert (train.epochs, train.batch_size, train.weight_decay) == (epochs, 128, 0)
+        assert (train.lr, train.schedule, train.lr_decay) == (0.001, "exponential", 1)
+        assert (model.objective, model.mask_bins, model.mask_stretch) == ("elbo", 0, 0)
 
 
 def planned(folder, trials, **sections):

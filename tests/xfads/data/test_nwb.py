@@ -77,6 +77,12 @@ def test_mc_maze_is_cut_around_movement_onset_with_later_velocity(maze):
     assert np.isnan(trials.behavior[:, 32:]).all()
 
 
+def test_the_small_maze_has_its_own_lag_and_the_papers_encoders_see_every_unit(maze):
+    usual, small = nlb.cut_maze(maze), nlb.cut_small_maze(maze)
+    np.testing.assert_allclose(small.behavior[0, :31], usual.behavior[0, 1:32], rtol=1e-6)
+    assert not nlb.with_all_units(usual).heldout.any()
+
+
 def test_dmfc_rsg_drops_aborted_trials_outliers_and_early_responses(tmp_path):
     starts = 4.0 * np.arange(TRIALS)
     columns = {

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import xfads
-from xfads.data.recordings import m1
-from xfads.data.recordings.download import Source, fetch
+from xfads.data.recordings import m1, small
+from xfads.data.recordings.download import SOURCES, Source, fetch
 
 CONTENT = b"a recording" * 1000
 
@@ -56,3 +56,21 @@ def test_the_m1_recording_is_cut_into_reaches_that_go_where_they_are_labelled(re
     assert trials.observations.shape[1:] == (20, 171) and len(trials) > 170
     x, y = trials.behavior[:, :12].sum(1).T
     assert np.median(np.cos(np.arctan2(y, x) - trials.condition * np.pi / 4)) > 0.95
+
+
+@pytest.mark.parametrize(
+    ("cut", "names", "shape", "total"),
+    [
+        (small.cut_s1, ["monkey_s1"], (878, 40, 52), 842726),
+        (small.cut_bci, ["monkey_bci"], (518, 30, 93), 2467465),
+        (small.cut_taps, ["rat_taps"], (1266, 50, 30), 648889),
+        (small.cut_ca1, ["rat_ca1", "rat_position"], (108, 50, 63), 36006),
+        (small.cut_calcium, ["zebrafish_calcium"], (169, 25, 114), 204579.49),
+        (small.cut_walking, ["human_walking"], (23, 300, 50), 2.8499298),
+    ],
+)
+def test_a_small_recording_has_its_hash_and_all_of_its_values(cut, names, shape, total, real_file):
+    paths = [fetch(SOURCES[name], real_file(SOURCES[name].name).parent) for name in names]
+    trials = cut(*paths)
+    assert trials.observations.shape == shape and set(trials.split) == {"train", "valid", "test"}
+    assert np.nansum(trials.observations, dtype=float) == pytest.approx(total)

@@ -9,6 +9,12 @@ import pooch
 from xfads.support.errors import InputError
 
 DANDI = "https://api.dandiarchive.org/api/assets/{}/download/"
+GITHUB = "https://raw.githubusercontent.com/"
+SPYKES = GITHUB + "KordingLab/spykesML/ff2b1830ae07909e5f1a0811445ca3fd5732dc6f/data/"
+RAT = (
+    GITHUB + "NeuroCSUT/RatGPS/1ce7e52d72f4c042173582224aa8581b947b5238/2D/data/"
+    "R2192_1x200_at5_step200_bin100-RAW_"
+)
 TIMEOUT = 30  # seconds without an answer
 
 
@@ -21,8 +27,7 @@ class Source(NamedTuple):
 SOURCES = {
     "m1": Source(
         "m1_stevenson_2011.mat",
-        "https://raw.githubusercontent.com/KordingLab/spykesML/"
-        "ff2b1830ae07909e5f1a0811445ca3fd5732dc6f/data/m1_stevenson_2011.mat",
+        SPYKES + "m1_stevenson_2011.mat",
         "cb1af830e34f5094e5c542ad4adfaca66dea05514680940016173b35fa6aad94",
     ),
     "mc_maze": Source(
@@ -39,6 +44,46 @@ SOURCES = {
         "sub-Haydn_desc-train_ecephys.nwb",
         DANDI.format("c90cbccc-31a5-4815-88e6-822d8c5ca68c"),
         "6212aaee2c978d1cd53fbfb433d11f418ed27cd83017b8b2befa4a1d7add5198",
+    ),
+    "monkey_s1": Source(
+        "s1_data.mat",
+        SPYKES + "s1_data.mat",
+        "f6bbe27135636b944e0b715778dadae41dccf043c26cb880d0191665ca9e7dde",
+    ),
+    "monkey_bci": Source(
+        "bci_20160325.mat",
+        GITHUB + "alandegenhart/stabilizedbci/4c5412561d3b2f45239ee0009e4728cd7c6d9cb0/"
+        "data/20160325.mat",
+        "b0e31437be89416ca8655ef46f3c204459b0788557ea6506facd33d97aa17e68",
+    ),
+    # These state no licence, so they may be downloaded but never shipped.
+    "rat_taps": Source(
+        "motor_ctx_data.npz",
+        GITHUB + "ahwillia/affinewarp/6042b2a8d4c6646b725cc53ebf1161aa9c49d32b/"
+        "examples/rat_motor_cortex/motor_ctx_data.npz",
+        "8c127bd4070c4810088ba5d0ece11ed9f4bb58c044952b90c9911ac69d467551",
+    ),
+    "rat_ca1": Source(
+        "R2192_counts.dat",
+        RAT + "feat.dat",
+        "22d1c39037c3ed232bc0c69fbf9a931025705535de2160133aa8974477defe3b",
+    ),
+    "rat_position": Source(
+        "R2192_position.dat",
+        RAT + "pos.dat",
+        "3f1f13bb90f4006e4001dbab3d193d1c7a54019a6ba8e77e5c0693651d849d5c",
+    ),
+    "zebrafish_calcium": Source(
+        "zf_20151104-f1.mat",
+        GITHUB + "OpenSourceBrain/NWBShowcase/be2920012f0e007b597b1149bb2e87b24a507b96/"
+        "TriplettEtAl2018/data/zf_20151104-f1/zf_20151104-f1.mat",
+        "014a4ed61f8a9514b2873886ff99346b3af5bb390ff01918926b7152d519d360",
+    ),
+    "human_walking": Source(
+        "mocap35.mat",
+        GITHUB + "brijeshbv/Action-Conditioned-Latent-SDE/"
+        "dcda6029f68ca5732cbb91dfac38bae1e616534b/reference/mocap35.mat",
+        "105484f138487f10209cce883d26e2e030d10a6df6f10159f4e6e253f9b03b8d",
     ),
 }
 

@@ -1,5 +1,6 @@
 """MC_Maze and DMFC_RSG from the Neural Latents Benchmark, cut as the paper cuts them."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,10 +35,19 @@ def _trials(parts: dict[str, Any], path: Path, held: int, event: str) -> Trials:
     return make_trials(**parts, split=_split(len(parts["lengths"]), held), name=path.name)
 
 
-def cut_maze(path: Path) -> Trials:
+def with_all_units(trials: Trials) -> Trials:
+    """The paper's encoders see the units that the benchmark holds out too."""
+    return replace(trials, heldout=np.zeros_like(trials.heldout))
+
+
+def cut_small_maze(path: Path) -> Trials:
+    return cut_maze(path, replace(MAZE, lag=0.12))  # the benchmark's lag for this file
+
+
+def cut_maze(path: Path, options: ReadOptions = MAZE) -> Trials:
     with open_nwb(path) as file:
-        parts, _ = cut(file, table := file.tables["trials"], np.arange(len(table)), MAZE)
-    parts["notes"]["lag"] = MAZE.lag
+        parts, _ = cut(file, table := file.tables["trials"], np.arange(len(table)), options)
+    parts["notes"]["lag"] = options.lag
     return _trials(parts, path, 200, "movement onset")
 
 
