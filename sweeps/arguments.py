@@ -79,5 +79,10 @@ def check(args: argparse.Namespace) -> None:
             raise InputError(f"--budget must be a positive number of minutes, not {args.budget:g}.")
     elif args.budget is not None or args.reading:
         raise InputError("--budget and the reader's options go with --auto DATA.")
-    elif args.export and (len(args.names) != 1 or args.overrides):
+    elif args.export and len(args.names) != 1:
         raise InputError("--export takes exactly one sweep, by its name or its file.")
+    elif args.export and args.overrides:
+        raise InputError(
+            f"--export takes the sweep as it was last launched, without '{args.overrides[0]}'. "
+            "Launch it with that setting first."
+        )

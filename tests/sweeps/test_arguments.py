@@ -1,0 +1,20 @@
+"""Command lines that the launcher refuses."""
+
+import pytest
+
+from sweeps import arguments
+from xfads.support.errors import InputError
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("--export best", "exactly one sweep"),
+        ("ball pendulum --export best", "exactly one sweep"),
+        ("ball model.latents=4 --export best", "without 'model.latents=4'"),
+        ("ball --ensemble", "needs --export"),
+    ],
+)
+def test_a_refused_export_names_the_cause(line, cause):
+    with pytest.raises(InputError, match=cause):
+        arguments.check(arguments.parser(None).parse_args(line.split()))
