@@ -15,8 +15,8 @@ Test scores, as the mean ± standard deviation over seeds. This page is generate
 [`runs.csv`](../reproduce/published/runs.csv), which has every run and score.
 You can [check your own](reproducing.md#checking-your-runs) against it.
 [The method](method.md#evaluation) defines the metrics. The negative ELBO is
-[no bound](method.md#the-objective-is-not-a-bound), and cannot rank methods. `quick` trains so briefly
-that its scores show how fast a method learns as much as how well.
+[no bound](method.md#the-objective-is-not-a-bound), and cannot rank methods. `quick` trains so
+briefly that its scores show how fast a method learns as much as how well.
 """
 SHOWN = ("context_r2", "filter_r2", "forecast_r2", "co_bps", "forecast_bps", "score", "loss")
 
