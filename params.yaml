@@ -1,4 +1,4 @@
-# The budget: smoke, quick, long or paper.
+# The budget: smoke, quick, tune, long, paper_cpu or paper.
 profile: quick
 
 # The data of two experiments. auto is the last choice in the paper profile, and simulated in the

@@ -24,19 +24,18 @@ def run(args: argparse.Namespace) -> int:
 
 def _published(args: argparse.Namespace) -> int:
     from reproduce.published.check import check
-    from reproduce.published.manual import PAGE
     from reproduce.published.publish import publish
     from reproduce.published.records import TABLE, read_records
     from reproduce.sources import Sources
 
-    launched = Sources(args.profile).sweeps
+    launched = (sources := Sources(args.profile)).sweeps
     for name in args.targets:
         if name not in launched:
             raise InputError(f"No sweep '{name}' has been launched. {suggest(name, launched)}")
     sweeps = [launched[name] for name in args.targets or launched]
     if args.check:
         return check(sweeps, read_records(TABLE))
-    publish(sweeps, TABLE, PAGE)
+    publish(sources, sweeps)
     return 0
 
 

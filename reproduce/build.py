@@ -85,7 +85,8 @@ class Builder:
         section = Section(
             f"sweep-{sweep.name}", title or f"Sweep '{sweep.name}'", swept_keys.CAPTION, [sweep]
         )
-        section.folded = sweep.built_in and not title  # the paper's figures have shown it already
+        # The paper's figures have shown it already.
+        section.folded = self.sources.paper(sweep.name) is not None and not title
         self.figure(section, f"sweep_{sweep.name}", functools.partial(swept_keys.draw, sweep))
         self.table(section, f"ranking_{sweep.name}", ranking(sweep))
         return section

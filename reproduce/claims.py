@@ -1,5 +1,6 @@
 """The paper's claims and our own further comparisons, each with the rule that judges it."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 from reproduce import rules
@@ -30,6 +31,7 @@ class Verdict(NamedTuple):
     claim: Claim
     status: str
     evidence: str
+    sweep: str
 
 
 def _best(
@@ -101,18 +103,20 @@ def _verdict(claim: Claim, sources: Sources, name: str) -> Verdict:
             raise UnavailableError(f"'{name}' was run with other settings: {', '.join(changed)}.")
         status, evidence = claim.judge(sources, sweep)
     except UnavailableError as error:
-        return Verdict(claim, NOT_TESTED, str(error))
+        return Verdict(claim, NOT_TESTED, str(error), name)
     evidence = f"{data_label(sweep)}, {sweep.profile} profile. {evidence}"
     if any(run.older_source for run in sweep.finished):
         evidence += " Some of these runs were made by older source."
     if claim.datasets and any(run.dataset.name not in claim.datasets for run in sweep.runs):
-        return Verdict(claim, NOT_TESTED, f"A stand-in cannot test this. For interest: {evidence}")
-    return Verdict(claim, status, evidence)
+        status, evidence = NOT_TESTED, f"A stand-in cannot test this. For interest: {evidence}"
+    return Verdict(claim, status, evidence, name)
 
 
-def judge_claims(sources: Sources) -> list[Verdict]:
+def judge_claims(sources: Sources, only: Container[str] | None = None) -> list[Verdict]:
+    """`only` limits it to the claims that these sweeps bear on."""
     verdicts = []
     for claim in CLAIMS:
-        tries = [_verdict(claim, sources, name) for name in claim.sweeps]
-        verdicts.append(next((v for v in tries if v.status != NOT_TESTED), tries[0]))
+        names = [name for name in claim.sweeps if only is None or name in only]
+        if tries := [_verdict(claim, sources, name) for name in names]:
+            verdicts.append(next((v for v in tries if v.status != NOT_TESTED), tries[0]))
     return verdicts

@@ -15,6 +15,10 @@ class Score(NamedTuple):
     trials: int
     weighted: Callable[[np.ndarray], np.ndarray]  # (resamples, trials) -> (resamples,)
 
+    @property
+    def value(self) -> float:
+        return float(self.weighted(np.ones((1, self.trials)))[0])
+
 
 class Interval(NamedTuple):
     value: float

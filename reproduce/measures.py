@@ -50,8 +50,13 @@ def by_rank(sweep: SweepResults) -> dict[str, dict[int, list[RunResult]]]:
     """For each linear system, its finished runs by each encoder's rank. 0 stands for diagonal."""
     systems: dict[str, dict[int, list[RunResult]]] = defaultdict(lambda: defaultdict(list))
     for run in sweep.finished:
-        systems[run.dataset.name][int(run.params.get("model.rank_local", 0))].append(run)
+        if not has_our_recipe(run):
+            systems[run.dataset.name][int(run.params.get("model.rank_local", 0))].append(run)
     return systems
+
+
+def has_our_recipe(run: RunResult) -> bool:
+    return run.params.get("model.encoder") == "likelihood"
 
 
 def learned_system(model: Any) -> dict[str, np.ndarray]:

@@ -145,7 +145,7 @@ def _scored(
 
 
 def _mean(seeds: list[Score]) -> float:
-    return fmean(seed.weighted(np.ones((1, seed.trials)))[0] for seed in seeds)
+    return fmean(seed.value for seed in seeds)
 
 
 def _all_finished(sweep: SweepResults) -> None:

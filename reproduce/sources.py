@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from sweeps.analysis.manifest import launched
 from sweeps.analysis.results import RunResult, SweepResults, read_results
 from sweeps.planning.metrics import higher_is_better
+from sweeps.planning.project import TUNE
 from sweeps.store.runs import MODEL, Store, store_exists
 from xfads.data.trials import Trials
 from xfads.support.errors import InputError
@@ -35,13 +36,14 @@ class Sources:
         self._evaluators: dict[str, Evaluator] = {}
 
     def paper(self, name: str) -> SweepResults | None:
-        """A built-in sweep. A user's sweep of the same name is not the paper's experiment."""
+        """A built-in experiment: not a user's sweep of that name, nor its search for settings."""
         sweep = self.sweeps.get(name)
-        return sweep if sweep and sweep.built_in else None
+        return sweep if sweep and sweep.built_in and sweep.profile != TUNE else None
 
     def need(self, name: str) -> SweepResults:
         if (sweep := self.paper(name)) is None:
-            raise UnavailableError(f"The sweep '{name}' has not been run.")
+            but = f", except in `{TUNE}`" * (name in self.sweeps and self.sweeps[name].built_in)
+            raise UnavailableError(f"The sweep '{name}' has not been run{but}.")
         if not sweep.finished:
             raise UnavailableError(f"No run of the sweep '{name}' has finished.")
         return sweep
@@ -90,5 +92,6 @@ def example(sweep: SweepResults, method: str) -> RunResult:
 
 def data_label(sweep: SweepResults) -> str:
     labels = list(dict.fromkeys(run.dataset.label for run in sweep.runs))
-    linear = len(labels) > 1 and all(run.dataset.name.startswith("linear_") for run in sweep.runs)
+    # Their labels give one L, and these sweeps cover several systems or several L.
+    linear = all(run.dataset.name.startswith("linear_") for run in sweep.runs)
     return "Simulated linear systems" if linear and sweep.built_in else ", ".join(labels)

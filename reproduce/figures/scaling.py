@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from reproduce.bars import BPS, method_bars
 from reproduce.figures.psths import draw_psths
 from reproduce.figures.strips import spaced
-from reproduce.measures import Timing, by_rank, learned_system, system_size, timings
+from reproduce.measures import Timing, by_rank, has_our_recipe, learned_system, system_size, timings
 from reproduce.sources import Sources, data_label
 from reproduce.style import COLOURS, WIDTH, heading, log_scale, ordered_colours, panel
 from sweeps.analysis.results import SweepResults
@@ -102,6 +102,10 @@ def _curves(figure: Any, sources: Sources, sweep: SweepResults) -> None:
             if {(r.params["model.dynamics"], r.params["model.readout"]) for r in runs} == {LINEAR}:
                 exact = [exact_loss(y, learned_system(sources.model(r.run_id))) for r in runs]
                 axes.plot(epochs[-1] * (1.06 + 0.035 * place), np.mean(exact), "D", ms=4, c=colour)
+        own = [r for r in sweep.finished if r.dataset.name == name and has_our_recipe(r)]
+        if exact := [exact_loss(y, learned_system(sources.model(r.run_id))) for r in own]:
+            last = epochs[-1] * (1.06 + 0.035 * len(ranks))
+            axes.plot(last, np.mean(exact), "*", c=COLOURS["xfads"], label="exact, our recipe")
         axes.axhline(exact_loss(y, trials.notes), color="black", ls=":", label="exact, true")
         axes.plot([], [], "D", ms=4, color="0.4", label="exact, learned")
         axes.set(title=f"L = {latents}, N = {channels}")

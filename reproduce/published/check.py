@@ -7,7 +7,16 @@ from collections.abc import Iterable
 
 from scipy import stats
 
-from reproduce.published.records import TEST, Record, by_cell, record, scores_of, unfit
+from reproduce.published.records import (
+    ENDED,
+    TEST,
+    Record,
+    by_cell,
+    is_scored,
+    record,
+    scores_of,
+    unfit,
+)
 from reproduce.tables.formats import plus_minus
 from sweeps.analysis.results import SweepResults
 from xfads.support.errors import InputError
@@ -35,8 +44,8 @@ def check(sweeps: Iterable[SweepResults], published: list[Record]) -> int:
     """The exit status is 1 if more settings differ than chance explains, 99 times in 100."""
     cells, signatures = by_cell(published), {one.signature for one in published}
     verdicts: Counter[str] = Counter()
-    for sweep in sweeps:
-        ended = [record(sweep, r) for r in sweep.runs if r.status in ("finished", "diverged")]
+    for sweep in filter(is_scored, sweeps):
+        ended = [record(sweep, r) for r in sweep.runs if r.status in ENDED]
         yours = {cell: runs for cell, runs in by_cell(ended).items() if cell in cells}
         if reason := unfit(sweep) or ("" if yours else "none of its ended runs is published"):
             print(f"{sweep.name} is left out: {reason}.")
@@ -46,7 +55,7 @@ def check(sweeps: Iterable[SweepResults], published: list[Record]) -> int:
         for cell, runs in yours.items():
             mine, theirs = scores_of(runs, metric), scores_of(cells[cell], metric)
             verdicts[verdict := compare(mine, theirs)] += 1
-            name = " ".join(filter(None, (cell.dataset, cell.method, cell.settings)))
+            name = " ".join(filter(None, cell[2:]))
             print(f"  {verdict:11}  {plus_minus(mine)}, published {plus_minus(theirs)}  {name}")
         if other := sum(one.signature not in signatures for one in ended):
             print(f"  {other} of its runs have other code, data or settings than those published.")

@@ -1,40 +1,112 @@
-"""`--publish`: putting this folder's sweeps into the table, and rewriting the manual's page."""
+"""`--publish`: putting this folder's sweeps into the tables, and rewriting what follows them."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from reproduce.published.manual import page_text
-from reproduce.published.records import read_records, record, records_text, unfit
-from sweeps.analysis.results import SweepResults
+from reproduce.claims import NOT_TESTED, judge_claims
+from reproduce.published.manual import PAGES, page_text
+from reproduce.published.records import (
+    ENDED,
+    TABLE,
+    TEST,
+    Cell,
+    Record,
+    is_scored,
+    read_records,
+    record,
+    records_text,
+    rounded,
+    unfit,
+)
+from reproduce.published.tuning import outdated, rules_text
+from reproduce.published.verdicts import VERDICTS, Judged, read_verdicts, verdicts_text
+from reproduce.references import reference_scores
+from reproduce.sources import Sources
+from reproduce.tables.recordings import SWEEP
+from reproduce.trial_scores import EXACT, trial_score
+from sweeps.analysis.results import RunResult, SweepResults
+from sweeps.planning.project import TUNE
+from sweeps.planning.sweep_file import FOUND
 from xfads.support.errors import InputError
 from xfads.support.files import write_file
 
+CHECKOUT = Path(__file__).parents[2]
 
-def publish(sweeps: Iterable[SweepResults], table: Path, page: Path) -> None:
-    """A sweep replaces its earlier runs in that profile. Others stay, so the work can be split."""
-    if not page.exists():
+
+def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECKOUT) -> None:
+    """A dataset's runs replace its earlier ones in that sweep and profile, and others stay."""
+    table, judged, found = (root / path.relative_to(CHECKOUT) for path in (TABLE, VERDICTS, FOUND))
+    if not all((root / page).exists() for page in PAGES):
         raise InputError("--publish rewrites the manual, so it needs a checkout of the project.")
-    records, added = read_records(table), False
+    records, verdicts, whole, added = read_records(table), read_verdicts(judged), set(), set()
     for sweep in sweeps:
-        if reason := unfit(sweep) or _unfinished(sweep):
-            print(f"{sweep.name} is left out: {reason}.")
-            continue
-        records = [one for one in records if one.cell[:2] != (sweep.profile, sweep.name)]
-        records += [record(sweep, run) for run in sweep.runs]
-        print(f"{sweep.name} in {sweep.profile}: {len(sweep.runs)} runs.")
-        added = True
+        parts = _ready(sweep)
+        for dataset, runs in parts.items():
+            records = [r for r in records if r.cell[:3] != (sweep.profile, sweep.name, dataset)]
+            records += _records(sources, sweep, runs) if is_scored(sweep) else []
+            print(f"{sweep.name} in {sweep.profile}: {len(runs)} runs on {dataset}.")
+            added.add((sweep.profile, sweep.name))
+        if sum(map(len, parts.values())) == len(sweep.runs):
+            whole.add(sweep.name)
     if not added:
         raise InputError("No sweep here can be published.")
+    verdicts = [one for one in verdicts if one[:2] not in added] + [
+        Judged(sources.need(v.sweep).profile, v.sweep, v.claim.text, v.status, v.evidence)
+        for v in judge_claims(sources, whole)
+        if v.status != NOT_TESTED
+    ]
+    for part in sorted({one.cell[:3] for one in outdated(records)}):
+        print("{1} in {0} is taken out for {2}: `tune` found other settings.".format(*part))
+        records = [one for one in records if one.cell[:3] != part]
+        verdicts = [one for one in verdicts if one[:2] != part[:2]]
     records.sort(key=lambda one: one.cell[:2])
-    for path, text in ((table, records_text(records)), (page, page_text(records))):
+    verdicts.sort(key=lambda one: one[:2])
+    files = {
+        table: records_text(records),
+        judged: verdicts_text(verdicts),
+        found: rules_text(records),
+    }
+    for page in (root / name for name in PAGES):
+        files[page] = page_text(page.read_text(encoding="utf-8"), records, verdicts)
+    for path, text in files.items():
         write_file(path, text)
 
 
-def _unfinished(sweep: SweepResults) -> str:
-    if any(run.status not in ("finished", "diverged") for run in sweep.runs):
+def _ready(sweep: SweepResults) -> dict[str, list[RunResult]]:
+    """The runs of each dataset that others could repeat. It says why it leaves any out."""
+    if reason := unfit(sweep):
+        print(f"{sweep.name} is left out: {reason}.")
+        return {}
+    parts = defaultdict(list)
+    for run in sweep.runs:
+        parts[run.dataset.name].append(run)
+    for dataset, runs in list(parts.items()):
+        if reason := _unfinished(runs):
+            print(f"{sweep.name} is left out for {dataset}: {reason}.")
+            del parts[dataset]
+    return parts
+
+
+def _unfinished(runs: list[RunResult]) -> str:
+    if any(run.status not in ENDED for run in runs):
         return "some of its runs have not ended"
-    if any(run.tags.get("git_dirty") != "false" for run in sweep.runs):
+    if any(run.tags.get("git_dirty") != "false" for run in runs):
         return "some of its runs were made with code that was not committed"
-    if any(run.older_source for run in sweep.runs):
+    if any(run.older_source for run in runs):
         return "some of its runs were made by older source"
     return ""
+
+
+def _records(sources: Sources, sweep: SweepResults, runs: list[RunResult]) -> list[Record]:
+    """With what the report works out beside the runs' own scores."""
+    records = [record(sweep, run) for run in runs]
+    for one, run in zip(records, runs, strict=True):
+        if sweep.name == "ranks" and run.status == "finished":
+            one.scores[TEST + EXACT] = rounded(trial_score(sources, run, EXACT).value)
+    if sweep.name == SWEEP and sweep.profile != TUNE:
+        for name, scores in reference_scores(sources.trials(runs[0]), runs[0]).items():
+            cell = Cell(*records[0].cell[:3], name, "", "")
+            scores = {key: rounded(value) for key, value in scores.items()}
+            records.append(Record(cell, "", "finished", "", records[0].commit, scores))
+    return records

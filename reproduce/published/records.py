@@ -3,16 +3,19 @@
 import csv
 import json
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.plan import SEED
-from sweeps.planning.sweep_file import DATASET
+from sweeps.planning.sweep_file import DATASET, searched_keys
+from xfads.config.yaml_file import parse_yaml
 from xfads.support.csv_text import csv_text
 
 TABLE = Path(__file__).with_name("runs.csv")
-TEST = "test/"
+TEST, VALID = "test/", "valid"  # the one validation score is that of the sweep's metric
+ENDED = ("finished", "diverged")
 
 
 class Cell(NamedTuple):
@@ -22,7 +25,8 @@ class Cell(NamedTuple):
     sweep: str
     dataset: str
     method: str
-    settings: str
+    settings: str  # the swept keys that set it apart from others of its method
+    tuned: str  # the keys that `tune` chooses
 
 
 class Record(NamedTuple):
@@ -45,27 +49,48 @@ def unfit(sweep: SweepResults) -> str:
         return "the smoke profile only checks the pipeline"
     if sweep.overrides:
         return f"it was launched with other settings: {', '.join(sweep.overrides)}"
-    if not any(key.startswith(TEST) for run in sweep.runs for key in run.metrics):
-        return "it has no test scores"
     return ""
 
 
+def is_scored(sweep: SweepResults) -> bool:
+    """A sweep that times steps is not: its figures belong to one machine."""
+    return sweep.metric.startswith(VALID)
+
+
 def record(sweep: SweepResults, run: RunResult) -> Record:
-    named = (SEED, DATASET, "model.method")
-    swept = sorted((key, value) for key, value in run.values.items() if key not in named)
-    settings = " ".join(f"{k}={v if isinstance(v, str) else json.dumps(v)}" for k, v in swept)
-    scores = {k: float(f"{v:.7g}") for k, v in run.metrics.items() if k.startswith(TEST)}
+    searched = searched_keys(sweep.name)
+    named = (SEED, DATASET, "model.method", *searched)
+    settings = _words((k, v) for k, v in run.values.items() if k not in named and v is not None)
+    tuned = _words((key, run.params[key]) for key in searched)
+    scores = {VALID if key == sweep.metric else key: value for key, value in run.metrics.items()}
     return Record(
-        Cell(sweep.profile, sweep.name, run.dataset.name, run.method, settings),
+        Cell(sweep.profile, sweep.name, run.dataset.name, run.method, settings, tuned),
         run.params.get(SEED, ""),
         run.status,
         run.signature,
         run.tags.get("git_commit", "")[:7],
-        scores,
+        {key: rounded(value) for key, value in scores.items() if _is_score(key)},
     )
 
 
-def by_cell(records: list[Record]) -> dict[Cell, list[Record]]:
+def rounded(score: float) -> float:
+    return float(f"{score:.7g}")
+
+
+def _is_score(key: str) -> bool:
+    return key == VALID or key.startswith(TEST)
+
+
+def _words(values: Iterable[tuple[str, Any]]) -> str:
+    return " ".join(f"{k}={v if isinstance(v, str) else json.dumps(v)}" for k, v in sorted(values))
+
+
+def values_in(words: str) -> dict[str, Any]:
+    """Of a cell's `settings` or `tuned`."""
+    return {k: parse_yaml(v, k) for k, _, v in (word.partition("=") for word in words.split())}
+
+
+def by_cell(records: Iterable[Record]) -> dict[Cell, list[Record]]:
     cells = defaultdict(list)
     for one in records:
         cells[one.cell].append(one)
@@ -81,7 +106,7 @@ def read_records(path: Path) -> list[Record]:
         return [
             Record(
                 Cell._make(row[name] for name in Cell._fields),
-                scores={k: float(v) for k, v in row.items() if k.startswith(TEST) and v},
+                scores={k: float(v) for k, v in row.items() if _is_score(k) and v},
                 **{name: row[name] for name in FACTS},
             )
             for row in csv.DictReader(file)

@@ -32,7 +32,7 @@ class Table(NamedTuple):
 
     def files(self) -> dict[str, str]:
         csv = csv_text(*(self.data or (self.columns, self.rows)))
-        return {"csv": csv, "md": _markdown(self), "tex": _latex(self)}
+        return {"csv": csv, "md": markdown(self.columns, self.rows), "tex": _latex(self)}
 
 
 def plus_minus(scores: list[float]) -> str:
@@ -44,22 +44,18 @@ def plus_minus(scores: list[float]) -> str:
     return f"{mean:{style}}" + ("" if spread is None else f" ± {spread:{style}}")
 
 
-def _markdown(table: Table) -> str:
-    def line(cells: list[str]) -> str:
-        safe = (re.sub(r"([\\|*`\[\]]|\b_|_\b)", r"\\\1", " ".join(cell.split())) for cell in cells)
-        return (
-            "| "
-            + " | ".join(cell.replace("&", "&amp;").replace("<", "&lt;") for cell in safe)
-            + " |\n"
-        )
+class Bold(str):
+    """A cell that stands out in Markdown."""
 
-    return (
-        line(table.columns)
-        + "|"
-        + " --- |" * len(table.columns)
-        + "\n"
-        + "".join(map(line, table.rows))
-    )
+
+def markdown(columns: list[str], rows: list[list[str]]) -> str:
+    def text(cell: str) -> str:
+        safe = re.sub(r"([\\|*`\[\]]|\b_|_\b)", r"\\\1", " ".join(cell.split()))
+        safe = safe.replace("&", "&amp;").replace("<", "&lt;")
+        return f"**{safe}**" if isinstance(cell, Bold) else safe
+
+    lines = columns, ["---"] * len(columns), *rows
+    return "".join(f"| {' | '.join(map(text, line))} |\n" for line in lines)
 
 
 def _latex(table: Table) -> str:

@@ -1,77 +1,51 @@
 """Every method on the real recordings, beside what needs no model."""
 
-import itertools
-import math
 from collections import defaultdict
+from typing import Any
 
-import numpy as np
-
+from reproduce.references import REFERENCES, reference_scores
 from reproduce.sources import Sources
 from reproduce.tables.formats import Table, plus_minus
 from sweeps.analysis.results import RunResult
-from xfads.config.resolved import ResolvedData
-from xfads.data.trials import Trials
-from xfads.evaluation.estimates import BATCH
-from xfads.evaluation.regression import regression_scores
-from xfads.evaluation.unseen import Unseen, hidden_channels, scored, unit
+from xfads.evaluation.unseen import unit
 
 SWEEP = "recordings"
+OURS, LINEAR = "XFADS, our encoder", "Linear system"
 
 
 def recordings(sources: Sources) -> Table:
     groups: dict[str, dict[str, list[RunResult]]] = defaultdict(lambda: defaultdict(list))
     for run in sources.need(SWEEP).runs:
-        groups[run.dataset.label][_label(run)].append(run)
+        groups[run.dataset.label][variant(run.label, run.values)].append(run)
     rows = []
     for data, methods in groups.items():
-        finished = [r for runs in methods.values() for r in runs if r.status == "finished"]
-        trials = sources.trials(next(iter(methods.values()))[0])
+        every = [run for runs in methods.values() for run in runs]
+        trials = sources.trials(every[0])
         kind = "bps" if trials.are_counts else "explained"
-        metrics = [f"test/{name}" for name in ("score", f"co_{kind}", f"forecast_{kind}")]
-        for label, runs in methods.items():
-            done = [run for run in runs if run.status == "finished"]
-            cells = [
-                plus_minus([run.metrics[key] for run in done if key in run.metrics])
-                for key in (*metrics, "test/context_r2")
-            ]
-            rows.append([data, unit(trials), label, f"{len(done)} of {len(runs)}", *cells])
-        for label, found in _references(trials, finished[0]).items() if finished else ():
-            parts = found.score, found.channels if trials.heldout.any() else None, found.forecast
-            cells = [plus_minus([] if part is None else [part]) for part in (*parts, None)]
-            rows.append([data, unit(trials), label, "–", *cells])
+        keys = [f"test/{key}" for key in ("score", f"co_{kind}", f"forecast_{kind}", "context_r2")]
+        found = {
+            label: [run.metrics for run in runs if run.status == "finished"]
+            for label, runs in methods.items()
+        }
+        if finished := next((run for run in every if run.status == "finished"), None):
+            found |= {REFERENCES[k]: [v] for k, v in reference_scores(trials, finished).items()}
+        for label, seeds in found.items():
+            count = f"{len(seeds)} of {len(methods[label])}" if label in methods else "–"
+            cells = [plus_minus([seed[key] for seed in seeds if key in seed]) for key in keys]
+            rows.append([data, unit(trials), label, count, *cells])
     return Table(
         "Real recordings (not in the paper)",
-        "Test scores, as the mean ± standard deviation over seeds. Every method has its default "
-        "settings and the predictive objective. Those defaults were chosen mostly with XFADS, on "
-        "these recordings' validation trials, which may favour it.",
+        "Test scores, as the mean ± standard deviation over seeds. Every method has the predictive "
+        "objective, and the best on validation of the same four settings.",
         ["data", "unit", "method", "seeds", "score", "held-out channels", "forecast", "context R²"],
         rows,
     )
 
 
-def _label(run: RunResult) -> str:
-    if run.value("model.dynamics") == "linear":
-        return "Linear system"
-    if run.value("model.encoder") == "likelihood":
-        return "XFADS, our encoder"
-    return run.label + ", the paper's encoder" * (run.value("model.encoder") == "network")
-
-
-def _references(trials: Trials, run: RunResult) -> dict[str, Unseen]:
-    data = ResolvedData(*(int(run.params[f"data.{key}"]) for key in ("context", "forecast_from")))
-    return {
-        "Regression": regression_scores(trials, data)["test"],
-        "Trial average": trial_average(trials, data),
-    }
-
-
-def trial_average(trials: Trials, data: ResolvedData) -> Unseen:
-    """Predicts each bin by its mean over the training trials, and one more of the overall mean.
-
-    That one keeps a neuron that happened to be silent in a bin from being given a rate of zero.
-    """
-    train, rows = trials.observations[trials.indices("train")], trials.indices("test")
-    total, count = np.nansum(train, 0), (~np.isnan(train)).sum(0)
-    mean = (total + total.sum(0) / np.maximum(count.sum(0), 1)) / (count + 1)
-    parts = mean[: data.context, hidden_channels(trials)], mean[data.forecast_from :]
-    return scored(itertools.repeat(parts, math.ceil(len(rows) / BATCH)), trials, rows, data)
+def variant(label: str, values: dict[str, Any]) -> str:
+    """The name of a row, from its method's label and its swept values."""
+    if values.get("model.dynamics") == "linear":
+        return LINEAR
+    if values.get("model.encoder") == "likelihood":
+        return OURS
+    return label + ", the paper's encoder" * (values.get("model.encoder") == "network")

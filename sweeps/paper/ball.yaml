@@ -34,6 +34,11 @@ profiles:
     base: {data: {context: 10}, model: {hidden: 16, dynamics_hidden: 16}, train: {epochs: 2}}
   quick:
     base: {train: {epochs: 40}}
+  tune:
+    base: {train: {epochs: 40}}
+    grid:
+      model.method: *methods
+      train.lr, model.mask_stretch: [[0.01, 0.5], [0.004, 0.5], [0.025, 0.5], [0.01, 1]]
   long:
     base: {train: {epochs: 100}}
     grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}

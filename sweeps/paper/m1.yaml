@@ -13,7 +13,11 @@ base:
 rules:
   - {when: {model.method: svae}, set: {model.rank_local: 16}}
 grid:
-  model.method: [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
+  model.method: &methods [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
   train.seed: [0, 1, 2]
 profiles:
+  tune:
+    grid:
+      model.method: *methods
+      train.lr, train.weight_decay: [[0.005, 0.5], [0.002, 0.5], [0.0125, 0.5], [0.005, 2]]
   long: {}

@@ -35,13 +35,18 @@ profiles:
     base: {data: {context: 10}, model: {hidden: 16, dynamics_hidden: 16}, train: {epochs: 2}}
   quick:
     base: {train: {epochs: 40}}
+  tune:
+    base: {train: {epochs: 40}}
+    grid:
+      model.method: *methods
+      train.lr, model.mask_stretch: [[0.01, 0.7], [0.004, 0.7], [0.025, 0.7], [0.01, 1]]
   long:
     base: {train: {epochs: 40}}
     grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
   paper:
     grid: *three_seeds
     base:
-      model:
+      model: &papers_model
         latents: 4
         rank_local: 4
         rank_backward: 4
@@ -64,10 +69,15 @@ profiles:
         window: 0
         max_state: 0
         kl_weight: 1
-      train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
-    rules:
+      train: &papers_training
+        {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
+    rules: &papers_rules
       - {when: {model.method: svae}, set: {model.rank_local: 4}}
       # The paper has no LFADS on the videos. These are its settings for the recordings.
       - when: {model.method: lfads}
         set:
           model: {hidden_dropout: 0, controller_hidden: 64, generator_hidden: 200, samples: 1, kl_ramp: 0.016}
+  paper_cpu:
+    grid: {model.method: [xfads, xfads_causal, dkf, dvbf, svae, latent_sde]}
+    base: {model: *papers_model, train: {<<: *papers_training, epochs: 1500}}
+    rules: *papers_rules

@@ -29,11 +29,24 @@ profiles:
     base: {model: {hidden: 128, samples: 25, likelihood_samples: 25}, train: {epochs: 500, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1}}
     grid:
       - *seeds20
-      - dataset, model.latents: [[linear_50_50, 50], [linear_50_10, 50]]
-        model.method, model.rank_local, model.rank_backward:
+      - dataset, model.latents: &L50 [[linear_50_50, 50], [linear_50_10, 50]]
+        model.method, model.rank_local, model.rank_backward: &ranks50
           [[xfads, 2, 2], [xfads, 5, 5], [xfads, 10, 10], [xfads, 50, 50], [xfads_diagonal, 1, 1]]
         train.seed: [0, 1, 2]
       - dataset, model.latents: [[linear_100_100, 100], [linear_100_20, 100]]
         model.method, model.rank_local, model.rank_backward:
           [[xfads, 5, 5], [xfads, 10, 10], [xfads, 25, 25], [xfads, 100, 100], [xfads_diagonal, 1, 1]]
         train.seed: [0, 1, 2]
+  paper_cpu:
+    # The paper's widths and S, with the optimiser that converges in minutes.
+    base: {model: {hidden: 128, samples: 25}, train: {epochs: 30}}
+    grid:
+      - dataset, model.latents: *L50
+        model.method, model.rank_local, model.rank_backward: *ranks50
+      - {"dataset, model.latents": *L50, model.encoder: [likelihood]}
+    rules:
+      # Our recipe, with its defaults.
+      - when: {model.encoder: likelihood}
+        set:
+          model: {objective: predictive, state_noise: null, mask_bins: 0.1, mask_stretch: 1}
+          train: {epochs: null, batch_size: 16, weight_decay: null, validate_every: null, select: score}

@@ -1,4 +1,4 @@
-# Not in the paper: every method with its defaults, on seven real recordings.
+# Not in the paper: every method on seven real recordings. The search starts from its defaults.
 metric: valid/score
 base:
   model.objective: predictive
@@ -19,7 +19,17 @@ grid:
     train.seed: &seeds [0, 1, 2]
   - dataset: *recordings
     model.encoder: [network]
-    model.method: [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
+    model.method: &methods [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
     train.seed: *seeds
 profiles:
+  tune:
+    grid:
+      - dataset: *recordings
+        model.encoder: [likelihood]
+        model.dynamics: [semilinear, linear]
+        train.lr, model.mask_channels: &tried [[0.01, 0.1], [0.004, 0.1], [0.025, 0.1], [0.01, 0.3]]
+      - dataset: *recordings
+        model.encoder: [network]
+        model.method: *methods
+        train.lr, model.mask_channels: *tried
   long: {}

@@ -21,6 +21,11 @@ profiles:
     base: {data: {forecast_from: 13}, model: {latents: 4, hidden: 16}, train: {epochs: 2}}
   quick: &minutes
     base: {train: {epochs: 15}}
+  tune:
+    <<: *minutes
+    grid:
+      model.method: *methods
+      train.lr, train.weight_decay: [[0.01, 0.1], [0.004, 0.1], [0.025, 0.1], [0.01, 0.5]]
   long:
     <<: *minutes
     grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}

@@ -173,10 +173,11 @@ class Dataset:
 
 def stage_datasets(stage: str, profile: str) -> list[str]:
     """What a stage holds. It is empty for a recording that nothing in the profile uses."""
+    real = profile in ("tune", "long")
     if stage in SWITCHES:
         names = [switched(stage, profile)]
     elif stage == "m1":
-        names = ["m1"] * (profile == "long" or switched("reaching", profile) == "m1")
+        names = ["m1"] * (real or switched("reaching", profile) == "m1")
     else:
-        names = list(BUILT_IN) if stage != "recordings" or profile == "long" else []
+        names = list(BUILT_IN) if stage != "recordings" or real else []
     return [name for name in names if BUILT_IN[name].stage == stage]

@@ -8,7 +8,8 @@ from xfads.config.yaml_file import read_yaml
 from xfads.support.errors import InputError, suggest
 from xfads.support.files import write_file
 
-PROFILES = ("smoke", "quick", "long", "paper")
+PROFILES = ("smoke", "quick", "tune", "long", "paper_cpu", "paper")
+TUNE, TUNED = "tune", ("quick", "long")  # the search, and the profiles that use what it found
 DATA, RESULTS, PARAMS = Path("data"), Path("results"), Path("params.yaml")
 
 

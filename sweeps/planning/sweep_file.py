@@ -1,5 +1,6 @@
 """The sweep file: reading it, checking it, and applying a profile and overrides."""
 
+import functools
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from typing import Any
 from sweeps.planning.datasets import BUILT_IN, SWITCHES, Dataset, switched
 from sweeps.planning.fields import mapping, number, sequence, word
 from sweeps.planning.metrics import read_metric
-from sweeps.planning.project import PROFILES
+from sweeps.planning.project import PROFILES, TUNE, TUNED
 from sweeps.planning.search import (
     Population,
     Search,
@@ -26,6 +27,7 @@ from xfads.support.errors import InputError, suggest
 from xfads.support.plugins import is_plugin
 
 PAPER = Path(__file__).parents[1] / "paper"
+FOUND = PAPER / "tuned.yaml"
 # In the order in which they are launched: the longest runs first.
 BUILT_IN_SWEEPS = (
     "recordings",
@@ -111,6 +113,17 @@ def load_sweeps(names: list[str], profile: str, overrides: Iterable[str] = ()) -
     return sweeps
 
 
+@functools.cache
+def searched_keys(name: str) -> list[str]:
+    """The keys of a built-in sweep that `tune` chooses, if it has that profile."""
+
+    def swept(profile: str) -> set[str]:
+        return {key for grid in load_sweep(name, profile).grids for axis in grid for key in axis[0]}
+
+    searched = TUNE in read_yaml(_built_in(name))["profiles"]
+    return sorted(swept(TUNE) - swept("long")) if searched else []
+
+
 def _built_in(name: str) -> Path:
     return PAPER / f"{name}.yaml"
 
@@ -128,6 +141,8 @@ def load_sweep(name: str, profile: str, overrides: dict[str, list[Any]] | None =
     layer = mapping(profiles.get(profile), f"{source}: profiles.{profile}", KEYS[1:-1])
     base = dotted(file.get("base"), source) | dotted(layer.get("base"), source)
     rules = [r for part in (file, layer) for r in sequence(part.get("rules"), f"{source}: rules")]
+    if built_in and profile in TUNED:
+        rules += (read_yaml(FOUND) or {}).get(name, [])
     file |= layer
 
     def checked(key: str, value: Any) -> Any:

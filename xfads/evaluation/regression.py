@@ -11,7 +11,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from xfads.config.resolved import ResolvedData
 from xfads.data.trials import Trials
-from xfads.evaluation.metrics import tally
+from xfads.evaluation.decoders import Decoder
+from xfads.evaluation.metrics import r_squared, tally
 from xfads.evaluation.unseen import Unseen, hidden_channels
 
 WIDTHS = (0.4, 1, 2, 4)  # bins, of the Gaussian that smooths
@@ -61,6 +62,22 @@ def _scores(trials: Trials, data: ResolvedData) -> dict[str, Unseen]:
     channels = _regress(smoothed(), targets, counts) if hidden.any() else {}
     forecast = _regress(remembered(), {name: part[:, start:] for name, part in y.items()}, counts)
     return {name: Unseen(channels.get(name), forecast[name]) for name in y if name != "train"}
+
+
+def decoding_r2(trials: Trials, data: ResolvedData) -> float | None:
+    """Test R² of `behavior`, by ridge regression from the smoothed channels that a model sees."""
+    rows = {name: trials.indices(name) for name in ("train", "valid", "test")}
+    if trials.behavior is None or not all(map(len, rows.values())):
+        return None
+    y = trials.observations[:, : data.context, ~trials.heldout]
+    behavior, scores = trials.behavior[:, : data.context], []
+    for width in (*WIDTHS, 2 * WIDTHS[-1]):
+        x = _blur(np.sqrt(y) if trials.are_counts else y, width)
+        train, *others = ((x[found], behavior[found]) for found in rows.values())
+        decoder = Decoder("ridge", train, others[0])
+        columns = decoder.columns
+        scores.append([r_squared(b[..., columns], decoder(a)[..., columns]) for a, b in others])
+    return max(scores, key=lambda pair: -np.inf if pair[0] is None else pair[0])[1]
 
 
 def _means(y: np.ndarray) -> np.ndarray:

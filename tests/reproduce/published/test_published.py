@@ -1,15 +1,25 @@
 import dataclasses
+import shutil
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from helpers import ROOT
 from scipy import stats
 
+from reproduce.claims import CLAIMS, Verdict
+from reproduce.published import recordings
 from reproduce.published.check import AGREES, DIFFERS, UNKNOWN, check, compare
-from reproduce.published.manual import PAGE, page_text
+from reproduce.published.manual import PAGES, page_text
 from reproduce.published.publish import publish
-from reproduce.published.records import TABLE, read_records, record, records_text
+from reproduce.published.records import TABLE, Cell, Record, read_records, record, records_text
+from reproduce.published.tuning import outdated, rules_text
+from reproduce.published.verdicts import VERDICTS, read_verdicts, verdicts_text
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.datasets import Dataset
+from sweeps.planning.plan import Planner
+from sweeps.planning.sweep_file import FOUND, load_sweep
 from xfads.support.errors import InputError
 
 
@@ -18,40 +28,83 @@ def todays_source(monkeypatch):
     monkeypatch.setattr(RunResult, "older_source", False)
 
 
-def sweep(name, scores, dirty="false", status="finished", **changes):
-    """A setting for each list of seeds' scores. A score of None has diverged."""
-    runs = [
-        RunResult(
-            name="",
-            method="dkf",
-            values={"model.latents": latents, "train.seed": seed},
-            dataset=Dataset.named(name, "long"),
-            dataset_hash="",
-            status=status if score else "diverged",
-            reason="",
-            run_id="",
-            signature=f"{name}{latents}{seed}",
-            metrics={"test/forecast_r2": score, "valid/forecast_r2": 0.1} if score else {},
-            params={"train.seed": str(seed)},
-            tags={"git_commit": "abcdef012", "git_dirty": dirty},
-        )
-        for latents, seeds in enumerate(scores, 1)
-        for seed, score in enumerate(seeds)
-    ]
-    made = SweepResults(name, True, "long", {}, "valid/forecast_r2", [], runs)
+def run(dataset, values, score, valid=0.1, lr=0.01, dirty="false", status="finished"):
+    """A score of None has diverged."""
+    params = {"train.seed": 0, "train.lr": lr, "model.mask_stretch": 0.5} | values
+    return RunResult(
+        name="",
+        method="dkf",
+        values=values,
+        dataset=Dataset.named(dataset, "long"),
+        dataset_hash="",
+        status=status if score else "diverged",
+        reason="",
+        run_id="",
+        signature=f"{dataset}{sum(values.values())}",
+        metrics={"test/forecast_r2": score, "valid/forecast_r2": valid} if score else {},
+        params={key: str(value) for key, value in params.items()},
+        tags={"git_commit": "abcdef012", "git_dirty": dirty},
+    )
+
+
+def launched(name, runs, profile="long", **changes):
+    made = SweepResults(name, True, profile, {}, "valid/forecast_r2", [], runs)
     return dataclasses.replace(made, **changes)
 
 
+def sweep(name, scores, dirty="false", status="finished", **changes):
+    """A setting for each list of seeds' scores."""
+    runs = [
+        run(name, {"model.latents": latents, "train.seed": seed}, score, dirty=dirty, status=status)
+        for latents, seeds in enumerate(scores, 1)
+        for seed, score in enumerate(seeds)
+    ]
+    return launched(name, runs, **changes)
+
+
+class Checkout:
+    """With nothing published. The ball's claim is supported whenever it is judged."""
+
+    def __init__(self, root):
+        self.root = root
+        self.table, self.verdicts, self.found = paths = [
+            root / path.relative_to(ROOT) for path in (TABLE, VERDICTS, FOUND)
+        ]
+        for path, text in zip(paths, (records_text([]), verdicts_text([]), ""), strict=True):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text)
+        (root / "docs").mkdir()
+        for page in PAGES:
+            shutil.copy(ROOT / page, root / page)
+
+    def publish(self, *sweeps):
+        sources = SimpleNamespace(need={sweep.name: sweep for sweep in sweeps}.get)
+        publish(sources, sweeps, self.root)
+        return read_records(self.table)
+
+    def page(self):
+        return (self.root / "docs/published.md").read_text("utf-8")
+
+
 @pytest.fixture
-def files(tmp_path):
-    (table := tmp_path / "runs.csv").write_text(records_text([]))
-    (page := tmp_path / "page.md").touch()
-    return table, page
+def checkout(tmp_path, monkeypatch):
+    def judge_claims(sources, only):
+        tested = "ball" in only and sources.need("ball").profile != "tune"
+        return [Verdict(CLAIMS[3], "supported", "By far.", "ball")] * tested
+
+    monkeypatch.setattr("reproduce.published.publish.judge_claims", judge_claims)
+    return Checkout(tmp_path)
 
 
-def test_the_manuals_page_is_that_of_the_committed_table():
-    records = read_records(TABLE)
-    assert records and PAGE.read_text(encoding="utf-8") == page_text(records)
+def test_the_manual_and_the_tuned_settings_follow_from_the_committed_tables():
+    records, verdicts = read_records(TABLE), read_verdicts(VERDICTS)
+    assert records and not outdated(records)
+    assert FOUND.read_text("utf-8") == rules_text(records)
+    assert {one.claim for one in verdicts} <= {claim.text for claim in CLAIMS}
+    for text in ((ROOT / page).read_text("utf-8") for page in PAGES):
+        assert text == page_text(text, records, verdicts)
+    page = (ROOT / "docs/published.md").read_text("utf-8")
+    assert page != page_text(page, records[:1], verdicts)
 
 
 def test_agreement_is_students_test():
@@ -76,13 +129,19 @@ def test_one_seed_small_gaps_and_divergence(yours, published, expected):
     assert compare(yours, published) == expected
 
 
-def test_a_sweep_replaces_only_its_own_runs_and_keeps_those_that_diverged(files):
-    publish([sweep("pendulum", [[0.1], [0.2]]), sweep("ball", [[0.5, 0.7, None]])], *files)
-    publish([again := sweep("pendulum", [[0.3]])], *files)
-    records = read_records(files[0])
+def test_a_sweep_replaces_only_its_own_runs_and_keeps_those_that_diverged(checkout):
+    checkout.publish(sweep("pendulum", [[0.1], [0.2]]), sweep("ball", [[0.5, 0.7, None]]))
+    records = checkout.publish(again := sweep("pendulum", [[0.3]]))
     assert [one.status for one in records[:3]] == ["finished", "finished", "diverged"]
     assert records[3:] == [record(again, again.runs[0])]
-    assert "| DKF model.latents=1 | 2 of 3 | 0.600 ± 0.141 |" in files[1].read_text("utf-8")
+    assert "| DKF latents=1 | 2 of 3 | 0.600 ± 0.141 |" in checkout.page()
+    assert [one.evidence for one in read_verdicts(checkout.verdicts)] == ["By far."]
+
+
+def test_a_dataset_whose_runs_have_ended_is_published_but_judges_nothing(checkout):
+    runs = [run("ball", {}, 0.5), run("pendulum", {}, 0.5, status="stopped")]
+    assert [one.cell.dataset for one in checkout.publish(launched("ball", runs))] == ["ball"]
+    assert not read_verdicts(checkout.verdicts)
 
 
 @pytest.mark.parametrize(
@@ -95,16 +154,44 @@ def test_a_sweep_replaces_only_its_own_runs_and_keeps_those_that_diverged(files)
         {"profile": "smoke"},
     ],
 )
-def test_what_others_could_not_rerun_is_not_published(files, flaw):
+def test_what_others_could_not_rerun_is_not_published(checkout, flaw):
     with pytest.raises(InputError, match="can be published"):
-        publish([sweep("ball", [[0.5]], **flaw)], *files)
-    assert not read_records(files[0])
+        checkout.publish(sweep("ball", [[0.5]], **flaw))
+    assert not read_records(checkout.table)
 
 
-def test_the_check_fails_only_if_more_settings_differ_than_chance_explains(files, capsys):
+def test_the_best_on_validation_is_what_later_runs_use(checkout, monkeypatch):
+    checkout.publish(launched("ball", [run("ball", {}, 0.5)]))
+    tried = [(0.01, 0.9, 0.2), (0.004, 0.1, 0.3), (0.025, None, 0.9)]
+    runs = [run("ball", {"train.lr": lr}, test, valid) for lr, test, valid in tried]
+    records = checkout.publish(launched("ball", runs, "tune"))
+    # What was run with the losing rate is gone, with its verdict.
+    assert {one.cell.profile for one in records} == {"tune"}
+    assert not read_verdicts(checkout.verdicts) and "| Simulated ball | B |" in checkout.page()
+
+    monkeypatch.setattr("sweeps.planning.sweep_file.FOUND", checkout.found)
+    for profile, expected in (("quick", 0.004), ("long", 0.004), ("paper", 0.001)):
+        planned = Planner(Path(), build=False).runs(load_sweep("ball", profile))
+        rates = {one.config.model.method: one.config.train.lr for one in planned}
+        assert (rates["dkf"], rates["dvbf"]) == (expected, 0.001 if profile == "paper" else 0.01)
+    assert len(checkout.publish(launched("ball", [run("ball", {}, 0.5, lr=0.004)]))) == 4
+
+
+def test_a_table_of_recordings_marks_the_best_and_shows_no_mean_of_survivors():
+    seeds = {"dkf": [0.2, 0.4], "dvbf": [0.9, None], "lfads": [0.1], "regression": [0.35]}
+    records = [
+        Record(Cell("long", "recordings", "m1", method, "", ""), "", "", "", "", scores)
+        for method, found in seeds.items()
+        for scores in ({"test/co_bps": score} if score else {} for score in found)
+    ]
+    text = recordings.comparison(records)
+    assert "| DKF | 0.300 ± 0.141 |" in text and "| Regression | **0.350** |" in text
+    assert "0.900" not in text and "five baselines | 0.300 |" in recordings.headline(records)
+
+
+def test_the_check_fails_only_if_more_settings_differ_than_chance_explains(checkout, capsys):
     same, other = [0.80, 0.81, 0.82], [0.50, 0.51, 0.52]
-    publish([sweep("ball", [same] * 8)], *files)
-    published = read_records(files[0])
+    published = checkout.publish(sweep("ball", [same] * 8))
     assert check([sweep("ball", [same] * 7 + [other])], published) == 0
     assert "differs      0.510 ± 0.010, published 0.810 ± 0.010" in capsys.readouterr().out
     assert check([sweep("ball", [same] * 5 + [other] * 3)], published) == 1

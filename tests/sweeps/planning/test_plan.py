@@ -1,6 +1,7 @@
 """From sweep files to runs and their signatures, without Ray."""
 
 import math
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from helpers import small_config, write_sweep
 import xfads
 from sweeps.planning import signature
 from sweeps.planning.plan import Planner
-from sweeps.planning.sweep_file import load_sweep, load_sweeps
+from sweeps.planning.sweep_file import load_sweep, load_sweeps, searched_keys
 from xfads.config import flatten
 from xfads.methods.resolve import resolve_without_data
 from xfads.methods.source import meaning
@@ -166,6 +167,32 @@ def test_the_paper_profile_has_the_appendixs_settings(name, latents, ranks, epoc
         assert (train.epochs, train.batch_size, train.weight_decay) == (epochs, 128, 0)
         assert (train.lr, train.schedule, train.lr_decay) == (0.001, "exponential", 1)
         assert (model.objective, model.mask_bins, model.mask_stretch) == ("elbo", 0, 0)
+
+
+def test_two_cores_run_the_papers_pendulum_with_fewer_epochs_and_nothing_else_changed(tmp_path):
+    planner = Planner(tmp_path, build=False)
+    full, shorter = (
+        [flatten(run.config) for run in planner.runs(load_sweep("pendulum", profile))]
+        for profile in ("paper", "paper_cpu")
+    )
+    assert len(shorter) == 6 and {config["train.epochs"] for config in shorter} == {1500}
+    assert all(config | {"train.epochs": 5000} in full for config in shorter)
+
+
+@pytest.mark.parametrize("name", ["pendulum", "ball", "reaching", "timing", "m1", "recordings"])
+def test_every_method_tries_the_same_settings_and_long_uses_one_of_them(name, tmp_path):
+    def settings(profile):
+        found, keys = defaultdict(set), searched_keys(name)
+        for run in Planner(tmp_path, build=False).runs(load_sweep(name, profile)):
+            model, flat = run.config.model, flatten(run.config)
+            kind = run.dataset.name, model.method, model.encoder, model.dynamics
+            found[kind].add(tuple(flat[key] for key in keys))
+        return found
+
+    tried, used = settings("tune"), settings("long")
+    (common,) = set(map(frozenset, tried.values()))
+    assert len(common) == 4 and tried.keys() == used.keys()
+    assert all(len(found) == 1 and found <= common for found in used.values())
 
 
 def planned(folder, trials, **sections):

@@ -1,0 +1,77 @@
+"""The published runs on real recordings, as Markdown with a column a recording."""
+
+from collections import defaultdict
+from statistics import fmean
+
+from reproduce.published.records import TEST, Record, by_cell, scores_of, values_in
+from reproduce.published.tables import run_at
+from reproduce.references import REFERENCES, REGRESSION
+from reproduce.tables.formats import Bold, markdown, plus_minus
+from reproduce.tables.recordings import LINEAR, OURS, SWEEP, variant
+from sweeps.planning.datasets import BUILT_IN
+from xfads.methods import METHODS
+
+HELD_OUT = ("co_bps", "co_explained")
+PARTS = {
+    "Held-out channels": HELD_OUT,
+    "Forecast": ("forecast_bps", "forecast_explained"),
+    "Behaviour R²": ("context_r2",),
+}
+
+Grid = dict[str, dict[str, list[float]]]  # each seed's score, by recording and then by method
+
+
+def comparison(records: list[Record]) -> str:
+    if not (own := _own(records)):
+        return ""
+    parts = (_table(title, _grid(own, metrics)) for title, metrics in PARTS.items())
+    return "\n".join([*parts, run_at(own)])
+
+
+def headline(records: list[Record]) -> str:
+    """Means on the held-out channels, for XFADS and the strongest that it is up against."""
+    papers = variant(METHODS["xfads"].label, {"model.encoder": "network"})
+    baselines = [m.label for name, m in METHODS.items() if not name.startswith("xfads")]
+    rows = {
+        "XFADS, our encoder": [OURS],
+        "XFADS, the paper's encoder": [papers],
+        "The best of five baselines": baselines,
+        "A linear system": [LINEAR],
+        "Smoothing and a regression": [REFERENCES[REGRESSION]],
+    }
+    grid = {
+        data: {
+            title: [max(fmean(found[name]) for name in names if name in found)]
+            for title, names in rows.items()
+            if found.keys() & names
+        }
+        for data, found in _grid(_own(records), HELD_OUT).items()
+    }
+    return _table("", grid)
+
+
+def _own(records: list[Record]) -> list[Record]:
+    return [one for one in records if one.cell[:2] == ("long", SWEEP)]
+
+
+def _grid(records: list[Record], metrics: tuple[str, ...]) -> Grid:
+    """A method with a seed that diverged is left blank: its mean would be of the survivors."""
+    grid: Grid = defaultdict(dict)
+    for cell, runs in by_cell(records).items():
+        name = REFERENCES.get(cell.method) or variant(
+            METHODS[cell.method].label, values_in(cell.settings)
+        )
+        seeds = [score for metric in metrics for score in scores_of(runs, TEST + metric)]
+        if len(seeds) == len(runs):
+            grid[BUILT_IN[cell.dataset].label.removesuffix(" (real)")][name] = seeds
+    return grid
+
+
+def _table(title: str, grid: Grid) -> str:
+    def cell(found: dict[str, list[float]], method: str) -> str:
+        text, best = plus_minus(found.get(method, [])), max(map(fmean, found.values()))
+        return Bold(text) if text.startswith(f"{best:.3f}") else text
+
+    methods = dict.fromkeys(method for found in grid.values() for method in found)
+    rows = [[method, *(cell(found, method) for found in grid.values())] for method in methods]
+    return markdown([title, *grid], rows) if rows else ""

@@ -1,0 +1,1 @@
+# What the `tune` profile found. `python -m reproduce --publish` writes this file.
