@@ -31,6 +31,13 @@ def parser(description: str | None) -> argparse.ArgumentParser:
         metavar="SHARE",
         help="each run's share of a GPU (default: by its estimated memory, where there are GPUs)",
     )
+    add(
+        "--only",
+        action="append",
+        default=[],
+        metavar="DATASET",
+        help="train the runs on this dataset, and leave the others for later; may be repeated",
+    )
     add("--autoscaling", action="store_true", help="wait for nodes that do not exist yet")
     add("--accept-older-source", action="store_true", help="reuse runs made by older code")
     add("--retry-diverged", action="store_true", help="train diverged runs again")
@@ -70,6 +77,8 @@ def check(args: argparse.Namespace) -> None:
         )
     if args.cpus is not None and (args.cpus < 1 or args.cluster):
         raise InputError("--cpus must be at least 1, and cannot limit a cluster.")
+    if args.only and (args.dry_run or args.status or args.export or args.verify):
+        raise InputError("--only limits what a launch trains. Use it without other actions.")
     if args.ensemble and not args.export:
         raise InputError("--ensemble needs --export DIR.")
     if args.auto:

@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
 
         preview(sweeps, planner, reuse)
         return 0
-    failed = _launch(Driver(sweeps, planner, resources, reuse), args.archive)
+    failed = _launch(Driver(sweeps, planner, resources, reuse, args.only), args.archive)
     if args.auto:  # a candidate that fails is no failure of the search
         args.ensemble = args.trust_code = True
         return _export(sweeps[0].name, args)

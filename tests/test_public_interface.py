@@ -51,7 +51,7 @@ COMMANDS = {
     "xfads.benchmark": "stream steps latents length dense trials routes threads",
     "sweeps.launch": "--profile --cluster --cpus --gpus --autoscaling --accept-older-source "
     "--retry-diverged --allow-failures --dry-run --export --verify --overwrite --trust-code "
-    f"--archive --auto --budget --status --ensemble {READING}",
+    f"--archive --auto --budget --status --ensemble --only {READING}",
     "sweeps.datasets": "--profile --stage",
     "sweeps.ui": "--port",
     "sweeps.benchmark": "overhead cores store",

@@ -4,7 +4,7 @@ import contextlib
 import random
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from sweeps.planning.sweep_file import Settings, Sweep
 from sweeps.store.ledger import Ledger, Reuse
 from sweeps.store.recorder import Recorder
 from sweeps.store.runs import Store
+from xfads.support.errors import InputError, listing
 
 if TYPE_CHECKING:
     from sweeps.execution.dispatch import Dispatcher
@@ -40,11 +41,19 @@ class Driver:
     mailbox: Any
 
     def __init__(
-        self, sweeps: list[Sweep], planner: Planner, resources: Resources, reuse: Reuse
+        self,
+        sweeps: list[Sweep],
+        planner: Planner,
+        resources: Resources,
+        reuse: Reuse,
+        only: Sequence[str] = (),
     ) -> None:
+        """With `only`, the runs on other datasets stay in the plan, and are not trained."""
         self.sweeps, self.planner, self.resources = sweeps, planner, resources
         # All of the planning comes first, so that bad input is refused before anything is made.
-        self.plan = self._plan()
+        self.plan, self.only = self._plan(), only
+        if only:
+            self._check_only()
         for run in (run for runs in self.plan for run in runs):
             shipping.pack(run.source)  # now, so that a later edit changes none of the runs
         pairs = zip(sweeps, self.plan, strict=True)
@@ -55,8 +64,23 @@ class Driver:
     def _plan(self) -> list[list[PlannedRun]]:
         return [self.planner.runs(sweep) for sweep in self.sweeps]
 
+    def _check_only(self) -> None:
+        runs = [run for runs in self.plan for run in runs]
+        runs += [
+            self.planner.run(s, c) for s in self.sweeps for c in self.planner.adaptive_cells(s)
+        ]
+        names = sorted({run.dataset.name for run in runs})
+        if unknown := [name for name in self.only if name not in names]:
+            raise InputError(f"--only: no run is on '{unknown[0]}'. There are {listing(names)}.")
+
+    def _is_wanted(self, run: PlannedRun) -> bool:
+        return not self.only or run.dataset.name in self.only
+
+    def _wanted(self) -> list[PlannedRun]:
+        return [run for runs in self.plan for run in runs if self._is_wanted(run)]
+
     def _missing(self) -> list[PlannedRun]:
-        return self.ledger.missing([run for runs in self.plan for run in runs])
+        return self.ledger.missing(self._wanted())
 
     def look_again(self) -> None:
         if any(sweep.space for sweep in self.sweeps):
@@ -69,8 +93,9 @@ class Driver:
         for line in dict.fromkeys(x for s in self.sweeps for x in self.planner.shortfalls(s)):
             print(line)
         cells, missing = self.planner.open_cells(self.sweeps), len(self._missing())
+        cells = [cell for cell in cells if self._is_wanted(self.planner.run(*cell[:2]))]
         todo = missing + sum(lacking for *_, lacking in cells)
-        done = len({run.signature for runs in self.plan for run in runs}) - missing
+        done = len({run.signature for run in self._wanted()}) - missing
         left = "as many as the budget allows" if self.resources.deadline else todo
         print(f"{done} runs are done already; {left} to train.", flush=True)
 

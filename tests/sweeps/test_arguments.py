@@ -13,6 +13,7 @@ from xfads.support.errors import InputError
         ("ball pendulum --export best", "exactly one sweep"),
         ("ball model.latents=4 --export best", "without 'model.latents=4'"),
         ("ball --ensemble", "needs --export"),
+        ("ball --only ball --export best", "without other actions"),
     ],
 )
 def test_a_refused_export_names_the_cause(line, cause):
