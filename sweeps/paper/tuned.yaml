@@ -1,1 +1,32 @@
 # What the `tune` profile found. `python -m reproduce --publish` writes this file.
+recordings:
+  - {when: {dataset: m1, model.method: xfads, model.dynamics: semilinear, model.encoder: likelihood}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
+  - {when: {dataset: m1, model.method: xfads, model.dynamics: linear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.025}}
+  - {when: {dataset: m1, model.method: xfads, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: m1, model.method: xfads_causal, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: m1, model.method: xfads_diagonal}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: m1, model.method: dkf}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: m1, model.method: dvbf}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
+  - {when: {dataset: m1, model.method: svae}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
+  - {when: {dataset: m1, model.method: lfads}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
+  - {when: {dataset: m1, model.method: latent_sde}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_ca1, model.method: xfads, model.dynamics: semilinear, model.encoder: likelihood}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
+  - {when: {dataset: rat_ca1, model.method: xfads, model.dynamics: linear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.025}}
+  - {when: {dataset: rat_ca1, model.method: xfads, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_ca1, model.method: xfads_causal, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: rat_ca1, model.method: xfads_diagonal}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: rat_ca1, model.method: dkf}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_ca1, model.method: dvbf}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_ca1, model.method: svae}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_ca1, model.method: lfads}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
+  - {when: {dataset: rat_ca1, model.method: latent_sde}, set: {model.mask_channels: 0.1, train.lr: 0.025}}
+  - {when: {dataset: zebrafish_calcium, model.method: xfads, model.dynamics: semilinear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: zebrafish_calcium, model.method: xfads, model.dynamics: linear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.025}}
+  - {when: {dataset: zebrafish_calcium, model.method: xfads, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: zebrafish_calcium, model.method: xfads_causal, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: zebrafish_calcium, model.method: xfads_diagonal}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: zebrafish_calcium, model.method: dkf}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: zebrafish_calcium, model.method: dvbf}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: zebrafish_calcium, model.method: svae}, set: {model.mask_channels: 0.1, train.lr: 0.025}}
+  - {when: {dataset: zebrafish_calcium, model.method: lfads}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: zebrafish_calcium, model.method: latent_sde}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
