@@ -36,7 +36,8 @@ def recordings(sources: Sources) -> Table:
     return Table(
         "Real recordings (not in the paper)",
         "Test scores, as the mean ± standard deviation over seeds. Every method has the predictive "
-        "objective, and the best on validation of the same four settings.",
+        "objective. On a recording whose search is published, each has the best on validation of "
+        "the same four settings, and on any other its defaults.",
         ["data", "unit", "method", "seeds", "score", "held-out channels", "forecast", "context R²"],
         rows,
     )
