@@ -1,4 +1,6 @@
 import socket
+from contextlib import closing, suppress
+from http.client import HTTPConnection, HTTPException
 
 import psutil
 import pytest
@@ -22,13 +24,20 @@ class Server:
         wait_for(self.answers, self.process)
 
     def answers(self):
-        with socket.socket() as probe:
-            return probe.connect_ex(self.address) == 0
+        """Asks for a page, since a killed server takes connections until its process is gone."""
+        try:
+            with closing(HTTPConnection(*self.address, timeout=30)) as probe:
+                probe.request("GET", "/health")
+                return probe.getresponse().status == 200
+        except (OSError, HTTPException):
+            return False
 
     def kill(self):
-        for child in psutil.Process(self.process.pid).children(recursive=True):
-            child.kill()
+        children = psutil.Process(self.process.pid).children(recursive=True)
         self.process.kill()
+        for child in children:
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
         self.process.wait()
 
 
