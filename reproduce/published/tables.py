@@ -12,6 +12,7 @@ from reproduce.tables.recordings import SWEEP, variant
 from reproduce.trial_scores import EXACT
 from sweeps.planning.datasets import BUILT_IN
 from xfads.methods import METHODS
+from xfads.support.errors import listing
 
 SHOWN = ("context_r2", "filter_r2", "forecast_r2", "co_bps", "forecast_bps", "score", EXACT)
 NAMES = METRIC_NAMES | {EXACT: "exact log-likelihood (nats a channel and bin)"}
@@ -31,7 +32,7 @@ def scores(profile: str, records: list[Record]) -> str:
 
 
 def run_at(records: list[Record]) -> str:
-    return f"Run at {' and '.join(sorted({one.commit for one in records}))}."
+    return f"Run at {listing(sorted({one.commit for one in records}))}."
 
 
 def _scores(records: list[Record]) -> str:
