@@ -33,14 +33,14 @@ profiles:
   smoke:
     base: {data: {context: 10}, model: {hidden: 16, dynamics_hidden: 16}, train: {epochs: 2}}
   quick:
-    base: {train: {epochs: 40}}
+    base: {train: {epochs: 40, validate_every: 10}}
   tune:
-    base: {train: {epochs: 40}}
+    base: {train: {epochs: 40, validate_every: 10}}
     grid:
       model.method: *methods
       train.lr, model.mask_stretch: [[0.01, 0.5], [0.004, 0.5], [0.025, 0.5], [0.01, 1]]
   long:
-    base: {train: {epochs: 100}}
+    base: {train: {epochs: 100, validate_every: 10}}
     grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
   paper:
     grid: *three_seeds

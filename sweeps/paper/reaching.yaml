@@ -17,7 +17,8 @@ profiles:
   smoke:
     base: {model: {latents: 4, hidden: 16}, train: {epochs: 2}}
   quick: &minutes
-    base: {train: {epochs: 25}}
+    # A validation takes longer than an epoch, and so short a run is at its best near the end.
+    base: {train: {epochs: 25, validate_every: 5}}
   tune:
     <<: *minutes
     grid:

@@ -18,7 +18,7 @@ profiles:
   smoke:
     base: {model: {hidden: 16}, train: {epochs: 2}}
   quick: &minutes
-    base: {train: {epochs: 25}}
+    base: {train: {epochs: 25, validate_every: 5}}
   long:
     <<: *minutes
     grid:

@@ -20,7 +20,7 @@ profiles:
   smoke:
     base: {data: {forecast_from: 13}, model: {latents: 4, hidden: 16}, train: {epochs: 2}}
   quick: &minutes
-    base: {train: {epochs: 15}}
+    base: {train: {epochs: 15, validate_every: 5}}
   tune:
     <<: *minutes
     grid:
