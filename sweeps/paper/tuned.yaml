@@ -1,4 +1,13 @@
 # What the `tune` profile found. `python -m reproduce --publish` writes this file.
+reaching:
+  - {when: {dataset: simulated_reaching, model.method: xfads}, set: {train.lr: 0.01, train.weight_decay: 0.5}}
+  - {when: {dataset: simulated_reaching, model.method: xfads_causal}, set: {train.lr: 0.004, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_reaching, model.method: xfads_diagonal}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_reaching, model.method: dkf}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_reaching, model.method: dvbf}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_reaching, model.method: svae}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_reaching, model.method: lfads}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_reaching, model.method: latent_sde}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
 recordings:
   - {when: {dataset: m1, model.method: xfads, model.dynamics: semilinear, model.encoder: likelihood}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
   - {when: {dataset: m1, model.method: xfads, model.dynamics: linear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.025}}
