@@ -23,8 +23,9 @@ base:
 rules:
   # LFADS keeps its state in the generator, and the factors that are read out need not show the
   # velocity. So it has more factors for the decoder, of which the readout sees the usual number.
+  # No other method has dropout on the videos.
   - when: {model.method: lfads}
-    set: {model: {latents: 32, hidden: 64}}
+    set: {model: {latents: 32, hidden: 64, feedforward_dropout: 0}}
   - {when: {model.method: svae}, set: {model.rank_local: 8}}
 grid:
   model.method: &methods [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
@@ -72,4 +73,6 @@ profiles:
       # The paper has no LFADS on the videos. These are its settings for the recordings.
       - when: {model.method: lfads}
         set:
-          model: {hidden_dropout: 0, controller_hidden: 64, generator_hidden: 200, samples: 1, kl_ramp: 0.016}
+          model:
+            {hidden_dropout: 0, feedforward_dropout: 0.05, controller_hidden: 64,
+             generator_hidden: 200, samples: 1, kl_ramp: 0.016}

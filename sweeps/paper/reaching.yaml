@@ -10,6 +10,10 @@ base:
   train: {batch_size: 16, lr: 0.01, weight_decay: 0.1}
 rules:
   - {when: {dataset: m1}, set: {data.forecast_from: 8}}
+  # Its dropout keeps LFADS from learning in so few epochs: on `valid` it forecasts at an R² of
+  # 0.71 with it, and 0.86 without.
+  - when: {dataset: simulated_reaching, model.method: lfads}
+    set: {model: {feedforward_dropout: 0, coordinated_dropout: 0}}
 grid:
   model.method: &methods [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
   train.seed: [0]

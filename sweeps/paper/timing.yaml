@@ -13,6 +13,9 @@ base:
   train: {batch_size: 16, lr: 0.01, weight_decay: 0.1}
 rules:
   - {when: {dataset: [dmfc_rsg, dmfc_rsg_all]}, set: {data: {context: 130, forecast_from: 130}}}
+  # Its dropout slows LFADS here, as on simulated reaching.
+  - when: {dataset: simulated_timing, model.method: lfads}
+    set: {model: {feedforward_dropout: 0, coordinated_dropout: 0}}
 grid:
   model.method: &methods [xfads, xfads_causal, xfads_diagonal, dkf, dvbf, svae, lfads, latent_sde]
   train.seed: [0]
