@@ -1,4 +1,22 @@
 # What the `tune` profile found. `python -m reproduce --publish` writes this file.
+ball:
+  - {when: {dataset: ball, model.method: xfads}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+  - {when: {dataset: ball, model.method: xfads_causal}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+  - {when: {dataset: ball, model.method: xfads_diagonal}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+  - {when: {dataset: ball, model.method: dkf}, set: {model.mask_stretch: 0.5, train.lr: 0.01}}
+  - {when: {dataset: ball, model.method: dvbf}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+  - {when: {dataset: ball, model.method: svae}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+  - {when: {dataset: ball, model.method: lfads}, set: {model.mask_stretch: 0.5, train.lr: 0.01}}
+  - {when: {dataset: ball, model.method: latent_sde}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+pendulum:
+  - {when: {dataset: pendulum, model.method: xfads}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: pendulum, model.method: xfads_causal}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: pendulum, model.method: xfads_diagonal}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: pendulum, model.method: dkf}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: pendulum, model.method: dvbf}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: pendulum, model.method: svae}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: pendulum, model.method: lfads}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: pendulum, model.method: latent_sde}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
 reaching:
   - {when: {dataset: simulated_reaching, model.method: xfads}, set: {train.lr: 0.01, train.weight_decay: 0.5}}
   - {when: {dataset: simulated_reaching, model.method: xfads_causal}, set: {train.lr: 0.004, train.weight_decay: 0.1}}
@@ -59,3 +77,12 @@ recordings:
   - {when: {dataset: human_walking, model.method: svae}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
   - {when: {dataset: human_walking, model.method: lfads}, set: {model.mask_channels: 0.1, train.lr: 0.025}}
   - {when: {dataset: human_walking, model.method: latent_sde}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
+timing:
+  - {when: {dataset: simulated_timing, model.method: xfads}, set: {train.lr: 0.004, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_timing, model.method: xfads_causal}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_timing, model.method: xfads_diagonal}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_timing, model.method: dkf}, set: {train.lr: 0.025, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_timing, model.method: dvbf}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_timing, model.method: svae}, set: {train.lr: 0.01, train.weight_decay: 0.5}}
+  - {when: {dataset: simulated_timing, model.method: lfads}, set: {train.lr: 0.025, train.weight_decay: 0.1}}
+  - {when: {dataset: simulated_timing, model.method: latent_sde}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
