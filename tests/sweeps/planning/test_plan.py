@@ -21,6 +21,12 @@ from xfads.training.steps import make_optimiser, take_step
 CHANNELS = {"pendulum": 256, "ball": 256, "mc_maze_all": 182, "dmfc_rsg_all": 54}
 
 
+@pytest.fixture(autouse=True)
+def empty_project(tmp_path, monkeypatch):
+    """The planner reads data/ and params.yaml, which `make repro` changes in a checkout."""
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture
 def plan(tmp_path, circling):
     def runs(trials=circling, **sections):
