@@ -9,9 +9,12 @@ RUN := $(VENV)/bin/python -m
 
 install: $(VENV)/installed
 
+# pip would compile on one core, and the packages' own tests too. Some files are written for a later
+# Python, so compileall always reports a failure.
 $(VENV)/installed: requirements.txt pyproject.toml
 	test -x $(VENV)/bin/python || $(PYTHON) -m venv $(VENV)
-	$(RUN) pip install --quiet --requirement requirements.txt
+	$(RUN) pip install --quiet --no-compile --requirement requirements.txt
+	$(RUN) compileall -qq -j 0 -x '/site-packages/.*/tests/' $(VENV)/lib || true
 	$(RUN) pip install --quiet --no-deps --editable .
 	touch $@
 

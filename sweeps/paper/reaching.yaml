@@ -20,16 +20,18 @@ grid:
 profiles:
   smoke:
     base: {model: {latents: 4, hidden: 16}, train: {epochs: 2}}
-  quick: &minutes
+  quick:
     # A validation takes longer than an epoch, and so short a run is at its best near the end.
-    base: {train: {epochs: 25, validate_every: 5}}
+    base:
+      model.inference_samples: 32
+      train: &minutes {epochs: 25, validate_every: 5}
   tune:
-    <<: *minutes
+    base: {train: *minutes}
     grid:
       model.method: *methods
       train.lr, train.weight_decay: [[0.01, 0.1], [0.004, 0.1], [0.025, 0.1], [0.01, 0.5]]
   long:
-    <<: *minutes
+    base: {train: *minutes}
     grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
   paper:
     grid: *three_seeds

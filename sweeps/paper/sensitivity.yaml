@@ -17,10 +17,12 @@ grid:
 profiles:
   smoke:
     base: {model: {hidden: 16}, train: {epochs: 2}}
-  quick: &minutes
-    base: {train: {epochs: 25, validate_every: 5}}
+  quick:
+    base:
+      model.inference_samples: 32
+      train: &minutes {epochs: 25, validate_every: 5}
   long:
-    <<: *minutes
+    base: {train: *minutes}
     grid:
       - {model.latents: [4, 8, 16], train.seed: &seeds [0, 1, 2]}
       - {model.samples: [2, 8], train.seed: *seeds}

@@ -22,15 +22,17 @@ grid:
 profiles:
   smoke:
     base: {data: {forecast_from: 13}, model: {latents: 4, hidden: 16}, train: {epochs: 2}}
-  quick: &minutes
-    base: {train: {epochs: 15, validate_every: 5}}
+  quick:
+    base:
+      model.inference_samples: 32
+      train: &minutes {epochs: 15, validate_every: 5}
   tune:
-    <<: *minutes
+    base: {train: *minutes}
     grid:
       model.method: *methods
       train.lr, train.weight_decay: [[0.01, 0.1], [0.004, 0.1], [0.025, 0.1], [0.01, 0.5]]
   long:
-    <<: *minutes
+    base: {train: *minutes}
     grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
   paper:
     metric: valid/score  # no unit is held out
