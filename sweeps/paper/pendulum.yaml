@@ -35,7 +35,7 @@ profiles:
   smoke:
     base: {data: {context: 10}, model: {hidden: 16, dynamics_hidden: 16}, train: {epochs: 2}}
   quick:
-    base: {train: {epochs: 40, validate_every: 10}}
+    base: {train: {epochs: 30, validate_every: 10}}
   tune:
     base: {train: {epochs: 40, validate_every: 10}}
     grid:

@@ -20,9 +20,9 @@ profiles:
   quick:
     base:
       model.inference_samples: 32
-      train: &minutes {epochs: 25, validate_every: 5}
+      train: {epochs: 20, validate_every: 5}
   long:
-    base: {train: *minutes}
+    base: {train: {epochs: 25, validate_every: 5}}
     grid:
       - {model.latents: [4, 8, 16], train.seed: &seeds [0, 1, 2]}
       - {model.samples: [2, 8], train.seed: *seeds}
