@@ -1,6 +1,7 @@
 """For any sweep: its metric against each key that it sweeps."""
 
 import math
+import textwrap
 from collections import defaultdict
 from typing import Any
 
@@ -23,13 +24,14 @@ CAPTION = (
     "The sweep's metric against each swept key. Dots are finished runs, and lines their means."
 )
 COLUMNS, MOST_TICKS = 4, 10
+LABEL_WIDTH = 24  # the characters that fit along a panel's side
 
 
 def draw(sweep: SweepResults) -> Figure:
     runs = [run for run in sweep.finished if sweep.metric in run.metrics]
     if not runs:
         raise UnavailableError(f"No run of '{sweep.name}' has finished with a {sweep.metric}.")
-    keys = [key for key in sweep.keys if len({run.value(key) for run in runs} - {None}) > 1]
+    keys = [k for k in sweep.keys if len({run.value(k) for run in _along(sweep, runs, k)}) > 1]
     keys = [key for key in keys if key != SEED] or keys or ["model.method"]
     columns = min(COLUMNS, len(keys))
     rows = math.ceil(len(keys) / columns)
@@ -37,12 +39,13 @@ def draw(sweep: SweepResults) -> Figure:
     heading(figure, "", f"{sweep.name}: {data_label(sweep)}"[: 30 + 22 * columns])
     grid = figure.subplots(rows, columns, sharey=True, squeeze=False)
     for axes, key in zip(grid.ravel(), keys, strict=False):
-        _against(axes, sweep, runs, key)
+        _against(axes, sweep, _along(sweep, runs, key), key)
     for axes in grid.ravel()[len(keys) :]:
         axes.set_axis_off()
     split, _, name = sweep.metric.rpartition("/")
     for axes in grid[:, 0]:
-        axes.set_ylabel(f"{split} {METRIC_NAMES.get(name, name)}".strip())
+        label = f"{split} {METRIC_NAMES.get(name, name)}".strip()
+        axes.set_ylabel(textwrap.fill(label, LABEL_WIDTH))
     legend = {
         text: line
         for axes in grid.ravel()
@@ -55,13 +58,17 @@ def draw(sweep: SweepResults) -> Figure:
     return figure
 
 
-def _against(axes: Axes, sweep: SweepResults, runs: list[RunResult], key: str) -> None:
+def _along(sweep: SweepResults, runs: list[RunResult], key: str) -> list[RunResult]:
+    """The runs of a key's panel. A run of another grid belongs there if only this key differs."""
+
     def rest(run: RunResult) -> tuple[Any, ...]:
         return tuple(run.value(other) for other in sweep.keys if other not in (key, SEED))
 
-    # In a sweep of several grids, a run of another grid belongs here if only this key differs.
     backgrounds = {rest(run) for run in runs if key in run.values} or set(map(rest, runs))
-    runs = [run for run in runs if run.value(key) is not None and rest(run) in backgrounds]
+    return [run for run in runs if run.value(key) is not None and rest(run) in backgrounds]
+
+
+def _against(axes: Axes, sweep: SweepResults, runs: list[RunResult], key: str) -> None:
     values = list(dict.fromkeys(run.value(key) for run in runs))
     numeric = all(isinstance(value, int | float) for value in values)
     place = {value: value if numeric else index for index, value in enumerate(values)}
@@ -100,4 +107,6 @@ def _against(axes: Axes, sweep: SweepResults, runs: list[RunResult], key: str) -
         )
     elif ticks and all(value == int(value) for value in values):
         axes.set_xticks(ticks)
+    if numeric and ticks and len(ticks) * max(len(f"{tick:g}") for tick in ticks) > LABEL_WIDTH:
+        axes.tick_params("x", rotation=45)
     axes.set_xlabel(key)
