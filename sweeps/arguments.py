@@ -35,8 +35,8 @@ def parser(description: str | None) -> argparse.ArgumentParser:
         "--only",
         action="append",
         default=[],
-        metavar="DATASET",
-        help="train the runs on this dataset, and leave the others for later; may be repeated",
+        metavar="NAME",
+        help="train the runs of this dataset or method, and leave the rest; may be repeated",
     )
     add("--autoscaling", action="store_true", help="wait for nodes that do not exist yet")
     add("--accept-older-source", action="store_true", help="reuse runs made by older code")

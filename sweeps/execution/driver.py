@@ -48,7 +48,7 @@ class Driver:
         reuse: Reuse,
         only: Sequence[str] = (),
     ) -> None:
-        """With `only`, the runs on other datasets stay in the plan, and are not trained."""
+        """`only` names datasets or methods. Other runs stay in the plan, and are not trained."""
         self.sweeps, self.planner, self.resources = sweeps, planner, resources
         # All of the planning comes first, so that bad input is refused before anything is made.
         self.plan, self.only = self._plan(), only
@@ -69,12 +69,15 @@ class Driver:
         runs += [
             self.planner.run(s, c) for s in self.sweeps for c in self.planner.adaptive_cells(s)
         ]
-        names = sorted({run.dataset.name for run in runs})
+        names = sorted({name for run in runs for name in _names(run)})
         if unknown := [name for name in self.only if name not in names]:
-            raise InputError(f"--only: no run is on '{unknown[0]}'. There are {listing(names)}.")
+            raise InputError(
+                f"--only: no run has the dataset or method '{unknown[0]}'. "
+                f"There are {listing(names)}."
+            )
 
     def _is_wanted(self, run: PlannedRun) -> bool:
-        return not self.only or run.dataset.name in self.only
+        return not self.only or any(name in self.only for name in _names(run))
 
     def _wanted(self) -> list[PlannedRun]:
         return [run for runs in self.plan for run in runs if self._is_wanted(run)]
@@ -199,3 +202,7 @@ class Driver:
                 self.dispatcher.display.say(f"Waiting for {len(runs)} runs of another launcher.")
             said = True
             time.sleep(WAIT_SECONDS * (0.5 + random.SystemRandom().random()))
+
+
+def _names(run: PlannedRun) -> tuple[str, str]:
+    return run.dataset.name, run.config.model.method

@@ -77,14 +77,16 @@ def test_finished_runs_are_reused_by_another_sweep_without_ray(project, circling
     assert read_csv(project / "results/other/runs.csv")[0]["run_id"] == rows[4]["run_id"]
 
 
-def test_only_trains_one_dataset_and_keeps_the_others_listed(tmp_path, circling, launch_here):
+def test_only_trains_what_it_names_and_keeps_the_others_listed(tmp_path, circling, launch_here):
     write_sweep(tmp_path, xfads.make_trials(circling.observations + 1))
     (tmp_path / "data.npz").rename(tmp_path / "later.npz")
-    sweep = write_sweep(tmp_path, circling, grid={"dataset": ["later.npz", "data.npz"]})
+    grid = [{"dataset": ["later.npz", "data.npz"]}]
+    grid += [{"dataset": ["later.npz"], "model.method": ["dkf"]}]
+    sweep = write_sweep(tmp_path, circling, grid=grid)
     assert "later.npz" in launch_here(tmp_path, sweep, "--only", "later", status=2)
-    assert "1 to train" in launch(tmp_path, sweep, "--only", "data.npz", "--cpus", 1)
+    assert "2 to train" in launch(tmp_path, sweep, "--only=data.npz", "--only=dkf", "--cpus", 1)
     found = [(row["status"], row["reason"]) for row in read_csv(tmp_path / "results/mine/runs.csv")]
-    assert found == [("stopped", "not started"), ("finished", "")]
+    assert found == [("stopped", "not started"), ("finished", ""), ("finished", "")]
 
 
 def test_a_dry_run_shows_what_a_wider_grid_lacks_and_an_estimate(project):
