@@ -1,7 +1,7 @@
 """`--publish`: putting this folder's sweeps into the tables, and rewriting what follows them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from pathlib import Path
 
 from reproduce.claims import NOT_TESTED, judge_claims
@@ -39,11 +39,18 @@ def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECK
     table, judged, found = (root / path.relative_to(CHECKOUT) for path in (TABLE, VERDICTS, FOUND))
     if not all((root / page).exists() for page in PAGES):
         raise InputError("--publish rewrites the manual, so it needs a checkout of the project.")
-    records, verdicts, whole, added = read_records(table), read_verdicts(judged), set(), set()
+    earlier, verdicts, whole, added = read_records(table), read_verdicts(judged), set(), set()
+    records = earlier
     for sweep in sweeps:
-        parts = _ready(sweep)
+        published = {r.signature: r for r in earlier if r.cell[:2] == (sweep.profile, sweep.name)}
+        parts = _ready(sweep, published)
         for dataset, runs in parts.items():
             records = [r for r in records if r.cell[:3] != (sweep.profile, sweep.name, dataset)]
+            records += [
+                published[run.signature]
+                for run in sweep.runs
+                if run.dataset.name == dataset and run.status not in ENDED
+            ]
             records += _records(sources, sweep, runs) if is_scored(sweep) else []
             print(f"{sweep.name} in {sweep.profile}: {len(runs)} runs on {dataset}.")
             added.add((sweep.profile, sweep.name))
@@ -51,7 +58,8 @@ def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECK
             whole.add(sweep.name)
     if not added:
         raise InputError("No sweep here can be published.")
-    verdicts = [one for one in verdicts if one[:2] not in added] + [
+    stale = {part for part in added if part[1] in whole or _changed(part, earlier, records)}
+    verdicts = [one for one in verdicts if one[:2] not in stale] + [
         Judged(sources.need(v.sweep).profile, v.sweep, v.claim.text, v.status, v.evidence)
         for v in judge_claims(sources, whole)
         if v.status != NOT_TESTED
@@ -73,14 +81,26 @@ def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECK
         write_file(path, text)
 
 
-def _ready(sweep: SweepResults) -> dict[str, list[RunResult]]:
-    """The runs of each dataset that others could repeat. It says why it leaves any out."""
+def _changed(part: tuple[str, str], earlier: list[Record], records: list[Record]) -> bool:
+    """Whether a method that a sweep already had now has other runs. A new method is no change."""
+    before, after = ([r for r in rows if r.cell[:2] == part] for rows in (earlier, records))
+    methods = {one.cell.method for one in before}
+    after = [one for one in after if one.cell.method in methods]
+    return len(before) != len(after) or any(one not in before for one in after)
+
+
+def _ready(sweep: SweepResults, published: Container[str]) -> dict[str, list[RunResult]]:
+    """The runs of each dataset that others could repeat. It says why it leaves any out.
+
+    A run whose signature is published already need not have ended here, and is not among them.
+    """
     if reason := unfit(sweep):
         print(f"{sweep.name} is left out: {reason}.")
         return {}
     parts = defaultdict(list)
     for run in sweep.runs:
-        parts[run.dataset.name].append(run)
+        if run.status != "stopped" or run.signature not in published:
+            parts[run.dataset.name].append(run)
     for dataset, runs in list(parts.items()):
         if reason := _unfinished(runs):
             print(f"{sweep.name} is left out for {dataset}: {reason}.")

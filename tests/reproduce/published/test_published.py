@@ -144,6 +144,20 @@ def test_a_dataset_whose_runs_have_ended_is_published_but_judges_nothing(checkou
     assert not read_verdicts(checkout.verdicts)
 
 
+@pytest.mark.parametrize(("method", "verdicts"), [("dvbf", 1), ("dkf", 0)])
+def test_a_published_run_need_not_be_trained_again(checkout, method, verdicts):
+    (first,) = checkout.publish(launched("ball", [run("ball", {}, 0.5)]))
+    elsewhere = run("ball", {}, 0.1, status="stopped")
+    new = dataclasses.replace(run("ball", {"train.seed": 1}, 0.7), method=method)
+    records = checkout.publish(both := launched("ball", [elsewhere, new]))
+    assert records == [first, record(both, new)]
+    assert len(read_verdicts(checkout.verdicts)) == verdicts
+
+    for change in ({"signature": "other"}, {"status": "failed"}):
+        with pytest.raises(InputError, match="can be published"):
+            checkout.publish(launched("ball", [dataclasses.replace(elsewhere, **change), new]))
+
+
 @pytest.mark.parametrize(
     "flaw",
     [
