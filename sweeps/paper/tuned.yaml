@@ -8,6 +8,15 @@ ball:
   - {when: {dataset: ball, model.method: svae}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
   - {when: {dataset: ball, model.method: lfads}, set: {model.mask_stretch: 0.5, train.lr: 0.01}}
   - {when: {dataset: ball, model.method: latent_sde}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+m1:
+  - {when: {dataset: m1, model.method: xfads}, set: {train.lr: 0.0125, train.weight_decay: 0.5}}
+  - {when: {dataset: m1, model.method: xfads_causal}, set: {train.lr: 0.005, train.weight_decay: 0.5}}
+  - {when: {dataset: m1, model.method: xfads_diagonal}, set: {train.lr: 0.005, train.weight_decay: 0.5}}
+  - {when: {dataset: m1, model.method: dkf}, set: {train.lr: 0.0125, train.weight_decay: 0.5}}
+  - {when: {dataset: m1, model.method: dvbf}, set: {train.lr: 0.002, train.weight_decay: 0.5}}
+  - {when: {dataset: m1, model.method: svae}, set: {train.lr: 0.0125, train.weight_decay: 0.5}}
+  - {when: {dataset: m1, model.method: lfads}, set: {train.lr: 0.005, train.weight_decay: 0.5}}
+  - {when: {dataset: m1, model.method: latent_sde}, set: {train.lr: 0.002, train.weight_decay: 0.5}}
 pendulum:
   - {when: {dataset: pendulum, model.method: xfads}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
   - {when: {dataset: pendulum, model.method: xfads_causal}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
