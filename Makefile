@@ -5,7 +5,7 @@ export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 export DVC_NO_ANALYTICS := 1
 RUN := $(VENV)/bin/python -m
 
-.PHONY: install repro test test-fast lint ui benchmark
+.PHONY: install repro test test-fast lint lock ui benchmark
 
 install: $(VENV)/installed
 
@@ -30,12 +30,18 @@ test: install
 	$(RUN) pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 test-fast: install
-	$(RUN) pytest --numprocesses 2 --dist worksteal -m "not ray"
+	$(RUN) pytest --numprocesses 2 --dist worksteal -m "not ray and not slow"
 
 lint: install
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+
+# After a change to the code that computes runs. The golden tests decide whether it may be locked.
+lock: install
+	$(RUN) pytest --quiet tests/xfads/scan
+	PYTHONPATH=tests $(RUN) golden.record
+	$(RUN) reproduce.published
 
 ui: install
 	$(RUN) sweeps.ui

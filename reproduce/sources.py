@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from sweeps.analysis.manifest import launched
 from sweeps.analysis.results import RunResult, SweepResults, read_results
 from sweeps.planning.metrics import higher_is_better
-from sweeps.planning.project import TUNE
+from sweeps.planning.project import HERE, TUNE, Project
 from sweeps.store.runs import MODEL, Store, store_exists
 from xfads.data.trials import Trials
+from xfads.storage.folder import model_from
 from xfads.support.errors import InputError
-from xfads.training.folder import model_from
 
 if TYPE_CHECKING:
     from xfads.evaluation.scores import Evaluator
@@ -22,14 +22,16 @@ class UnavailableError(Exception):
 
 
 class Sources:
-    def __init__(self, profile: str | None = None, trust_code: bool = False) -> None:
-        if not launched() or not store_exists():
+    def __init__(
+        self, profile: str | None = None, trust_code: bool = False, project: Project = HERE
+    ) -> None:
+        if not launched(project) or not store_exists(project):
             raise InputError(
                 "There are no runs to report on here. Run `dvc repro` or `python sweeps/launch.py`."
             )
-        self.store, self.trust_code = Store(), trust_code
+        self.project, self.store, self.trust_code = project, Store(project), trust_code
         index = self.store.index()
-        every = (read_results(name, index) for name in launched())
+        every = (read_results(name, index, project) for name in launched(project))
         self.sweeps = {s.name: s for s in every if not s.built_in or profile in (None, s.profile)}
         self._trials: dict[str, Trials] = {}
         self.model = functools.cache(self._model)

@@ -24,6 +24,9 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     )
     add("--profile", choices=PROFILES, help="default: that of params.yaml, or quick")
     add("--cluster", nargs="?", const="auto", metavar="ADDRESS", help="join a running Ray cluster")
+    add(
+        "--serial", action="store_true", help="train one run at a time in this process, without Ray"
+    )
     add("--cpus", type=int, metavar="N", help="without --cluster, the cores to use (default: all)")
     add(
         "--gpus",
@@ -77,6 +80,10 @@ def check(args: argparse.Namespace) -> None:
         )
     if args.cpus is not None and (args.cpus < 1 or args.cluster):
         raise InputError("--cpus must be at least 1, and cannot limit a cluster.")
+    if args.serial and (args.cluster or args.cpus or args.autoscaling):
+        raise InputError(
+            "--serial starts no Ray, so it takes no --cluster, --cpus or --autoscaling."
+        )
     if args.only and (args.dry_run or args.status or args.export or args.verify):
         raise InputError("--only limits what a launch trains. Use it without other actions.")
     if args.ensemble and not args.export:

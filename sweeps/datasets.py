@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from sweeps.planning.datasets import BUILT_IN, Dataset, stage_datasets
-from sweeps.planning.project import DATA, PROFILES, current_profile
+from sweeps.planning.project import HERE, PROFILES
 from xfads.support.errors import exit_status
 
 
@@ -15,9 +15,9 @@ def main() -> None:
     parser.add_argument("--profile", choices=PROFILES, help="default: that of params.yaml")
     parser.add_argument("--stage", action="store_true", help="only what the profile uses")
     args = parser.parse_args()
-    profile, names = args.profile or current_profile(), [args.name]
+    profile, names = args.profile or HERE.profile, [args.name]
     if args.name in stages and (args.stage or args.name not in BUILT_IN):
-        (DATA / args.name).mkdir(parents=True, exist_ok=True)
+        (HERE.data / args.name).mkdir(parents=True, exist_ok=True)
         names = stage_datasets(args.name, profile)
     for name in names:
         dataset = Dataset.named(name, profile)

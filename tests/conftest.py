@@ -44,14 +44,16 @@ def float64():
 
 @pytest.fixture
 def launch_here(monkeypatch, capsys):
-    """`helpers.launch` without a process of its own, for launches that train nothing."""
+    """`helpers.launch` without a process of its own, for launches that start no Ray."""
 
     def launch(folder, *arguments, status=0):
         monkeypatch.chdir(folder)
+        capsys.readouterr()
         monkeypatch.setattr(os, "environ", os.environ.copy())
-        monkeypatch.setattr(sys, "argv", ["launch.py", *arguments])
-        assert main() == status
-        return "".join(capsys.readouterr())
+        monkeypatch.setattr(sys, "argv", ["launch.py", *map(str, arguments)])
+        found, output = main(), "".join(capsys.readouterr())
+        assert found == status, output
+        return output
 
     return launch
 

@@ -5,6 +5,8 @@ import csv
 import os
 import re
 import secrets
+import shutil
+import sqlite3
 import subprocess
 import sys
 import time
@@ -17,7 +19,8 @@ from xfads.cli import main
 from xfads.data.save import save_trials
 
 ROOT = Path(__file__).resolve().parents[1]
-SMALL = ["model.latents=3", "model.hidden=16", "model.samples=4"]
+SMALL = ["model.latents=3", "model.hidden=16"]
+PAPER = ["model.recipe=paper", "model.samples=4"]
 TOKEN = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
 
 
@@ -92,11 +95,19 @@ def loopback_cluster(folder, *nodes):
 
 def write_sweep(folder, trials, name="mine", epochs=3, **sections):
     """A sweep of small models, and its data, in a folder."""
-    base = {"model": {"latents": 3, "hidden": 16, "samples": 4}, "train.epochs": epochs}
+    base = {"model": {"latents": 3, "hidden": 16}, "train.epochs": epochs}
     sweep = {"data": "data.npz", **sections, "base": base | sections.get("base", {})}
     save_trials(trials, folder / "data.npz")
     (folder / f"{name}.yaml").write_text(yaml.safe_dump(sweep, sort_keys=False))
     return f"{name}.yaml"
+
+
+def stored_sample(version, folder):
+    """A copy of a project that an earlier release left, with its store."""
+    project = shutil.copytree(ROOT / "tests/formats" / version, folder / "project")
+    with contextlib.closing(sqlite3.connect(project / "mlflow.db")) as database:
+        database.executescript((project / "mlflow.sql").read_text())
+    return project
 
 
 def stored_runs(uri):

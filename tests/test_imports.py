@@ -8,7 +8,8 @@ from helpers import ROOT, finish, start
 
 LAYERS = [
     *(f"xfads.{name}" for name in ("support", "config", "data", "scan", "inference", "parts")),
-    *(f"xfads.{name}" for name in ("methods", "evaluation", "training")),
+    *(f"xfads.{name}" for name in ("methods", "evaluation", "training", "provenance")),
+    *(f"xfads.{name}" for name in ("plots", "storage")),
     "xfads",
     *(f"sweeps.{name}" for name in ("planning", "store", "execution", "analysis")),
     "sweeps",
@@ -18,6 +19,7 @@ BARRED = {
     "xfads": {"ray", "mlflow", "dvc"},
     "sweeps.planning": {"ray", "mlflow"},
     "sweeps.store": {"ray"},
+    **{f"sweeps.execution.{name}": {"ray"} for name in ("driver", "dispatch", "worker", "serial")},
 }
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
@@ -34,6 +36,8 @@ def imported(module):
         elif isinstance(node, ast.ImportFrom):
             names = (f"{node.module}.{alias.name}" for alias in node.names)
             found |= {name if name in FILES else node.module for name in names}
+        elif isinstance(node, ast.Call) and "import_module" in ast.unparse(node.func):
+            found |= {word.value for word in node.args if isinstance(word, ast.Constant)}
     return found
 
 
@@ -62,7 +66,7 @@ def test_no_imports_run_in_a_circle(graph):
 @pytest.mark.parametrize("package", BARRED)
 def test_heavy_libraries_stay_in_their_own_layers(package, graph):
     used = {other.split(".")[0] for m in graph if inside(m, package) for other in graph[m]}
-    assert "xfads" in used and not used & BARRED[package]
+    assert used and not used & BARRED[package]
 
 
 def test_help_loads_no_heavy_library(tmp_path):

@@ -51,7 +51,7 @@ COMMANDS = {
     "xfads.benchmark": "stream steps latents length dense trials routes threads",
     "sweeps.launch": "--profile --cluster --cpus --gpus --autoscaling --accept-older-source "
     "--retry-diverged --allow-failures --dry-run --export --verify --overwrite --trust-code "
-    f"--archive --auto --budget --status --ensemble --only {READING}",
+    f"--archive --auto --budget --status --ensemble --only --serial {READING}",
     "sweeps.datasets": "--profile --stage",
     "sweeps.ui": "--port",
     "sweeps.benchmark": "overhead cores store",
@@ -63,7 +63,7 @@ SETTINGS = {
     "state_noise min_state_noise min_initial_variance dropout hidden_dropout mask_bins "
     "mask_stretch kl_ramp max_singular_value solver_steps generator_hidden controller_hidden "
     "inferred_inputs coordinated_dropout recurrent_l2 encoder objective mask_channels window "
-    "max_state draws kl_weight feedforward_dropout",
+    "max_state draws kl_weight feedforward_dropout recipe",
     "train": "epochs batch_size lr schedule lr_decay weight_decay clip validate_every seed device "
     "threads checkpoint_seconds average select changes",
     "data": "context forecast_from overlap",

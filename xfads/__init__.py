@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from xfads.evaluation.scores import evaluate
     from xfads.inference.filtering import variational_filter
     from xfads.methods.build import build_model
+    from xfads.storage.folder import load_model, save_model
     from xfads.support.errors import InputError
-    from xfads.training.folder import load_model, save_model
     from xfads.training.loop import fit
 
 __all__ = [
@@ -37,10 +37,10 @@ _HOMES = {
     "evaluate": "evaluation.scores",
     "fit": "training.loop",
     "load_config": "config",
-    "load_model": "training.folder",
+    "load_model": "storage.folder",
     "load_trials": "data.load",
     "make_trials": "data.checks",
-    "save_model": "training.folder",
+    "save_model": "storage.folder",
     "variational_filter": "inference.filtering",
 }
 

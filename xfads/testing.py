@@ -19,7 +19,6 @@ from xfads.config.kinds import METHOD
 from xfads.config.resolved import ResolvedModel
 from xfads.data.trials import Trials
 from xfads.methods.base import METHOD_KEYS, Model
-from xfads.methods.resolve import method_class
 from xfads.parts.likelihoods import Likelihood
 from xfads.training.steps import make_optimiser, take_step
 
@@ -209,7 +208,7 @@ def _declares_its_keys(case: _Case) -> None:
             read.add(name)
             return super().__getattribute__(name)
 
-    method, config.model.__class__ = method_class(config.model), Watched
+    method, config.model.__class__ = config.model.find(METHOD), Watched
     given = {"config": config, "channels": NEURONS, "inputs": 0}
     model = METHOD.make(method, given, config.model.method_options)
     take_step(model, make_optimiser(model), case.y())

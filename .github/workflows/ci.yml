@@ -33,7 +33,7 @@ jobs:
           pip install "torch==${{ matrix.torch }}" --index-url "$TORCH_CPU"
           pip install --editable ".[dev]"
       - name: Tests that start no Ray
-        run: python -m pytest --numprocesses 2 --dist worksteal -m "not ray"
+        run: python -m pytest --numprocesses 2 --dist worksteal -m "not ray and not slow"
 
   test:
     runs-on: ubuntu-latest

@@ -22,7 +22,7 @@ TABLES: dict[str, Callable[[list[Record]], str]] = {
 def page_text(text: str, records: list[Record], verdicts: list[Judged]) -> str:
     def block(match: re.Match[str]) -> str:
         name = match[2]
-        table = tables.claims(verdicts) if name == "claims" else TABLES[name](records)
+        table = tables.claims(verdicts, records) if name == "claims" else TABLES[name](records)
         return f"{match[1]}\n{table.strip() or 'No such runs are published.'}\n\n{match[3]}"
 
     return BLOCK.sub(block, text)

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable
 from pathlib import Path
 
 from reproduce.claims import NOT_TESTED, judge_claims
+from reproduce.published.currency import DATASETS, datasets_text, moments, read_datasets
 from reproduce.published.manual import PAGES, page_text
 from reproduce.published.records import (
     ENDED,
@@ -36,11 +37,11 @@ CHECKOUT = Path(__file__).parents[2]
 
 def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECKOUT) -> None:
     """A dataset's runs replace its earlier ones in that sweep and profile, and others stay."""
-    table, judged, found = (root / path.relative_to(CHECKOUT) for path in (TABLE, VERDICTS, FOUND))
+    table, judged, data = (_under(root, path) for path in (TABLE, VERDICTS, DATASETS))
     if not all((root / page).exists() for page in PAGES):
         raise InputError("--publish rewrites the manual, so it needs a checkout of the project.")
     earlier, verdicts, whole, added = read_records(table), read_verdicts(judged), set(), set()
-    records = earlier
+    records, known = earlier, read_datasets(data)
     for sweep in sweeps:
         published = {r.signature: r for r in earlier if r.cell[:2] == (sweep.profile, sweep.name)}
         parts = _ready(sweep, published)
@@ -51,7 +52,9 @@ def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECK
                 for run in sweep.runs
                 if run.dataset.name == dataset and run.status not in ENDED
             ]
-            records += _records(sources, sweep, runs) if is_scored(sweep) else []
+            if is_scored(sweep):
+                records += _records(sources, sweep, runs)
+                known[runs[0].dataset_hash] = dataset, moments(sources.trials(runs[0]))
             print(f"{sweep.name} in {sweep.profile}: {len(runs)} runs on {dataset}.")
             added.add((sweep.profile, sweep.name))
         if sum(map(len, parts.values())) == len(sweep.runs):
@@ -70,10 +73,20 @@ def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECK
         verdicts = [one for one in verdicts if one[:2] != part[:2]]
     records.sort(key=lambda one: one.cell[:2])
     verdicts.sort(key=lambda one: one[:2])
+    write_file(data, datasets_text(known))
+    write_tables(records, verdicts, root)
+
+
+def _under(root: Path, path: Path) -> Path:
+    return root / path.relative_to(CHECKOUT)
+
+
+def write_tables(records: list[Record], verdicts: list[Judged], root: Path) -> None:
+    """The published tables, and all that follows from them."""
     files = {
-        table: records_text(records),
-        judged: verdicts_text(verdicts),
-        found: rules_text(records),
+        _under(root, TABLE): records_text(records),
+        _under(root, VERDICTS): verdicts_text(verdicts),
+        _under(root, FOUND): rules_text(records),
     }
     for page in (root / name for name in PAGES):
         files[page] = page_text(page.read_text(encoding="utf-8"), records, verdicts)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from statistics import fmean
 
 from reproduce.published.records import TEST, Record, by_cell, scores_of, values_in
-from reproduce.published.tables import run_at
+from reproduce.published.tables import currency, run_at
 from reproduce.references import REFERENCES, REGRESSION
 from reproduce.tables.formats import Bold, markdown, plus_minus
 from reproduce.tables.recordings import LINEAR, OURS, SWEEP, variant
@@ -47,7 +47,7 @@ def headline(records: list[Record]) -> str:
         }
         for data, found in _grid(_own(records), HELD_OUT).items()
     }
-    return _table("", grid)
+    return f"{_table('', grid)}\n{currency(_own(records))}" if grid else ""
 
 
 def _own(records: list[Record]) -> list[Record]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.plan import SEED
 from sweeps.planning.sweep_file import DATASET, searched_keys
+from sweeps.store.runs import SCORED_BY
 from xfads.config.yaml_file import parse_yaml
 from xfads.support.csv_text import csv_text
 
@@ -36,9 +37,11 @@ class Record(NamedTuple):
     signature: str
     commit: str
     scores: dict[str, float]
+    scored_by: tuple[str, ...] = ()  # the ledger's changes of metrics that its scores have
+    current: bool = True  # whether today's code would make the same run
 
 
-FACTS = Record._fields[1:-1]
+FACTS = ("seed", "status", "signature", "commit")
 
 
 def unfit(sweep: SweepResults) -> str:
@@ -70,6 +73,7 @@ def record(sweep: SweepResults, run: RunResult) -> Record:
         run.signature,
         run.tags.get("git_commit", "")[:7],
         {key: rounded(value) for key, value in scores.items() if _is_score(key)},
+        tuple(run.tags.get(SCORED_BY, "").split()),
     )
 
 
@@ -107,6 +111,8 @@ def read_records(path: Path) -> list[Record]:
             Record(
                 Cell._make(row[name] for name in Cell._fields),
                 scores={k: float(v) for k, v in row.items() if _is_score(k) and v},
+                scored_by=tuple(row.get(SCORED_BY, "").split()),
+                current=row.get("current") != "no",
                 **{name: row[name] for name in FACTS},
             )
             for row in csv.DictReader(file)
@@ -115,5 +121,14 @@ def read_records(path: Path) -> list[Record]:
 
 def records_text(records: list[Record]) -> str:
     metrics = sorted({metric for one in records for metric in one.scores})
-    rows = [[*one.cell, *one[1:-1], *map(one.scores.get, metrics)] for one in records]
-    return csv_text([*Cell._fields, *FACTS, *metrics], rows)
+    rows = [
+        [
+            *one.cell,
+            *(getattr(one, name) for name in FACTS),
+            " ".join(one.scored_by),
+            "yes" if one.current else "no",
+            *map(one.scores.get, metrics),
+        ]
+        for one in records
+    ]
+    return csv_text([*Cell._fields, *FACTS, SCORED_BY, "current", *metrics], rows)

@@ -32,7 +32,15 @@ def scores(profile: str, records: list[Record]) -> str:
 
 
 def run_at(records: list[Record]) -> str:
-    return f"Run at {listing(sorted({one.commit for one in records}))}."
+    return f"Run at {listing(sorted({one.commit for one in records}))}. {currency(records)}"
+
+
+def currency(records: list[Record]) -> str:
+    """A run is current if today's code would make the same one."""
+    flags = [one.current for one in records if one.signature]
+    if all(flags):
+        return f"All {len(flags)} runs are current."
+    return f"{sum(flags)} of {len(flags)} runs are current; today's code would make the rest anew."
 
 
 def _scores(records: list[Record]) -> str:
@@ -60,11 +68,12 @@ def _method(cell: Cell) -> str:
 def protocol(records: list[Record]) -> str:
     """Each method under the paper's protocol, and then under our best published budget."""
     cells = {cell[:4]: runs for cell, runs in by_cell(records).items()}
-    rows = []
+    rows, shown = [], []
     for (profile, sweep, dataset, method), runs in cells.items():
         if profile == "paper_cpu" and scores_of(runs, TEST + "forecast_r2"):
             ours = (cells.get((p, sweep, dataset, method)) for p in ("long", "quick"))
             sides = runs, next(filter(None, ours), [])
+            shown += [one for side in sides for one in side]
             found = (
                 plus_minus(scores_of(side, TEST + metric))
                 for metric in ("context_r2", "forecast_r2")
@@ -72,7 +81,7 @@ def protocol(records: list[Record]) -> str:
             )
             rows.append([BUILT_IN[dataset].label, METHODS[method].label, *found])
     columns = ["context R², the paper's", "ours", "forecast R², the paper's", "ours"]
-    return markdown(["data", "method", *columns], rows) if rows else ""
+    return f"{markdown(['data', 'method', *columns], rows)}\n{currency(shown)}" if rows else ""
 
 
 def tuning(records: list[Record]) -> str:
@@ -93,18 +102,22 @@ def tuning(records: list[Record]) -> str:
         ]
         listed = "".join(f"- {a}: `{b}`\n" for a, b in zip("ABCDEFGH", tried[name], strict=False))
         text += f"### `{name}` in `tune`\n\n{listed}\n{markdown(['data', *methods], rows)}\n"
+        text += currency([one for one in records if one.cell[:2] == ("tune", name)]) + "\n\n"
     return text
 
 
-def claims(verdicts: list[Judged]) -> str:
+def claims(verdicts: list[Judged], records: list[Record]) -> str:
     """The paper's, and then the comparisons that we add."""
     rows: dict[bool, list[list[str]]] = defaultdict(list)
+    judged = set[tuple[str, ...]]()
     for claim in CLAIMS:
         own = [one for one in verdicts if one.claim == claim.text]
         shown = [one for profile in JUDGING for one in own if one.profile == profile] or own
+        judged.update(one[:2] for one in shown)
         found = [[claim.text, one.status.capitalize(), one.evidence] for one in shown]
         rows[bool(claim.paper)] += found or [[claim.text, NOT_TESTED.capitalize(), "–"]]
-    return "\n".join(
+    parts = [
         markdown([title, "Verdict", "Evidence"], rows[is_papers])
         for is_papers, title in ((True, "The paper's claim"), (False, "Our comparison"))
-    )
+    ]
+    return "\n".join([*parts, currency([one for one in records if one.cell[:2] in judged])])

@@ -42,7 +42,11 @@ def _recipes(sweep: SweepResults) -> str:
     """`auto` hides these from the swept keys. Runs from before there was a choice record none."""
     runs = [run for run in sweep.finished if run.params]
     sentences = []
-    for key, first in (("model.encoder", None), ("model.objective", "elbo")):
+    for key, first in (
+        ("model.recipe", None),
+        ("model.encoder", None),
+        ("model.objective", "elbo"),
+    ):
         used = sorted({value for run in runs if (value := run.params.get(key, first))})
         sentences += [f" These runs had {key} = {' or '.join(used)}."] * bool(used)
     return "".join(sentences)

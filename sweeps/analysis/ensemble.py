@@ -9,8 +9,8 @@ from xfads.data.trials import Trials
 from xfads.evaluation.unseen import predictions, scored
 from xfads.methods.base import Model
 from xfads.methods.resolve import resolve
+from xfads.storage.folder import model_from
 from xfads.support.placement import threads
-from xfads.training.folder import model_from
 
 CANDIDATES, MOST_MEMBERS = 24, 10
 MOST_NUMBERS = 2**23  # of predictions that are held for each candidate

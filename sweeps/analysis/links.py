@@ -7,7 +7,7 @@ from urllib.parse import quote, urlencode
 from sweeps.analysis.results import SweepResults
 from sweeps.planning.metrics import higher_is_better
 from sweeps.store.runs import Store, without_password
-from xfads.methods.source import digest
+from xfads.provenance.hashing import digest
 
 LOCAL = "http://127.0.0.1:{port}"
 PORT = 5000

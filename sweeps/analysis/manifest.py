@@ -5,9 +5,8 @@ from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sweeps.planning.project import RESULTS, portable
-from xfads.methods.resolve import method_class
-from xfads.methods.source import Source
+from sweeps.planning.project import HERE, Project
+from xfads.provenance.source import Source
 from xfads.support.csv_text import csv_text
 from xfads.support.errors import InputError, listing
 from xfads.support.files import fitted_name, write_file
@@ -24,8 +23,8 @@ ENDINGS = ("finished", "failed", "diverged", "stopped")
 
 def write_results(
     sweep: "Sweep", metric: str, pairs: list[tuple["PlannedRun", "StoredRun | None"]]
-) -> Counter[str]:
-    """Write both files, and say where they are. Returns how many runs have each status."""
+) -> tuple[dict[str, int], Path]:
+    """Write both files. Returns how many runs have each status, and where the table is."""
     keys = list(dict.fromkeys(key for run, _ in pairs for key in run.values))
     entries, rows = [], []
     for run, stored in pairs:
@@ -49,17 +48,17 @@ def write_results(
             | {
                 "values": run.values,
                 "unswept": {key: run.value(key) for key in keys if key not in run.values},
-                "dataset": run.dataset.record(),
+                "dataset": run.dataset.record(sweep.project),
                 "dataset_hash": run.data_digest,
-                "label": run.label,
-                "cubic": method_class(run.config.model).cubic,
-                "source": _source_record(run.source),
+                "label": run.traits.label,
+                "cubic": run.traits.cubic,
+                "source": _source_record(run.identity.code.source, sweep.project),
             }
         )
     leading = ["signature", "status", "run_id", *keys]
     metrics = sorted({key for row in rows for key in row} - {*leading, "reason"})
     columns = [*leading, *metrics, "reason"]
-    folder = RESULTS / fitted_name(sweep.name)
+    folder = sweep.project.results / fitted_name(sweep.name)
     write_file(folder / "runs.csv", csv_text(columns, ([r.get(c) for c in columns] for r in rows)))
     manifest = {
         "format_version": VERSIONS["run record"],
@@ -73,25 +72,24 @@ def write_results(
     }
     write_file(folder / MANIFEST, json.dumps(manifest, indent=1))
     statuses = Counter(str(entry["status"]) for entry in entries)
-    counts = ", ".join(f"{statuses[status]} {status}" for status in ENDINGS if statuses[status])
-    print(f"{sweep.name}: {counts or 'no runs'} ({folder / 'runs.csv'})")
-    return statuses
+    return {status: statuses[status] for status in ENDINGS}, folder / "runs.csv"
 
 
-def _source_record(source: Source) -> dict[str, Any]:
+def _source_record(source: Source, project: Project) -> dict[str, Any]:
     """Enough for a report to see that the code has changed, without importing any of it."""
-    return {"library": source.library, "own": {name: portable(path) for name, path in source.own}}
+    own = {name: project.portable(path) for name, path in source.own}
+    return {"library": source.library, "own": own, "methods": source.methods}
 
 
-def launched() -> list[str]:
-    return sorted(path.parent.name for path in RESULTS.glob(f"*/{MANIFEST}"))
+def launched(project: Project = HERE) -> list[str]:
+    return sorted(path.parent.name for path in project.results.glob(f"*/{MANIFEST}"))
 
 
-def read_manifest(name: str) -> dict[str, Any]:
-    path = Path(RESULTS, fitted_name(name), MANIFEST)
+def read_manifest(name: str, project: Project = HERE) -> dict[str, Any]:
+    path = Path(project.results, fitted_name(name), MANIFEST)
     if not path.is_file():
         raise InputError(
-            f"The sweep '{name}' has not been run here. These have: {listing(launched())}."
+            f"The sweep '{name}' has not been run here. These have: {listing(launched(project))}."
         )
     try:
         manifest = json.loads(path.read_bytes())

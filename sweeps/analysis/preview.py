@@ -1,44 +1,48 @@
 """`--dry-run`: what is done, what is left and how long that may take. It makes nothing."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.planning.sweep_file import Sweep
-from sweeps.store.ledger import Ledger, Reuse
+from sweeps.store.holdings import Holdings, Reuse
 from sweeps.store.runs import Store, StoredRun, store_exists
 from xfads.config import flatten
 
 COMPARED = 30  # the latest runs of a method on a dataset
 
 
-def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> None:
+def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> Iterator[str]:
+    project = sweeps[0].project
     plan = [planner.runs(sweep) for sweep in sweeps]
-    ledger = Ledger(Store() if store_exists() else None, planner, reuse)
+    holdings = Holdings(Store(project) if store_exists(project) else None, planner, reuse)
     for sweep, runs in zip(sweeps, plan, strict=True):
         planner.metric(sweep, runs)
-        for line in dict.fromkeys(planner.shortfalls(sweep)):
-            print(line)
-        left = len(ledger.missing(runs))
-        print(f"{sweep.name}: {len(runs)} runs, {len(runs) - left} done, {left} left")
+        yield from planner.remarks(sweep, runs)
+        left = len(holdings.missing(runs))
+        yield f"{sweep.name}: {len(runs)} runs, {len(runs) - left} done, {left} left"
         for dataset in dict.fromkeys(run.dataset for run in runs):
             if planner.trials(dataset) is None:
-                print(f"  ({dataset.name} is not on disk yet, so its runs cannot be looked up)")
+                yield f"  ({dataset.name} is not on disk yet, so its runs cannot be looked up)"
         for run in runs:
-            stored = ledger.stored(run)
-            state = stored.status if stored and ledger.settles(run, stored) else "to do"
-            print(
+            stored = holdings.stored(run)
+            state = stored.status if stored and holdings.settles(run, stored) else "to do"
+            yield (
                 f"  {state:9}{run.name}"
                 + (f" ({stored.status})" if stored and state == "to do" else "")
             )
-    missing = ledger.missing([run for runs in plan for run in runs])
+    missing = holdings.missing(every := [run for runs in plan for run in runs])
+    yield from (f"note: {line}" for line in holdings.remarks(every))
+    if stale := holdings.to_rescore(every):
+        yield f"The metrics have changed, so {len(stale)} stored runs will be scored again."
     proposals = sum(lacking for *_, lacking in planner.open_cells(sweeps))
     more = (
         f", and {proposals} more that a study or a population will settle on" if proposals else ""
     )
-    print(f"{len(missing)} runs to train{more}.")
+    yield f"{len(missing)} runs to train{more}."
 
     earlier: dict[tuple[str, str], list[StoredRun]] = defaultdict(list)
-    for stored in ledger.runs:
+    for stored in holdings.runs:
         if stored.status == "finished" and "train_seconds" in stored.metrics:
             earlier[stored.tags["method"], stored.tags["dataset_hash"]].append(stored)
     like = ((run, earlier.get((run.config.model.method, run.data_digest))) for run in missing)
@@ -46,9 +50,9 @@ def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> None:
     if seconds:
         total = sum(seconds)
         duration = f"{total:.0f} s" if total < 120 else f"{total / 60:.0f} min"
-        print(f"Time estimate: {duration} of training on one worker, for {len(seconds)} of them.")
+        yield f"Time estimate: {duration} of training on one worker, for {len(seconds)} of them."
     elif missing:
-        print("No time estimate: no run of these methods on these data has finished.")
+        yield "No time estimate: no run of these methods on these data has finished."
 
 
 def _estimate(run: PlannedRun, stored_runs: list[StoredRun]) -> float:

@@ -1,15 +1,15 @@
 """A launched sweep as the report and the export see it: its manifest joined with the store."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from sweeps.analysis.manifest import read_manifest
-from sweeps.planning import signature
 from sweeps.planning.datasets import Dataset
-from sweeps.store.runs import StoredRun
+from sweeps.planning.project import HERE, Project
+from sweeps.store.runs import SCORED_BY, StoredRun
 from xfads.config.kinds import METHOD
-from xfads.methods.source import Source
+from xfads.provenance.identity import Code
+from xfads.provenance.source import Source
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,15 @@ class RunResult:
 
     @property
     def older_source(self) -> bool:
-        """Whether the code that computes such a run has changed since this one was made."""
+        """Whether the code that trains or scores such a run has changed since this one was made."""
         if not self.tags:
             return False
         if self.source is None or not self.source.exists():
             return True
-        return self.tags["source"] != signature.source_digest(self.source)
+        code = Code.of(self.source, self.params, self.tags["measure"])
+        is_scored = self.status == "finished" and self.tags["measure"] == "fit"
+        other_scores = is_scored and self.tags.get(SCORED_BY, "") != code.scored_by
+        return self.tags["source"] != code.digest or other_scores
 
 
 @dataclass(frozen=True)
@@ -64,8 +67,14 @@ class SweepResults:
 
     @property
     def methods(self) -> dict[str, str]:
-        """The label of each: the built-in ones in their usual order, and then users'."""
-        found = {run.method: run.label for run in self.runs}
+        """The label of each: the built-in ones in their usual order, and then users'.
+
+        A method whose runs have several labels, as when the encoder is swept, goes by its name.
+        """
+        found: dict[str, str] = {}
+        for run in self.runs:
+            if found.setdefault(run.method, run.label) != run.label:
+                found[run.method] = run.method
         labels = list(found.values())
         return {
             name: found[name] if name in METHOD.built_in or labels.count(found[name]) == 1 else name
@@ -81,13 +90,13 @@ def _trait(entry: dict[str, Any], name: str) -> Any:
     return getattr(METHOD.find(entry["method"]), name)
 
 
-def _source(record: dict[str, Any]) -> Source:
-    own = tuple((name, Path(path)) for name, path in record["own"].items())
-    return Source(tuple(record["library"]), own)
+def _source(record: dict[str, Any], project: Project) -> Source:
+    own = tuple((name, project.root / path) for name, path in record["own"].items())
+    return Source(tuple(record["library"]), own, tuple(record.get("methods", record["library"])))
 
 
-def read_results(name: str, index: dict[str, StoredRun]) -> SweepResults:
-    manifest, runs = read_manifest(name), []
+def read_results(name: str, index: dict[str, StoredRun], project: Project = HERE) -> SweepResults:
+    manifest, runs = read_manifest(name, project), []
     for entry in manifest["runs"]:
         run, status, reason = index.get(entry["signature"]), entry["status"], entry["reason"] or ""
         if run is not None and run.status == "finished":
@@ -99,7 +108,7 @@ def read_results(name: str, index: dict[str, StoredRun]) -> SweepResults:
                 name=entry["name"],
                 method=entry["method"],
                 values=entry["values"],
-                dataset=Dataset.from_record(entry["dataset"]),
+                dataset=Dataset.from_record(entry["dataset"], project),
                 dataset_hash=entry["dataset_hash"],
                 status=status,
                 reason=reason,
@@ -111,7 +120,7 @@ def read_results(name: str, index: dict[str, StoredRun]) -> SweepResults:
                 unswept=entry.get("unswept", {}),
                 label=_trait(entry, "label"),
                 cubic=_trait(entry, "cubic"),
-                source=_source(entry["source"]) if "source" in entry else None,
+                source=_source(entry["source"], project) if "source" in entry else None,
                 experiment=run.experiment if run else "",
             )
         )

@@ -6,17 +6,18 @@ import safetensors.torch
 import torch
 
 from sweeps.planning.datasets import Dataset
+from sweeps.planning.project import HERE, Project
 from sweeps.store import provenance
-from sweeps.store.runs import MODEL, Store, StoredRun, store_exists
+from sweeps.store.runs import MODEL, SCORED_BY, SCORES, Store, StoredRun, store_exists
 from xfads.cli.progress import training_progress
 from xfads.config import dotted, make_config
 from xfads.config.stored import completed
 from xfads.evaluation.scores import evaluate
 from xfads.methods.resolve import resolve
-from xfads.methods.source import Source
+from xfads.provenance.identity import Identity
+from xfads.storage.folder import WEIGHTS
 from xfads.support.errors import InputError
 from xfads.support.plugins import check_trusted
-from xfads.training.folder import WEIGHTS
 from xfads.training.loop import train
 
 SHORTEST_PREFIX = 6
@@ -40,16 +41,16 @@ def find_run(store: Store, name: str) -> StoredRun:
     return finished[-1]
 
 
-def verify(name: str, trust_code: bool = False) -> bool:
-    """Whether both the weights and the metrics come out exactly as recorded."""
-    if not store_exists():
+def verify(name: str, trust_code: bool = False, project: Project = HERE) -> tuple[bool, str]:
+    """Whether both the weights and the metrics come out exactly as recorded, and what differs."""
+    if not store_exists(project):
         raise InputError(f"There is no MLflow store here, so no run '{name}'.")
-    store = Store()
+    store = Store(project)
     run = find_run(store, name)
     record = store.record(run.id)
     written = make_config(completed(dotted(record["config"], f"run {run.id}")))
     check_trusted(written.model.plugins(), trust_code, f"Run {run.id}")
-    trials = Dataset.from_record(record["dataset"]).load()
+    trials = Dataset.from_record(record["dataset"], project).load()
     config = resolve(written, trials)
     with training_progress(config) as show:
         model, state = train(trials, config, show)
@@ -62,23 +63,24 @@ def verify(name: str, trust_code: bool = False) -> bool:
         for key in stored.keys() | weights.keys()
         if key not in stored or key not in weights or not torch.equal(stored[key], weights[key])
     ]
-    scores = {k: v for k, v in record["metrics"].items() if k.startswith(("valid/", "test/"))}
+    scores = {k: v for k, v in record["metrics"].items() if k.startswith(SCORES)}
     hardware = provenance.hardware(config.train.device, config.train.threads, state.route)
+    code = Identity.of(config, trials).code
     differences = {
         "metrics": _differences(scores, metrics),
-        "code": [
-            line.partition(":")[0]
-            for line in _differences(record["source"], Source.of(config.model).hashes())
-        ],
+        "code": [line.partition(":")[0] for line in _differences(record["source"], code.hashes)],
+        "scoring": _differences({"by": record.get(SCORED_BY, "")}, {"by": code.scored_by}),
         "data": _differences({"hash": record["dataset_hash"]}, {"hash": trials.digest}),
         "packages": _differences(record["packages"], provenance.packages()),
         "hardware": _differences({key: record["hardware"].get(key) for key in hardware}, hardware),
     }
-    print(f"Run {run.id}, made at commit {record['git_commit']} (dirty: {record['git_dirty']})")
-    print(f"weights: differ in {len(changed)} tensors" if changed else "weights: match")
+    text = [
+        f"Run {run.id}, made at commit {record['git_commit']} (dirty: {record['git_dirty']})",
+        f"weights: differ in {len(changed)} tensors" if changed else "weights: match",
+    ]
     for subject, lines in differences.items():
-        print(f"{subject}: {'differ' if lines else 'match'}", *(f"  {x}" for x in lines), sep="\n")
-    return not changed and not differences["metrics"]
+        text += [f"{subject}: {'differ' if lines else 'match'}", *(f"  {x}" for x in lines)]
+    return not changed and not differences["metrics"], "\n".join(text)
 
 
 def _differences(recorded: dict[str, Any], now: dict[str, Any]) -> list[str]:

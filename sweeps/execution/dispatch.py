@@ -5,15 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
-import ray
-
 from sweeps.execution import shipping
 from sweeps.execution.display import Display
-from sweeps.execution.health import Place
-from sweeps.execution.trial import SET_ASIDE, WAIT
+from sweeps.execution.messages import SET_ASIDE, WAIT, Place, RunInputs
 from sweeps.execution.work import Ending, Task, Work
-from sweeps.execution.worker import RunInputs
-from sweeps.planning import signature
 from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.store.recorder import Claim, Recorder
 from sweeps.store.runs import StoredRun
@@ -35,6 +30,7 @@ class Dispatcher:
         self.recorder, self.planner, self.display = recorder, planner, display
         self.settles = settles
         self.work, self.share = Work(), 0.0
+        self.deliver: Callable[[RunInputs], Any] = lambda inputs: inputs  # as a worker gets them
         self.ended: set[str] = set()  # signatures, however they ended
         self.larger: dict[str, float] = {}  # the shares of a GPU for runs that outgrew theirs
         self.aside: dict[str, str] = {}  # the problem of each node and GPU that gets no work
@@ -43,7 +39,6 @@ class Dispatcher:
         self.fatal: BaseException | None = None
         self._claims: dict[str, Claim] = {}
         self._faults: dict[str, set[str]] = defaultdict(set)
-        self._datasets: dict[str, Any] = {}
         self._guard = threading.RLock()
 
     def start(self, work: Work, share: float) -> None:
@@ -80,7 +75,7 @@ class Dispatcher:
             self.aside[place.name] = place.problem
             self.display.say(f"{place.name} is set aside: {place.problem.rstrip('.')}.")
 
-    def _claim(self, trial_id: str, place: Place) -> list[Any] | str | None:
+    def _claim(self, trial_id: str, place: Place) -> Any:
         if place.problem or place.name in self.aside:
             self.set_aside(place)
             self.parked.add(trial_id)
@@ -93,8 +88,7 @@ class Dispatcher:
                 return WAIT if self.work.wanted else None
             if task.until is not None or self._open(trial_id, task):
                 self.tasks[trial_id] = task
-        # By reference, or the mailbox would import the whole library to pass it on.
-        return [ray.put(self._inputs(self.tasks[trial_id]))]
+        return self.deliver(self._inputs(self.tasks[trial_id]))
 
     def _open(self, trial_id: str, task: Task) -> bool:
         """Begin its run in the store, unless another launcher has done it or is doing it."""
@@ -122,14 +116,13 @@ class Dispatcher:
 
     def _inputs(self, task: Task) -> RunInputs:
         run, stopping = task.run, task.run.sweep.stopping
-        if run.data_digest not in self._datasets:
-            self._datasets[run.data_digest] = ray.put(self.planner.trials(run.dataset))
+        code = run.identity.code
         return RunInputs(
             run.config,
-            self._datasets[run.data_digest],
+            self.planner.trials(run.dataset),
             run.sweep.measure,
-            signature.source_digest(run.source),
-            shipping.pack(run.source),
+            (code.digest, code.scored_by),
+            shipping.pack(code.source),
             self.recorder.checkpoint(run) if task.until is None else task.checkpoint,
             task.metric,
             stopping.rungs() if stopping else [],

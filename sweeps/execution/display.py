@@ -19,22 +19,28 @@ MOST_BARS = 12
 
 
 class Display:
-    def __init__(self, total: int) -> None:
+    """All that a launch says goes through it."""
+
+    def __init__(self, console: Console | None = None) -> None:
         self.bars = Progress(
             TextColumn("{task.description}", markup=False),
             BarColumn(),
             MofNCompleteColumn(),
             TimeElapsedColumn(),
-            console=Console(markup=False, highlight=False, soft_wrap=True),
+            console=console or Console(markup=False, highlight=False, soft_wrap=True),
             transient=True,
         )
-        self.total, self.done = total, set[str]()
-        self.overall = self.bars.add_task("runs", total=total)
+        self.total, self.done = 0, set[str]()
+        self.overall = self.bars.add_task("runs", total=0)
         self.noted: set[str] = set()
         self.running: dict[str, TaskID] = {}
 
+    def expect(self, total: int) -> None:
+        self.total = total
+        self.bars.update(self.overall, total=total)
+
     def say(self, text: str) -> None:
-        self.bars.console.print(text)
+        self.bars.console.print(text, emoji=False)
 
     def note(self, text: str) -> None:
         """Something that many workers may report, and that is said once."""

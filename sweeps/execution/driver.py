@@ -1,65 +1,63 @@
 """The launcher's side of a launch: handing out the runs that are missing."""
 
-import contextlib
 import random
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from sweeps.execution import cluster, shipping
+from sweeps.execution import shipping
+from sweeps.execution.dispatch import Dispatcher
 from sweeps.execution.display import Display
-from sweeps.execution.interruption import saving_on_interrupt
+from sweeps.execution.executor import Executor
+from sweeps.execution.rescoring import rescore
 from sweeps.execution.work import Task, TimedWork, Work
 from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.planning.sweep_file import Settings, Sweep
-from sweeps.store.ledger import Ledger, Reuse
+from sweeps.store.holdings import Holdings, Reuse
 from sweeps.store.recorder import Recorder
 from sweeps.store.runs import Store
 from xfads.support.errors import InputError, listing
 
-if TYPE_CHECKING:
-    from sweeps.execution.dispatch import Dispatcher
-    from sweeps.execution.needs import Capacity
-
 WAIT_SECONDS = 2  # between looks at the runs that another launcher holds
 
 
-@dataclass
-class Resources:
-    cluster: str | None = None  # an address, or None for a private Ray on this machine
-    cpus: int | None = None  # of this machine
-    gpus: float | None = None
-    autoscaling: bool = False
-    deadline: float | None = None  # by time.monotonic; runs that cannot end by then are left
-
-
 class Driver:
-    dispatcher: "Dispatcher"
-    capacity: "Capacity"
-    mailbox: Any
-
     def __init__(
         self,
         sweeps: list[Sweep],
         planner: Planner,
-        resources: Resources,
-        reuse: Reuse,
+        executor: Executor,
+        reuse: Reuse | None = None,
         only: Sequence[str] = (),
+        deadline: float | None = None,
+        display: Display | None = None,
     ) -> None:
-        """`only` names datasets or methods. Other runs stay in the plan, and are not trained."""
-        self.sweeps, self.planner, self.resources = sweeps, planner, resources
+        """`only` names datasets or methods. Other runs stay in the plan, and are not trained.
+
+        So do those that cannot end by the `deadline`, which is a reading of time.monotonic.
+        """
+        self.sweeps, self.planner, self.executor = sweeps, planner, executor
+        self.project, self.deadline, self.display = (
+            sweeps[0].project,
+            deadline,
+            display or Display(),
+        )
         # All of the planning comes first, so that bad input is refused before anything is made.
         self.plan, self.only = self._plan(), only
         if only:
             self._check_only()
         for run in (run for runs in self.plan for run in runs):
-            shipping.pack(run.source)  # now, so that a later edit changes none of the runs
+            shipping.pack(
+                run.identity.code.source
+            )  # now, so that a later edit changes none of the runs
         pairs = zip(sweeps, self.plan, strict=True)
         self.metrics = {sweep.name: planner.metric(sweep, runs) for sweep, runs in pairs}
-        self.store = Store()
-        self.recorder, self.ledger = Recorder(self.store), Ledger(self.store, self.planner, reuse)
+        self.store = Store(self.project)
+        self.store.say = self.display.say
+        self.recorder = Recorder(self.store)
+        self.holdings = Holdings(self.store, planner, reuse or Reuse())
+        self.dispatcher = Dispatcher(self.recorder, planner, self.display, self.holdings.settles)
 
     def _plan(self) -> list[list[PlannedRun]]:
         return [self.planner.runs(sweep) for sweep in self.sweeps]
@@ -83,78 +81,69 @@ class Driver:
         return [run for runs in self.plan for run in runs if self._is_wanted(run)]
 
     def _missing(self) -> list[PlannedRun]:
-        return self.ledger.missing(self._wanted())
+        return self.holdings.missing(self._wanted())
 
     def look_again(self) -> None:
         if any(sweep.space for sweep in self.sweeps):
             self.plan = self._plan()
-        self.ledger = Ledger(self.store, self.planner, self.ledger.reuse)
+        self.holdings = Holdings(self.store, self.planner, self.holdings.reuse)
 
     def train(self, on_interrupt: Callable[[], object]) -> None:
-        """Train what is missing. Then, and for `on_interrupt`, `plan` and `ledger` are current."""
-        self.recorder.close_abandoned(self.ledger.runs)
-        for line in dict.fromkeys(x for s in self.sweeps for x in self.planner.shortfalls(s)):
-            print(line)
+        """Train what is missing. After it, and in `on_interrupt`, `holdings` is current."""
+        self.recorder.close_abandoned(self.holdings.runs)
+        for sweep, runs in zip(self.sweeps, self.plan, strict=True):
+            for line in self.planner.remarks(sweep, runs):
+                self.display.say(line)
+        for line in self.holdings.remarks(self._wanted()):
+            self.display.note(line)
         cells, missing = self.planner.open_cells(self.sweeps), len(self._missing())
         cells = [cell for cell in cells if self._is_wanted(self.planner.run(*cell[:2]))]
         todo = missing + sum(lacking for *_, lacking in cells)
         done = len({run.signature for run in self._wanted()}) - missing
-        left = "as many as the budget allows" if self.resources.deadline else todo
-        print(f"{done} runs are done already; {left} to train.", flush=True)
+        left = "as many as the budget allows" if self.deadline else todo
+        self.display.say(f"{done} runs are done already; {left} to train.")
+        self._rescore()  # before a study goes on from the scores
 
         def save() -> None:
-            self.store.patience = 0
-            if dispatcher := getattr(self, "dispatcher", None):
-                dispatcher.fatal = KeyboardInterrupt()
-                dispatcher.close()
+            self.store.patience, self.dispatcher.fatal = 0, KeyboardInterrupt()
+            self.dispatcher.close()
             self.look_again()
             on_interrupt()
 
         if todo:
-            address, cpus = self.resources.cluster, self.resources.cpus
-            with saving_on_interrupt(save), cluster.connected(address, cpus):
-                self._train(Display(0 if self.resources.deadline else todo), cells)
+            self.display.expect(0 if self.deadline else todo)
+            first = [*self._missing(), *(self.planner.run(sweep, cell) for sweep, cell, _ in cells)]
+            beating = self.recorder.claims.beating()
+            with beating, self.executor.serving(self.dispatcher, first, save), self.display.bars:
+                self._train(cells)
 
-    def _train(self, display: Display, cells: list[tuple[Sweep, Settings, int]]) -> None:
-        from sweeps.execution.dispatch import Dispatcher
-        from sweeps.execution.health import inspected_gpus
-        from sweeps.execution.mailbox import serving
-        from sweeps.execution.needs import Capacity
+    def _rescore(self) -> None:
+        if stale := self.holdings.to_rescore(self._wanted()):
+            self.display.say(
+                f"The metrics have changed, so {len(stale)} stored runs are scored again."
+            )
+            for run, stored in stale:
+                trials = self.planner.trials(run.dataset)
+                while trials is not None and not rescore(run, stored, trials, self.recorder):
+                    time.sleep(WAIT_SECONDS)
+            self.look_again()
 
-        self.dispatcher = Dispatcher(self.recorder, self.planner, display, self.ledger.settles)
-        first = [*self._missing(), *(self.planner.run(sweep, cell) for sweep, cell, _ in cells)]
-        gpus = self.resources.gpus
-        with contextlib.ExitStack() as stack:
-            may_use = gpus != 0 and any(run.config.train.device != "cpu" for run in first)
-            inspected = stack.enter_context(inspected_gpus()) if may_use else []
-            for place in (place for place in inspected if place.problem):
-                self.dispatcher.set_aside(place)
-            self.capacity = Capacity(self.planner, inspected, gpus, self.resources.autoscaling)
-            if not any(needs.gpus for needs in self.capacity.needs(first, {})) and inspected:
-                display.say("These runs train on CPUs.")
-            stack.enter_context(display.bars)
-            stack.enter_context(self.recorder.claims.beating())
-            self.mailbox = stack.enter_context(serving(self.dispatcher.answer))
-            stack.callback(self.dispatcher.close)
+    def _train(self, cells: list[tuple[Sweep, Settings, int]]) -> None:
+        self._train_missing()
+        for sweep, cell, _ in cells:
+            (self._evolve if sweep.population else self._study)(sweep, cell)
+            self.look_again()
+        if cells:
             self._train_missing()
-            for sweep, cell, _ in cells:
-                (self._evolve if sweep.population else self._study)(sweep, cell)
-                self.look_again()
-            if cells:
-                self._train_missing()
 
     def _run(self, work: Work, like: PlannedRun, least: float = 0) -> None:
-        """`like` stands for the work's runs."""
-        from sweeps.execution.tuning import run_work
-
-        (needs,) = self.capacity.needs([like], {like.signature: least})
         if work.wanted:
-            run_work(self.dispatcher, self.mailbox, work, needs, like.sweep.stopping)
+            self.executor.run(work, like, least)
 
     def _study(self, sweep: Sweep, cell: Settings) -> None:
         from sweeps.execution.study import Study
 
-        study = Study(self.planner, sweep, cell, self.metrics[sweep.name], self.ledger.by_signature)
+        study = Study(self.planner, sweep, cell, self.metrics[sweep.name], self.holdings)
         self._run(study, self.planner.run(sweep, cell))
 
     def _evolve(self, sweep: Sweep, cell: Settings) -> None:
@@ -162,7 +151,7 @@ class Driver:
 
         name, least = self.planner.history(sweep, cell).path.stem, 0.0
         while (lock := self.recorder.claims.lock(name)) is None:
-            self.dispatcher.display.note(f"Another launcher has the population of {sweep.name}.")
+            self.display.note(f"Another launcher has the population of {sweep.name}.")
             time.sleep(WAIT_SECONDS)
         try:
             while self.planner.lacking(sweep, cell):
@@ -173,16 +162,16 @@ class Driver:
             lock.release()
 
     def _train_missing(self) -> None:
-        dispatcher, deadline = self.dispatcher, self.resources.deadline
+        dispatcher, deadline = self.dispatcher, self.deadline
         while runs := [run for run in self._missing() if run.signature not in dispatcher.ended]:
             groups: dict[Any, list[PlannedRun]] = defaultdict(list)
-            for run, needs in zip(runs, self.capacity.needs(runs, dispatcher.larger), strict=True):
+            for run, needs in zip(runs, self.executor.needs(runs), strict=True):
                 # A scheduler compares only the runs of its own sweep. Timings go last.
                 groups[needs, run.sweep.stopping and run.sweep.name].append(run)
-            for (needs, _), group in sorted(groups.items(), key=lambda item: item[0][0].alone):
+            for group in sorted(groups.values(), key=lambda runs: runs[0].sweep.measure != "fit"):
                 tasks = [Task(run, self.metrics[run.sweep.name]) for run in group]
                 work = TimedWork(tasks, deadline, self._has_result()) if deadline else Work(tasks)
-                self._run(work, group[0], needs.gpus)
+                self._run(work, group[0])
             if not deadline:
                 self._wait_for([run for run in runs if run.signature not in dispatcher.ended])
             self.look_again()
@@ -191,7 +180,7 @@ class Driver:
 
     def _has_result(self) -> bool:
         self.look_again()
-        stored = (self.ledger.stored(run) for runs in self.plan for run in runs)
+        stored = (self.holdings.stored(run) for runs in self.plan for run in runs)
         return any(run and run.status == "finished" for run in stored)
 
     def _wait_for(self, runs: list[PlannedRun]) -> None:
@@ -199,7 +188,7 @@ class Driver:
         said = False
         while runs and not any(self.recorder.claims.is_free(run.signature) for run in runs):
             if not said:
-                self.dispatcher.display.say(f"Waiting for {len(runs)} runs of another launcher.")
+                self.display.say(f"Waiting for {len(runs)} runs of another launcher.")
             said = True
             time.sleep(WAIT_SECONDS * (0.5 + random.SystemRandom().random()))
 

@@ -4,28 +4,17 @@ import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module, metadata
-from typing import Any, NamedTuple
+from importlib import metadata
+from typing import Any
 
 import ray
 from ray.exceptions import RayError
 
+from sweeps.execution.messages import Place
+
 COMPUTING = ("torch", "numpy", "scipy", "scikit-learn")  # results depend on their versions
 LEAST_MEMORY = 2**28  # bytes that a node must have free
 CHECK_SECONDS = 90
-
-
-class Place(NamedTuple):
-    """Where a worker is, and why it cannot work there, if it cannot."""
-
-    node: str
-    gpu: str = ""  # the one that it has reserved
-    gpu_bytes: int = 0
-    problem: str = ""
-
-    @property
-    def name(self) -> str:
-        return f"GPU {self.gpu} of {self.node}" if self.gpu else self.node
 
 
 def versions() -> dict[str, str]:
@@ -64,8 +53,11 @@ def _check_node(expected: dict[str, str]) -> None:
     for name, version in versions().items():
         if version != expected[name]:
             raise RuntimeError(f"it has {name} {version}, and the launcher has {expected[name]}")
-    import_module("sweeps.execution.worker")
-    if (free := import_module("psutil").virtual_memory().available) < LEAST_MEMORY:
+    import psutil
+
+    import sweeps.execution.worker  # noqa: F401 (a package that is missing shows here)
+
+    if (free := psutil.virtual_memory().available) < LEAST_MEMORY:
         raise RuntimeError(f"only {free / 1e6:.0f} MB of its memory are free")
 
 

@@ -4,10 +4,8 @@ A cluster may be stopped along with its launcher. The main thread then waits on 
 that ends the process, so another thread does the saving.
 """
 
-import os
 import signal
 import socket
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,7 +14,8 @@ GRACE_SECONDS = 20  # for an orderly end. Kubernetes and SLURM kill a job after 
 
 
 @contextmanager
-def saving_on_interrupt(save: Callable[[], None]) -> Iterator[None]:
+def saving_on_interrupt(save: Callable[[], None], give_up: Callable[[], None]) -> Iterator[None]:
+    """`give_up` is called from that thread, if the block has not ended in time."""
     first, left = threading.Lock(), threading.Event()
     saved = False
 
@@ -34,8 +33,7 @@ def saving_on_interrupt(save: Callable[[], None]) -> Iterator[None]:
                     save_once()
                 finally:
                     if not left.wait(GRACE_SECONDS):
-                        sys.stdout.flush()
-                        os._exit(1)
+                        give_up()
         reader.close()
 
     reader, writer = socket.socketpair()

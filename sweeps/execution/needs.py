@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import ray
 
-from sweeps.execution.health import Place
+from sweeps.execution.messages import Place
 from sweeps.planning.footprint import SHARES, estimated_bytes, share_for
 from sweeps.planning.plan import PlannedRun, Planner
 from xfads.support.errors import InputError, RunError

@@ -4,7 +4,8 @@ import functools
 import tempfile
 from pathlib import Path
 
-from xfads.methods.source import Source, is_installed
+from xfads.provenance.modules import is_installed
+from xfads.provenance.source import Source
 from xfads.support import plugins
 
 Files = tuple[tuple[str, bytes], ...]  # by their names under a folder of Python's path

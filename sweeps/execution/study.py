@@ -10,7 +10,7 @@ from sweeps.execution.work import Ending, Task, Work
 from sweeps.planning.metrics import higher_is_better
 from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.planning.sweep_file import Settings, Sweep
-from sweeps.store.runs import StoredRun
+from sweeps.store.holdings import Holdings
 
 ATTEMPTS = 20  # at a new run, before one is drawn at random instead
 
@@ -29,7 +29,7 @@ class Study(Work):
         sweep: Sweep,
         cell: Settings,
         metric: str,
-        index: dict[str, StoredRun],
+        holdings: Holdings,
     ) -> None:
         super().__init__()
         assert sweep.search is not None
@@ -47,7 +47,7 @@ class Study(Work):
         for sample in earlier:
             if (run := planner.sampled(sweep, cell, sample)) and run.signature not in self.known:
                 self.known.add(run.signature)
-                stored = index.get(run.signature)
+                stored = holdings.stored(run)
                 if stored and stored.status == "finished" and metric in stored.metrics:
                     self._add(sample, stored.metrics[metric])
 

@@ -1,5 +1,6 @@
 """A Ray Tune trial: check the worker, ask the launcher for a task, and carry it out."""
 
+import os
 import time
 from typing import Any
 
@@ -7,8 +8,8 @@ import ray
 from ray import tune
 
 from sweeps.execution import health
+from sweeps.execution.messages import SET_ASIDE, WAIT, BrokenWorkerError
 
-WAIT, SET_ASIDE = "wait", "set aside"  # answers that are not a task
 PAUSES = {WAIT: 0.2, SET_ASIDE: 1.0}  # seconds before asking again
 
 
@@ -23,7 +24,14 @@ def run_trial(mailbox: Any, versions: dict[str, str], share: float) -> dict[str,
     while isinstance(given := ask("claim", place), str):
         time.sleep(PAUSES[given])
     if given is not None:
+        from sweeps.execution import shipping
         from sweeps.execution.worker import carry_out
 
-        carry_out(ray.get(given[0]), place, ask)
+        inputs = ray.get(given[0])
+        shipping.unpack(inputs.plugins)
+        place = place._replace(gpu_ids=",".join(map(str, ray.get_gpu_ids())))
+        try:
+            carry_out(inputs._replace(trials=ray.get(inputs.trials)), place, ask, tune.report)
+        except BrokenWorkerError:
+            os._exit(1)  # so that Tune starts another
     return {"ended": 1}

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ray import tune
-from ray.tune.schedulers import ASHAScheduler, FIFOScheduler
 from ray.tune.search import Searcher
 
 from sweeps.execution import health
 from sweeps.execution.cluster import scratch_folder
 from sweeps.execution.dispatch import Dispatcher
 from sweeps.execution.needs import Needs, no_place
+from sweeps.execution.stopping import AmongPeers, Hook, stopped_at
 from sweeps.execution.trial import run_trial
 from sweeps.execution.work import Work
 from sweeps.planning.search import Stopping
@@ -26,13 +26,7 @@ TUNE_SETTINGS = {
 }
 
 
-class _Hook:
-    def __getstate__(self) -> dict[str, Any]:
-        """Tune saves its settings, to restore them. Sweeps resume by signature instead."""
-        return {}
-
-
-class _Trials(_Hook, Searcher):
+class _Trials(Hook, Searcher):
     """Asks Tune for as many trials as the work can use. They have no settings of their own."""
 
     def __init__(self, dispatcher: Dispatcher, most: int | None) -> None:
@@ -60,7 +54,7 @@ class _Trials(_Hook, Searcher):
         Path(checkpoint_path).touch()
 
 
-class _WhenDone(_Hook, tune.Stopper):
+class _WhenDone(Hook, tune.Stopper):
     def __init__(self, dispatcher: Dispatcher, places: float) -> None:
         self.dispatcher, self.places = dispatcher, places
 
@@ -74,7 +68,7 @@ class _WhenDone(_Hook, tune.Stopper):
         return self.dispatcher.is_done or self.is_stuck()
 
 
-class _Watcher(_Hook, tune.Callback):
+class _Watcher(Hook, tune.Callback):
     """Records the endings that a trial cannot report itself."""
 
     def __init__(self, dispatcher: Dispatcher) -> None:
@@ -83,7 +77,7 @@ class _Watcher(_Hook, tune.Callback):
     def on_trial_complete(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
         # A trial that still holds its run did not return: the scheduler ended it.
         if "ended" not in trial.last_result and not self.dispatcher.is_done:
-            reason = f"ASHA stopped it at {trial.last_result['percent']:.0f}% of its epochs."
+            reason = stopped_at(trial.last_result)
             self.dispatcher.answer("end", trial.trial_id, "stopped", reason)
 
     def on_trial_recover(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
@@ -100,26 +94,6 @@ class _Watcher(_Hook, tune.Callback):
             self.dispatcher.answer("end", trial.trial_id, "failed", reason)
         elif not self.dispatcher.is_done:
             self.dispatcher.fatal = RunError(f"Workers die before they get any work. {cause}")
-
-
-class _AmongPeers(_Hook, FIFOScheduler):
-    """ASHA within each method and dataset, since those differ in their pace and their scores."""
-
-    def __init__(self, stopping: Stopping) -> None:
-        super().__init__()
-        self.stopping, self.ladders, self.entered = stopping, dict[str, Any](), set[Any]()
-
-    def on_trial_result(self, tune_controller: Any, trial: Any, result: dict[str, Any]) -> str:
-        if "ended" in result or (peers := result.get("peers")) is None:
-            return self.CONTINUE
-        if peers not in self.ladders:
-            # A run ends before 100 percent is reported, so the scheduler's limit never applies.
-            grace, reduction = round(100 * self.stopping.grace), self.stopping.reduction
-            self.ladders[peers] = ASHAScheduler("percent", "score", "max", 100, grace, reduction)
-        if (peers, trial.trial_id) not in self.entered:
-            self.entered.add((peers, trial.trial_id))
-            self.ladders[peers].on_trial_add(tune_controller, trial)
-        return self.ladders[peers].on_trial_result(tune_controller, trial, result)
 
 
 def run_work(
@@ -142,7 +116,7 @@ def run_work(
             tune.with_resources(trial, {"cpu": needs.cpus, "gpu": needs.gpus}),
             tune_config=tune.TuneConfig(
                 search_alg=_Trials(dispatcher, 1 if needs.alone else None),
-                scheduler=stopping and _AmongPeers(stopping),
+                scheduler=stopping and AmongPeers(stopping),
                 num_samples=-1,
                 reuse_actors=True,
             ),

@@ -1,64 +1,45 @@
 """Training a run, or a part of one, on a worker."""
 
 import math
-import os
 import time
 import traceback
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
-import ray
-from ray import tune
-
-from sweeps.execution import shipping
-from sweeps.execution.health import Place
-from sweeps.planning import signature
+from sweeps.execution.messages import BrokenWorkerError, CalledOffError, Place, RunInputs
 from sweeps.planning.metrics import WORST, higher_is_better
 from sweeps.store import provenance
 from xfads.benchmark.step import time_step
-from xfads.config import Config, ResolvedConfig
+from xfads.config import ResolvedConfig
 from xfads.data.trials import Trials
 from xfads.evaluation.scores import Evaluator
 from xfads.evaluation.unseen import unseen
 from xfads.methods.resolve import resolve
+from xfads.provenance.identity import Identity
 from xfads.scan import routes
+from xfads.storage.outputs import finish
 from xfads.support import errors
 from xfads.support.errors import OUT_OF_MEMORY, DivergedError, InputError, RunError
 from xfads.support.placement import threads
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.loop import model_with, train
-from xfads.training.outputs import finish
 
 GPU_FAULTS = ("CUDA error", "CUBLAS_STATUS", "CUDNN_STATUS", "CUSOLVER_STATUS", "CUDA driver")
 
 
-class RunInputs(NamedTuple):
-    """The launcher's answer to a trial that asks what to do."""
-
-    config: Config
-    trials: Any  # a reference into Ray's object store
-    measure: str
-    source: str  # the digest that the worker's code must have
-    plugins: shipping.Files
-    checkpoint: bytes | None
-    metric: str
-    rungs: list[float]  # the percentages of its epochs at which a scheduler may stop it
-    peers: str  # the runs that it is compared with there have the same
-    until: int | None  # the epoch at which a part of a run ends
-
-
-class CalledOffError(Exception):
-    """There is no more to do for this task."""
-
-
-def carry_out(given: RunInputs, place: Place, ask: Callable[..., Any]) -> None:
-    """Every way in which it can end is told to the launcher."""
+def carry_out(
+    given: RunInputs,
+    place: Place,
+    ask: Callable[..., Any],
+    report: Callable[[dict[str, Any]], None],
+) -> None:
+    """Every way in which it can end is told to the launcher. `report` tells a scheduler a score."""
     try:
         with errors.notes_to(lambda text: ask("note", text)):
-            metrics, files, route = _carry_out(given, ray.get(given.trials), ask)
+            metrics, files, route = _carry_out(given, ask, report)
         settings = given.config.train
         hardware = provenance.hardware(settings.device, settings.threads, route)
-        hardware["ray_gpu_ids"] = ",".join(map(str, ray.get_gpu_ids()))
+        hardware["ray_gpu_ids"] = place.gpu_ids
         ask("finish", metrics, files, {"hardware": hardware, "packages": provenance.packages()})
     except CalledOffError:
         pass
@@ -69,17 +50,17 @@ def carry_out(given: RunInputs, place: Place, ask: Callable[..., Any]) -> None:
             ask("outgrown", _reason(error))
         elif place.gpu and any(word in str(error) for word in GPU_FAULTS):
             ask("fault", place._replace(problem=_reason(error)))
-            os._exit(1)  # such an error stays with its process, so Tune must start another
+            raise BrokenWorkerError from error
         else:
             ask("end", "failed", _reason(error))
 
 
 def _carry_out(
-    given: RunInputs, trials: Trials, ask: Callable[..., Any]
+    given: RunInputs, ask: Callable[..., Any], report: Callable[[dict[str, Any]], None]
 ) -> tuple[dict[str, float], dict[str, bytes], str]:
-    shipping.unpack(given.plugins)
-    config = resolve(given.config, trials)
-    if signature.source_digest(signature.source_of(config.model, given.measure)) != given.source:
+    config = resolve(given.config, trials := given.trials)
+    code = Identity.of(config, trials, given.measure).code
+    if (code.digest, code.scored_by) != given.code:
         raise RunError(
             "The worker's copy of xfads or of a plug-in differs from the launcher's. Launch again."
         )
@@ -108,7 +89,7 @@ def _carry_out(
             send(state)
         if at_rung:
             score = _score(given.metric, trials, config, state)
-            tune.report({"percent": now, "score": score, "peers": given.peers})
+            report({"percent": now, "score": score, "peers": given.peers})
 
     resume = (
         Checkpoint.from_bytes(given.checkpoint, ".xfads/checkpoints") if given.checkpoint else None

@@ -2,8 +2,7 @@
 data: ball
 metric: valid/forecast_r2
 base:
-  model.encoder: network
-  model.objective: elbo
+  model.recipe: paper
   data: {context: 50}
   model:
     latents: 8

@@ -4,8 +4,7 @@
 data: linear_20_20
 measure: step_time
 base:
-  model.encoder: network
-  model.objective: elbo
+  model.recipe: paper
   data: {context: 5}
   model: {hidden: 64, rank_local: 10}
   train: {batch_size: 16, epochs: 1}

@@ -3,8 +3,7 @@
 data: m1
 metric: valid/forecast_r2
 base:
-  model.encoder: network
-  model.objective: elbo
+  model.recipe: paper
   train.lr: 0.005
   train.batch_size: 32
   data: {forecast_from: 8}

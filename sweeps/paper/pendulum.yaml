@@ -2,8 +2,7 @@
 data: pendulum
 metric: valid/forecast_r2
 base:
-  model.encoder: network
-  model.objective: elbo
+  model.recipe: paper
   data: {context: 50}
   model:
     # Two more latents than the paper has, which the readout does not see. Without them, some seeds

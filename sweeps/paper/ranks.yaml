@@ -2,8 +2,7 @@
 # Gaps and the KL ramp are off, so that the curves show the paper's own objective.
 metric: valid/loss
 base:
-  model.encoder: network
-  model.objective: elbo
+  model.recipe: paper
   train.select: loss
   model: {dynamics: linear, hidden: 64, samples: 16, likelihood_samples: 2, state_noise: 0.1,
           mask_bins: 0, mask_stretch: 0, kl_ramp: 0}
@@ -45,8 +44,9 @@ profiles:
         model.method, model.rank_local, model.rank_backward: *ranks50
       - {"dataset, model.latents": *L50, model.encoder: [likelihood]}
     rules:
-      # Our recipe, with its defaults.
+      # Our recipe, with its defaults but for a shorter training.
       - when: {model.encoder: likelihood}
         set:
-          model: {objective: predictive, state_noise: null, mask_bins: 0.1, mask_stretch: 1}
-          train: {epochs: null, batch_size: 16, weight_decay: null, validate_every: null, select: score}
+          model: {recipe: default, state_noise: null, mask_bins: 0.1, mask_stretch: 1}
+          train: {epochs: 14, batch_size: 16, weight_decay: null, validate_every: null, select: score}
+      - {when: {model.encoder: likelihood, dataset: linear_50_10}, set: {train.epochs: 15}}

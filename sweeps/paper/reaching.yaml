@@ -2,8 +2,7 @@
 data: reaching
 metric: valid/forecast_r2
 base:
-  model.encoder: network
-  model.objective: elbo
+  model.recipe: paper
   model.dynamics: mlp
   data: {forecast_from: 10}
   model: {latents: 16, samples: 16, likelihood_samples: 2, hidden: 64}

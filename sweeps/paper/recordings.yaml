@@ -1,7 +1,7 @@
 # Not in the paper: every method on seven real recordings. The search starts from its defaults.
 metric: valid/score
 base:
-  model.objective: predictive
+  model.recipe: default
 rules:
   - {when: {dataset: m1}, set: {data.forecast_from: 8}}
   - {when: {dataset: monkey_s1}, set: {data.forecast_from: 35}}

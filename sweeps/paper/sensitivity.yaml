@@ -2,8 +2,7 @@
 data: reaching
 metric: valid/forecast_r2
 base:
-  model.encoder: network
-  model.objective: elbo
+  model.recipe: paper
   data: {forecast_from: 10}
   model: {latents: 16, samples: 16, rank_local: 8, rank_backward: 4, likelihood_samples: 2, hidden: 64}
   train: {batch_size: 16, lr: 0.01, weight_decay: 0.1}

@@ -5,8 +5,7 @@
 data: timing
 metric: valid/co_bps
 base:
-  model.encoder: network
-  model.objective: elbo
+  model.recipe: paper
   model.dynamics: mlp
   data: {forecast_from: 26}
   model: {latents: 16, samples: 16, likelihood_samples: 2, hidden: 64}

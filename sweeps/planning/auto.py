@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sweeps.planning.plan import SEED, Planner
+from sweeps.planning.project import Project
 from sweeps.planning.search import Search, Space
 from sweeps.planning.sweep_file import DATASET, Settings, Sweep, read_overrides
 from xfads.data.readers.options import read_options
@@ -24,7 +25,12 @@ SPACE: Space = {
 
 
 def auto_sweep(
-    data: Path, reading: dict[str, Any], overrides: list[str], profile: str, planner: Planner
+    data: Path,
+    reading: dict[str, Any],
+    overrides: list[str],
+    profile: str,
+    planner: Planner,
+    project: Project,
 ) -> Sweep:
     """The defaults come first, so that no budget gives a worse model on `valid` than they do."""
     name = "auto-" + re.sub(r"[^\w .+-]", "_", data.stem)[:90]
@@ -33,6 +39,7 @@ def auto_sweep(
         source="--auto",
         folder=Path(),
         profile=profile,
+        project=project,
         built_in=False,
         base={DATASET: str(data)},
         grids=[[]],

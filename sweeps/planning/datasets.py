@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sweeps.planning.project import DATA, choice, portable
+from sweeps.planning.project import HERE, Project
 from xfads.data.checks import make_trials
 from xfads.data.load import load_trials
 from xfads.data.recordings import download, m1, nlb, small
@@ -80,11 +80,11 @@ SWITCHES = {
 }
 
 
-def switched(name: str, profile: str) -> str:
+def switched(name: str, profile: str, project: Project) -> str:
     """The dataset that 'reaching' or 'timing' stands for. Any other name stands for itself."""
     if name not in SWITCHES:
         return name
-    chosen = choice(name, ("auto", "simulated", *SWITCHES[name]), "auto")
+    chosen = project.choice(name, ("auto", "simulated", *SWITCHES[name]), "auto")
     if chosen == "auto":
         chosen = SWITCHES[name][-1] if profile == "paper" else "simulated"
     return f"simulated_{name}" if chosen == "simulated" else chosen
@@ -104,28 +104,32 @@ class Dataset:
     options: tuple[tuple[str, Any], ...] = ()  # for the reader
 
     @classmethod
-    def named(cls, name: str, profile: str) -> "Dataset":
+    def named(cls, name: str, profile: str, project: Project = HERE) -> "Dataset":
         entry = BUILT_IN[name]
         tiny = profile == "smoke" and entry.smoke is not None
-        return cls(name, DATA / entry.stage / f"{name}{'_smoke' * tiny}.npz", True, tiny)
+        return cls(name, project.data / entry.stage / f"{name}{'_smoke' * tiny}.npz", True, tiny)
 
     @classmethod
-    def of_function(cls, name: str) -> "Dataset":
-        return cls(name, DATA / "functions" / f"{name.replace(':', '-')}.npz")
+    def of_function(cls, name: str, project: Project) -> "Dataset":
+        return cls(name, project.data / "functions" / f"{name.replace(':', '-')}.npz")
 
     @classmethod
-    def from_record(cls, record: dict[str, Any]) -> "Dataset":
+    def from_record(cls, record: dict[str, Any], project: Project) -> "Dataset":
         options = tuple((k, tuple(v) if isinstance(v, list) else v) for k, v in record["options"])
         return cls(
-            record["name"], Path(record["path"]), record["built_in"], record["tiny"], options
+            record["name"],
+            project.root / record["path"],
+            record["built_in"],
+            record["tiny"],
+            options,
         )
 
-    def record(self) -> dict[str, Any]:
-        return vars(self) | {"path": portable(self.path)}
+    def record(self, project: Project) -> dict[str, Any]:
+        return vars(self) | {"path": project.portable(self.path)}
 
     @property
     def is_function(self) -> bool:
-        return self == self.of_function(self.name)
+        return plugins.is_plugin(self.name) and self.path.name != self.name
 
     @property
     def label(self) -> str:
@@ -141,7 +145,8 @@ class Dataset:
         entry = BUILT_IN[self.name]
         if entry.smoke is None:
             sources = (download.SOURCES[name] for name in entry.files or [self.name])
-            trials = entry.make(*(download.fetch(source, DATA / "downloads") for source in sources))
+            folder = self.path.parents[1] / "downloads"
+            trials = entry.make(*(download.fetch(source, folder) for source in sources))
         else:
             trials = entry.make(**(entry.smoke if self.tiny else {}))
         save_trials(trials, self.path)
@@ -171,13 +176,13 @@ class Dataset:
         return replace(load_trials(self.path), name=self.label)
 
 
-def stage_datasets(stage: str, profile: str) -> list[str]:
+def stage_datasets(stage: str, profile: str, project: Project = HERE) -> list[str]:
     """What a stage holds. It is empty for a recording that nothing in the profile uses."""
     real = profile in ("tune", "long")
     if stage in SWITCHES:
-        names = [switched(stage, profile)]
+        names = [switched(stage, profile, project)]
     elif stage == "m1":
-        names = ["m1"] * (real or switched("reaching", profile) == "m1")
+        names = ["m1"] * (real or switched("reaching", profile, project) == "m1")
     else:
         names = list(BUILT_IN) if stage != "recordings" or real else []
     return [name for name in names if BUILT_IN[name].stage == stage]

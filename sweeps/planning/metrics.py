@@ -8,7 +8,7 @@ from sweeps.planning.fields import word
 from xfads.config import Config
 from xfads.config.kinds import LIKELIHOOD
 from xfads.data.trials import Trials
-from xfads.methods.resolve import method_class
+from xfads.methods.resolve import traits
 from xfads.support.errors import InputError
 
 WORST = -1e30  # stands for a score that is not finite, where higher is better
@@ -48,7 +48,7 @@ def defined_metrics(config: Config, trials: Trials) -> list[str]:
         "valid/forecast_bps": spikes,
         "valid/loss": True,
         "valid/context_r2": behavior,
-        "valid/filter_r2": behavior and method_class(config.model).causal,
+        "valid/filter_r2": behavior and traits(config.model).causal,
     }
     return [name for name, exists in defined.items() if exists]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sweeps.planning import signature
+from sweeps.planning.alignment import Alignment
 from sweeps.planning.datasets import Dataset
 from sweeps.planning.grid import cells, configure, crossed, is_excluded
 from sweeps.planning.history import History
@@ -14,13 +14,16 @@ from sweeps.planning.metrics import defined_metrics
 from sweeps.planning.options import check_options, drop_foreign_options
 from sweeps.planning.sweep_file import DATASET, Settings, Sweep
 from xfads.config import BuildConfig, flatten
-from xfads.config.kinds import METHOD
 from xfads.config.load import is_option
+from xfads.config.schema import PLACEMENT_KEYS
 from xfads.config.stored import ADDED, CHANGED
 from xfads.data.save import save_trials
 from xfads.data.trials import Trials
-from xfads.methods.resolve import ignored_keys, resolve, resolve_without_data
-from xfads.methods.source import Source, digest
+from xfads.methods.base import Traits
+from xfads.methods.recipes import choose
+from xfads.methods.resolve import resolve, resolve_without_data, traits
+from xfads.provenance.hashing import digest
+from xfads.provenance.identity import Identity
 from xfads.support.errors import InputError
 from xfads.support.placement import check_trainable
 
@@ -40,11 +43,11 @@ class PlannedRun:
     config: BuildConfig  # a ResolvedConfig, unless its dataset is yet to be made
     dataset: Dataset
     data_digest: str
-    recipe: str
-    source: Source
+    identity: Identity
     signature: str
-    label: str  # of its method
-    unread: frozenset[str]  # the keys that only other methods read
+    traits: Traits
+    unread: frozenset[str]  # the keys that make no difference to it
+    notes: tuple[str, ...]  # which recipe it has, and why
 
     @property
     def name(self) -> str:
@@ -73,6 +76,7 @@ class Planner:
     def __init__(self, state: Path, build: bool = True) -> None:
         self.state, self.build = state, build
         self._trials: dict[Dataset, Trials | None] = {}
+        self._alignments: dict[Sweep, Alignment] = {}
         self._called: set[tuple[str, Path]] = set()
 
     def trials(self, dataset: Dataset) -> Trials | None:
@@ -154,27 +158,32 @@ class Planner:
         name, written = configure(sweep, point)
         dataset = self._dataset(sweep, name)
         trials = self.trials(dataset)
+        if sweep not in self._alignments:
+            self._alignments[sweep] = Alignment.of(sweep)
+        (alignment := self._alignments[sweep]).apply(written)
         try:
             check_trainable(written.train.device)
             drop_foreign_options(written)
-            config = resolve_without_data(written) if trials is None else resolve(written, trials)
+            choice = choose(written.model, alignment.network_for)
+            config = (
+                resolve_without_data(written, alignment.network_for)
+                if trials is None
+                else resolve(written, trials, alignment.network_for)
+            )
         except InputError as error:
             raise InputError(f"{sweep.source}: {error}") from None
-        unread = frozenset(f"model.{key}" for key in ignored_keys(config.model))
-        resolved = flatten(config)
+        data_digest = f"not made yet: {name}" if trials is None else trials.digest
+        identity, resolved = (
+            Identity.of(config, trials, sweep.measure, data_digest),
+            flatten(config),
+        )
+        unread = frozenset(resolved.keys() - identity.params.keys() - PLACEMENT_KEYS)
         blank = unread | {key for key in point if is_option(key) and key not in resolved}
         values = {
             key: None if key in blank else resolved.get(key) if value is None else value
             for key, value in point.items()
             if len(sweep.overrides.get(key, "swept")) > 1
         }
-        data_digest = f"not made yet: {name}" if trials is None else trials.digest
-        recipe = signature.recipe(config, data_digest, sweep.measure)
-        source, label = (
-            signature.source_of(config.model, sweep.measure),
-            config.model.find(METHOD).label,
-        )
-        identity = signature.signature(recipe, signature.source_digest(source))
         return PlannedRun(
             sweep,
             point,
@@ -182,22 +191,22 @@ class Planner:
             config,
             dataset,
             data_digest,
-            recipe,
-            source,
             identity,
-            label,
+            identity.signature,
+            traits(config.model),
             unread,
+            (choice.summary, *choice.notes),
         )
 
-    def first_release_recipe(self, run: PlannedRun) -> str | None:
+    def first_release_task(self, run: PlannedRun) -> str | None:
         """What the same point of the same sweep asked for under the first release's defaults."""
         name, written = configure(run.sweep, run.point, ADDED | CHANGED)
-        trials = self.trials(self._dataset(run.sweep, name))
+        if (trials := self.trials(self._dataset(run.sweep, name))) is None:
+            return None
         try:
-            config = None if trials is None else resolve(written, trials)
+            return Identity.of(resolve(written, trials), trials, run.sweep.measure).released_task
         except InputError:  # it uses something that the first release lacked
             return None
-        return signature.recipe(config, run.data_digest, run.sweep.measure) if config else None
 
     def metric(self, sweep: Sweep, runs: list[PlannedRun]) -> str:
         """What ranks the sweep's runs. Each must have it, and so must those yet to be proposed."""
@@ -244,12 +253,12 @@ class Planner:
 
     def history(self, sweep: Sweep, cell: Settings) -> History:
         if sweep.population:
-            run = self.run(sweep, cell)
-            key = digest([run.signature, sweep.population, sweep.metric, list(sweep.overrides)])
+            signature = self.run(sweep, cell).identity.signatures[-1]
+            key = digest([signature, sweep.population, sweep.metric, list(sweep.overrides)])
             return History(self.state / "populations" / f"{key}.json")
         assert sweep.search is not None
-        recipe = self.run(sweep, cell | {SEED: 0}).recipe
-        key = digest([recipe, sweep.search.space, sweep.search.seed, sweep.metric])
+        task = self.run(sweep, cell | {SEED: 0}).identity.released_task
+        key = digest([task, sweep.search.space, sweep.search.seed, sweep.metric])
         return History(self.state / "studies" / f"{key}.json")
 
     def proposed(self, sweep: Sweep, cell: Settings, fill: bool = False) -> list[PlannedRun]:
@@ -268,6 +277,12 @@ class Planner:
             for cell in self.adaptive_cells(sweep)
             if (lacking := self.lacking(sweep, cell))
         ]
+
+    def remarks(self, sweep: Sweep, runs: list[PlannedRun]) -> list[str]:
+        """What to say of a sweep before it trains: its recipe, and what its search lacks."""
+        later = (self.run(sweep, cell) for cell in self.adaptive_cells(sweep))
+        notes = (f"{sweep.name}: {note}" for run in (*runs, *later) for note in run.notes)
+        return list(dict.fromkeys([*notes, *self.shortfalls(sweep)]))
 
     def shortfalls(self, sweep: Sweep) -> Iterator[str]:
         """A message for each part of a search that has fewer runs than it asks for."""

@@ -1,6 +1,7 @@
-"""The project is the working directory: its `params.yaml`, and where things are kept in it."""
+"""A project is a folder: its `params.yaml`, and where things are kept in it."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,35 +11,62 @@ from xfads.support.files import write_file
 
 PROFILES = ("smoke", "quick", "tune", "long", "paper_cpu", "paper")
 TUNE, TUNED = "tune", ("quick", "long")  # the search, and the profiles that use what it found
-DATA, RESULTS, PARAMS = Path("data"), Path("results"), Path("params.yaml")
 
 
-def portable(path: Path) -> str:
-    """For a record. A path inside the project is kept relative, so that the project can move."""
-    inside = path.absolute().is_relative_to(Path.cwd())
-    return (path.absolute().relative_to(Path.cwd()) if inside else path.resolve()).as_posix()
+@dataclass(frozen=True)
+class Project:
+    root: Path
+
+    @property
+    def data(self) -> Path:
+        return self.root / "data"
+
+    @property
+    def results(self) -> Path:
+        return self.root / "results"
+
+    @property
+    def params(self) -> Path:
+        return self.root / "params.yaml"
+
+    @property
+    def home(self) -> Path:
+        """Where its store is: the root, unless that is a copy which `dvc exp run` will delete."""
+        here = self.root.absolute()
+        copies = (folder for folder in here.parents if folder.parts[-3:] == (".dvc", "tmp", "exps"))
+        return next((folder.parents[2] for folder in copies), here)
+
+    def portable(self, path: Path) -> str:
+        """For a record. A path inside the project is kept relative, so that it can move."""
+        whole, root = path.absolute(), self.root.absolute()
+        return (
+            whole.relative_to(root) if whole.is_relative_to(root) else path.resolve()
+        ).as_posix()
+
+    def choice(self, key: str, choices: tuple[str, ...], default: str) -> str:
+        """One of the words in `params.yaml`, if there is such a file."""
+        params: Any = read_yaml(self.params) if self.params.exists() else {}
+        if not isinstance(params, dict | None):
+            raise InputError(f"{self.params}: expected lines such as 'profile: quick'.")
+        value = str((params or {}).get(key, default))
+        if value not in choices:
+            raise InputError(
+                f"{self.params}: '{key}' cannot be '{value}'. {suggest(value, choices)}"
+            )
+        return value
+
+    @property
+    def profile(self) -> str:
+        return self.choice("profile", PROFILES, "quick")
+
+    def set_profile(self, profile: str) -> bool:
+        """Rewrite that one line of `params.yaml`. Returns whether it said something else."""
+        if profile not in PROFILES:
+            raise InputError(f"There is no profile '{profile}'. {suggest(profile, PROFILES)}")
+        if changed := profile != self.profile:
+            text = self.params.read_text(encoding="utf-8")
+            write_file(self.params, re.sub(r"(?m)^profile:.*$", f"profile: {profile}", text))
+        return changed
 
 
-def choice(key: str, choices: tuple[str, ...], default: str) -> str:
-    """One of the words in `params.yaml`, if there is such a file."""
-    params: Any = read_yaml(PARAMS) if PARAMS.exists() else {}
-    if not isinstance(params, dict | None):
-        raise InputError(f"{PARAMS}: expected lines such as 'profile: quick'.")
-    value = str((params or {}).get(key, default))
-    if value not in choices:
-        raise InputError(f"{PARAMS}: '{key}' cannot be '{value}'. {suggest(value, choices)}")
-    return value
-
-
-def current_profile() -> str:
-    return choice("profile", PROFILES, "quick")
-
-
-def set_profile(profile: str) -> None:
-    """Rewrite that one line of `params.yaml`."""
-    if profile not in PROFILES:
-        raise InputError(f"There is no profile '{profile}'. {suggest(profile, PROFILES)}")
-    if profile != current_profile():
-        text = PARAMS.read_text(encoding="utf-8")
-        write_file(PARAMS, re.sub(r"(?m)^profile:.*$", f"profile: {profile}", text))
-        print(f"{PARAMS} now says 'profile: {profile}'.")
+HERE = Project(Path())  # the working directory, which is the project of every command

@@ -10,7 +10,7 @@ from typing import Any
 from sweeps.planning.datasets import BUILT_IN, SWITCHES, Dataset, switched
 from sweeps.planning.fields import mapping, number, sequence, word
 from sweeps.planning.metrics import read_metric
-from sweeps.planning.project import PROFILES, TUNE, TUNED
+from sweeps.planning.project import HERE, PROFILES, TUNE, TUNED, Project
 from sweeps.planning.search import (
     Population,
     Search,
@@ -63,7 +63,7 @@ Axis = list[Settings]  # each choice sets one key, or several tied ones
 Condition = dict[str, list[Any]]  # every key must have one of its values
 
 
-@dataclass
+@dataclass(eq=False)
 class Sweep:
     name: str
     source: str  # for messages
@@ -82,6 +82,7 @@ class Sweep:
     gpus: float | None = None
     measure: str = "fit"
     population: Population | None = None
+    project: Project = HERE
 
     @property
     def space(self) -> Space:
@@ -91,21 +92,23 @@ class Sweep:
 
     def dataset(self, name: str) -> Dataset:
         if name in BUILT_IN:
-            return Dataset.named(name, self.profile)
+            return Dataset.named(name, self.profile, self.project)
         path = self.folder / Path(name.replace("\\", "/")).expanduser()
         if is_plugin(name) and not path.exists():
-            return Dataset.of_function(name)
+            return Dataset.of_function(name, self.project)
         if not path.suffix and not path.exists():
             hint = suggest(name, [*BUILT_IN, *SWITCHES])
             raise InputError(f"{self.source}: '{name}' is neither a file nor built in. {hint}")
         return Dataset(path.name, path, options=self.read)
 
 
-def load_sweeps(names: list[str], profile: str, overrides: Iterable[str] = ()) -> list[Sweep]:
+def load_sweeps(
+    names: list[str], profile: str, overrides: Iterable[str] = (), project: Project = HERE
+) -> list[Sweep]:
     """Built-in sweeps by name and others by path. No names means all of the profile's."""
     changes = read_overrides(overrides)
     chosen = names or [n for n in BUILT_IN_SWEEPS if profile in read_yaml(_built_in(n))["profiles"]]
-    sweeps = [load_sweep(name, profile, changes) for name in dict.fromkeys(chosen)]
+    sweeps = [load_sweep(name, profile, changes, project) for name in dict.fromkeys(chosen)]
     seen: dict[str, Sweep] = {}
     for sweep in sweeps:
         if (other := seen.setdefault(sweep.name, sweep)) is not sweep:
@@ -128,7 +131,9 @@ def _built_in(name: str) -> Path:
     return PAPER / f"{name}.yaml"
 
 
-def load_sweep(name: str, profile: str, overrides: dict[str, list[Any]] | None = None) -> Sweep:
+def load_sweep(
+    name: str, profile: str, overrides: dict[str, list[Any]] | None = None, project: Project = HERE
+) -> Sweep:
     built_in = name in BUILT_IN_SWEEPS
     path = _built_in(name) if built_in else Path(name)
     if not path.exists() and not path.suffix:
@@ -152,7 +157,7 @@ def load_sweep(name: str, profile: str, overrides: dict[str, list[Any]] | None =
             raise InputError(
                 f"{source}: 'data' must be a file, a name or a function, not {value!r}."
             )
-        return switched(value, profile)
+        return switched(value, profile, project)
 
     def condition(raw: Any) -> Condition:
         if not (flat := dict(leaves(mapping(raw, f"{source}: a condition")))):
@@ -183,6 +188,7 @@ def load_sweep(name: str, profile: str, overrides: dict[str, list[Any]] | None =
         folder=path.parent,
         profile=profile,
         built_in=built_in,
+        project=project,
         base=base,
         grids=grids,
         read=read_options(mapping(file.get("read"), f"{source}: read"), source).given(),

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from sweeps.store.claims import PREFIX, Claims
 from sweeps.store.recorder import CURVES
-from sweeps.store.runs import MODEL, RECORD, Store, StoredRun
+from sweeps.store.runs import MODEL, RECORD, SCORED_BY, Store, StoredRun
+from xfads.storage.folder import write_folder
 from xfads.support.errors import InputError
 from xfads.support.formats import VERSIONS, check_version
-from xfads.training.folder import write_folder
 
 ENTRY = "run.json"
 
@@ -68,10 +68,18 @@ def update(folder: Path, store: Store, wanted: Iterable[str]) -> None:
     index, held, signatures = store.index(), _entries(folder), set(wanted)
     folder.mkdir(parents=True, exist_ok=True)
     for signature, run in index.items():
-        if _is_finished(run) and signature in signatures - held.keys():
-            write_folder(folder / signature, _files(run, store), overwrite=True)
+        if _is_finished(run) and signature in signatures and not _holds(held.get(signature), run):
+            files = _files(run, store)
+            shutil.rmtree(folder / signature, ignore_errors=True)
+            write_folder(folder / signature, files)
         elif _is_finished(run) and signature in held and signature not in signatures:
             shutil.rmtree(held[signature])
+
+
+def _holds(path: Path | None, run: StoredRun) -> bool:
+    """Not if the run has been scored again since."""
+    tags = json.loads((path / ENTRY).read_bytes())["tags"] if path else None
+    return tags is not None and tags.get(SCORED_BY, "") == run.tags.get(SCORED_BY, "")
 
 
 def _files(run: StoredRun, store: Store) -> dict[str, bytes]:

@@ -17,7 +17,7 @@ from mlflow.exceptions import MlflowException
 from sqlalchemy.exc import SQLAlchemyError
 
 from sweeps.store.runs import Store, StoredRun
-from xfads.methods.source import digest
+from xfads.provenance.hashing import digest
 from xfads.support.files import write_file
 
 PREFIX = "claim."

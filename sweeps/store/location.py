@@ -8,30 +8,25 @@ from pathlib import Path
 
 from sqlalchemy.engine import URL, make_url
 
+from sweeps.planning.project import Project
+from xfads.storage.folder import WEIGHTS
 from xfads.support.errors import InputError
-from xfads.training.folder import WEIGHTS
 
 OWNED = "xfads"  # the tag on the experiments that sweeps create
 SQLITE = "sqlite:///"
-
-
-def _project() -> Path:
-    """The working directory, unless that is a copy which `dvc exp run` made and will delete."""
-    here = Path.cwd()
-    copies = (folder for folder in here.parents if folder.parts[-3:] == (".dvc", "tmp", "exps"))
-    return next((folder.parents[2] for folder in copies), here)
 
 
 @dataclass(frozen=True)
 class Location:
     uri: str
     database: Path | None  # for an embedded SQLite store
+    root: Path  # of its artifacts, and of the launcher's own state
 
     @classmethod
-    def current(cls) -> "Location":
+    def of(cls, project: Project) -> "Location":
         uri = os.environ.get("MLFLOW_TRACKING_URI")
         if not uri:
-            return cls._embedded(_project() / "mlflow.db")
+            return cls._embedded(project.home / "mlflow.db")
         if uri.startswith(SQLITE):
             # Whether it is written as a path or as a URL, with escapes.
             plain, decoded = Path(uri.removeprefix(SQLITE)), Path(make_url(uri).database or "")
@@ -42,15 +37,15 @@ class Location:
                 f"MLFLOW_TRACKING_URI is '{uri}', but MLflow no longer stores runs in plain "
                 "folders. Use sqlite:///PATH or a server's address, or unset it."
             )
-        return cls(uri, None)
+        return cls(uri, None, project.home)
 
     @classmethod
     def _embedded(cls, database: Path) -> "Location":
-        return cls(URL.create("sqlite", database=str(database)).render_as_string(), database)
-
-    @property
-    def root(self) -> Path:
-        return self.database.parent if self.database else _project()
+        return cls(
+            URL.create("sqlite", database=str(database)).render_as_string(),
+            database,
+            database.parent,
+        )
 
     @property
     def state(self) -> Path:

@@ -8,13 +8,11 @@ from typing import Any
 
 from filelock import FileLock
 
-from sweeps.planning import signature
 from sweeps.planning.plan import PlannedRun
 from sweeps.store import provenance
 from sweeps.store.claims import Claims
-from sweeps.store.runs import MODEL, RECORD, Store, StoredRun
-from xfads.config import flatten, nested
-from xfads.config.schema import PLACEMENT_KEYS
+from sweeps.store.runs import MODEL, RECORD, SCORED_BY, SCORES, TASK, WITHDRAWN, Store, StoredRun
+from xfads.config import nested
 from xfads.support.files import write_file
 from xfads.support.formats import VERSIONS
 
@@ -98,13 +96,11 @@ class Recorder:
 
     def _create(self, run: PlannedRun, tags: dict[str, str]) -> str:
         sweep, method = run.sweep, run.config.model.method
-        unread = PLACEMENT_KEYS | run.unread
-        params = {key: value for key, value in flatten(run.config).items() if key not in unread}
         tags = tags | {
             "status": "running",
             "signature": run.signature,
-            "recipe": run.recipe,
-            "source": signature.source_digest(run.source),
+            TASK: run.identity.task,
+            "source": run.identity.code.digest,
             "method": method,
             "measure": sweep.measure,
             "sweep": sweep.name,
@@ -115,7 +111,7 @@ class Recorder:
             "store": "embedded" if self.store.location.database else "server",
         }
         experiment = f"{sweep.name} ({sweep.profile})" if sweep.built_in else sweep.name
-        return self.store.create(experiment, run.name, params, tags)
+        return self.store.create(experiment, run.name, run.identity.params, tags)
 
     def checkpoint(self, run: PlannedRun) -> bytes | None:
         path = self._checkpoint(run)
@@ -145,9 +141,10 @@ class Recorder:
             "signature": run.signature,
             "measure": run.sweep.measure,
             "config": nested(run.config),
-            "dataset": run.dataset.record(),
+            "dataset": run.dataset.record(run.sweep.project),
             "dataset_hash": run.data_digest,
-            "source": signature.source_hashes(run.source),
+            "source": run.identity.code.hashes,
+            SCORED_BY: run.identity.code.scored_by,
             "metrics": dict(metrics),
         }
         record |= provenance.git_state() | made_with
@@ -155,8 +152,22 @@ class Recorder:
         self.store.put(claim.run_id, artifacts | {RECORD: json.dumps(record, indent=2).encode()})
         self._log(claim, [(key, 0, value) for key, value in metrics.items()])
         tags = {f"{group}.{k}": v for group, facts in made_with.items() for k, v in facts.items()}
+        tags[SCORED_BY] = record[SCORED_BY]
         self.store.set_status(claim.run_id, "finished", tags | self.claims.release(claim.run_id))
         self._checkpoint(run).unlink(missing_ok=True)
+
+    def rescored(
+        self, run: PlannedRun, stored: StoredRun, record: dict[str, Any], files: dict[str, bytes]
+    ) -> None:
+        """The tag goes last, so that a launch that is cut off here scores the run again."""
+        record = record | {SCORED_BY: run.identity.code.scored_by}
+        scores = {key: value for key, value in record["metrics"].items() if key.startswith(SCORES)}
+        had = {key for key in stored.metrics if key.startswith(SCORES)}
+        had.update(stored.tags.get(WITHDRAWN, "").split())
+        self.store.put(stored.id, files | {RECORD: json.dumps(record, indent=2).encode()})
+        self.store.log(stored.id, [(key, 0, value) for key, value in scores.items()])
+        self.store.tag(stored.id, WITHDRAWN, " ".join(sorted(had - scores.keys())))
+        self.store.tag(stored.id, SCORED_BY, record[SCORED_BY])
 
     def end(self, claim: Claim, status: str, reason: str) -> None:
         """Close a run that did not finish. Its checkpoint stays, unless it led to divergence."""

@@ -3,7 +3,6 @@
 import functools
 import json
 import re
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -18,14 +17,19 @@ from mlflow.exceptions import MlflowException
 from requests import RequestException
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
+from sweeps.planning.project import HERE, Project
 from sweeps.store.location import OWNED, Location
-from xfads.support.errors import RunError
+from xfads.support.errors import RunError, note
 from xfads.support.formats import check_version
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 MODEL, RECORD = "model", "record.json"  # a run's artifacts
+SCORES = ("valid/", "test/")  # how the keys of its scores begin
+# Tags: the hash of a run's settings and data, under the name that stored runs have it; what made
+# its scores; and the scores that a later scoring no longer gave, which MLflow cannot delete.
+TASK, SCORED_BY, WITHDRAWN = "recipe", "scored_by", "withdrawn"
 PAGE, BATCH = 5000, 800
 OUTAGE_SECONDS, RETRY_SECONDS = 150.0, 3.0  # how long a store that was there is waited for
 MLFLOW_STATUS = {
@@ -62,11 +66,11 @@ def _guarded(method: Callable[Concatenate["Store", P], R]) -> Callable[Concatena
             except (MlflowException, SQLAlchemyError, OSError) as error:
                 if since is None and store.patience and _may_pass(error, store.location):
                     since = time.monotonic()
-                    print("The MLflow store does not answer. Waiting for it.", file=sys.stderr)
+                    store.say("The MLflow store does not answer. Waiting for it.")
                 if since is None or time.monotonic() - since >= store.patience:
                     store.patience *= since is None  # one outage is waited for once
                     cause = " ".join(str(error).split())[:300]
-                    message = f"The MLflow store {Location.current().uri} failed: {cause}"
+                    message = f"The MLflow store {store.location.uri} failed: {cause}"
                     raise StoreError(without_password(message)) from None
             time.sleep(RETRY_SECONDS)
 
@@ -90,18 +94,20 @@ def _run(found: Any) -> StoredRun:
     # The tag is set before MLflow's own status, so a crash between the two is not a finish.
     if MLFLOW_STATUS.get(status) != found.info.status:
         status = "running" if found.info.status == "RUNNING" else "interrupted"
-    data = found.data
+    data, withdrawn = found.data, found.data.tags.get(WITHDRAWN, "").split()
+    metrics = {key: value for key, value in data.metrics.items() if key not in withdrawn}
     return StoredRun(
-        found.info.run_id, status, data.tags, data.params, data.metrics, found.info.experiment_id
+        found.info.run_id, status, data.tags, data.params, metrics, found.info.experiment_id
     )
 
 
 class Store:
     patience = 0.0  # seconds. A store that is down from the start is reported at once.
+    say: Callable[[str], None] = staticmethod(note)
 
     @_guarded
-    def __init__(self) -> None:
-        self.location = Location.current()
+    def __init__(self, project: Project = HERE) -> None:
+        self.project, self.location = project, Location.of(project)
         self.location.state.mkdir(parents=True, exist_ok=True)
         # MLflow does not guard the creation of its tables against a second process.
         self._setup = FileLock(self.location.state / "store.lock")
@@ -125,7 +131,7 @@ class Store:
     def index(
         self, key: str = "signature", runs: list[StoredRun] | None = None
     ) -> dict[str, StoredRun]:
-        """The run that stands for each signature or recipe: a finished one, else the latest."""
+        """The run that stands for each signature or task: a finished one, else the latest."""
         index: dict[str, StoredRun] = {}
         for run in self.runs() if runs is None else runs:
             if run.status == "finished" and not self.location.holds(run.id, run.tags):
@@ -247,6 +253,6 @@ def _pages(search: Callable[..., Any]) -> Iterator[Any]:
             return
 
 
-def store_exists() -> bool:
-    database = Location.current().database
+def store_exists(project: Project) -> bool:
+    database = Location.of(project).database
     return database is None or database.exists()

@@ -1,34 +1,28 @@
 """What earlier releases stored must still open, and give the same results.
 
-Each folder beside this file is one format version, and is never rewritten. Its data are simulated.
-The store is a dump of a real `mlflow.db`, which was made in another folder.
+Each folder beside this file is what one release stored, and is never rewritten.
+Its data are simulated. The store is a dump of a real `mlflow.db`, which was made in another folder.
 """
 
 import json
-import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import read_csv
+from helpers import read_csv, stored_sample
 
 import xfads
 from sweeps.analysis.export import export
 from sweeps.store.runs import Store
 
 
-@pytest.fixture(params=sorted(Path(__file__).parent.glob("v*")), ids=lambda path: path.name)
+@pytest.fixture(params=[path.name for path in sorted(Path(__file__).parent.glob("v*"))])
 def sample(request, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(request.param, tmp_path / "sample"))
-    return Path.cwd()
+    monkeypatch.chdir(stored_sample(request.param, tmp_path))
 
 
 @pytest.fixture
 def store(sample):
-    with closing(sqlite3.connect("mlflow.db")) as database:
-        database.executescript(Path("mlflow.sql").read_text())
     return Store()
 
 
@@ -44,7 +38,8 @@ def test_the_dataset_and_the_model_give_the_same_results(sample):
 
 
 def test_the_store_keeps_its_run_curve_record_and_weights(store):
-    (run,), (row,) = store.runs(), read_csv("results/sample/runs.csv")
+    row = max(read_csv("results/sample/runs.csv"), key=lambda row: float(row.get("valid/score", 0)))
+    (run,) = store.runs(row["signature"])
     record, trials = store.record(run.id), xfads.load_trials("data.npz")
     assert (run.status, run.tags["signature"]) == ("finished", row["signature"])
     assert record["dataset_hash"] == trials.digest
@@ -56,7 +51,7 @@ def test_the_store_keeps_its_run_curve_record_and_weights(store):
 
 
 def test_a_newer_version_is_refused(store):
-    (run,) = store.runs()
+    run = store.runs()[0]
     for path in (Path("model/model.json"), *Path("mlartifacts").rglob("record.json")):
         path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 99}))
     np.savez("data.npz", **dict(np.load("data.npz")) | {"format_version": 99})

@@ -7,6 +7,7 @@ config instead. The data are simulated.
 import json
 import math
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -16,6 +17,8 @@ import torch
 import xfads
 from xfads.config import make_config
 from xfads.config.stored import completed
+from xfads.methods.resolve import resolve
+from xfads.provenance.identity import Identity
 from xfads.training.steps import make_optimiser, take_step
 
 VALUES = Path(__file__).with_name("values")
@@ -75,6 +78,13 @@ def config_of(settings):
     return make_config(completed(settings))
 
 
+def declared(name, given):
+    """The names of the ledger's entries that reach a case."""
+    trials = trials_of(CASES[name][0])
+    code = Identity.of(resolve(config_of(given["config"]), trials), trials).code
+    return sorted([*code.fitting, *code.scoring])
+
+
 def trials_of(kind):
     """All but `whole` and `continuous` have known inputs, unequal trials and missing values."""
     given = {key: np.array(value, float) for key, value in load("inputs")["data"].items()}
@@ -86,7 +96,7 @@ def trials_of(kind):
     }
     if kind in ("whole", "continuous"):
         trials = xfads.make_trials(signals, **parts)
-        return type(trials)(**vars(trials) | {"continuous": kind == "continuous"})
+        return replace(trials, continuous=kind == "continuous")
     y = {
         "counts": counts,
         "events": np.minimum(counts, 1),

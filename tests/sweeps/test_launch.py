@@ -1,4 +1,4 @@
-"""One sweep through the real Ray and MLflow, and all that can be done with its results."""
+"""One sweep through the real MLflow, and all that can be done with its results."""
 
 import json
 import re
@@ -19,26 +19,36 @@ from helpers import (
 )
 
 import xfads
-
-pytestmark = pytest.mark.ray
+from reproduce.build import build
+from xfads.cli import main
 
 NAME = "<b>50% & $x_1$"
 GRID = [
-    {"model.method": ["xfads", "dkf"], "model.rank_local": [1, 2], "train.seed": [0, 1]},
+    {"model.method": ["xfads", "lfads"], "model.dynamics_hidden": [4, 8], "train.seed": [0, 1]},
     {"train.lr": [1e12]},
-    {"model.samples, model.latents": [[100_000, 10_000]]},
+    {
+        "model.method": ["dkf"],
+        "model.samples, model.likelihood_samples, model.latents": [[100_000] * 2 + [10_000]],
+    },
 ]
 
 
 @pytest.fixture(scope="module")
-def project(tmp_path_factory, circling):
-    folder = tmp_path_factory.mktemp("projet é")
+def launched(tmp_path_factory, circling):
+    folder = tmp_path_factory.mktemp("launched")
+    write_sweep(folder, circling, "other", 8, grid={"model.method": ["lfads"]})
     write_sweep(folder, circling, epochs=8, grid=GRID)
     path = folder / "mine.yaml"
     path.write_text(f"name: '{NAME}'\n{path.read_text()}")
-    (folder / "output").write_text(output := launch(folder, "mine.yaml", "--cpus", 1, status=1))
+    (folder / "output").write_text(output := launch(folder, "mine.yaml", "--serial", status=1))
     assert "2 runs failed or diverged" in output
     return folder
+
+
+@pytest.fixture
+def project(launched, tmp_path):
+    """A copy, which is the test's own to change."""
+    return shutil.copytree(launched, tmp_path / "projet é")
 
 
 @pytest.fixture
@@ -48,15 +58,15 @@ def rows(project):
 
 def test_each_distinct_run_has_a_row_and_failures_have_reasons(rows):
     assert [row["status"] for row in rows] == ["finished"] * 6 + ["diverged", "failed"]
-    assert [row["model.rank_local"] for row in rows[:6]] == ["1", "1", "2", "2", "", ""]
+    assert [row["model.dynamics_hidden"] for row in rows[:6]] == ["4", "4", "8", "8", "", ""]
     assert "train.lr" in rows[6]["reason"] and "Out of memory" in rows[7]["reason"]
     assert rows[5]["test/forecast_r2"] and not rows[6]["test/forecast_r2"]
 
 
-def test_mlflow_holds_the_settings_curves_provenance_and_picture(project, rows):
-    client, runs = stored_runs(project)
+def test_mlflow_holds_the_settings_curves_provenance_and_picture(launched, rows):
+    client, runs = stored_runs(launched)
     run = client.get_run(rows[3]["run_id"])
-    assert len(runs) == 8 and run.info.run_name == "xfads rank_local=2 seed=1"
+    assert len(runs) == 8 and run.info.run_name == "xfads dynamics_hidden=8 seed=1"
     assert run.data.params["train.seed"] == "1"
     assert {"git_commit", "dataset_hash", "packages.torch", "hardware.cpu"} <= run.data.tags.keys()
     assert run.data.metrics["valid/co_bps"] == float(rows[3]["valid/co_bps"])
@@ -66,13 +76,12 @@ def test_mlflow_holds_the_settings_curves_provenance_and_picture(project, rows):
 
 
 def test_a_trial_has_exactly_the_weights_of_xfads_fit(project, rows):
-    expected = direct_weights(project, "train.epochs=8", "model.rank_local=2", "train.seed=1")
+    expected = direct_weights(project, "train.epochs=8", "model.dynamics_hidden=8", "train.seed=1")
     assert stored_weights(project, rows[3]["run_id"]) == expected
 
 
-def test_finished_runs_are_reused_by_another_sweep_without_ray(project, circling, rows):
-    sweep = write_sweep(project, circling, "other", 8, grid={"model.method": ["dkf"]})
-    output = finish(start(project, "-X", "importtime", "-m", "sweeps.launch", sweep))
+def test_finished_runs_are_reused_by_another_sweep_without_ray(project, rows):
+    output = finish(start(project, "-X", "importtime", "-m", "sweeps.launch", "other.yaml"))
     assert "0 to train" in output and "ray._private" not in output
     assert read_csv(project / "results/other/runs.csv")[0]["run_id"] == rows[4]["run_id"]
 
@@ -84,32 +93,36 @@ def test_only_trains_what_it_names_and_keeps_the_others_listed(tmp_path, circlin
     grid += [{"dataset": ["later.npz"], "model.method": ["dkf"]}]
     sweep = write_sweep(tmp_path, circling, grid=grid)
     assert "later.npz" in launch_here(tmp_path, sweep, "--only", "later", status=2)
-    assert "2 to train" in launch(tmp_path, sweep, "--only=data.npz", "--only=dkf", "--cpus", 1)
+    assert "2 to train" in launch_here(tmp_path, sweep, "--only=data.npz", "--only=dkf", "--serial")
     found = [(row["status"], row["reason"]) for row in read_csv(tmp_path / "results/mine/runs.csv")]
     assert found == [("stopped", "not started"), ("finished", ""), ("finished", "")]
 
 
-def test_a_dry_run_shows_what_a_wider_grid_lacks_and_an_estimate(project):
-    output = launch(project, "other.yaml", "train.seed=[0,1,2]", "--dry-run")
+def test_a_dry_run_shows_what_a_wider_grid_lacks_and_an_estimate(project, launch_here):
+    output = launch_here(project, "other.yaml", "train.seed=[0,1,2]", "--dry-run")
     assert "3 runs, 2 done, 1 left" in output and "Time estimate" in output
 
 
-def test_the_best_run_is_exported_as_a_model_folder(project, rows, circling):
-    launch(project, "mine.yaml", "--export", "best")
+def test_the_best_run_is_exported_as_a_model_folder(project, rows, circling, launch_here):
+    launch_here(project, "mine.yaml", "--export", "best")
     pairs = [[float(row["valid/score"]) for row in rows[i : i + 2]] for i in (0, 2, 4)]
     metrics = xfads.evaluate(xfads.load_model(project / "best"), circling)
     assert metrics["valid/score"] == max(max(pairs, key=sum))
 
 
-def test_an_ensemble_averages_its_members_and_is_a_model_to_every_command(project, rows, circling):
-    launch(project, "mine.yaml", "--export", "mean", "--ensemble")
-    model, y = xfads.load_model(project / "mean"), circling.observations
-    members = getattr(model, "members", [model])
-    best = max(float(row["valid/score"]) for row in rows[:6])
-    assert xfads.evaluate(model, circling)["valid/score"] >= best - 1e-6
-    finish(start(project, "-m", "xfads", "infer", "mean", "data.npz", "--out", "mean.npz"))
-    expected = np.mean([member.smooth(y).predictions for member in members], 0)
-    np.testing.assert_allclose(np.load(project / "mean.npz")["predictions"], expected, rtol=1e-5)
+def test_an_ensemble_averages_its_members_and_is_a_model_to_every_command(
+    tmp_path, circling, launch_here
+):
+    """Seeds that are barely trained err in different ways, so their average must gain."""
+    sweep = write_sweep(tmp_path, circling, epochs=4, grid={"train.seed": [0, 1, 2]})
+    launch_here(tmp_path, sweep, "--serial")
+    launch_here(tmp_path, sweep, "--export", "mean", "--ensemble")
+    model, y = xfads.load_model("mean"), circling.observations
+    best = max(float(row["valid/score"]) for row in read_csv("results/mine/runs.csv"))
+    assert len(model.members) > 1 and xfads.evaluate(model, circling)["valid/score"] > best
+    assert main(["infer", "mean", "data.npz", "--out", "mean.npz"]) == 0
+    expected = np.mean([member.smooth(y).predictions for member in model.members], 0)
+    np.testing.assert_allclose(np.load("mean.npz")["predictions"], expected, rtol=1e-5)
 
 
 def test_the_link_names_the_metric_and_the_swept_keys_and_the_dataset_is_an_input(project, rows):
@@ -120,7 +133,7 @@ def test_the_link_names_the_metric_and_the_swept_keys_and_the_dataset_is_an_inpu
     tags = stored_runs(project)[0].get_experiment(run.info.experiment_id).tags
     view = json.loads(tags["mlflow.sharedViewState." + parse_qs(query)["viewStateShareKey"][0]])
     assert (view["orderByKey"], view["orderByAsc"]) == ("metrics.`valid/score`", False)
-    assert "params.`model.rank_local`" in view["selectedColumns"]
+    assert "params.`model.dynamics_hidden`" in view["selectedColumns"]
 
 
 def test_the_status_fails_for_failed_runs_unless_they_are_allowed(project, launch_here):
@@ -128,27 +141,27 @@ def test_the_status_fails_for_failed_runs_unless_they_are_allowed(project, launc
     launch_here(project, "mine.yaml", "--status", "--allow-failures")
 
 
-def test_verify_matches_and_then_names_what_has_changed(project, rows, circling, tmp_path):
-    output = launch(project, "--verify", rows[0]["run_id"][:10])
+def test_verify_matches_and_then_names_what_has_changed(project, rows, circling, launch_here):
+    output = launch_here(project, "--verify", rows[0]["run_id"][:10])
     assert "weights: match" in output and "metrics: match" in output
-    copy = shutil.copytree(project, tmp_path / "copy")
-    write_sweep(copy, xfads.make_trials(circling.observations + 1))
-    path = copy / "mlartifacts" / rows[0]["run_id"] / "artifacts/record.json"
+    write_sweep(project, xfads.make_trials(circling.observations + 1))
+    path = project / "mlartifacts" / rows[0]["run_id"] / "artifacts/record.json"
     record = json.loads(path.read_text())
     record["source"]["inference/beliefs.py"], record["packages"]["torch"] = "other", "1.0"
     path.write_text(json.dumps(record))
-    output = launch(copy, "--verify", rows[0]["signature"], status=1)
+    output = launch_here(project, "--verify", rows[0]["signature"], status=1)
     for line in ("weights: differ", "data: differ", "inference/beliefs.py", "torch: was 1.0"):
         assert line in output
 
 
-def test_a_copy_trains_and_reports_without_touching_the_original(project, tmp_path):
+def test_a_copy_trains_and_reports_without_touching_the_original(launched, project, launch_here):
     def contents():
-        return {path: path.read_bytes() for path in project.rglob("*") if path.is_file()}
+        return {path: path.read_bytes() for path in launched.rglob("*") if path.is_file()}
 
-    copy, before = shutil.copytree(project, tmp_path / "copy"), contents()
-    assert "2 runs are done already; 1 to train" in launch(copy, "other.yaml", "train.seed=[0,1,2]")
-    finish(start(copy, "-m", "reproduce"))
+    copy, before = project, contents()
+    output = launch_here(copy, "other.yaml", "train.seed=[0,1,2]", "--serial")
+    assert "2 runs are done already; 1 to train" in output
+    build([], None)
     assert contents() == before
 
     page = (copy / "report/index.html").read_text()

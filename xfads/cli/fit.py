@@ -1,20 +1,18 @@
 """`xfads fit`."""
 
 import argparse
-import hashlib
 import time
 from pathlib import Path
 
 from xfads.cli.cores import free_cores, share_cores
 from xfads.cli.summary import summary
-from xfads.config import Config, flatten
+from xfads.config import ResolvedConfig
 from xfads.config.load import read_config
-from xfads.config.schema import PLACEMENT_KEYS
 from xfads.data.load import load_trials
 from xfads.data.trials import Trials
+from xfads.storage.folder import check_free, write_folder
 from xfads.support.errors import DivergedError
 from xfads.support.files import fitted_name, write_file
-from xfads.training.folder import check_free, write_folder
 
 
 def run(args: argparse.Namespace) -> None:
@@ -28,16 +26,18 @@ def run(args: argparse.Namespace) -> None:
     from xfads.cli.comparison import comparison
     from xfads.cli.progress import training_progress
     from xfads.cli.size import check_model_fits
+    from xfads.methods.recipes import choose
     from xfads.methods.resolve import resolve
-    from xfads.methods.source import Source
+    from xfads.storage.outputs import finish
     from xfads.support.placement import threads
     from xfads.training.checkpoint import Checkpoint
     from xfads.training.loop import train
-    from xfads.training.outputs import finish
 
     config = resolve(written, trials)
     check_model_fits(config, trials)
-    saved = checkpoint_path(args.out, config, trials, Source.of(config.model).own_hashes())
+    choice = choose(written.model)
+    print(choice.summary, *choice.notes, sep="\n", flush=True)
+    saved = checkpoint_path(args.out, config, trials)
     resume = Checkpoint.from_bytes(saved.read_bytes(), str(saved)) if saved.exists() else None
     if resume:
         print(f"Resuming after epoch {resume.epoch}, from {saved}", flush=True)
@@ -65,15 +65,14 @@ def run(args: argparse.Namespace) -> None:
         print(f"{key:26}{value:12.4f}")
     with threads(config.train.threads):
         print(*comparison(model, trials, config), sep="\n")
-    print(f"{model.label}, with model.objective={config.model.objective}")
+    print(f"{model.label}, with model.recipe={choice.recipe}")
     print(f"Trained with train.threads={config.train.threads}, by the route: {state.route}")
     print(f"Kept epoch {state.best_epoch} of {state.epoch}. The model is in {args.out}")
 
 
-def checkpoint_path(out: Path, config: Config, trials: Trials, plugins: dict[str, str]) -> Path:
-    """Beside the folder, and named for the settings, data and plug-ins that alone may resume it."""
-    settings = {key: value for key, value in flatten(config).items() if key not in PLACEMENT_KEYS}
-    identity = hashlib.sha256(
-        repr((settings, trials.digest, *plugins.values())).encode()
-    ).hexdigest()[:12]
-    return out.resolve().with_name(fitted_name(out.resolve().name, f".{identity}.checkpoint"))
+def checkpoint_path(out: Path, config: ResolvedConfig, trials: Trials) -> Path:
+    """Beside the folder, and named for the settings, data and code that alone may resume it."""
+    from xfads.provenance.identity import Identity
+
+    ending = f".{Identity.of(config, trials).signature[:12]}.checkpoint"
+    return out.resolve().with_name(fitted_name(out.resolve().name, ending))

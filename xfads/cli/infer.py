@@ -1,8 +1,6 @@
 """`xfads infer`."""
 
 import argparse
-import math
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +12,8 @@ from xfads.data.continuous import whole
 from xfads.data.load import load_trials
 from xfads.data.trials import Trials
 from xfads.data.writers import WRITERS, Results
+from xfads.storage.folder import load_model
 from xfads.support.errors import InputError, RunError, listing
-from xfads.training.folder import load_model
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
@@ -32,19 +30,19 @@ def run(args: argparse.Namespace) -> None:
         check_output(args.out, args.data.parent / args.reading["behavior"], WRITERS)
     trials = load_trials(args.data, **args.reading)
     model = load_model(args.model, settings.get("train.device", "auto"), args.trust_code)
-    order, suffix = _match(model, trials), args.out.suffix.lower()
+    matched, order = model.observation.match(trials)
+    suffix = args.out.suffix.lower()
     bin_size = trials.bin_size or model.bin_size
     if suffix == ".nwb" and bin_size is None:
         raise InputError(f"An NWB file needs times, and {trials.name} has none. Pass --bin-size.")
 
     from xfads.support.placement import threads
 
-    if order is not None:
-        trials = replace(trials, observations=trials.observations[..., order])
     with threads(settings.get("train.threads", 1)):
-        arrays = _infer(model, trials, args.mode, settings.get("data.forecast_from"))
+        arrays = _infer(model, matched, args.mode, settings.get("data.forecast_from"))
     if order is not None:
         arrays["predictions"] = np.ascontiguousarray(arrays["predictions"][..., np.argsort(order)])
+        arrays["channel_ids"] = trials.channel_ids
     pairs = zip(arrays["latents"], arrays["lengths"], strict=True)
     if not all(np.isfinite(z[:length]).all() for z, length in pairs):
         raise RunError("The model's latents overflow on these data. Are they in the fit's units?")
@@ -82,36 +80,3 @@ def _infer(model: "Model", trials: Trials, mode: str, seen: int | None) -> dict[
     labels = {"trial_ids": trials.trial_ids, "channel_ids": trials.channel_ids}
     lengths = np.maximum(trials.lengths - first, 0)
     return found._asdict() | labels | {"lengths": lengths, "first_bin": first} | more
-
-
-def _match(model: "Model", trials: Trials) -> list[int] | None:
-    """Check that the data suit the model. Returns its order of their channels, if that differs."""
-    channels, name = trials.observations.shape[2], trials.name
-    if channels != model.channels:
-        raise InputError(f"{name} has {channels} channels, but the model has {model.channels}.")
-    inputs = 0 if trials.inputs is None else trials.inputs.shape[2]
-    if inputs != model.inputs:
-        raise InputError(f"{name} has {inputs} known inputs, but the model takes {model.inputs}.")
-    if model.likelihood.counts and not trials.are_counts:
-        raise InputError(f"{name} has negative or fractional values, but the model is of counts.")
-    if lacking := next(filter(None, map(model.likelihood.needs, trials.observations)), ""):
-        raise InputError(f"{name} does not suit the model, whose likelihood needs {lacking}.")
-    if (
-        model.bin_size
-        and trials.bin_size
-        and not math.isclose(model.bin_size, trials.bin_size, rel_tol=1e-3)
-    ):
-        raise InputError(
-            f"{name} has bins of {trials.bin_size:g} s, and the model {model.bin_size:g} s."
-        )
-    if model.channel_ids is None or trials.channel_names is None:
-        return None
-    wanted, found = (
-        [n.casefold() for n in ids] for ids in (model.channel_ids, trials.channel_names)
-    )
-    if wanted == found:
-        return None
-    if sorted(wanted) != sorted(found) or len(set(found)) < channels:
-        absent = listing([n for n in model.channel_ids if n.casefold() not in found], 5)
-        raise InputError(f"{name} has other channels than the model's. It lacks: {absent}.")
-    return [found.index(channel) for channel in wanted]

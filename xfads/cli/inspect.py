@@ -25,12 +25,12 @@ def run(args: argparse.Namespace) -> None:
 
 def contents(file: Path) -> list[str]:
     if file.suffix.lower() == ".nwb":
-        from xfads.data.readers.nwb_file import open_nwb
+        from xfads.data.readers.formats.nwb_file import open_nwb
 
         with open_nwb(file) as opened:
             return opened.describe()
-    from xfads.data.readers.catalogue import describe
-    from xfads.data.readers.containers import open_arrays
+    from xfads.data.readers.arrays.catalogue import describe
+    from xfads.data.readers.arrays.containers import open_arrays
 
     with open_arrays(file) as catalogue:
         return describe(catalogue)

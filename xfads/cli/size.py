@@ -19,6 +19,6 @@ def check_model_fits(config: ResolvedConfig, trials: Trials) -> None:
     check_fits("The model's weights", [sum(p.numel() for p in model.parameters())], 16, REMEDY)
     batch = min(config.train.batch_size, len(trials.indices("train")))
     settings, bins = config.model, config.data.context
-    rows = 4 * settings.latents if settings.encoder == "likelihood" else settings.samples
+    rows = settings.samples if model.sampled else 4 * settings.latents
     shape = (batch, min(bins, settings.window or bins), rows, settings.latents)
     check_fits("A batch of samples", shape, 12, REMEDY)

@@ -42,10 +42,14 @@ class Kind(NamedTuple):
             if name not in self.given and parameter.kind is not parameter.VAR_POSITIONAL
         }
 
+    def given_to(self, cls: type) -> list[str]:
+        """The `given` arguments that a class names, or with `**keywords`, all."""
+        return [name for name in self.given if name in _parameters(cls) or "*" in self.options(cls)]
+
     def make(self, cls: type, given: Mapping[str, Any], options: Mapping[str, Any]) -> Any:
-        """An instance. It gets the `given` arguments that it names, or with `**keywords`, all."""
+        """An instance. It gets its options, and those of the `given` arguments that it takes."""
         parameters, known = _parameters(cls), self.options(cls)
-        arguments = {k: value for k, value in given.items() if k in parameters or "*" in known}
+        arguments = {name: given[name] for name in self.given_to(cls) if name in given}
         arguments |= {known[k].name if k in known else k: value for k, value in options.items()}
         try:
             inspect.Signature(list(parameters.values())).bind(**arguments)

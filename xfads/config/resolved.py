@@ -1,7 +1,6 @@
 """A config in which every setting is decided. `xfads.methods.resolve` makes one.
 
-These classes add no setting. They say that those left open have a value, save for the keys that
-the method does not read.
+These classes add no setting. They say that those left open have a value.
 """
 
 from xfads.config.schema import Config, DataConfig, ModelConfig, TrainConfig

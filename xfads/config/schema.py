@@ -31,6 +31,15 @@ def class_of(kind: Kind, *first: str) -> Any:
     return field(default=choices[0], metadata={"choices": choices, "plugin": True})
 
 
+def specific(setting: Any) -> Any:
+    """A setting that a method reads only if its `keys` say so.
+
+    These have a key of their own because releases gave them one. A method's new setting is an
+    argument of its constructor, under `model.method_options`.
+    """
+    return field(default=setting.default, metadata={**setting.metadata, "specific": True})
+
+
 class _Values:
     """Equal values make equal configs, whether as written or resolved."""
 
@@ -51,23 +60,23 @@ class ModelConfig(_Located):
     method: str = class_of(METHOD)
     latents: int = within(24, 1, 100_000)
     samples: int | None = within(None, 1, 100_000)
-    rank_local: int | None = within(None, 1, 100_000)
-    rank_backward: int | None = within(None, 0, 100_000)
-    encoder: str = one_of("auto", "network", "likelihood")
+    rank_local: int | None = specific(within(None, 1, 100_000))
+    rank_backward: int | None = specific(within(None, 0, 100_000))
+    encoder: str = specific(one_of("auto", "network", "likelihood"))
     objective: str = one_of("auto", "predictive", "elbo")
     likelihood: str = class_of(LIKELIHOOD, "auto")
     readout: str = one_of("linear", "mlp")
     readout_latents: int | None = within(None, 1)
-    dynamics: str = class_of(DYNAMICS, "auto")
+    dynamics: str = specific(class_of(DYNAMICS, "auto"))
     hidden: int = within(128, 1, 100_000)
-    dynamics_hidden: int | None = within(None, 1, 100_000)
-    dynamics_layers: int = within(1, 1, 16)
+    dynamics_hidden: int | None = specific(within(None, 1, 100_000))
+    dynamics_layers: int = specific(within(1, 1, 16))
     likelihood_samples: int | None = within(None, 1)
     inference_samples: int = within(128, 1, 100_000)
-    state_noise: float | None = within(None, 0, strict="low")
-    min_state_noise: float = within(1e-5, 0, strict="low")
-    min_initial_variance: float = within(1e-3, 0, 1, strict="low high")
-    dropout: float | None = within(None, 0, 1, strict="high")
+    state_noise: float | None = specific(within(None, 0, strict="low"))
+    min_state_noise: float = specific(within(1e-5, 0, strict="low"))
+    min_initial_variance: float = specific(within(1e-3, 0, 1, strict="low high"))
+    dropout: float | None = specific(within(None, 0, 1, strict="high"))
     hidden_dropout: float = within(0.0, 0, 1, strict="high")
     mask_bins: float = within(0.1, 0, 1, strict="high")
     mask_stretch: float = within(1.0, 0, 1)
@@ -77,17 +86,18 @@ class ModelConfig(_Located):
     draws: str = one_of("own", "shared")
     kl_weight: float | None = within(None, 0)
     kl_ramp: float | None = within(None, 0, 1)
-    max_singular_value: float = within(1.0, 0, strict="low")
-    solver_steps: int = within(2, 1, 1000)
-    generator_hidden: int | None = within(None, 1, 100_000)
-    controller_hidden: int | None = within(None, 1, 100_000)
-    inferred_inputs: int = within(4, 1, 100_000)
-    coordinated_dropout: float | None = within(None, 0, 1, strict="high")
-    feedforward_dropout: float | None = within(None, 0, 1, strict="high")
-    recurrent_l2: float = within(0.01, 0)
+    max_singular_value: float = specific(within(1.0, 0, strict="low"))
+    solver_steps: int = specific(within(2, 1, 1000))
+    generator_hidden: int | None = specific(within(None, 1, 100_000))
+    controller_hidden: int | None = specific(within(None, 1, 100_000))
+    inferred_inputs: int = specific(within(4, 1, 100_000))
+    coordinated_dropout: float | None = specific(within(None, 0, 1, strict="high"))
+    feedforward_dropout: float | None = specific(within(None, 0, 1, strict="high"))
+    recurrent_l2: float = specific(within(0.01, 0))
     method_options: dict[str, Any] = field(default_factory=dict)
     likelihood_options: dict[str, Any] = field(default_factory=dict)
     dynamics_options: dict[str, Any] = field(default_factory=dict)
+    recipe: str = one_of("auto", "default", "paper")
 
     @classmethod
     def like(cls, other: "ModelConfig", **changes: Any) -> Self:
@@ -156,6 +166,9 @@ FIELDS = {
     if f"{section}.{setting.name}" not in OPTIONS
 }
 
+METHOD_KEYS = frozenset(
+    setting.name for setting in dataclasses.fields(ModelConfig) if "specific" in setting.metadata
+)
 # Where and how a run is carried out, as opposed to what it computes.
 PLACEMENT_KEYS = frozenset({"train.device", "train.threads", "train.checkpoint_seconds"})
 

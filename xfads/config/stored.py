@@ -7,6 +7,7 @@ from xfads.config.schema import FIELDS
 
 # The value of each later key that gives the first release's behaviour.
 ADDED: dict[str, Any] = {
+    "model.recipe": "paper",
     "model.encoder": "network",
     "model.objective": "elbo",
     "model.mask_channels": 0.0,
@@ -32,7 +33,10 @@ CHANGED: dict[str, Any] = {
 def completed(settings: Mapping[str, Any]) -> dict[str, Any]:
     """A stored config has every key of its release, which is how it is told from a written one."""
     is_stored = all(key in settings for key in FIELDS.keys() - ADDED.keys())
-    return {**ADDED, **settings} if is_stored else dict(settings)
+    if not is_stored:
+        return dict(settings)
+    recipe = "default" if settings.get("model.objective") == "predictive" else "paper"
+    return {**ADDED, "model.recipe": recipe, **settings}
 
 
 def without_added(settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -15,9 +15,9 @@ from xfads.support.text import existing_file
 TABLES = (".csv", ".tsv", ".txt", ".dat", ".parquet")
 # Each is a function of the file and the options, in a module that is imported only for its files.
 READERS = (
-    dict.fromkeys((".npz", ".npy", ".mat", ".h5", ".hdf5"), "arrays:read_arrays")
-    | dict.fromkeys(TABLES, "tables:read_text_table")
-    | {".parquet": "tables:read_parquet", ".nwb": "nwb:read_nwb"}
+    dict.fromkeys((".npz", ".npy", ".mat", ".h5", ".hdf5"), "arrays.read:read_arrays")
+    | dict.fromkeys(TABLES, "tables.read:read_text_table")
+    | {".parquet": "tables.read:read_parquet", ".nwb": "formats.nwb:read_nwb"}
 )
 
 
@@ -40,12 +40,12 @@ def load_trials(path: str | os.PathLike[str], **options: Any) -> Trials:
 
 def _folder_reader(path: Path, options: ReadOptions) -> str | None:
     """One of a folder's own files stands for the folder. With --axes, traces are a plain array."""
-    from xfads.data.readers import phy, suite2p
+    from xfads.data.readers.formats import phy, suite2p
 
     if phy.is_phy(path):
-        return "phy:read_phy"
+        return "formats.phy:read_phy"
     if suite2p.planes(path) and (path.is_dir() or not options.axes):
-        return "suite2p:read_suite2p"
+        return "formats.suite2p:read_suite2p"
     if path.is_dir():
         raise InputError(
             "it is a folder, with neither Kilosort's spike_times.npy and spike_clusters.npy nor "

@@ -41,9 +41,8 @@ def joined(model: Model, recording: Trials, mode: str, bins: int) -> Arrays:
     that change smoothly. In filtering, only a window's start is an edge.
     """
     total = recording.observations.shape[1]
-    any_length = model.config.model.encoder == "likelihood" and (mode == "smooth" or model.causal)
     parts = 4 if mode == "smooth" else 3
-    hop = max(1, (max(bins, LONG_WINDOW) if any_length else bins) // parts)
+    hop = max(1, (bins if model.sampled else max(bins, LONG_WINDOW)) // parts)
     size = parts * hop
     if total <= size:
         return estimate(model, recording, np.zeros(1, int), mode, total)

@@ -14,7 +14,7 @@ def mean_loss(model: Model, trials: Trials, rows: np.ndarray, gaps: bool = False
     """The negative ELBO a bin over some trials, with the same noise and gaps at every call."""
     total, bins = 0.0, 0
     size = max(64, model.config.train.batch_size)
-    with seeded(model.standardiser.offset.device, VALIDATION), model.inferring():
+    with seeded(model.like.device, VALIDATION), model.inferring():
         for y, inputs in batches(trials, rows, size, model.config.data.context):
             present = ~np.isnan(y).all(-1)
             count = int((present * np.arange(1, y.shape[1] + 1)).max(1).sum())

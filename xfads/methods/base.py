@@ -12,42 +12,34 @@ from jaxtyping import Float
 from torch import Tensor, nn
 
 from xfads.config import BuildConfig
-from xfads.config.kinds import LIKELIHOOD
-from xfads.config.schema import ModelConfig
+from xfads.config.schema import METHOD_KEYS, ModelConfig
 from xfads.inference.noise import Noise, OwnNoise, SharedNoise, fresh_noise
 from xfads.parts.dynamics import MarkovPrior
 from xfads.parts.evidence import (
     Evidence,
     Standardiser,
-    draw_gaps,
-    draw_hidden,
-    draw_windows,
-    observed_mask,
-    trial_ends,
 )
 from xfads.parts.likelihoods import Likelihood
+from xfads.parts.objectives import OBJECTIVES, Objective
+from xfads.parts.observation import Observation
 from xfads.support.errors import InputError
 from xfads.support.placement import SAMPLING, seeded
 
 BATCH_NUMBERS = 2**26  # about how many numbers an inference batch holds
-HIDDEN_WEIGHT = 3.0  # in training, of a value that inference did not see
 
-# The keys of `model` that some methods read and others do not.
+# Of the keys of `model` that only some methods read, those that go with a Markov prior.
 MARKOV_KEYS = frozenset({"dropout", "state_noise", "min_state_noise", "min_initial_variance"})
 DYNAMICS_KEYS = MARKOV_KEYS | {"dynamics", "dynamics_hidden", "dynamics_layers"}
-METHOD_KEYS = DYNAMICS_KEYS | {
-    "encoder",
-    "feedforward_dropout",
-    "rank_local",
-    "rank_backward",
-    "max_singular_value",
-    "solver_steps",
-    "generator_hidden",
-    "controller_hidden",
-    "inferred_inputs",
-    "coordinated_dropout",
-    "recurrent_l2",
-}
+
+
+class Traits(NamedTuple):
+    """What a method is with some settings, which a plan must know before any model is built."""
+
+    label: str
+    causal: bool
+    cubic: bool
+    sampled: bool  # whether it infers with an encoder network and random draws
+    unread: frozenset[str]  # the keys of `model` that make no difference to it
 
 
 class Estimate(NamedTuple):
@@ -80,22 +72,31 @@ class Model(nn.Module):
     what it is through the attributes of its class.
     """
 
-    label: ClassVar[str]  # in figures and tables; by default the name of the class
-    causal: ClassVar[bool] = False
+    label: str  # in figures and tables; by default the name of the class
+    causal: bool = False
+    cubic: bool = False  # whether a step takes time cubic in the number of latents
     keys: ClassVar[frozenset[str]] = METHOD_KEYS  # those of METHOD_KEYS that it reads
     kl_ramp: ClassVar[float] = 0.2  # the default of `model.kl_ramp`
     # If they do not, a sample that the likelihood does not score need not be drawn.
     samples_interact: ClassVar[bool] = True
-    cubic: ClassVar[bool] = False  # whether a step takes time cubic in the number of latents
-    # The class that takes its place with `model.encoder=likelihood`. It is not inherited.
-    without_encoder: ClassVar[type["Model"] | None] = None
+    # Whether it takes `model.encoder=likelihood`. This is not inherited: an heir's own `infer`
+    # would be passed over.
+    encoder_is_optional: ClassVar[bool] = False
 
     prior: MarkovPrior
+    standardiser: Standardiser
+    likelihood: Likelihood
+    channel_ids: list[str] | None
+    bin_size: float | None
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         cls.label, cls.keys = vars(cls).get("label", cls.__name__), frozenset(cls.keys)
-        cls.without_encoder = vars(cls).get("without_encoder")
+        cls.encoder_is_optional = vars(cls).get("encoder_is_optional", False)
+
+    @classmethod
+    def traits(cls, settings: ModelConfig) -> Traits:
+        return Traits(cls.label, cls.causal, cls.cubic, True, METHOD_KEYS - cls.keys)
 
     @classmethod
     def defaults(cls, settings: ModelConfig) -> dict[str, Any]:
@@ -105,17 +106,31 @@ class Model(nn.Module):
     def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
         super().__init__()
         self.config, self.channels, self.inputs = config, channels, inputs
-        self.standardiser = Standardiser(channels, inputs)
-        self.likelihood: Likelihood = LIKELIHOOD.make(
-            config.model.find(LIKELIHOOD),
-            {"config": config.model, "channels": channels},
-            config.model.likelihood_options,
-        )
+        traits = self.traits(config.model)
+        self.label, self.causal, self.cubic, self.sampled, _ = traits
+        self.observation = Observation.untrained(config.model, channels, inputs)
         self.inference_samples = max(config.model.samples, config.model.inference_samples)
         self.progress: float | Tensor = 1.0  # the share of training that is done, for the KL ramp
-        # Of the training data, where it had them; other data are checked against these.
-        self.channel_ids: list[str] | None = None
-        self.bin_size: float | None = None
+
+    @property
+    def observation(self) -> Observation:
+        """Its parts are the model's own attributes, under the names that stored weights have."""
+        return Observation(self.standardiser, self.likelihood, self.channel_ids, self.bin_size)
+
+    @observation.setter
+    def observation(self, parts: Observation) -> None:
+        self.standardiser, self.likelihood = parts.standardiser, parts.likelihood
+        self.channel_ids, self.bin_size = parts.channel_ids, parts.bin_size
+        self.channels = parts.channels
+
+    @property
+    def objective(self) -> Objective:
+        return OBJECTIVES[self.config.model.objective](self.config)
+
+    @property
+    def like(self) -> Tensor:
+        """A tensor on the model's device and of its type."""
+        return self.standardiser.offset
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         """The smoothing posterior. Where `evidence.guided` is 0, it follows the prior."""
@@ -142,50 +157,14 @@ class Model(nn.Module):
         `gaps` hides random values from inference while still scoring them. By default that happens
         in training mode only, as do dropout and the KL's weight.
         """
-        settings, forecast_from = self.config.model, self.config.data.forecast_from
-        y, inputs = self._time_major(y, inputs)
-        if self.training and 0 < settings.window < len(y):
-            (y, inputs), forecast_from = draw_windows(settings.window, y, inputs), None
-        weight = observed_mask(y)
-        ends = trial_ends(weight.amax(-1) > 0)
-        if not (self.training if gaps is None else gaps):
-            evidence = self.standardiser(y, inputs)
-        elif settings.objective == "elbo":
-            evidence = self.standardiser(y, inputs, draw_gaps(settings, ends, len(y)))
-        else:
-            # To inference, what is hidden is then no different from what is missing.
-            hidden = draw_hidden(settings, forecast_from, ends, y.shape)
-            evidence = self.standardiser(y.masked_fill(hidden, math.nan), inputs)
-        penalty, ramp, kl_weight = 0.0, y.new_ones(()), 1.0
-        bins = ends.sum().clamp(min=1)
-        if self.training:
-            evidence, weight, penalty = self.regularise(evidence, weight)
-            kl_weight = settings.kl_weight
-            if settings.objective == "predictive":
-                seen, even = evidence.observations()[1], weight.expand_as(y).sum()
-                weight = weight * (HIDDEN_WEIGHT + (1 - HIDDEN_WEIGHT) * seen)
-                bins = bins * (weight.sum() / even.clamp(min=1)).clamp(min=1)  # the same scale
-            if settings.kl_ramp:
-                ramp = torch.as_tensor(self.progress / settings.kl_ramp).clamp(max=1)
-
-        nll, kl = self.terms(evidence, y, weight)
-        inside = torch.arange(len(y), device=y.device)[:, None] < ends
-        summed = nll + ramp * kl_weight * (kl * inside).sum()
-        return summed / bins + ramp * penalty
+        hide = self.training if gaps is None else gaps
+        return self.objective.loss(self, *self._time_major(y, inputs), hide)
 
     def terms(self, evidence: Evidence, y: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
         """The loss of the values `y`, summed with their weights, and each bin's KL."""
-        settings = self.config.model
-        paths = self.infer(evidence, settings.samples, fresh_noise)
+        paths = self.infer(evidence, self.config.model.samples, fresh_noise)
         z, y, weight = (part.flatten(0, 1) for part in (paths.samples, y, weight))
-        scored = (
-            z[:, : settings.likelihood_samples] if z.shape[1] > settings.likelihood_samples else z
-        )
-        if settings.objective == "elbo":
-            return self.likelihood.loss(scored, y, weight), paths.kl
-        seen = evidence.observations()[1].flatten(0, 1)
-        hidden = (self.likelihood.sampled_predictive_loss(z, y) * (weight * (1 - seen))).sum()
-        return self.likelihood.loss(scored, y, weight * seen) + hidden, paths.kl
+        return self.objective.sampled_loss(self.likelihood, z, y, weight, evidence), paths.kl
 
     def smooth(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the whole trial."""
@@ -232,7 +211,7 @@ class Model(nn.Module):
     ) -> Float[Tensor, "trials steps channels"]:
         """Whole trials of observations from the prior alone, given their known inputs if any."""
         check_draws(seed, trials=trials, steps=steps)
-        nothing = self.standardiser.offset.new_full((trials, 1, self.channels), math.nan)
+        nothing = self.like.new_full((trials, 1, self.channels), math.nan)
         y, inputs = self._time_major(nothing, inputs, steps - 1)
         first, later = (None, None) if inputs is None else inputs.split([1, steps - 1])
         drawn = y.new_empty(trials, 1, steps, self.channels)
@@ -261,8 +240,8 @@ class Model(nn.Module):
     def stream(self) -> Any:
         """A `Stream`, which takes one bin at a time. Only causal methods have one."""
         raise InputError(
-            f"'{self.config.model.method}' reads later bins to infer each state, so it cannot "
-            "stream. Fit with model.method=xfads_causal."
+            f"{self.label} reads later bins to infer each state, so it cannot stream. The default "
+            "model can, and so can model.method=xfads_causal."
         )
 
     @contextmanager
@@ -294,7 +273,7 @@ class Model(nn.Module):
 
     def as_tensor(self, name: str, value: Any, width: int) -> Tensor:
         """`value` on the model's device and in its type, if its last axis has this width."""
-        like = self.standardiser.offset
+        like = self.like
         tensor = value if isinstance(value, Tensor) else _from_array(value)
         if tensor.ndim == 0 or tensor.shape[-1] != width:
             raise InputError(

@@ -3,7 +3,7 @@
 from xfads.config import Config
 from xfads.config.kinds import METHOD
 from xfads.methods.base import Model
-from xfads.methods.resolve import method_class, resolve_without_data
+from xfads.methods.resolve import resolve_without_data
 from xfads.support.errors import InputError
 
 
@@ -16,4 +16,4 @@ def build_model(config: Config, channels: int, inputs: int = 0) -> Model:
         raise InputError(f"A model needs at least one channel, not {channels}.")
     resolved = resolve_without_data(config)
     given = {"config": resolved, "channels": channels, "inputs": inputs}
-    return METHOD.make(method_class(resolved.model), given, resolved.model.method_options)
+    return METHOD.make(resolved.model.find(METHOD), given, resolved.model.method_options)

@@ -12,7 +12,10 @@ __all__ = ["CausalModel", "Recursion"]
 
 
 class CausalModel(Model):
-    """A method that also supplies `recursion`. Its forecasts start from the filter."""
+    """A method that also supplies `recursion`. Its forecasts start from the filter.
+
+    A subclass that is not causal with some settings is then an ordinary model.
+    """
 
     causal = True
 
@@ -21,7 +24,7 @@ class CausalModel(Model):
         raise NotImplementedError
 
     def stream(self) -> Stream:
-        return Stream(self)
+        return Stream(self) if self.causal else super().stream()
 
     def _run_filter(self, y: Tensor, inputs: Tensor | None, estimates: bool) -> Sequence[Tensor]:
         recursion = self.recursion(y.shape[1])
@@ -35,7 +38,11 @@ class CausalModel(Model):
         return scan(step, recursion.start, sequences)
 
     def _filter(self, y: Tensor, inputs: Tensor | None) -> Estimate:
+        if not self.causal:
+            return super()._filter(y, inputs)
         return Estimate(*(part[:, :, 0] for part in self._run_filter(y, inputs, estimates=True)))
 
     def _last_state(self, y: Tensor, inputs: Tensor | None) -> Tensor:
+        if not self.causal:
+            return super()._last_state(y, inputs)
         return self._run_filter(y, inputs, estimates=False)[0][-1]

@@ -33,6 +33,7 @@ class Ensemble(Model):
             standardiser=first.standardiser,
             likelihood=first.likelihood,
             causal=all(member.causal for member in members),
+            sampled=any(member.sampled for member in members),
         )
 
     def loss(self, y: Any, inputs: Any = None, *, gaps: bool | None = None) -> Tensor:
@@ -77,7 +78,7 @@ class Ensemble(Model):
         if not self.causal:
             raise InputError(
                 "This ensemble has members that read later bins, so it cannot stream. Make it of "
-                "runs with model.method=xfads_causal."
+                "default models, or of runs with model.method=xfads_causal."
             )
         return EnsembleStream([member.stream() for member in self.members])
 

@@ -21,9 +21,7 @@ from xfads.scan import scan
 PRIOR_VARIANCE = 0.1
 PRIOR_TIME_CONSTANT = 10.0  # bins
 STATE_CLIP = 5.0
-KL_WEIGHT = (
-    0.3  # with the predictive objective: the best of 1, 0.3 and 0.1 on the M1 reaches' valid
-)
+KL_WEIGHT = 0.3  # in the default recipe: the best of 1, 0.3 and 0.1 on the M1 reaches' valid
 
 
 class TwoWayGru(nn.Module):
@@ -73,7 +71,7 @@ class Lfads(Model):
 
     @classmethod
     def defaults(cls, settings: ModelConfig) -> dict[str, Any]:
-        weight = KL_WEIGHT if settings.objective == "predictive" else 1.0
+        weight = KL_WEIGHT if settings.recipe == "default" else 1.0
         return {"kl_weight": weight, "feedforward_dropout": 0.05}
 
     def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:

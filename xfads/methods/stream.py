@@ -92,7 +92,7 @@ class Stream:
 
     def _new_stepper(self) -> Stepper:
         model, leading = self._model, self._leading
-        trials, zeros = math.prod(leading), model.standardiser.offset.new_zeros
+        trials, zeros = math.prod(leading), model.like.new_zeros
         with torch.inference_mode(False), model.inferring():
             recursion = model.recursion(trials)
             self._y, self._inputs = zeros(*leading, model.channels), zeros(*leading, model.inputs)

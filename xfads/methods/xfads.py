@@ -1,53 +1,75 @@
 """XFADS (Dowling, Zhao and Park, 2024)."""
 
-from typing import ClassVar
+from torch import Tensor
 
 from xfads.config import BuildConfig
+from xfads.config.schema import ModelConfig
 from xfads.inference.beliefs import Potential
-from xfads.inference.filtering import Posterior, Solver, prefers_dense, run_filter
 from xfads.inference.noise import Noise
-from xfads.methods.base import DYNAMICS_KEYS, Model, Paths
-from xfads.methods.xfads_likelihood import LikelihoodXfads
+from xfads.methods.base import DYNAMICS_KEYS, Estimate, Paths, Traits
+from xfads.methods.causal import CausalModel, Recursion
+from xfads.methods.potentials import Potentials
+from xfads.methods.xfads_likelihood import LikelihoodPotentials
+from xfads.methods.xfads_network import NetworkPotentials
 from xfads.parts.dynamics import MarkovPrior
 from xfads.parts.encoders import BackwardEncoder, PotentialHead
 from xfads.parts.evidence import Evidence, Features
 
+# Whoever sets one of these means the encoder network, since nothing else reads them.
+NETWORK_KEYS = frozenset(
+    {"samples", "likelihood_samples", "rank_local", "rank_backward", "dropout", "hidden_dropout"}
+)
 
-class Xfads(Model):
-    """One filter over pseudo-observations that already hold the future: α_t + β_{t+1}."""
+
+class Xfads(CausalModel):
+    """A filter over Gaussian potentials. `model.encoder` says where they come from."""
 
     label = "XFADS (n)"
+    causal = False  # with an encoder network
     keys = DYNAMICS_KEYS | {"encoder", "rank_local", "rank_backward"}
     kl_ramp = 0.0
-    without_encoder: ClassVar[type[Model]] = LikelihoodXfads
+    encoder_is_optional = True
+
+    @classmethod
+    def traits(cls, settings: ModelConfig) -> Traits:
+        usual = super().traits(settings)
+        if settings.encoder != "likelihood":
+            return usual
+        unread = usual.unread | NETWORK_KEYS | {"inference_samples", "draws"}
+        return Traits("XFADS (default)", causal=True, cubic=True, sampled=False, unread=unread)
 
     def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
         super().__init__(config, channels, inputs)
         settings = config.model
-        local, backward = settings.rank_local, settings.rank_backward
-        self.rank = local + backward
         self.prior = MarkovPrior(settings, inputs)
-        self.features = Features(settings, channels, settings.dropout)
-        self.local = PotentialHead(self.features.width, settings.latents, local)
-        self.backward = BackwardEncoder(self.local, settings.hidden, backward)
+        if self.sampled:
+            self.features = Features(settings, channels, settings.dropout)
+            self.local = PotentialHead(self.features.width, settings.latents, settings.rank_local)
+            self.backward = BackwardEncoder(self.local, settings.hidden, settings.rank_backward)
 
-    def solver(self, samples: int) -> Solver:
-        dense = prefers_dense(self.config.model.latents, samples, self.rank)
-        return Solver(samples, dense, spread=not self.training)
+    @property
+    def potentials(self) -> Potentials:
+        return (NetworkPotentials if self.sampled else LikelihoodPotentials)(self)
 
     def encode(self, evidence: Evidence) -> tuple[Potential, Potential]:
+        """The encoder network's α_t and β_{t+1}."""
         features = self.features(evidence)
         return self.local(features), self.backward(features, self.local, evidence)
 
-    def posterior(self, evidence: Evidence, solver: Solver, noise: Noise) -> Posterior:
-        return run_filter(self.encode(evidence), self.prior.fixed(), solver, evidence.inputs, noise)
-
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
-        found = self.posterior(evidence, self.solver(samples), noise)
-        return Paths(
-            samples=found.samples.transpose(0, 1),
-            kl=found.kl.T,
-            state=found.samples[:, -1],
-            moments=lambda: (found.mean.transpose(0, 1), found.variance().transpose(0, 1)),
-            covariance=lambda: found.covariance().transpose(0, 1),
-        )
+        return self.potentials.infer(evidence, samples, noise)
+
+    def recursion(self, trials: int) -> Recursion:
+        return self.potentials.recursion(trials)
+
+    def start_from(self, y: Tensor) -> None:
+        self.potentials.start_from(y)
+
+    def terms(self, evidence: Evidence, y: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
+        return self.potentials.terms(evidence, y, weight)
+
+    def roll_out(self, state: Tensor, steps: int, inputs: Tensor | None, noise: Noise) -> Estimate:
+        return self.potentials.roll_out(state, steps, inputs, noise)
+
+    def _smooth(self, y: Tensor, inputs: Tensor | None, first: int = 0) -> Estimate:
+        return self.potentials.smooth(y, inputs, first)

@@ -34,8 +34,16 @@ class DivergedError(RunError):
     """Training stopped producing finite numbers."""
 
 
-class SlowPathWarning(UserWarning):
+class NoteWarning(UserWarning):
+    """Something that was decided for the user. The commands print it as a plain line."""
+
+
+class SlowPathWarning(NoteWarning):
     """The results are right, but take longer than they could."""
+
+
+def note(message: str) -> None:
+    warnings.warn(message, NoteWarning, stacklevel=3)
 
 
 @functools.cache
@@ -66,11 +74,11 @@ def is_out_of_memory(error: Exception) -> bool:
 
 @contextmanager
 def notes_to(show: Callable[[str], object]) -> Iterator[None]:
-    """Give each SlowPathWarning to `show`, as plain text."""
+    """Give each NoteWarning to `show`, as plain text."""
     usual = warnings.showwarning
 
     def showwarning(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
-        if issubclass(category, SlowPathWarning):
+        if issubclass(category, NoteWarning):
             show(str(message))
         else:
             usual(message, category, *rest, **more)

@@ -16,10 +16,11 @@ from xfads.data.continuous import training_pieces
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 from xfads.methods.build import build_model
+from xfads.methods.recipes import choose
 from xfads.methods.resolve import resolve
 from xfads.scan import routes
 from xfads.support import placement
-from xfads.support.errors import DivergedError
+from xfads.support.errors import DivergedError, note
 from xfads.support.placement import EPOCH, START, find_device, seeded
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.scaling import adapt
@@ -33,7 +34,10 @@ MAX_FAILED_STEPS = 10
 
 def fit(trials: Trials, config: Config | None = None) -> Model:
     """Train on the `train` trials, and return the model as it was when it did best on `valid`."""
-    return train(trials, config or Config())[0]
+    config = config or Config()
+    for text in choose(config.model).notes:
+        note(text)
+    return train(trials, config)[0]
 
 
 def train(
@@ -57,7 +61,7 @@ def train(
         if not state.best_weights:
             raise DivergedError("The validation score was never finite. Try a lower train.lr.")
         model = model_with(state.best_weights, trials, config)
-        if config.model.objective == "predictive":
+        if model.objective.proper:
             shrink_heldout(model, trials, config)
     return model, state
 
@@ -93,7 +97,7 @@ def _train_until(
     steps = steps_for(model, optimiser, pieces)
     while state.epoch < until:
         start = time.perf_counter()
-        with seeded(model.standardiser.offset.device, EPOCH, settings.seed, state.epoch):
+        with seeded(model.like.device, EPOCH, settings.seed, state.epoch):
             row = _train_epoch(steps, pieces, settings, state)
         state.epoch += 1
         move_average(model, pieces, settings, state)

@@ -1,6 +1,7 @@
 """Scaling a new model to the statistics of its training trials."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import torch
@@ -30,7 +31,9 @@ def _moments(array: np.ndarray, rows: np.ndarray, ends: np.ndarray) -> tuple[Ten
 def adapt(model: Model, trials: Trials, context: int) -> None:
     """From the first `context` bins of each."""
     rows, ends = trials.indices("train"), np.minimum(trials.lengths, context)
-    model.channel_ids, model.bin_size = trials.channel_names, trials.bin_size
+    model.observation = replace(
+        model.observation, channel_ids=trials.channel_names, bin_size=trials.bin_size
+    )
     mean, deviation, counts = _moments(trials.observations, rows, ends)
     model.likelihood.adapt(mean, deviation, counts)
     standardiser = model.standardiser

@@ -21,9 +21,9 @@ RESIDENT_SHARE = 0.25  # of a GPU's free memory, at most, holds the training tri
 
 def make_optimiser(model: Model, weight_decay: float = 0.0) -> torch.optim.Optimizer:
     """Its learning rate is a tensor, so that a captured step sees it change."""
-    settings, like = model.config.train, model.standardiser.offset
+    settings, like = model.config.train, model.like
     spreads: set[Tensor] = set()
-    if model.config.model.objective == "predictive":
+    if model.objective.proper:
         variances = (part.log_excess for part in model.modules() if isinstance(part, Variance))
         spreads = {*variances, *model.likelihood.spreads()}
     matrices = [p for p in model.parameters() if p.ndim > 1]
@@ -65,7 +65,7 @@ class Steps(Protocol):
 
 
 def steps_for(model: Model, optimiser: torch.optim.Optimizer, trials: Trials) -> Steps:
-    on_host = model.standardiser.offset.is_cpu
+    on_host = model.like.is_cpu
     return (HostSteps if on_host else DeviceSteps)(model, optimiser, trials)
 
 
@@ -97,7 +97,7 @@ class DeviceSteps:
 
     def __init__(self, model: Model, optimiser: torch.optim.Optimizer, trials: Trials) -> None:
         self.model, self.optimiser, self.rows = model, optimiser, trials.indices("train")
-        like, size = model.standardiser.offset, model.config.train.batch_size
+        like, size = model.like, model.config.train.batch_size
         self.size = len(split(self.rows, size)[0])
         arrays = batch(trials, self.rows, model.config.data.context)
         self.data = [

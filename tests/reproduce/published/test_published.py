@@ -1,4 +1,5 @@
 import dataclasses
+import os
 import shutil
 from pathlib import Path
 from types import SimpleNamespace
@@ -9,18 +10,24 @@ from helpers import ROOT
 from scipy import stats
 
 from reproduce.claims import CLAIMS, Verdict
-from reproduce.published import recordings
+from reproduce.published import recordings, tables
 from reproduce.published.check import AGREES, DIFFERS, UNKNOWN, check, compare
+from reproduce.published.currency import DATASETS
 from reproduce.published.manual import PAGES, page_text
 from reproduce.published.publish import publish
 from reproduce.published.records import TABLE, Cell, Record, read_records, record, records_text
 from reproduce.published.tuning import outdated, rules_text
 from reproduce.published.verdicts import VERDICTS, read_verdicts, verdicts_text
 from sweeps.analysis.results import RunResult, SweepResults
-from sweeps.planning.datasets import Dataset
+from sweeps.planning.datasets import BUILT_IN, Dataset
 from sweeps.planning.plan import Planner
 from sweeps.planning.sweep_file import FOUND, load_sweep
+from xfads import make_trials
+from xfads.data.recordings.download import SOURCES
+from xfads.provenance.ledger import Change
 from xfads.support.errors import InputError
+
+TRIALS = make_trials(np.ones((3, 2, 1)))
 
 
 @pytest.fixture(autouse=True)
@@ -73,12 +80,15 @@ class Checkout:
         for path, text in zip(paths, (records_text([]), verdicts_text([]), ""), strict=True):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text)
+        (root / DATASETS.relative_to(ROOT)).write_text("{}")
         (root / "docs").mkdir()
         for page in PAGES:
             shutil.copy(ROOT / page, root / page)
 
     def publish(self, *sweeps):
-        sources = SimpleNamespace(need={sweep.name: sweep for sweep in sweeps}.get)
+        sources = SimpleNamespace(
+            need={sweep.name: sweep for sweep in sweeps}.get, trials=lambda run: TRIALS
+        )
         publish(sources, sweeps, self.root)
         return read_records(self.table)
 
@@ -211,3 +221,25 @@ def test_the_check_fails_only_if_more_settings_differ_than_chance_explains(check
     assert check([sweep("ball", [same] * 5 + [other] * 3)], published) == 1
     with pytest.raises(InputError, match="Published are: ball in long"):
         check([sweep("ball", [same], profile="quick")], published)
+
+
+def test_the_runs_that_are_marked_current_are_those_that_todays_code_asks_for(monkeypatch):
+    """Of the real recordings, it looks at those that need no download."""
+    folder, records = Path(os.environ.get("XFADS_DATA_DIR", "absent")), read_records(TABLE)
+    at_hand = {
+        name
+        for name, entry in BUILT_IN.items()
+        if entry.smoke is not None
+        or all((folder / SOURCES[file].name).exists() for file in entry.files or [name])
+    }
+    assert marked(records, at_hand) == records, "run `make lock`"
+
+    some = [one for one in records if one.cell[:3] == ("quick", "timing", "simulated_timing")]
+    changes = (
+        Change("a", "weights", "", {"model.method": ("dkf",)}),
+        Change("b", "scores", "", {"model.method": ("svae",)}),
+        Change("c", "scores", "", metrics=("a_new_one",)),
+    )
+    monkeypatch.setattr("xfads.provenance.ledger.LEDGER", changes)
+    assert {one.cell.method for one in marked(some) if not one.current} == {"dkf", "svae"}
+    assert "6 of 8 runs are current" in tables.scores("quick", marked(some))

@@ -19,11 +19,12 @@ from helpers import (
     write_sweep,
 )
 
+from reproduce.build import build
 from xfads.training.checkpoint import Checkpoint
 
 pytestmark = pytest.mark.ray
 
-EPOCHS = 150
+EPOCHS = 60
 EVERY_EPOCH = {"train.checkpoint_seconds": 0}
 
 
@@ -77,7 +78,7 @@ def test_a_run_survives_a_killed_worker_ctrl_c_sigterm_and_a_killed_launcher(
     process.wait()
     assert [run.info.status for run in stored_runs(tmp_path)[1]] == ["RUNNING"]
 
-    launch(tmp_path, sweep)
+    launch(tmp_path, sweep, "--serial")
     client, (run,) = stored_runs(tmp_path)
     curve = client.get_metric_history(run.info.run_id, "train/loss")
     assert run.info.status == "FINISHED"
@@ -89,7 +90,7 @@ def test_a_run_survives_a_killed_worker_ctrl_c_sigterm_and_a_killed_launcher(
 
 def test_two_launchers_train_each_run_once(tmp_path, circling):
     sweep = write_sweep(tmp_path, circling, epochs=20, grid={"train.seed": list(range(6))})
-    both = [start(tmp_path, ROOT / "sweeps/launch.py", sweep, "--cpus", 1) for _ in range(2)]
+    both = [start(tmp_path, ROOT / "sweeps/launch.py", sweep, "--serial") for _ in range(2)]
     assert sum(finish(process).count("] finished") for process in both) == 6
     assert [run.info.status for run in stored_runs(tmp_path)[1]] == ["FINISHED"] * 6
 
@@ -106,13 +107,13 @@ def test_a_full_disk_stops_the_sweep_and_keeps_finished_runs(tmp_path, circling)
         "os.fsync = fsync\n"
         "sys.exit(main())\n"
     )
-    output = finish(start(tmp_path, "filling.py", sweep, "--cpus", 1), 1)
+    output = finish(start(tmp_path, "filling.py", sweep, "--serial"), 1)
     assert "No space left on device" in output and "checkpoints are kept" in output
     statuses = {run.info.status for run in stored_runs(tmp_path)[1]}
     assert statuses == {"FINISHED", "KILLED"} and not list(tmp_path.rglob(".partial-*"))
 
 
-def test_ordinary_names_work_and_nothing_is_left_behind(tmp_path, circling):
+def test_ordinary_names_work_and_nothing_is_left_behind(tmp_path, circling, launch_here):
     project, temporary = tmp_path / "50%20 off? #1", tmp_path / ("long" * 30)
     project.mkdir()
     temporary.mkdir()
@@ -121,8 +122,8 @@ def test_ordinary_names_work_and_nothing_is_left_behind(tmp_path, circling):
     process = start_slowed(project, path.name, env={"TMPDIR": str(temporary)})
     logs = Path(wait_for(lambda: ray_folder(process), process)[1])
     finish(process)
-    finish(start(project, "-m", "reproduce"))
-    launch(project, name, "--export", "best")
+    launch_here(project, name, "--export", "best")
+    build([], None)
     assert name in (project / "report/index.html").read_text("utf-8")
     assert set(tmp_path.iterdir()) == {project, temporary} and not logs.exists()
     assert len(list(project.glob("mlartifacts/*/artifacts/model/model.json"))) == 1

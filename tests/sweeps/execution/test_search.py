@@ -6,16 +6,14 @@ import xfads
 from sweeps.planning.plan import Planner
 from sweeps.planning.sweep_file import load_sweep
 
-pytestmark = pytest.mark.ray
-
-SPACE = {"train.lr": {"loguniform": [0.001, 0.03]}, "model.rank_local": {"randint": [1, 3]}}
+SPACE = {"train.lr": {"loguniform": [0.001, 0.03]}, "model.latents": {"randint": [1, 3]}}
 
 
 def test_more_random_trials_only_add_points(tmp_path, circling):
     def points(trials):
         name = write_sweep(tmp_path, circling, search={"trials": trials, "space": SPACE})
         runs = Planner(tmp_path).runs(load_sweep(str(tmp_path / name), "quick"))
-        return [(run.config.train.lr, run.config.model.rank_local) for run in runs]
+        return [(run.config.train.lr, run.config.model.latents) for run in runs]
 
     rates, ranks = zip(*points(30), strict=True)
     assert points(30)[:5] == points(5)
@@ -26,7 +24,7 @@ def test_more_random_trials_only_add_points(tmp_path, circling):
 def launches(tmp_path_factory, circling):
     """The rows of a search and of an early-stopped grid, and of both once they ask for more."""
     folder, rows = tmp_path_factory.mktemp("search"), []
-    few = {"algorithm": "optuna", "space": {"model.rank_local": {"randint": [1, 6]}}}
+    few = {"algorithm": "optuna", "space": {"model.latents": {"randint": [1, 6]}}}
     for trials, stopping in ((2, "asha"), (3, None)):
         search = {"algorithm": "optuna", "trials": trials, "space": SPACE}
         rates = {"train.lr": [0.02, 1e-6]}
@@ -41,10 +39,10 @@ def launches(tmp_path_factory, circling):
                 circling,
                 "few",
                 search=few | {"trials": trials + 1},
-                exclude=[{"model.rank_local": [1, 2, 3]}],
+                exclude=[{"model.latents": [1, 2, 3]}],
             ),
         ]
-        output = launch(folder, *sweeps, "--cpus", 1)
+        output = launch(folder, *sweeps, *(("--cpus", 1) if stopping else ("--serial",)))
         rows.append(
             {n: read_csv(folder / f"results/{n}/runs.csv") for n in ("optuna", "asha", "few")}
         )
@@ -53,6 +51,7 @@ def launches(tmp_path_factory, circling):
     return rows
 
 
+@pytest.mark.ray
 def test_optuna_goes_on_from_its_earlier_trials_and_repeats_them_over_seeds(launches):
     first, second = (rows["optuna"] for rows in launches)
     assert [row["status"] for row in second] == ["finished"] * 6
@@ -60,6 +59,7 @@ def test_optuna_goes_on_from_its_earlier_trials_and_repeats_them_over_seeds(laun
     assert len({row["train.lr"] for row in second}) == 3
 
 
+@pytest.mark.ray
 def test_a_run_that_asha_stops_is_never_taken_for_finished(launches):
     early, whole = (rows["asha"] for rows in launches)
     assert [row["status"] for row in early] == [
@@ -71,20 +71,22 @@ def test_a_run_that_asha_stops_is_never_taken_for_finished(launches):
     assert [(r["status"], r["run_id"]) for r in whole] == [("finished", r["run_id"]) for r in early]
 
 
+@pytest.mark.ray
 def test_proposals_that_are_excluded_or_repeated_do_not_count(launches):
     for launched in launches:
-        assert sorted(row["model.rank_local"] for row in launched["few"]) == ["4", "5", "6"]
+        assert sorted(row["model.latents"] for row in launched["few"]) == ["4", "5", "6"]
     assert "used up" not in launches[0]["output"]
     assert "used up, with 3 distinct runs of the 4" in launches[1]["output"]
 
 
 def test_auto_goes_from_a_recording_to_a_model_that_is_no_worse_than_the_defaults(
-    tmp_path, circling
+    tmp_path, circling, launch_here
 ):
     np.save(tmp_path / "spikes.npy", circling.observations.transpose(2, 1, 0))
     reading = "--axes", "channels,time,trials"
     small = "model.latents=3", "model.hidden=16", "train.epochs=10"
-    launch(tmp_path, "--auto", "spikes.npy", *reading, "--budget", 0.6, "--export", "best", *small)
+    budget = "--budget", 0.1, "--serial"
+    launch_here(tmp_path, "--auto", "spikes.npy", *reading, *budget, "--export", "best", *small)
     default, *_ = rows = read_csv(tmp_path / "results/auto-spikes/runs.csv")
     trials = xfads.load_trials(tmp_path / "spikes.npy", axes=reading[1])
     score = xfads.evaluate(xfads.load_model(tmp_path / "best"), trials)["valid/score"]

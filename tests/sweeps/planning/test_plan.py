@@ -7,15 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import torch
-from helpers import small_config, write_sweep
+from helpers import write_sweep
 
 import xfads
-from sweeps.planning import signature
 from sweeps.planning.plan import Planner
 from sweeps.planning.sweep_file import load_sweep, load_sweeps, searched_keys
 from xfads.config import flatten
-from xfads.methods.resolve import resolve_without_data
-from xfads.methods.source import meaning
 from xfads.training.steps import make_optimiser, take_step
 
 CHANNELS = {"pendulum": 256, "ball": 256, "mc_maze_all": 182, "dmfc_rsg_all": 54}
@@ -55,7 +52,7 @@ def test_a_signature_follows_the_settings_and_the_data_alone(plan, circling):
     same = {
         "train.device": "cpu",
         "train.threads": 2,
-        "model.rank_local": 3,
+        "model.readout_latents": 3,
         "model.solver_steps": 9,
     }
     assert plan(name="other", base=same)[0].signature == usual
@@ -63,27 +60,47 @@ def test_a_signature_follows_the_settings_and_the_data_alone(plan, circling):
     assert plan(xfads.make_trials(circling.observations))[0].signature != usual
 
 
-def test_a_signature_follows_the_code_but_not_its_comments_or_other_methods():
-    def of(text):
-        return meaning(text.encode(), Path("a.py"))
+@pytest.mark.parametrize(
+    ("sections", "encoders"),
+    [
+        ({"grid": {"model.latents": [4, 128]}}, {"likelihood"}),
+        ({"grid": {"model.latents": [4, 129]}}, {"network"}),
+        (
+            {"grid": {"model.latents": [4, 129]}, "exclude": [{"model.latents": 129}]},
+            {"likelihood"},
+        ),
+        ({"grid": [{"model.latents": [4]}, {"model.samples": [2]}]}, {"network"}),
+        ({"grid": {"model.readout": ["linear", "mlp"]}}, {"network"}),
+        ({"search": {"trials": 9, "space": {"model.latents": {"randint": [2, 129]}}}}, {"network"}),
+        ({"grid": [{}, {"model.method": ["dkf"], "model.samples": [2]}]}, {"likelihood", "auto"}),
+        ({"grid": {"model.encoder": ["likelihood", "network"]}}, {"likelihood", "network"}),
+        (
+            {
+                "base": {"model.encoder": "network"},
+                "grid": {"model.objective": ["predictive", "elbo"]},
+            },
+            {"network"},
+        ),
+    ],
+)
+def test_a_sweeps_runs_share_their_recipe_and_their_encoder(plan, sections, encoders):
+    models = [run.config.model for run in plan(**sections)]
+    assert {model.encoder for model in models} == encoders
+    assert {(model.recipe, model.dynamics) for model in models} == {("default", models[0].dynamics)}
 
-    code = of("def f(x):\n    return x + 1\n")
-    assert of('def f(x):\n    "Why."\n    return (x +\n 1)  # so\n') == code
-    assert of("def f(x):\n    return x + 2\n") != code
-    files = (
-        signature.source_of(resolve_without_data(small_config("model.method=dkf")).model)
-        .hashes()
-        .keys()
-    )
-    assert {"methods/dkf.py", "methods/pathwise.py", "scan/machine/machine.cpp"} <= files
-    assert not {"methods/lfads.py", "training/overview.py"} & files
+
+def test_a_dry_run_says_which_recipe_and_why(tmp_path, circling, launch_here):
+    sweep = write_sweep(tmp_path, circling, grid={"model.latents": [4, 200]})
+    output = launch_here(tmp_path, sweep, "--dry-run")
+    assert "recipe is 'default', since model.recipe is not set" in output
+    assert "because in some runs of this sweep the default filter is too slow" in output
 
 
 @pytest.mark.usefixtures("plugins")
 def test_an_option_multiplies_only_the_runs_of_its_class(tmp_path):
     runs = Planner(tmp_path).runs(load_sweep("mine.yaml", "quick"))
     assert [run.value("model.dynamics_options.width") for run in runs] == [None, 8, 16] * 2
-    assert [run.label for run in runs] == ["XFADS (n)"] * 3 + ["Blend"] * 3
+    assert [run.traits.label for run in runs] == ["XFADS (default)"] * 3 + ["Blend"] * 3
     assert runs[0].dataset.load().digest == runs[0].data_digest
     Path("mine.yaml").write_text(Path("mine.yaml").read_text().replace("width", "widht"))
     with pytest.raises(xfads.InputError, match=r"Did you mean 'model\.dynamics_options\.width'"):

@@ -41,7 +41,7 @@ class Server:
         self.process.wait()
 
 
-pytestmark = pytest.mark.ray
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_a_sweep_waits_through_an_outage_and_goes_on_after_a_longer_one(server, 
         "assert OUTAGE_SECONDS > 120\n"
         "Store.patience = property(lambda _: 600 * (not os.path.exists('impatient')), lambda *_: 0)"
     )
-    process = start_slowed(tmp_path, sweep, "--cpus", 1, env=env, prelude=prelude)
+    process = start_slowed(tmp_path, sweep, "--serial", env=env, prelude=prelude)
 
     def statuses():
         return sorted(run.info.status for run in stored_runs(server.uri)[1])
@@ -82,7 +82,7 @@ def test_a_sweep_waits_through_an_outage_and_goes_on_after_a_longer_one(server, 
     assert f"The MLflow store {server.uri} failed" in finish(process, 1)
 
     server.start()
-    assert "1 runs are done already" in launch(tmp_path, sweep, env=env)
+    assert "1 runs are done already" in launch(tmp_path, sweep, "--serial", env=env)
     assert statuses() == ["FINISHED"] * 2 and not (tmp_path / "mlflow.db").exists()
     launch(tmp_path, sweep, "--export", "best", env=env)
     assert xfads.load_model(tmp_path / "best").config.train.epochs == 60
@@ -95,10 +95,10 @@ def test_launchers_in_two_folders_share_the_work_and_remove_no_live_run(server, 
     for folder in folders:
         folder.mkdir()
         sweep = write_sweep(folder, circling, **sections)
-    slow = start_slowed(first, sweep, "--cpus", 1, env=env)
+    slow = start_slowed(first, sweep, "--serial", env=env)
     (live,) = wait_for(lambda: stored_runs(server.uri)[1], slow)
     quick = "import sweeps.store.claims as c; c.BEAT_SECONDS = 1; c.LEASE_SECONDS = 25"
-    other = start_slowed(second, sweep, "--cpus", 1, env=env, prelude=quick)
+    other = start_slowed(second, sweep, "--serial", env=env, prelude=quick)
     while "Waiting for 1 runs of another launcher" not in (line := other.stdout.readline()):
         assert line
     client, runs = stored_runs(server.uri)

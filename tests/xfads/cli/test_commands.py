@@ -28,6 +28,7 @@ def fitted(tmp_path_factory, circling):
 def test_fit_writes_a_model_its_metrics_and_a_picture(fitted, circling):
     metrics = json.loads((fitted / "model/metrics.json").read_text())
     names = ("loss", "context_r2", "forecast_r2", "context_bps", "forecast_bps", "co_bps", "score")
+    names += ("filter_r2",)
     assert set(metrics) == {f"{split}/{name}" for split in ("valid", "test") for name in names}
     assert metrics == xfads.evaluate(xfads.load_model(fitted / "model"), circling)
     assert (fitted / "model/overview.png").read_bytes().startswith(b"\x89PNG")
@@ -53,6 +54,13 @@ def test_fit_takes_the_free_cores_unless_a_config_says_otherwise(fitted, tmp_pat
 def test_fit_says_when_it_is_behind_the_regression(fitted, tmp_path, capsys):
     assert run("fit", fitted / "data.npz", "--out", tmp_path / "m", *SMALL, "train.epochs=1") == 0
     assert "is behind a plain regression on: valid hidden channels" in capsys.readouterr().out
+
+
+def test_fit_says_which_recipe_it_uses_before_it_trains(fitted, tmp_path, capsys):
+    settings = "model.samples=8", "train.lr=1e12", "train.epochs=20"
+    assert run("fit", fitted / "data.npz", "--out", tmp_path / "m", *SMALL, *settings) == 1
+    said = capsys.readouterr().out
+    assert "recipe is 'default'" in said and "only it reads model.samples" in said
 
 
 def test_fit_records_its_route(fitted, tmp_path, monkeypatch):

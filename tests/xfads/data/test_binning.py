@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from xfads.data.readers import binning
+from xfads.data.readers.timing import binning
 
 seeded = settings(derandomize=True, deadline=None, database=None)
 starts, widths = st.integers(-500, 5_000_000), st.integers(1, 50)

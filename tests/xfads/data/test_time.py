@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 import xfads
-from xfads.data.readers.clocks import widened
+from xfads.data.readers.timing.clocks import widened
 from xfads.data.save import save_trials
 
 equal = np.testing.assert_array_equal

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import torch
 import torchsde
-from helpers import small_config
+from helpers import PAPER, small_config
 from pykalman import KalmanFilter
 from torch.distributions import Normal, kl_divergence
 
@@ -16,7 +16,9 @@ TIME, L, S = 6, 3, 5
 
 
 def prepared(method, *overrides, trials=2):
-    model = xfads.build_model(small_config(f"model.method={method}", *overrides), channels=4).eval()
+    model = xfads.build_model(
+        small_config(*PAPER, f"model.method={method}", *overrides), channels=4
+    ).eval()
     with torch.no_grad():
         for parameter in model.parameters():
             parameter += 0.15 * torch.randn_like(parameter)

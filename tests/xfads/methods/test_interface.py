@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import torch
-from helpers import small_config
+from helpers import PAPER, small_config
 from torch.utils._python_dispatch import TorchDispatchMode
 from torch.utils._pytree import tree_leaves
 
@@ -13,7 +13,7 @@ from xfads.methods import METHODS
 from xfads.testing import check_method
 from xfads.training.steps import make_optimiser
 
-CAUSAL = ["xfads_causal", "svae"]
+CAUSAL = ["xfads", "xfads_causal model.recipe=paper", "svae"]
 
 
 @pytest.fixture
@@ -22,7 +22,9 @@ def y(circling):
 
 
 def untrained(method, *overrides, inputs=0):
-    return xfads.build_model(small_config(f"model.method={method}", *overrides), 12, inputs)
+    return xfads.build_model(
+        small_config(*f"model.method={method}".split(), *overrides), 12, inputs
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -32,7 +34,7 @@ def test_it_passes_the_checks_that_users_methods_get(method):
 
 @pytest.mark.parametrize("method", ["xfads", "xfads_causal", "dkf"])
 def test_it_passes_them_with_the_papers_encoder_and_objective(method):
-    check_method(method, "model.objective=elbo")
+    check_method(method, "model.recipe=paper")
 
 
 def test_trials_draw_their_own_noise_so_that_its_error_averages_out():
@@ -88,16 +90,16 @@ def test_the_recursive_filter_is_the_smoother_at_the_last_bin(method, y):
 
 def test_a_noncausal_method_says_that_it_cannot_stream():
     with pytest.raises(xfads.InputError, match="xfads_causal"):
-        untrained("xfads").stream()
+        untrained("xfads", *PAPER).stream()
 
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     "settings",
     [
-        ["model.likelihood=poisson", "model.dynamics=gru"],
+        ["model.likelihood=poisson", "model.dynamics=gru", *PAPER],
         ["model.readout=mlp", "model.latents=40"],
-        ["model.samples=null"],
+        [],
     ],
 )
 def test_no_tensor_strays_from_the_models_device(method, settings):
@@ -132,7 +134,7 @@ def test_no_tensor_strays_from_the_models_device(method, settings):
 @pytest.mark.parametrize("method", METHODS)
 def test_it_reads_every_key_that_it_declares(method, y):
     """One that it did not read would multiply its runs for nothing."""
-    model, read = untrained(method), set()
+    model, read = untrained(method, *PAPER), set()
 
     class Spy(type(model.config.model)):
         def __getattribute__(self, name):
@@ -144,7 +146,7 @@ def test_it_reads_every_key_that_it_declares(method, y):
     rebuilt.loss(y).backward()
     make_optimiser(rebuilt).step()
     rebuilt.constrain()
-    assert METHODS[method].keys - {"encoder"} <= read  # which chooses the class
+    assert METHODS[method].keys - {"encoder"} <= read
 
 
 @pytest.mark.parametrize("method", CAUSAL)

@@ -103,10 +103,9 @@ def test_samples_and_simulations_have_the_exact_joint_moments(linear, holed):
         np.testing.assert_allclose(np.cov(white), np.eye(len(white)), atol=0.04)
 
 
-@pytest.mark.parametrize("method", VARIANTS)
-def test_the_defaults_recover_both_noises_and_give_honest_intervals(method):
+def test_the_defaults_recover_both_noises_and_give_honest_intervals():
     trials = linear_system(4, 12, (200, 40, 100), bins=20)
-    model = xfads.fit(trials, config(f"model.method={method}", "model.latents=4"))
+    model = xfads.fit(trials, config("model.latents=4"))
     likelihood, truth = model.requires_grad_(False).likelihood, trials.notes
     C = likelihood.scale[:, None] * likelihood.output.weight
     true_noise = (truth["readout"] ** 2 @ truth["state_noise"]).sum()
@@ -134,10 +133,13 @@ def test_a_poisson_update_is_near_the_posterior_by_quadrature():
         assert found.variances.item() == pytest.approx(variance, rel=0.3)
 
 
-def test_the_two_variants_smooth_alike(circling):
-    settings = "model.latents=3", "train.epochs=3"
-    models = [xfads.fit(circling, config(f"model.method={m}", *settings)) for m in VARIANTS]
-    torch.testing.assert_close(*(model.smooth(circling.observations) for model in models))
+def test_the_default_model_streams_the_exact_filter(linear, holed):
+    (y, inputs), stream = holed, linear.stream()
+    for t in range(BINS):
+        past = np.where(np.arange(BINS)[:, None] <= t, y, np.nan)
+        mean, covariance, predictions, _ = exact(linear, past, inputs)
+        expected = np.r_[mean[t], covariance[t].diagonal(), predictions[t]]
+        np.testing.assert_allclose(torch.cat(stream.step(y[t], inputs[t])), expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("method", ["xfads", "dkf"])

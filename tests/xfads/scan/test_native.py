@@ -2,7 +2,7 @@
 
 import pytest
 import torch
-from helpers import small_config
+from helpers import PAPER, small_config
 from torch.nn import functional as F
 
 import xfads
@@ -64,7 +64,7 @@ def test_every_method_has_the_same_loss_gradients_and_estimates(
     method, latents, dtype, more, both_routes
 ):
     settings = [f"model.method={method}", f"model.latents={latents}", "model.inference_samples=6"]
-    config = small_config(*settings, "model.rank_local=2", *more)
+    config = small_config(*PAPER, *settings, "model.rank_local=2", *more)
     model = xfads.build_model(config, channels=21, inputs=2).to(dtype)
     y, inputs = torch.poisson(torch.ones(19, 4, 21)), torch.randn(19, 4, 2)
 

@@ -15,7 +15,7 @@ import xfads
 from xfads.cli import main
 from xfads.data.save import save_trials
 from xfads.methods.resolve import resolve
-from xfads.methods.source import Source
+from xfads.provenance.source import Source
 from xfads.testing import check_method
 
 pytestmark = pytest.mark.usefixtures("plugins")
@@ -125,7 +125,7 @@ def test_a_module_beside_the_config_comes_before_its_namesake_here():
         ("model.dynamics=velocity.Velocity", "named as module:Class"),
         (f"{VELOCITY} model.dynamics_options.widht=3", "Did you mean 'width'"),
         (f"{VELOCITY} model.dynamics_options.width=[1,2]", "single value"),
-        ("model.dynamics_options.width=3", "not an option of 'mlp'"),
+        ("model.dynamics_options.width=3", "not an option of 'semilinear'"),
     ],
 )
 def test_a_bad_name_or_option_is_refused_with_its_cause(settings, message):
@@ -153,10 +153,11 @@ def test_the_source_covers_parents_and_imports_but_no_other_file(circling):
     source = Source.of(resolve(small_config("model.method=lab.child:Child"), circling).model)
     names = ("__init__", "child", "deep", "late", "mean_field")
     assert list(source.own_hashes()) == [f"plugins/lab/{name}.py" for name in names]
-    before = source.hashes()
-    assert {"methods/base.py", "methods/lfads.py"} <= before.keys()
-    assert "methods/dkf.py" not in before
+    before = source.own_hashes()
+    for files in (source.methods, source.library):
+        assert {"methods/base.py", "methods/lfads.py"} <= set(files)
+        assert "methods/dkf.py" not in files
     Path("lab/deep.py").write_text("import numpy  # a comment")
-    assert source.hashes() == before
+    assert source.own_hashes() == before
     Path("lab/deep.py").write_text("import scipy")
-    assert source.hashes() != before
+    assert source.own_hashes() != before

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import torch
-from helpers import small_config
+from helpers import PAPER, small_config
 
 import xfads
 from xfads.evaluation.loss import mean_loss
@@ -16,7 +16,7 @@ def same_weights(first, second):
     return all(map(torch.equal, first.state_dict().values(), second.state_dict().values()))
 
 
-@pytest.mark.parametrize("setting", [*(f"method={name}" for name in METHODS), "samples=null"])
+@pytest.mark.parametrize("setting", [*(f"method={name}" for name in METHODS), "recipe=paper"])
 def test_a_resumed_run_ends_with_exactly_the_same_weights(setting, circling):
     config, saved = small_config(f"model.{setting}", "train.epochs=6"), []
     whole, state = train(circling, config, lambda state: saved.append(state.to_bytes()))
@@ -40,6 +40,7 @@ def test_the_best_epoch_is_kept_and_not_the_last(circling):
         "train.lr=0.2",
         "train.schedule=exponential",
         "train.select=loss",
+        *PAPER,
         "train.batch_size=32",
     )
     model, state = train(circling, config)

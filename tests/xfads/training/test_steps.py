@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 import torch
-from helpers import small_config
+from helpers import PAPER, small_config
 from torch.utils._python_dispatch import TorchDispatchMode
 from torch.utils._pytree import tree_leaves
 
@@ -58,9 +58,9 @@ def weights(steps):
 @pytest.mark.parametrize(
     "more",
     [
-        ["model.dynamics=gru"],
-        ["model.samples=null", "model.window=2"],
-        ["model.likelihood=gaussian", "model.latents=40"],
+        ["model.dynamics=gru", *PAPER],
+        ["model.window=2"],
+        ["model.likelihood=gaussian", "model.latents=40", *PAPER],
     ],
 )
 def test_every_step_is_the_same_operations_and_never_waits(method, more, circling, monkeypatch):
@@ -91,14 +91,8 @@ def test_padding_a_batch_changes_no_update(method, circling, monkeypatch):
         return draws.to(like).expand(-1, like.shape[1], -1, -1)
 
     monkeypatch.setattr(base, "fresh_noise", noise)
-    keys = (
-        "dropout",
-        "coordinated_dropout",
-        "mask_bins",
-        "mask_stretch",
-        "mask_channels",
-        "feedforward_dropout",
-    )
+    keys = ["coordinated_dropout", "mask_bins", "mask_stretch", "mask_channels"]
+    keys += ["feedforward_dropout", "dropout"] * (method != "xfads")  # which would bring a network
     results = []
     for kind in (HostSteps, DeviceSteps):
         torch.manual_seed(0)

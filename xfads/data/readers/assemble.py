@@ -8,8 +8,9 @@ import numpy as np
 
 from xfads.data.checks import make_trials, split_sizes
 from xfads.data.continuous import SERIES, whole
-from xfads.data.readers import binning, clocks, doubts, note
+from xfads.data.readers import doubts, note
 from xfads.data.readers.options import ReadOptions, names
+from xfads.data.readers.timing import binning, clocks
 from xfads.data.trials import SPLITS, Trials
 from xfads.support.errors import InputError
 

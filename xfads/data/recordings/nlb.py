@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from xfads.data.checks import make_trials, split_sizes
-from xfads.data.readers.nwb import cut
-from xfads.data.readers.nwb_file import open_nwb
+from xfads.data.readers.formats.nwb import cut
+from xfads.data.readers.formats.nwb_file import open_nwb
 from xfads.data.readers.options import ReadOptions
 from xfads.data.trials import SPLITS, Trials
 

@@ -1,0 +1,45 @@
+"""What the launcher and its workers tell each other. It must import on a node that is unfit."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from xfads.config import Config
+
+WAIT, SET_ASIDE = "wait", "set aside"  # answers to a claim that are not a task
+
+
+class Place(NamedTuple):
+    """Where a worker is, and why it cannot work there, if it cannot."""
+
+    node: str
+    gpu: str = ""  # the one that it has reserved
+    gpu_bytes: int = 0
+    problem: str = ""
+    gpu_ids: str = ""  # those that Ray gave it, whether it uses them or not
+
+    @property
+    def name(self) -> str:
+        return f"GPU {self.gpu} of {self.node}" if self.gpu else self.node
+
+
+class RunInputs(NamedTuple):
+    """The launcher's answer to a worker that asks what to do."""
+
+    config: "Config"
+    trials: Any  # on their way through Ray, a reference into its object store
+    measure: str
+    code: tuple[str, str]  # the digest and the scoring that the worker's code must have
+    plugins: tuple[tuple[str, bytes], ...]
+    checkpoint: bytes | None
+    metric: str
+    rungs: list[float]  # the percentages of its epochs at which a scheduler may stop it
+    peers: str  # the runs that it is compared with there have the same
+    until: int | None  # the epoch at which a part of a run ends
+
+
+class CalledOffError(Exception):
+    """There is no more to do for this task."""
+
+
+class BrokenWorkerError(Exception):
+    """The error stays with the process, so it must take no other run."""

@@ -1,0 +1,94 @@
+"""Which of the planned runs the store holds already."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.store.provenance import packages
+from sweeps.store.runs import SCORED_BY, TASK, Store, StoredRun
+from xfads.provenance import ledger
+from xfads.support.errors import listing
+
+
+@dataclass(frozen=True)
+class Reuse:
+    accept_older_source: bool = False
+    retry_diverged: bool = False
+
+
+class Holdings:
+    """What the store holds for each planned run, as of one reading."""
+
+    def __init__(self, store: Store | None, planner: Planner, reuse: Reuse) -> None:
+        self.reuse, self.runs = reuse, store.runs() if store else []
+        self.planner = planner
+        self.by_signature = store.index("signature", self.runs) if store else {}
+        older = store and reuse.accept_older_source
+        self.by_task = store.index(TASK, self.runs) if store and older else {}
+
+    def stored(self, run: PlannedRun) -> StoredRun | None:
+        own, *others = map(self.by_signature.get, run.identity.signatures)
+        if self.by_task:
+            first = self.planner.first_release_task(run) or "-"
+            others += map(self.by_task.get, (run.identity.task, run.identity.released_task, first))
+        finished = (found for found in (own, *others) if found and found.status == "finished")
+        return next(finished, own)
+
+    def finished(self, runs: list[PlannedRun]) -> list[tuple[PlannedRun, StoredRun]]:
+        """Each stored run once."""
+        pairs = ((run, self.stored(run)) for run in runs)
+        return list({s.id: (run, s) for run, s in pairs if s and s.status == "finished"}.values())
+
+    def to_rescore(self, runs: list[PlannedRun]) -> list[tuple[PlannedRun, StoredRun]]:
+        """Those whose weights stand, and whose scores were made by other metrics than today's."""
+        return [
+            (run, stored)
+            for run, stored in self.finished(runs)
+            if run.sweep.measure == "fit"
+            and stored.tags["signature"] in run.identity.signatures
+            and stored.tags.get(SCORED_BY, "") != run.identity.code.scored_by
+        ]
+
+    def remarks(self, runs: list[PlannedRun]) -> Iterator[str]:
+        """Why runs are trained again, and what is different about those that are reused."""
+        if edited := sorted({name for run in runs for name in run.identity.code.edited}):
+            yield f"Runs are signed with the local edits to {listing(edited, 5)}."
+        held = {(stored.tags.get(TASK), stored.status) for stored in self.runs}
+        again = [run for run in self.missing(runs) if (run.identity.task, "finished") in held]
+        names = {name for run in again for name in run.identity.code.fitting}
+        for change in (one for one in ledger.LEDGER if one.name in names):
+            yield f"Runs from before this change are trained again: {change.what}"
+        ours = _release(packages()["torch"])
+        theirs = Counter(
+            _release(s.tags.get("packages.torch", ours)) for _, s in self.finished(runs)
+        )
+        for release in theirs.keys() - {ours}:
+            yield f"{theirs[release]} reused runs were trained with torch {release}, not {ours}."
+
+    def settles(self, run: PlannedRun, stored: StoredRun | None) -> bool:
+        """Whether a run leaves nothing to do. A failure may have been bad luck, so it is retried.
+
+        Divergence would only repeat. An early stop counts only in a sweep that stops runs early.
+        """
+        settled = {
+            "finished": True,
+            "diverged": not self.reuse.retry_diverged,
+            "stopped": run.sweep.stopping is not None,
+        }
+        return stored is not None and settled.get(stored.status, False)
+
+    def missing(self, runs: list[PlannedRun]) -> list[PlannedRun]:
+        # Where two sweeps share a run, the one that wants it trained in full decides.
+        unique: dict[str, PlannedRun] = {}
+        for run in runs:
+            if not self.settles(run, self.stored(run)):
+                held = unique.get(run.signature)
+                if held is None or (held.sweep.stopping and not run.sweep.stopping):
+                    unique[run.signature] = run
+        return list(unique.values())
+
+
+def _release(version: str) -> str:
+    """Builds for CPUs and for CUDA go together."""
+    return version.partition("+")[0]

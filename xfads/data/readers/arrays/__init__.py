@@ -1,0 +1,1 @@
+"""Files of named arrays: NumPy, MATLAB and HDF5. `read.py` turns one into trials."""

@@ -1,0 +1,1 @@
+"""Files and folders that one program lays out: NWB, Kilosort and Suite2p."""

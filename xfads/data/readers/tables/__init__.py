@@ -1,0 +1,1 @@
+"""Text and Parquet tables. `read.py` turns one into trials."""

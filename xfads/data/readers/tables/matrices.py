@@ -1,0 +1,40 @@
+"""Tables without a clock, which are plain matrices."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from xfads.data.readers.arrays.axes import named_axes
+from xfads.data.readers.arrays.catalogue import Entry
+from xfads.data.readers.arrays.read import from_catalogue
+from xfads.data.readers.options import ReadOptions, names
+from xfads.data.readers.tables.columns import INDEXES, Table
+from xfads.data.trials import Trials
+
+
+def _entry(array: np.ndarray) -> Entry:
+    return Entry(array.shape, str(array.dtype), lambda: array)
+
+
+def read_matrix(file: Path, table: Table, options: ReadOptions) -> Trials:
+    """With time down its rows, options name its columns. --behavior may also name another file."""
+    down = named_axes(options)[:1] == ["time"]
+    chosen = {
+        key: [table.find(name) for name in wanted]
+        for key in ("observations", "behavior", "inputs")
+        if down and (wanted := names(getattr(options, key))) and not _is_file(wanted[0], table)
+    }
+    taken = {place for places in chosen.values() for place in places}
+    rest = [p for name, p in table.places.items() if p not in taken and name not in INDEXES]
+    chosen.setdefault("observations", rest)
+    numbers = table.read([p for places in chosen.values() for p in places], [], options.decimal)[0]
+    arrays = np.split(numbers, np.cumsum([len(places) for places in chosen.values()])[:-1], 1)
+    catalogue = dict(zip(chosen, map(_entry, arrays), strict=True))
+    if down and table.has_header:
+        catalogue["channel_ids"] = _entry(np.array(table.header)[chosen["observations"]])
+    return from_catalogue(file, catalogue, replace(options, **{key: key for key in chosen}))  # type: ignore[arg-type]
+
+
+def _is_file(name: str, table: Table) -> bool:
+    return bool(Path(name).suffix) and name not in table.header

@@ -1,0 +1,203 @@
+"""Tables: wide with a column a channel, long with a row a value, or with a row a spike."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xfads.data.readers import labels, note
+from xfads.data.readers.assemble import assemble
+from xfads.data.readers.options import COLUMNS, ReadOptions
+from xfads.data.readers.tables import table_trials
+from xfads.data.readers.tables.columns import Table, fold
+from xfads.data.readers.tables.delimited import TextTable
+from xfads.data.readers.tables.matrices import read_matrix
+from xfads.data.readers.tables.table_roles import Roles, find_roles
+from xfads.data.readers.timing import clocks, rows, spikes
+from xfads.data.trials import Trials, are_whole
+from xfads.support.errors import InputError, NeedsChoiceError, listing, suggest
+from xfads.support.memory import check_fits
+
+
+def read_text_table(file: Path, options: ReadOptions) -> Trials:
+    return read_table(file, TextTable(file, options.time_column, options.encoding), options)
+
+
+def read_parquet(file: Path, options: ReadOptions) -> Trials:
+    from xfads.data.readers.tables.parquet import ParquetTable
+
+    options.refuse("Parquet files", "decimal", "encoding")
+    return read_table(file, ParquetTable(file), options)
+
+
+def read_table(file: Path, table: Table, options: ReadOptions) -> Trials:
+    options.refuse("tables", "table", "align", "heldout")
+    time = table.find(options.time_column) if options.time_column else table.usual("time")
+    if time is None:
+        return _without_time(file, table, options)
+    if options.axes and not options.axes.lower().startswith("time"):
+        options.refuse("a table with a column of times", "axes")
+    roles = find_roles(table, time, options)
+    found, words, parts = _read(table, roles, options)
+    if "trial" in words:
+        blocks = {table.header[place]: words.pop(str(place)) for place in roles.blocks}
+        words["trial"] = table_trials.told_apart(
+            words["trial"], words.get("unit"), found.times, blocks, options
+        )
+    elif varying := [
+        p for p in roles.blocks if len(set(words[str(p)])) > 1 and not options.trial_column
+    ]:
+        raise InputError(
+            f"it has several values of '{table.header[varying[0]]}', and no 'trial' column. Name "
+            "that "
+            "one with --trial-column, or pass --trial-column none if all rows are on one clock."
+        )
+    described, groups = table_trials.grouped(words, len(found.times), found.where)
+    found = found._replace(groups=groups)
+    if "unit" in words:
+        parts |= _by_unit(table, roles, found, words["unit"], options)
+    else:
+        options.refuse("a table of binned data", "window")
+        parts["channel_ids"] = [table.header[place] for place in roles.series["observations"]]
+        parts |= rows.placed(found, options)
+    return assemble(file, parts | described, options, continuous="trial" not in words)
+
+
+def _without_time(file: Path, table: Table, options: ReadOptions) -> Trials:
+    matrix = "For a plain matrix, pass --axes time,channels or --axes channels,time."
+    if options.axes and table.usual("trial") is None and table.usual("unit") is None:
+        options.refuse("a table without a column of times", *COLUMNS)
+        return read_matrix(file, table, options)
+    if not table.has_header:
+        raise NeedsChoiceError(
+            f"it has {len(table.header)} columns of numbers, and no header.",
+            f"{matrix} Or number its columns from 0, as in --time-column 1 --unit-column 0.",
+        )
+    raise InputError(
+        f"no header row has a 'time' column. {suggest('time', map(fold, table.header))} Rename it, "
+        f"or pass --time-column. {matrix}"
+    )
+
+
+def _read(
+    table: Table, roles: Roles, options: ReadOptions
+) -> tuple[rows.Rows, dict[str, np.ndarray], dict[str, Any]]:
+    """Its rows, their words by role or for blocks by place, and what it says of its clock."""
+    as_text = clocks.is_text_time(table.first_row()[roles.time])
+    numeric = [roles.time] * (not as_text) + [p for ps in roles.series.values() for p in ps]
+    textual = [p for ps in roles.words.values() for p in ps] + roles.blocks + [roles.time] * as_text
+    numbers, cells, lines = table.read(numeric, textual, options.decimal)
+
+    def where(row: int) -> str:
+        return f"{table.row_word} {lines[row]}"
+
+    column, parts = dict(zip(textual, cells.T, strict=True)), dict[str, Any]()
+    scale = clocks.SECONDS[table.time_unit] if table.time_unit and not options.time_unit else None
+    if as_text:
+        (times, zero), scale = clocks.from_text(column[roles.time]), 1.0
+        parts |= {"notes": {"clock_zero": zero}} if zero else {}
+    else:
+        times, numbers = numbers[:, 0], numbers[:, 1:]
+    if (blank := ~np.isfinite(times)).any():
+        raise InputError(f"{where(blank.argmax())} has no time.")
+    words = {str(place): column[place] for place in roles.blocks}
+    for role, places in roles.words.items():
+        words[role] = table_trials.joined_labels([column[place] for place in places])
+        if (blank := words[role] == "").any() and role != "condition":
+            raise InputError(f"{where(blank.argmax())} has no {role}.")
+        if role != "split":
+            words[role] = labels.unified(role, words[role], options)
+    arrays = np.split(numbers, np.cumsum([len(places) for places in roles.series.values()])[:-1], 1)
+    series = {key: array for key, array in zip(roles.series, arrays, strict=True) if array.size}
+    return rows.Rows(table.header[roles.time], times, series, [], where, scale), words, parts
+
+
+def _by_unit(
+    table: Table, roles: Roles, found: rows.Rows, units: np.ndarray, options: ReadOptions
+) -> dict[str, Any]:
+    distinct, which = np.unique(units, return_inverse=True)
+    place = {unit: index for index, unit in enumerate(labels.unit_order(distinct.tolist()))}
+    channels, ids = (
+        np.array([place[unit] for unit in distinct])[which],
+        labels.identifiers(list(place)),
+    )
+    trials = np.zeros(len(units), int)
+    for trial, group in enumerate(found.groups):
+        trials[group] = trial
+    moments, first, slots = np.unique(
+        np.c_[trials, found.times], axis=0, return_index=True, return_inverse=True
+    )
+    repeats = np.ones(len(units), bool)
+    repeats[np.unique(slots * len(ids) + channels, return_index=True)[1]] = False
+    values = found.series.get("observations")
+    # Spikes of different units seldom share a time, and the rows of a bin all do.
+    share_times, unused = len(units) > 1.5 * len(moments), roles.unused
+    if values is not None and not (options.value_column or options.observations):
+        is_size = len(ids) > 1 and not share_times and not are_whole(values)
+        if is_size or (values == 1).all():
+            values, unused = None, unused + roles.series["observations"] * is_size
+    if values is not None:
+        if repeats.any():
+            raise InputError(
+                f"{found.where(repeats.argmax())} repeats the trial, unit and time of an earlier "
+                "row. If its rows are spikes, pass --value-column none."
+            )
+        wide = _widened(found, first, slots, channels, moments[:, 0], options)
+        return rows.placed(wide, options) | {"channel_ids": ids}
+    options.refuse("spike times", "behavior", "inputs", "absent")
+    if unused:
+        named = listing((f"'{table.header[place]}'" for place in unused), 5)
+        if share_times and not repeats.any() and not options.value_column:
+            raise NeedsChoiceError(
+                "its units share their times, as in a table of binned values.",
+                f"Name the values with --value-column, from {named}, or for a list of spikes pass "
+                "--value-column none.",
+            )
+        note(
+            f"Each row is taken as a spike, and these columns are not read: {named}. "
+            "--value-column names values."
+        )
+    if repeats.any():
+        note(
+            f"{repeats.sum():,} rows repeat a spike, the first at {found.where(repeats.argmax())}. "
+            "All are counted."
+        )
+    listed = spikes.Spikes(
+        found.name, found.times, channels, ids, trials, len(found.groups), found.scale
+    )
+    return spikes.binned(listed, options)
+
+
+def _widened(
+    long: rows.Rows,
+    first: np.ndarray,
+    slots: np.ndarray,
+    channels: np.ndarray,
+    trials: np.ndarray,
+    options: ReadOptions,
+) -> rows.Rows:
+    """A row for each trial and time. `first` has a long row of each, and `slots` their places."""
+    options.refuse("a table of binned data", "window")
+    values, shape = long.series["observations"][:, 0], (len(first), channels.max() + 1)
+    check_fits("the binned data", shape, 16, "If its rows are spikes, pass --value-column none.")
+    if (
+        options.absent is None
+        and are_whole(values)
+        and values.min() > 0
+        and len(values) < np.prod(shape)
+    ):
+        raise NeedsChoiceError(
+            "none of its counts is zero, and some units lack rows.",
+            "Say what an absent row is, with --absent zero or --absent missing.",
+        )
+    absent = 0.0 if options.absent == "zero" else np.nan
+    wide = np.full(shape, absent)
+    wide[slots, channels] = values
+    series = {key: array[first] for key, array in long.series.items()} | {"observations": wide}
+    return long._replace(
+        times=long.times[first],
+        series=series,
+        groups=np.split(np.arange(len(first)), np.flatnonzero(np.diff(trials)) + 1),
+        where=lambda row: long.where(first[row]),
+        absent=absent,
+    )

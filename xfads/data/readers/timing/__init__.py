@@ -1,0 +1,1 @@
+"""From times to bins, alike for every format."""

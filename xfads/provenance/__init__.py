@@ -1,0 +1,1 @@
+"""What a run's results depend on, beyond its config and its data."""

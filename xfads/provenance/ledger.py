@@ -1,0 +1,46 @@
+"""Every change since release 715b9ba that alters what a config gives, and whom it reaches.
+
+Add an entry with any such change, and never alter or remove one: its name is in signatures. A new
+default needs none, since it shows in the config, and nor does a change of rounding alone.
+"""
+
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
+
+from xfads.support.plugins import is_plugin
+
+# A run is trained again, scored again from its stored weights, or, if it is a timing, timed again.
+Alters = Literal["weights", "scores", "speed"]
+
+
+class Change(NamedTuple):
+    name: str
+    alters: Alters
+    what: str  # for the user whose runs it reaches
+    where: Mapping[str, tuple[Any, ...]] = {}  # each key must have one of its values
+    metrics: tuple[str, ...] = ()  # the scores that it alters, if not all
+
+    def reaches(self, settings: Mapping[str, Any]) -> bool:
+        """`settings` are those that a run reads, as values or as text.
+
+        A plug-in may be an heir of any built-in class, so it is reached by a change to any.
+        """
+        return all(
+            key in settings and (is_plugin(settings[key]) or str(settings[key]) in map(str, values))
+            for key, values in self.where.items()
+        )
+
+
+LEDGER: tuple[Change, ...] = (
+    Change(
+        "default-model-filters",
+        "scores",
+        "The default model is causal, and so has filter_r2.",
+        {"model.method": ("xfads",), "model.encoder": ("likelihood",)},
+        ("filter_r2",),
+    ),
+)
+
+
+def changes(settings: Mapping[str, Any], *alters: Alters) -> tuple[Change, ...]:
+    return tuple(one for one in LEDGER if one.alters in alters and one.reaches(settings))

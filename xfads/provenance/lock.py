@@ -1,0 +1,83 @@
+"""The tripwire for local edits. `lock.json` has the hashes that passed the golden tests.
+
+A file that differs from it enters the signatures of the runs that it computes, as a plug-in does.
+"""
+
+import functools
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+from xfads.provenance.hashing import library_hash
+from xfads.provenance.modules import LIBRARY
+from xfads.provenance.source import TIMING
+from xfads.support.files import write_file
+
+LOCK = Path(__file__).with_name("lock.json")
+# What turns a config and trials into weights. Reading files and deriving settings are left out,
+# since they show in the data and the config. A new file in one of these folders is in.
+FITTING = (
+    "scan",
+    "inference",
+    "parts",
+    "evaluation",
+    "training",
+    "config/changes.py",
+    "config/kinds.py",
+    "data/batches.py",
+    "data/continuous.py",
+    "data/trials.py",
+    "support/placement.py",
+    "methods/build.py",
+)
+# What only turns weights into reported metrics.
+SCORING = ("evaluation/decoders.py", "evaluation/scores.py")
+# What leaves no number in a run.
+OTHERS = (
+    "evaluation/calibration.py",
+    "evaluation/joining.py",
+    "evaluation/regression.py",
+    "methods/__init__.py",
+    "methods/recipes.py",
+    "methods/resolve.py",
+)
+
+
+def _files(places: Iterable[str]) -> set[str]:
+    paths = (path for name in places for path in (LIBRARY / name, *(LIBRARY / name).rglob("*")))
+    code = (path for path in paths if path.suffix in (".py", ".cpp", ".h"))
+    return {path.relative_to(LIBRARY).as_posix() for path in code} - set(OTHERS)
+
+
+@functools.cache
+def shared_files() -> frozenset[str]:
+    """Those that every fit depends on."""
+    return frozenset(_files(FITTING) - set(SCORING))
+
+
+@functools.cache
+def watched_files() -> frozenset[str]:
+    return frozenset(_files((*FITTING, "methods", TIMING)))
+
+
+@functools.cache
+def locked() -> dict[str, str]:
+    return json.loads(LOCK.read_bytes())
+
+
+@functools.cache
+def _hash(name: str) -> str:
+    """As the file was when this process first looked, so that an edit cannot split a launch."""
+    return library_hash(LIBRARY / name)
+
+
+def edits(names: Iterable[str]) -> dict[str, str]:
+    """The hashes of those files that differ from the lock."""
+    hashes = {name: _hash(name) for name in sorted(watched_files().intersection(names))}
+    return {name: found for name, found in hashes.items() if found != locked().get(name)}
+
+
+def write_lock() -> None:
+    hashes = {name: _hash(name) for name in sorted(watched_files())}
+    write_file(LOCK, json.dumps(hashes, indent=1) + "\n")
+    locked.cache_clear()

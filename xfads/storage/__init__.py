@@ -1,0 +1,1 @@
+"""The model folder, and what a finished fit puts in it."""

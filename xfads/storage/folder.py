@@ -1,0 +1,146 @@
+"""The model folder: weights, the resolved config and what the model was fitted to."""
+
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import yaml
+
+from xfads.config import load_config, nested
+from xfads.support.errors import InputError
+from xfads.support.files import check_writable, partial_name, write_file
+from xfads.support.formats import check_version
+
+if TYPE_CHECKING:
+    from xfads.methods.base import Model
+
+WEIGHTS, CONFIG, DESCRIPTION = "model.safetensors", "config.yaml", "model.json"
+METRICS, CURVES, OVERVIEW = "metrics.json", "curves.csv", "overview.png"
+CONTENTS = frozenset({WEIGHTS, CONFIG, DESCRIPTION, METRICS, CURVES, OVERVIEW})
+DAMAGE = (LookupError, TypeError, ValueError, RuntimeError, FileNotFoundError)
+
+
+def _member_files(place: int) -> tuple[str, str]:
+    """The names of the weights and the config of an ensemble's member, or of a single model."""
+    stem = f"member-{place + 1}"
+    return (f"{stem}.safetensors", f"{stem}.yaml") if place else (WEIGHTS, CONFIG)
+
+
+def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
+    """The files that `load_model` needs, by name."""
+    import safetensors.torch
+
+    from xfads.methods.ensemble import Ensemble
+
+    members = list(model.members) if isinstance(model, Ensemble) else [model]
+    description: dict[str, object] = {
+        "format_version": 1,
+        "channels": model.channels,
+        "inputs": model.inputs,
+        "channel_ids": model.channel_ids,
+        "bin_size": model.bin_size,
+    }
+    description |= {"route": route} if route else {}
+    description |= {"format_version": 2, "members": len(members)} if len(members) > 1 else {}
+    files = {DESCRIPTION: json.dumps(description, indent=2).encode()}
+    for place, member in enumerate(members):
+        weights, config = _member_files(place)
+        # Copies, since safetensors refuses weights that a module has tied together.
+        tensors = {k: v.cpu().clone().contiguous() for k, v in member.state_dict().items()}
+        files[weights] = safetensors.torch.save(tensors)
+        files[config] = yaml.safe_dump(nested(member.config), sort_keys=False).encode()
+    return files
+
+
+def save_model(model: "Model", directory: str | os.PathLike[str], overwrite: bool = False) -> None:
+    """Write a folder that `load_model` and `xfads infer` accept."""
+    write_folder(Path(directory), model_files(model), overwrite)
+
+
+def check_free(directory: Path, overwrite: bool) -> None:
+    """Refuse a place that is taken. Even `overwrite` replaces nothing but a model's own files."""
+    if directory.exists() and not directory.is_dir():
+        raise InputError(f"{directory} exists and is not a folder. Choose another.")
+    check_writable(directory)
+    if not overwrite and directory.is_dir() and any(directory.iterdir()):
+        raise InputError(f"{directory} already exists. Choose another folder, or pass --overwrite.")
+    if directory.resolve() == Path.cwd():
+        raise InputError(f"{directory} is the working directory. Name a new folder inside it.")
+
+
+def write_folder(directory: Path, files: Mapping[str, bytes], overwrite: bool = False) -> None:
+    check_free(directory, overwrite)
+    directory = directory.resolve()
+    staging = partial_name(directory)
+    try:
+        for name, content in files.items():
+            write_file(staging / name, content)
+        if not directory.exists():
+            staging.rename(directory)
+            return
+        # The description goes first and returns last, so that a half-replaced model never loads.
+        (directory / DESCRIPTION).unlink(missing_ok=True)
+        members = (_member_files(place) for place in range(1, len(list(directory.iterdir()))))
+        for name in CONTENTS.union(*members) - files.keys():
+            (directory / name).unlink(missing_ok=True)
+        for name in sorted(files, key=DESCRIPTION.__eq__):
+            (staging / name).replace(directory / name)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def load_model(
+    directory: str | os.PathLike[str], device: str = "cpu", trust_code: bool = False
+) -> "Model":
+    """The model in a folder written by `xfads fit`, `save_model` or a sweep's export.
+
+    If it was made with a plug-in, that is imported only with `trust_code`.
+    """
+    import safetensors.torch
+    import torch
+
+    from xfads.methods.build import build_model
+    from xfads.methods.ensemble import Ensemble
+    from xfads.support.placement import find_device
+
+    directory = Path(directory)
+    for name in (DESCRIPTION, CONFIG, WEIGHTS):
+        if not (directory / name).is_file():
+            raise InputError(f"{directory} is not a model folder: it has no {name}.")
+    try:
+        description = json.loads((directory / DESCRIPTION).read_bytes())
+        check_version("model folder", description["format_version"], directory)
+        members = []
+        for names in map(_member_files, range(description.get("members", 1))):
+            config = load_config(directory / names[1], trust_code=trust_code)
+            weights = safetensors.torch.load((directory / names[0]).read_bytes())
+            with torch.random.fork_rng([]):
+                model = build_model(config, description["channels"], description["inputs"])
+            model.to(weights["standardiser.offset"].dtype).load_state_dict(weights)
+            model.channel_ids, model.bin_size = description["channel_ids"], description["bin_size"]
+            members.append(model)
+        model = Ensemble(members) if len(members) > 1 else members[0]
+    except InputError:
+        raise
+    except (*DAMAGE, safetensors.SafetensorError) as error:
+        cause = " ".join(str(error).split())[:200]
+        raise InputError(
+            f"{directory}: {WEIGHTS}, {CONFIG} and {DESCRIPTION} are damaged or do not belong "
+            f"together, or a plug-in has changed ({cause}). Restore them, or fit again."
+        ) from None
+    return model.to(find_device(device)).eval()
+
+
+def model_from(files: Mapping[str, bytes], trust_code: bool = False) -> "Model":
+    """`load_model`, for the files of a folder that is kept in a store."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in files.items():
+            Path(folder, name).write_bytes(content)
+        try:
+            return load_model(folder, trust_code=trust_code)
+        except InputError as error:
+            raise InputError(str(error).replace(folder, "model")) from None

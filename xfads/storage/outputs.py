@@ -1,0 +1,40 @@
+"""Everything that a finished fit leaves behind, for `xfads fit` and sweeps alike."""
+
+import csv
+import io
+import json
+import math
+
+from xfads.data.trials import Trials
+from xfads.evaluation.scores import evaluate
+from xfads.methods.base import Model
+from xfads.plots.overview import draw_overview
+from xfads.storage import folder
+from xfads.support.errors import DivergedError
+from xfads.training.checkpoint import Checkpoint, Curves
+
+
+def finish(
+    model: Model, trials: Trials, state: Checkpoint
+) -> tuple[dict[str, float], dict[str, bytes]]:
+    """The metrics, and the files of the model folder."""
+    metrics = evaluate(model, trials)
+    if broken := [key for key, value in metrics.items() if not math.isfinite(value)]:
+        raise DivergedError(
+            f"The fitted model diverges: {', '.join(broken)} is not finite. "
+            "Try a lower train.lr, or more epochs."
+        )
+    return metrics, folder.model_files(model, state.route) | {
+        folder.METRICS: json.dumps(metrics, indent=2).encode(),
+        folder.CURVES: _curves_csv(state.curves),
+        folder.OVERVIEW: draw_overview(model, trials, state),
+    }
+
+
+def _curves_csv(curves: Curves) -> bytes:
+    text = io.StringIO()
+    columns = list(dict.fromkeys(key for row in curves for key in row))
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(curves)
+    return text.getvalue().encode()
