@@ -16,6 +16,7 @@ $(VENV)/installed: requirements.txt pyproject.toml
 	$(RUN) pip install --quiet --no-compile --requirement requirements.txt
 	$(RUN) compileall -qq -j 0 -x '/site-packages/.*/tests/' $(VENV)/lib || true
 	$(RUN) pip install --quiet --no-deps --editable .
+	$(RUN) compileall -qq xfads sweeps reproduce
 	touch $@
 
 # PROFILE is written to params.yaml, which is where DVC reads it, and stays there.

@@ -51,8 +51,8 @@ def replace_in(path, old, new):
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("project")
-    (folder / ".dvc").mkdir()
+    folder = tmp_path_factory.mktemp("whole") / "project"
+    (folder / ".dvc").mkdir(parents=True)
     for name in PROJECT:
         (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
     git(folder, "init")
@@ -90,74 +90,84 @@ def test_the_collated_table_has_mlflows_numbers(project):
         assert (float(row["mean"]), row["std"], row["seeds"]) == (np.mean(scores), "", "1")
 
 
-def test_a_second_run_does_nothing(project):
-    output = repro(project)
+def copy_of(project, folder):
+    return shutil.copytree(project, folder / "project", symlinks=True)
+
+
+def set_launch(project, words):
+    replace_in(
+        project / "params.yaml", "launch: timing --serial", f"launch: timing --serial {words}"
+    )
+
+
+def test_a_second_run_does_nothing(project, tmp_path):
+    output = repro(copy_of(project, tmp_path))
     assert "; 0 to train" in output and "Stage 'report' didn't change" in output
 
 
-def test_editing_a_figure_redraws_it_and_trains_nothing(project):
-    before = (figure := project / "report/figures/figure_1.png").read_bytes()
-    replace_in(project / "reproduce/figures/videos.py", 'color="red"', 'color="blue"')
-    assert "; 0 to train" in repro(project) and figure.read_bytes() != before
-
-
 @pytest.fixture(scope="module")
-def clone(project, tmp_path_factory):
-    """A colleague's, after `dvc pull`."""
-    folder = tmp_path_factory.mktemp("colleague")
-    dvc(project, "remote", "add", "--default", "lab", folder / "remote")
-    dvc(project, "push")
-    git(project, "add", ".")
-    git(project, "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Run")
-    git(folder, "clone", project, "clone")
+def pushed(project, tmp_path_factory):
+    """The project with one of its sweeps, whose report is quick, after a commit and `dvc push`."""
+    small = copy_of(project, folder := tmp_path_factory.mktemp("small"))
+    for results in (small / "results").iterdir():
+        if results.name != "timing":
+            shutil.rmtree(results)
+    replace_in(small / "params.yaml", 'launch: ""', "launch: timing --serial")
+    repro(small)
+    dvc(small, "remote", "add", "--default", "lab", folder / "remote")
+    dvc(small, "push")
     for key, value in (("user.name", "test"), ("user.email", "test@localhost")):
-        git(folder / "clone", "config", key, value)
-    dvc(folder / "clone", "pull")
-    return folder / "clone"
+        git(small, "config", key, value)
+    git(small, "add", ".")
+    git(small, "commit", "-m", "Run")
+    return small
 
 
-def test_a_colleague_rebuilds_the_report_and_trains_nothing(project, clone):
+@pytest.fixture
+def small(pushed, tmp_path):
+    return copy_of(pushed, tmp_path)
+
+
+def test_editing_a_figure_redraws_it_and_trains_nothing(small):
+    before = (figure := small / "report/figures/sweep_timing.png").read_bytes()
+    replace_in(small / "reproduce/figures/swept_keys.py", "ms=3.5", "ms=5")
+    assert "; 0 to train" in repro(small) and figure.read_bytes() != before
+
+
+def test_a_colleague_rebuilds_the_report_and_trains_nothing(pushed, tmp_path):
+    git(tmp_path, "clone", pushed, "clone")
+    dvc(clone := tmp_path / "clone", "pull")
     assert "; 0 to train" in repro(clone)
     for name in ("report/tables/collated.csv", "report/figures/figure_2.png", "metrics/scores.csv"):
-        assert (clone / name).read_bytes() == (project / name).read_bytes()
+        assert (clone / name).read_bytes() == (pushed / name).read_bytes()
     (shown,) = json.loads(dvc(clone, "metrics", "show", "--json"))[""]["data"].values()
-    run = next(
-        row for row in read_csv(clone / "results/ball/runs.csv") if row["model.method"] == "dkf"
-    )
-    assert shown["data"]["ball"]["dkf"]["forecast_r2"] == round(float(run["test/forecast_r2"]), 4)
-    assert "ball: dkf" in dvc(clone, "plots", "show", "--json")
+    rows = read_csv(clone / "results/timing/runs.csv")
+    run = next(row for row in rows if row["model.method"] == "dkf")
+    assert shown["data"]["simulated_timing"]["dkf"]["co_bps"] == round(float(run["test/co_bps"]), 4)
+    assert "simulated_timing: dkf" in dvc(clone, "plots", "show", "--json")
 
 
-def test_an_experiment_in_a_temporary_copy_keeps_its_runs(clone):
-    before = len(stored_runs(clone)[1])
-    dvc(
-        clone,
-        "exp",
-        "run",
-        "--temp",
-        "-n",
-        "one",
-        "-S",
-        "launch='timing model.method=dkf train.seed=7'",
-    )
-    assert len(stored_runs(clone)[1]) == before + 1
-    assert "simulated_timing.dkf.score" in dvc(clone, "metrics", "diff", "HEAD", "one")
+def test_an_experiment_in_a_temporary_copy_keeps_its_runs(small):
+    before = len(stored_runs(small)[1])
+    setting = "launch='timing --serial model.method=dkf train.seed=7'"
+    dvc(small, "exp", "run", "--temp", "-n", "one", "-S", setting)
+    assert len(stored_runs(small)[1]) == before + 1
+    assert "simulated_timing.dkf.score" in dvc(small, "metrics", "diff", "HEAD", "one")
 
 
-def test_a_failed_run_fails_the_pipeline_after_the_report_is_built(clone):
-    diverging = "timing model.method=dkf train.lr=1e12 train.epochs=20"
-    replace_in(clone / "params.yaml", 'launch: ""', f"launch: {diverging}")
-    assert "1 runs failed or diverged" in dvc(clone, "repro", status=255)
-    assert "Runs that did not finish" in (clone / "report/index.html").read_text()
+def test_a_failed_run_fails_the_pipeline_after_the_report_is_built(small):
+    set_launch(small, "model.method=dkf train.lr=1e12 train.epochs=20")
+    assert "1 runs failed or diverged" in dvc(small, "repro", status=255)
+    assert "Runs that did not finish" in (small / "report/index.html").read_text()
 
 
-def test_deleted_runs_are_rebuilt_with_the_same_results(project):
-    before = read_csv(project / "results/timing/runs.csv")
-    (project / "mlflow.db").unlink()
-    shutil.rmtree(project / "runs")
-    # One sweep is enough to show it. The report must then say that the others' runs are gone.
-    replace_in(project / "params.yaml", 'launch: ""', "launch: timing")
-    assert "0 runs are done already; 8 to train" in repro(project)
-    after = read_csv(project / "results/timing/runs.csv")
-    assert [row["test/loss"] for row in after] == [row["test/loss"] for row in before]
-    assert "no longer in the store" in (project / "report/index.html").read_text()
+def test_deleted_runs_are_rebuilt_with_the_same_results(project, small):
+    before = read_csv(small / "results/timing/runs.csv")
+    (small / "mlflow.db").unlink()
+    shutil.rmtree(small / "runs")
+    # One method is enough to show it. The report must say that another sweep's runs are gone.
+    shutil.copytree(project / "results/ball", small / "results/ball")
+    set_launch(small, "model.method=xfads")
+    assert "0 runs are done already; 1 to train" in repro(small)
+    assert read_csv(small / "results/timing/runs.csv")[0]["test/loss"] == before[0]["test/loss"]
+    assert "no longer in the store" in (small / "report/index.html").read_text()

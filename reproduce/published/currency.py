@@ -53,7 +53,8 @@ def marked(records: list[Record], datasets: Container[str] | None = None) -> lis
 
 def _asked_for(records: list[Record], project: Project) -> dict[str, Identity]:
     """By signature, the runs that the built-in sweeps ask for on the published data."""
-    planner, known, digests, asked = Planner(project.root, build=False), read_datasets(), {}, {}
+    planner, known = Planner(project.root, build=False), read_datasets()
+    digests, asked = dict[str, list[str]](), dict[str, Identity]()
     for profile, name in dict.fromkeys(one.cell[:2] for one in records):
         sweep = load_sweep(name, profile, project=project)
         for dataset in {one.cell.dataset for one in records} - digests.keys():

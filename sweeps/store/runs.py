@@ -14,6 +14,7 @@ from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, RunTag, ViewType
 from mlflow.exceptions import MlflowException
+from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 from requests import RequestException
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
@@ -211,7 +212,9 @@ class Store:
             for name, content in files.items():
                 (Path(folder) / name).parent.mkdir(exist_ok=True)
                 (Path(folder) / name).write_bytes(content)
-            self.client.log_artifacts(run_id, folder)
+            # The client remembers a run's place by its id, which a copied project's runs share.
+            place = self.client.get_run(run_id).info.artifact_uri
+            get_artifact_repository(place, tracking_uri=self.location.uri).log_artifacts(folder)
 
     @_guarded
     def get(self, run_id: str, path: str) -> dict[str, bytes]:

@@ -113,8 +113,10 @@ def test_the_best_run_is_exported_as_a_model_folder(project, rows, circling, lau
 def test_an_ensemble_averages_its_members_and_is_a_model_to_every_command(
     tmp_path, circling, launch_here
 ):
-    """Seeds that are barely trained err in different ways, so their average must gain."""
-    sweep = write_sweep(tmp_path, circling, epochs=4, grid={"train.seed": [0, 1, 2]})
+    """Each of these runs overfits a few trials in its own way, so their average must gain."""
+    split = np.repeat(["train", "valid"], [4, 44])
+    circling = xfads.make_trials(circling.observations, split=split)
+    sweep = write_sweep(tmp_path, circling, epochs=60, grid={"train.seed": [0, 1, 2]})
     launch_here(tmp_path, sweep, "--serial")
     launch_here(tmp_path, sweep, "--export", "mean", "--ensemble")
     model, y = xfads.load_model("mean"), circling.observations

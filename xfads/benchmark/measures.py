@@ -40,7 +40,9 @@ class Shape(NamedTuple):
 
     def config(self) -> Config:
         settings = {f"model.{key}": getattr(self, key) for key in self._fields[3:]}
-        return make_config(settings | {"model.likelihood_samples": self.samples})
+        return make_config(
+            settings | {"model.likelihood_samples": self.samples, "model.recipe": "paper"}
+        )
 
     def data(self) -> torch.Tensor:
         size = self[:3]

@@ -86,7 +86,7 @@ def choose(model: ModelConfig, network_for: str = "") -> Choice:
         return Choice(recipe, why, "network", cause, (text,))
     costly = (
         f"With over {COSTLY} latents the default filter gets slow, since a step's time grows with "
-        "the cube of their number. With model.encoder=network it grows in proportion."
+        "the cube of their number. With model.encoder=network it grows far more slowly."
     )
     return Choice(recipe, why, "likelihood", notes=(costly,) * (model.latents > COSTLY))
 

@@ -12,7 +12,7 @@ from scipy import stats
 from reproduce.claims import CLAIMS, Verdict
 from reproduce.published import recordings, tables
 from reproduce.published.check import AGREES, DIFFERS, UNKNOWN, check, compare
-from reproduce.published.currency import DATASETS
+from reproduce.published.currency import DATASETS, marked
 from reproduce.published.manual import PAGES, page_text
 from reproduce.published.publish import publish
 from reproduce.published.records import TABLE, Cell, Record, read_records, record, records_text

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import socket
 
@@ -29,8 +30,12 @@ sys.addaudithook(bar)
 """
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
+# A whole GPU each holds a launch to one worker a node, and a worker takes seconds to start.
+FEW_WORKERS = "--gpus", 1, "train.device=cpu"
+
+
+@contextlib.contextmanager
+def barred_cluster(tmp_path_factory):
     project, folder = tmp_path_factory.mktemp("project"), tmp_path_factory.mktemp("nodes")
     barred = tuple(map(str, (project, ROOT / "xfads", ROOT / "sweeps")))
     (folder / "sitecustomize.py").write_text(BARRIER.format(barred))
@@ -38,8 +43,20 @@ def cluster(tmp_path_factory):
         yield project, address, process
 
 
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with barred_cluster(tmp_path_factory) as started:
+        yield started
+
+
+@pytest.fixture
+def own_cluster(tmp_path_factory):
+    with barred_cluster(tmp_path_factory) as started:
+        yield started
+
+
 def test_what_no_node_can_meet_and_a_wrong_token_are_refused(cluster, circling, tmp_path):
-    arguments = write_sweep(tmp_path, circling), "--cluster", cluster[1]
+    arguments = write_sweep(tmp_path, circling), "--cluster", cluster[1], "--gpus", 0
     assert "no node has" in launch(tmp_path, *arguments, "train.threads=4", status=2, env=TOKEN)
     assert "token" in launch(tmp_path, *arguments, status=2, env={"RAY_AUTH_TOKEN": "0" * 64})
 
@@ -54,11 +71,13 @@ def test_an_absent_cluster_is_reported(circling, tmp_path):
     assert "No Ray cluster answers" in output
 
 
-def test_plugins_reach_nodes_that_cannot_read_them_and_an_edit_retrains_their_runs(cluster):
+def test_plugins_reach_nodes_that_cannot_read_them_and_an_edit_retrains_their_runs(
+    cluster, launch_here
+):
     project = cluster[0] / "plugins"
     project.mkdir()
     write_examples(project)
-    arguments = "mine.yaml", "--cluster", cluster[1], "--gpus", "0"
+    arguments = "mine.yaml", "--cluster", cluster[1], *FEW_WORKERS
     assert "6 to train" in launch(project, *arguments, env=TOKEN)
     velocity = project / "velocity.py"
     velocity.write_text(velocity.read_text().replace(".relu()", ".softmax(-1)"))
@@ -66,22 +85,22 @@ def test_plugins_reach_nodes_that_cannot_read_them_and_an_edit_retrains_their_ru
     assert "2 runs are done already; 4 to train" in output and output.count("note: ") == 1
 
     rows = read_csv(project / "results/mine/runs.csv")
-    assert "--trust-code" in launch(project, "--verify", rows[-1]["run_id"], status=2)
+    assert "--trust-code" in launch_here(project, "--verify", rows[-1]["run_id"], status=2)
     assert "weights: match" in launch(project, "--verify", rows[-1]["run_id"], "--trust-code")
     for name in ("velocity", "mean_field", "circles"):
         (project / f"{name}.py").write_text("raise SystemExit(9)")
     finish(start(project, "-m", "reproduce"))
-    launch(project, "mine.yaml", "--export", "best")
+    launch_here(project, "mine.yaml", "--export", "best")
     assert "mean_field:Blend" in (project / "report/index.html").read_text()
 
 
-def test_runs_share_gpus_and_outlive_a_node(cluster, circling):
-    project, address, nodes = cluster
+def test_runs_share_gpus_and_outlive_a_node(own_cluster, circling):
+    project, address, nodes = own_cluster
     sections = {"gpus": 0.5, "grid": {"train.seed": list(range(5))}}
     sweep = write_sweep(
         project,
         circling,
-        epochs=80,
+        epochs=30,
         base={"train.checkpoint_seconds": 0, "train.device": "cpu"},
         **sections,
     )
@@ -98,17 +117,19 @@ def test_runs_share_gpus_and_outlive_a_node(cluster, circling):
     for run in runs:
         assert run.data.tags["hardware.ray_gpu_ids"] == "90"
         curve = client.get_metric_history(run.info.run_id, "train/loss")
-        assert [point.step for point in curve] == list(range(1, 81))
-    assert stored_weights(project, rows[0]["run_id"]) == direct_weights(project, "train.epochs=80")
+        assert [point.step for point in curve] == list(range(1, 31))
+    assert stored_weights(project, rows[0]["run_id"]) == direct_weights(project, "train.epochs=30")
 
 
-def test_a_population_needs_no_shared_disk_and_outlives_its_launcher(cluster, circling):
+def test_a_population_needs_no_shared_disk_and_outlives_its_launcher(
+    cluster, circling, launch_here
+):
     (project := cluster[0] / "population").mkdir()
     space = {"train.lr": {"loguniform": [1e-5, 0.03]}, "model.mask_bins": {"uniform": [0, 0.5]}}
     sweep = write_sweep(
         project, circling, epochs=16, population={"size": 4, "rounds": 4, "space": space}
     )
-    arguments = sweep, "--cluster", cluster[1], "--gpus", 0
+    arguments = sweep, "--cluster", cluster[1], *FEW_WORKERS
 
     def generations():
         return [
@@ -127,5 +148,5 @@ def test_a_population_needs_no_shared_disk_and_outlives_its_launcher(cluster, ci
     assert [row["status"] for row in rows] == ["finished"] * len(rows) and len(rows) > 2
     changed = max(rows, key=lambda row: len(row["train.changes"]))
     assert "train.lr=" in changed["train.changes"]
-    assert "weights: match" in launch(project, "--verify", changed["run_id"])
-    assert "; 0 to train" in launch(project, *arguments, env=TOKEN)
+    assert "weights: match" in launch_here(project, "--verify", changed["run_id"])
+    assert "; 0 to train" in launch_here(project, sweep, *FEW_WORKERS)

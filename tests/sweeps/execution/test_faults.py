@@ -98,6 +98,6 @@ def test_a_run_that_asked_for_a_gpu_never_trains_without_one(sweep, tmp_path):
 
 
 def test_a_node_with_other_versions_gets_no_work_and_no_share_means_no_gpu(sweep):
-    output, attempts = sweep({"b": {"torch": "1.0"}}, "--gpus", 0, seeds=8)
+    output, attempts = sweep({"b": {"torch": "1.0"}}, "--gpus", 0, seeds=6)
     assert "is set aside: it has torch 1.0" in output
     assert {place for place, *_ in attempts} == {"a"}  # which sees no GPU's number

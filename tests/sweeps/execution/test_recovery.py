@@ -9,7 +9,6 @@ from helpers import (
     ROOT,
     direct_weights,
     finish,
-    launch,
     read_csv,
     start,
     start_slowed,
@@ -51,7 +50,7 @@ def orphans():
 
 
 def test_a_run_survives_a_killed_worker_ctrl_c_sigterm_and_a_killed_launcher(
-    tmp_path, circling, orphans
+    tmp_path, circling, orphans, launch_here
 ):
     sweep = write_sweep(tmp_path, circling, epochs=EPOCHS, base=EVERY_EPOCH)
     await_progress(tmp_path, process := start_slowed(tmp_path, sweep))
@@ -78,7 +77,7 @@ def test_a_run_survives_a_killed_worker_ctrl_c_sigterm_and_a_killed_launcher(
     process.wait()
     assert [run.info.status for run in stored_runs(tmp_path)[1]] == ["RUNNING"]
 
-    launch(tmp_path, sweep, "--serial")
+    launch_here(tmp_path, sweep, "--serial")
     client, (run,) = stored_runs(tmp_path)
     curve = client.get_metric_history(run.info.run_id, "train/loss")
     assert run.info.status == "FINISHED"
@@ -102,7 +101,7 @@ def test_a_full_disk_stops_the_sweep_and_keeps_finished_runs(tmp_path, circling)
         "import glob, os, sys\n"
         "from sweeps.launch import main\n"
         "def fsync(descriptor):\n"
-        "    if glob.glob('mlartifacts/*') and os.fstat(descriptor).st_size > 20_000:\n"
+        "    if glob.glob('mlartifacts/*') and os.fstat(descriptor).st_size > 8_000:\n"
         "        raise OSError(28, 'No space left on device')\n"
         "os.fsync = fsync\n"
         "sys.exit(main())\n"

@@ -4,7 +4,7 @@ from http.client import HTTPConnection, HTTPException
 
 import psutil
 import pytest
-from helpers import finish, launch, start, start_slowed, stored_runs, wait_for, write_sweep
+from helpers import finish, start, start_slowed, stored_runs, wait_for, write_sweep
 
 import xfads
 
@@ -52,7 +52,9 @@ def server(tmp_path_factory):
         server.kill()
 
 
-def test_a_sweep_waits_through_an_outage_and_goes_on_after_a_longer_one(server, tmp_path, circling):
+def test_a_sweep_waits_through_an_outage_and_goes_on_after_a_longer_one(
+    server, tmp_path, circling, launch_here, monkeypatch
+):
     env = {"MLFLOW_TRACKING_URI": server.uri, "no_proxy": "127.0.0.1"}
     sections = {"base": {"train.checkpoint_seconds": 0}, "grid": {"train.epochs": [2, 60]}}
     sweep = write_sweep(tmp_path, circling, **sections)
@@ -82,9 +84,11 @@ def test_a_sweep_waits_through_an_outage_and_goes_on_after_a_longer_one(server, 
     assert f"The MLflow store {server.uri} failed" in finish(process, 1)
 
     server.start()
-    assert "1 runs are done already" in launch(tmp_path, sweep, "--serial", env=env)
+    for name, value in env.items():
+        monkeypatch.setenv(name, value)
+    assert "1 runs are done already" in launch_here(tmp_path, sweep, "--serial")
     assert statuses() == ["FINISHED"] * 2 and not (tmp_path / "mlflow.db").exists()
-    launch(tmp_path, sweep, "--export", "best", env=env)
+    launch_here(tmp_path, sweep, "--export", "best")
     assert xfads.load_model(tmp_path / "best").config.train.epochs == 60
 
 
@@ -95,9 +99,9 @@ def test_launchers_in_two_folders_share_the_work_and_remove_no_live_run(server, 
     for folder in folders:
         folder.mkdir()
         sweep = write_sweep(folder, circling, **sections)
-    slow = start_slowed(first, sweep, "--serial", env=env)
+    quick = "import sweeps.store.claims as c; c.BEAT_SECONDS = 1; c.LEASE_SECONDS = 12"
+    slow = start_slowed(first, sweep, "--serial", env=env, prelude=quick)
     (live,) = wait_for(lambda: stored_runs(server.uri)[1], slow)
-    quick = "import sweeps.store.claims as c; c.BEAT_SECONDS = 1; c.LEASE_SECONDS = 25"
     other = start_slowed(second, sweep, "--serial", env=env, prelude=quick)
     while "Waiting for 1 runs of another launcher" not in (line := other.stdout.readline()):
         assert line

@@ -130,7 +130,8 @@ def test_no_latents_by_latents_matrix_is_formed_when_there_are_many(method, monk
             shapes.append(tuple(getattr(result, "shape", ())))
             return result
 
-    config = xfads.load_config(overrides=[f"model.method={method}", "model.latents=301"])
+    settings = f"model.method={method}", "model.latents=301", "model.recipe=paper"
+    config = xfads.load_config(overrides=settings)
     model, y = xfads.build_model(config, channels=5), torch.randn(2, 3, 5)
     with Recording():
         model.loss(y).backward()

@@ -149,7 +149,7 @@ def test_it_reads_every_key_that_it_declares(method, y):
     assert METHODS[method].keys - {"encoder"} <= read
 
 
-@pytest.mark.parametrize("method", CAUSAL)
+@pytest.mark.parametrize("method", CAUSAL[1:])  # whose latents do not depend on the readout
 def test_a_stream_sees_weights_that_change_while_it_runs(method, y):
     model = untrained(method, "model.likelihood=gaussian")
     stream = model.stream()

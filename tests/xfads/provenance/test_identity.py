@@ -24,7 +24,7 @@ def identity(trials, *settings, measure="fit"):
 
 def other_value(key, value):
     if choices := FIELDS[key].metadata.get("choices"):
-        return next(choice for choice in reversed(choices) if choice != value)
+        return next(choice for choice in reversed(choices) if choice not in (value, "auto"))
     return value + 1 if isinstance(value, int) else value / 2 + 0.01
 
 
@@ -64,7 +64,9 @@ def test_every_key_that_it_reads_makes_another_signature(settings, circling):
             if key in ("data.context", "model.readout_latents")
             else other_value(key, value)
         )
-        assert identity(circling, *settings.split(), f"{key}={value}").signature != usual.signature
+        assert (
+            identity(circling, *settings.split(), f"{key}={value}").signature != usual.signature
+        ), key
 
 
 def test_the_width_of_the_dynamics_is_one_setting_however_it_is_written(circling):
