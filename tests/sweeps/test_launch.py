@@ -110,18 +110,16 @@ def test_the_best_run_is_exported_as_a_model_folder(project, rows, circling, lau
     assert metrics["valid/score"] == max(max(pairs, key=sum))
 
 
-def test_an_ensemble_averages_its_members_and_is_a_model_to_every_command(
-    tmp_path, circling, launch_here
-):
-    """Each of these runs overfits a few trials in its own way, so their average must gain."""
-    split = np.repeat(["train", "valid"], [4, 44])
-    circling = xfads.make_trials(circling.observations, split=split)
-    sweep = write_sweep(tmp_path, circling, epochs=60, grid={"train.seed": [0, 1, 2]})
+def test_an_ensemble_averages_its_members_and_is_a_model_to_every_command(tmp_path, launch_here):
+    """On noise, each barely trained seed errs in its own way, so their average must gain."""
+    noise = xfads.make_trials(np.random.default_rng(0).poisson(2, (48, 12, 12)))
+    grid = {"model.method": ["dkf"], "train.lr": [1e-4], "train.seed": [0, 1, 2]}
+    sweep = write_sweep(tmp_path, noise, epochs=1, grid=grid)
     launch_here(tmp_path, sweep, "--serial")
     launch_here(tmp_path, sweep, "--export", "mean", "--ensemble")
-    model, y = xfads.load_model("mean"), circling.observations
+    model, y = xfads.load_model("mean"), noise.observations
     best = max(float(row["valid/score"]) for row in read_csv("results/mine/runs.csv"))
-    assert len(model.members) > 1 and xfads.evaluate(model, circling)["valid/score"] > best
+    assert len(model.members) > 1 and xfads.evaluate(model, noise)["valid/score"] > best
     assert main(["infer", "mean", "data.npz", "--out", "mean.npz"]) == 0
     expected = np.mean([member.smooth(y).predictions for member in model.members], 0)
     np.testing.assert_allclose(np.load("mean.npz")["predictions"], expected, rtol=1e-5)

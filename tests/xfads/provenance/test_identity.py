@@ -25,7 +25,7 @@ def identity(trials, *settings, measure="fit"):
 def other_value(key, value):
     if choices := FIELDS[key].metadata.get("choices"):
         return next(choice for choice in reversed(choices) if choice not in (value, "auto"))
-    return value + 1 if isinstance(value, int) else value / 2 + 0.01
+    return value + 1 if isinstance(value, int) else 0.9 * value + 0.00123
 
 
 @pytest.mark.parametrize(
