@@ -114,7 +114,8 @@ def test_an_ensemble_averages_its_members_and_is_a_model_to_every_command(tmp_pa
     """On noise, each barely trained seed errs in its own way, so their average must gain."""
     noise = xfads.make_trials(np.random.default_rng(0).poisson(2, (48, 12, 12)))
     grid = {"model.method": ["dkf"], "train.lr": [1e-4], "train.seed": [0, 1, 2]}
-    sweep = write_sweep(tmp_path, noise, epochs=1, grid=grid)
+    jumpy = {"model.state_noise": 2, "model.inference_samples": 2, "model.samples": 2}
+    sweep = write_sweep(tmp_path, noise, epochs=1, grid=grid, base=jumpy)
     launch_here(tmp_path, sweep, "--serial")
     launch_here(tmp_path, sweep, "--export", "mean", "--ensemble")
     model, y = xfads.load_model("mean"), noise.observations
