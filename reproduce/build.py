@@ -66,7 +66,7 @@ class Builder:
         try:
             table = make(self.sources)
         except UnavailableError as error:
-            return Section(name, name.capitalize(), "", [], absent=str(error))
+            return Section(name, name.replace("_", " ").capitalize(), "", [], absent=str(error))
         section = Section(name, table.title, "", self._sweeps(sweeps))
         self.table(section, name, table)
         return section
@@ -133,6 +133,8 @@ def build(targets: list[str], profile: str | None, trust_code: bool = False) -> 
             "tables/ranking_*",
             "tables/agree*",
             "tables/recordings.*",
+            "tables/known_systems.*",
+            "tables/free_runs.*",
         ):
             for stale in set(REPORT.glob(pattern)) - builder.files.keys():
                 stale.unlink()

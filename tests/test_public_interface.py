@@ -27,6 +27,7 @@ CALLS = {
     "xfads.models.base:Model.smooth": "self y inputs",
     "xfads.models.base:Model.filter": "self y inputs",
     "xfads.models.base:Model.forecast": "self y steps inputs",
+    "xfads.models.base:Model.rejected": "self y inputs",
     "xfads.models.base:Model.covariance": "self y inputs",
     "xfads.models.base:Model.sample": "self y steps count seed inputs",
     "xfads.models.base:Model.simulate": "self trials steps seed inputs",
@@ -45,7 +46,7 @@ READING = (
 )
 COMMANDS = {
     "xfads fit": f"--out --overwrite --config --trust-code {READING}",
-    "xfads infer": f"--out --overwrite --mode --trust-code {READING}",
+    "xfads infer": f"--out --overwrite --mode --ahead --trust-code {READING}",
     "xfads convert": f"--out --overwrite {READING}",
     "xfads inspect": READING,
     "xfads.benchmark": "stream steps latents length dense trials routes threads",
@@ -63,9 +64,9 @@ SETTINGS = {
     "state_noise min_state_noise min_initial_variance dropout hidden_dropout mask_bins "
     "mask_stretch kl_ramp max_singular_value solver_steps generator_hidden controller_hidden "
     "inferred_inputs coordinated_dropout recurrent_l2 encoder objective mask_channels window "
-    "max_state draws kl_weight feedforward_dropout recipe",
+    "max_state draws kl_weight feedforward_dropout recipe reject_below",
     "train": "epochs batch_size lr schedule lr_decay weight_decay clip validate_every seed device "
-    "threads checkpoint_seconds average select changes",
+    "threads checkpoint_seconds average select changes patience",
     "data": "context forecast_from overlap",
     "evaluation": "decoder decode_from",
 }

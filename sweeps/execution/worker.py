@@ -23,6 +23,7 @@ from xfads.support.errors import OUT_OF_MEMORY, DivergedError, InputError, RunEr
 from xfads.support.placement import threads
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.loop import model_with, train
+from xfads.training.schedule import last_epoch
 
 GPU_FAULTS = ("CUDA error", "CUBLAS_STATUS", "CUDNN_STATUS", "CUSOLVER_STATUS", "CUDA driver")
 
@@ -76,11 +77,14 @@ def _carry_out(
             raise CalledOffError
         last_sent, sent = time.monotonic(), len(state.curves)
 
+    def end_part(state: Checkpoint) -> None:
+        ask("part", state.to_bytes(), _score(given.metric, trials, config, state))
+        raise CalledOffError
+
     def on_epoch(state: Checkpoint) -> None:
         if state.epoch == given.until:
-            ask("part", state.to_bytes(), _score(given.metric, trials, config, state))
-            raise CalledOffError
-        if state.epoch == settings.epochs:
+            end_part(state)
+        if state.epoch == last_epoch(settings, state):
             return
         before, now = (100 * epoch / settings.epochs for epoch in (state.epoch - 1, state.epoch))
         at_rung = any(before < rung <= now for rung in given.rungs)
@@ -95,9 +99,15 @@ def _carry_out(
         Checkpoint.from_bytes(given.checkpoint, ".xfads/checkpoints") if given.checkpoint else None
     )
     model, state = train(trials, config, on_epoch, resume)
+    if given.until is not None:  # it stopped improving before the round's end
+        end_part(state)
     send(state)
     metrics, files = finish(model, trials, state)
-    metrics |= {"train_seconds": state.seconds, "best_epoch": state.best_epoch}
+    metrics |= {
+        "train_seconds": state.seconds,
+        "best_epoch": state.best_epoch,
+        "last_epoch": state.epoch,
+    }
     return metrics, files, state.route
 
 

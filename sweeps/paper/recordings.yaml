@@ -15,7 +15,7 @@ grid:
   - dataset: &recordings
       [m1, monkey_s1, monkey_bci, rat_taps, rat_ca1, zebrafish_calcium, human_walking]
     model.encoder: [likelihood]
-    model.dynamics: [semilinear, linear]
+    model.dynamics: [nonlinear, linear]
     train.seed: &seeds [0, 1, 2]
   - dataset: *recordings
     model.encoder: [network]
@@ -26,7 +26,7 @@ profiles:
     grid:
       - dataset: *recordings
         model.encoder: [likelihood]
-        model.dynamics: [semilinear, linear]
+        model.dynamics: [nonlinear, linear]
         train.lr, model.mask_channels: &tried [[0.01, 0.1], [0.004, 0.1], [0.025, 0.1], [0.01, 0.3]]
       - dataset: *recordings
         model.encoder: [network]

@@ -9,19 +9,45 @@ from sweeps.planning.plan import SEED, Planner
 from sweeps.planning.project import Project
 from sweeps.planning.search import Search, Space
 from sweeps.planning.sweep_file import DATASET, Settings, Sweep, read_overrides
+from xfads.config import BuildConfig
+from xfads.config.schema import ModelConfig
 from xfads.data.readers.options import read_options
+from xfads.methods.effort import step_cost
 from xfads.support.errors import InputError
 
 CANDIDATES = 400
+LATENTS = (4, 6, 8, 12, 16, 24, 32, 40)
+LATENTS_A_CHANNEL = 8  # at most: a few channels show no more of a state than that
+FEW_CHANNELS = 4  # with no more, an encoder network has too little to read in a bin
+MOST_STRETCH = 8  # times the default number of epochs
 # Wide rather than close to the defaults: models that err in different ways average best.
 SPACE: Space = {
-    "model.method": ("choice", ["xfads", "xfads", "xfads", "dkf"]),
-    "model.latents": ("choice", [16, 24, 32, 40]),
+    "model.dynamics_options.gain": ("loguniform", [0.15, 1.0]),
     "model.mask_channels": ("uniform", [0.05, 0.4]),
     "model.mask_bins": ("uniform", [0.05, 0.3]),
     "train.lr": ("loguniform", [0.005, 0.02]),
-    "train.weight_decay": ("loguniform", [0.03, 1.0]),
 }
+
+
+def _space(default: BuildConfig, channels: int) -> Space:
+    """Around what the defaults are for these data."""
+    decay = default.train.weight_decay or 0.01
+    methods = ["xfads"] * 3 + ["dkf"] * (channels > FEW_CHANNELS)
+    return SPACE | {
+        "model.method": ("choice", methods),
+        "model.latents": ("choice", [L for L in LATENTS if LATENTS_A_CHANNEL * channels >= L]),
+        "train.weight_decay": ("loguniform", [decay / 10, decay * 4]),
+    }
+
+
+def _equal_work(point: Settings, default: BuildConfig, channels: int) -> Settings:
+    """A small state has cheap steps, and on a clean signal it gains from many more of them."""
+    cost, usual = (step_cost(channels, L) for L in (point["model.latents"], ModelConfig.latents))
+    stretch = min(MOST_STRETCH, usual / cost)
+    if point["model.method"] != "xfads" or stretch <= 1:
+        return point
+    longer = {"epochs": default.train.epochs, "patience": default.train.patience}
+    return point | {f"train.{key}": round(stretch * (value or 0)) for key, value in longer.items()}
 
 
 def auto_sweep(
@@ -50,7 +76,10 @@ def auto_sweep(
     if swept := [key for key, values in sweep.overrides.items() if len(values) > 1]:
         raise InputError(f"--auto takes one value for '{swept[0]}'. A grid needs a sweep file.")
     fixed = {key: values[0] for key, values in sweep.overrides.items()}
-    planner.run(sweep, fixed)
+    first = planner.run(sweep, fixed)
+    trials = planner.trials(first.dataset)
+    assert trials is not None  # only a built-in dataset may be yet to make
+    default, channels = first.config, trials.observations.shape[-1]
 
     def fits(point: Settings) -> bool:
         try:
@@ -58,8 +87,12 @@ def auto_sweep(
         except InputError:  # such as fewer latents than the user's readout sees
             return False
 
-    drawn = itertools.islice(Search("random", CANDIDATES, 0, SPACE).random_points(), CANDIDATES)
-    points = ({k: _rounded(v) for k, v in p.items()} | {SEED: n} for n, p in enumerate(drawn, 1))
+    space = _space(default, channels)
+    if "gain" not in default.model.dynamics_options:  # the user has chosen other dynamics
+        del space["model.dynamics_options.gain"]
+    drawn = itertools.islice(Search("random", CANDIDATES, 0, space).random_points(), CANDIDATES)
+    rounded = ({key: _rounded(value) for key, value in point.items()} for point in drawn)
+    points = (_equal_work(p, default, channels) | {SEED: n} for n, p in enumerate(rounded, 1))
     sweep.grids = [[], [[point for point in points if fits(point)]]]
     return sweep
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from sweeps.planning.project import HERE, Project
 from xfads.data.checks import make_trials
 from xfads.data.load import load_trials
-from xfads.data.recordings import download, m1, nlb, small
+from xfads.data.recordings import download, identification, m1, nlb, small
 from xfads.data.save import save_trials
-from xfads.data.simulators import linear, spikes, videos
+from xfads.data.simulators import linear, spikes, systems, videos
 from xfads.data.trials import Trials
 from xfads.support import plugins
 from xfads.support.errors import InputError
@@ -30,48 +30,61 @@ class BuiltIn(NamedTuple):
 TINY = {"sizes": (16, 8, 8)}
 LINEAR = [(L, N) for L in (20, 50, 100) for N in (L, L // 5)]
 
-BUILT_IN = {
-    "pendulum": BuiltIn("pendulum", "Simulated pendulum", videos.pendulum, TINY | {"bins": 20}),
-    "ball": BuiltIn("ball", "Simulated ball", videos.ball, TINY | {"bins": 15}),
-    "simulated_reaching": BuiltIn(
-        "reaching", "Simulated reaching", spikes.reaching, TINY | {"neurons": 24}
-    ),
-    "simulated_timing": BuiltIn(
-        "timing", "Simulated timing", spikes.timing, TINY | {"neurons": 16, "bin_size": 0.1}
-    ),
-    "m1": BuiltIn("m1", "M1 reaches (real)", m1.cut_reaches),
-    "mc_maze_small": BuiltIn("reaching", "MC_Maze_Small (real)", nlb.cut_small_maze),
-    "mc_maze": BuiltIn("reaching", "MC_Maze (real)", nlb.cut_maze),
-    "dmfc_rsg": BuiltIn("timing", "DMFC_RSG (real)", nlb.cut_timing),
-    "mc_maze_all": BuiltIn(
-        "reaching",
-        "MC_Maze, all units (real)",
-        lambda path: nlb.with_all_units(nlb.cut_maze(path)),
-        files=("mc_maze",),
-    ),
-    "dmfc_rsg_all": BuiltIn(
-        "timing",
-        "DMFC_RSG, all units (real)",
-        lambda path: nlb.with_all_units(nlb.cut_timing(path)),
-        files=("dmfc_rsg",),
-    ),
-    "monkey_s1": BuiltIn("recordings", "S1 (real)", small.cut_s1),
-    "monkey_bci": BuiltIn("recordings", "BCI cursor (real)", small.cut_bci),
-    "rat_taps": BuiltIn("recordings", "Lever taps (real)", small.cut_taps),
-    "rat_ca1": BuiltIn(
-        "recordings", "CA1 (real)", small.cut_ca1, files=("rat_ca1", "rat_position")
-    ),
-    "zebrafish_calcium": BuiltIn("recordings", "Zebrafish calcium (real)", small.cut_calcium),
-    "human_walking": BuiltIn("recordings", "Walking (real)", small.cut_walking),
-} | {
-    f"linear_{L}_{N}": BuiltIn(
-        "linear",
-        f"Simulated linear system, L = {L}, N = {N}",
-        functools.partial(linear.linear_system, L, N),
-        TINY | {"bins": 10},
-    )
-    for L, N in LINEAR
-}
+BUILT_IN = (
+    {
+        "pendulum": BuiltIn("pendulum", "Simulated pendulum", videos.pendulum, TINY | {"bins": 20}),
+        "ball": BuiltIn("ball", "Simulated ball", videos.ball, TINY | {"bins": 15}),
+        "simulated_reaching": BuiltIn(
+            "reaching", "Simulated reaching", spikes.reaching, TINY | {"neurons": 24}
+        ),
+        "simulated_timing": BuiltIn(
+            "timing", "Simulated timing", spikes.timing, TINY | {"neurons": 16, "bin_size": 0.1}
+        ),
+        "m1": BuiltIn("m1", "M1 reaches (real)", m1.cut_reaches),
+        "mc_maze_small": BuiltIn("reaching", "MC_Maze_Small (real)", nlb.cut_small_maze),
+        "mc_maze": BuiltIn("reaching", "MC_Maze (real)", nlb.cut_maze),
+        "dmfc_rsg": BuiltIn("timing", "DMFC_RSG (real)", nlb.cut_timing),
+        "mc_maze_all": BuiltIn(
+            "reaching",
+            "MC_Maze, all units (real)",
+            lambda path: nlb.with_all_units(nlb.cut_maze(path)),
+            files=("mc_maze",),
+        ),
+        "dmfc_rsg_all": BuiltIn(
+            "timing",
+            "DMFC_RSG, all units (real)",
+            lambda path: nlb.with_all_units(nlb.cut_timing(path)),
+            files=("dmfc_rsg",),
+        ),
+        "monkey_s1": BuiltIn("recordings", "S1 (real)", small.cut_s1),
+        "monkey_bci": BuiltIn("recordings", "BCI cursor (real)", small.cut_bci),
+        "rat_taps": BuiltIn("recordings", "Lever taps (real)", small.cut_taps),
+        "rat_ca1": BuiltIn(
+            "recordings", "CA1 (real)", small.cut_ca1, files=("rat_ca1", "rat_position")
+        ),
+        "zebrafish_calcium": BuiltIn("recordings", "Zebrafish calcium (real)", small.cut_calcium),
+        "human_walking": BuiltIn("recordings", "Walking (real)", small.cut_walking),
+        "silverbox": BuiltIn("recordings", "Silverbox (real)", identification.cut_silverbox),
+        "cascaded_tanks": BuiltIn("recordings", "Cascaded Tanks (real)", identification.cut_tanks),
+    }
+    | {
+        name: BuiltIn(
+            "systems", f"Simulated {title}", functools.partial(systems.spiking, name), TINY
+        )
+        for name, title in zip(
+            systems.SYSTEMS, ("double well", "Van der Pol oscillator", "Lorenz system"), strict=True
+        )
+    }
+    | {
+        f"linear_{L}_{N}": BuiltIn(
+            "linear",
+            f"Simulated linear system, L = {L}, N = {N}",
+            functools.partial(linear.linear_system, L, N),
+            TINY | {"bins": 10},
+        )
+        for L, N in LINEAR
+    }
+)
 
 # Experiments whose data `params.yaml` chooses. The last choice is the paper's.
 SWITCHES = {
@@ -177,12 +190,12 @@ class Dataset:
 
 
 def stage_datasets(stage: str, profile: str, project: Project = HERE) -> list[str]:
-    """What a stage holds. It is empty for a recording that nothing in the profile uses."""
+    """What a stage holds. It is empty where nothing in the profile uses its data."""
     real = profile in ("tune", "long")
     if stage in SWITCHES:
         names = [switched(stage, profile, project)]
     elif stage == "m1":
         names = ["m1"] * (real or switched("reaching", profile, project) == "m1")
     else:
-        names = list(BUILT_IN) if stage != "recordings" or real else []
+        names = list(BUILT_IN) if stage not in ("recordings", "systems") or real else []
     return [name for name in names if BUILT_IN[name].stage == stage]

@@ -31,6 +31,8 @@ FOUND = PAPER / "tuned.yaml"
 # In the order in which they are launched: the longest runs first.
 BUILT_IN_SWEEPS = (
     "recordings",
+    "systems",
+    "identification",
     "ball",
     "pendulum",
     "m1",

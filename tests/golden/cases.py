@@ -54,6 +54,11 @@ CASES = {
     "mlp": ("counts", "model.dynamics=mlp model.dynamics_layers=2 model.max_state=0.5"),
     "gru": ("counts", "model.dynamics=gru"),
     "semilinear-deep": ("signals", "model.dynamics=semilinear model.dynamics_layers=2"),
+    "nonlinear": ("spoilt counts", "model.dynamics=nonlinear model.reject_below=0.01"),
+    "nonlinear-deep": ("spoilt signals", "model.dynamics=nonlinear model.dynamics_layers=2"),
+    "gated-negative_binomial": ("spoilt counts", "model.likelihood=negative_binomial"),
+    "gated-zero_inflated_gamma": ("spoilt calcium", "model.likelihood=zero_inflated_gamma"),
+    "patient": ("whole", "train.epochs=40 train.patience=2 train.lr=0.3"),
     "low-rank": ("whole", f"{PAPER} {LOW_RANK} model.readout_latents=3 model.hidden_dropout=0.2"),
     "low-rank-causal": (
         "whole",
@@ -102,7 +107,9 @@ def trials_of(kind):
         "events": np.minimum(counts, 1),
         "calcium": counts * np.abs(signals),
         "signals": signals * [1, 30, 1, 0.1, 1] + 2,
-    }[kind]
+    }[kind.split()[-1]]
+    if kind.startswith("spoilt"):  # a lasting burst, a jolt, and a change that stays
+        y[0, 1:, 0], y[2, 1], y[1, 3:], y[8, 2, 2] = 40, 30, 25, 60
     y[0, 2], y[1, :, 1], y[2, 3, 4], y[9, 1:3] = (np.nan,) * 4
     lengths = np.resize([7, 7, 5, 6], len(y))
     return xfads.make_trials(y, inputs=given["inputs"], lengths=lengths, **parts)

@@ -51,6 +51,13 @@ def parser() -> argparse.ArgumentParser:
         "FILE",
     )
     infer.add_argument("--mode", choices=("smooth", "filter", "forecast"), default="smooth")
+    infer.add_argument(
+        "--ahead",
+        type=int,
+        metavar="BINS",
+        help="for a continuous recording, the length of each forecast; 0 runs freely to its end "
+        "(default: 0 with known inputs, else the rest of a segment)",
+    )
     for sub in (fit, infer):
         sub.add_argument(
             "--trust-code", action="store_true", help="import the plug-ins that a model names"

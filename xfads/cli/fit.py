@@ -4,8 +4,10 @@ import argparse
 import time
 from pathlib import Path
 
+import numpy as np
+
 from xfads.cli.cores import free_cores, share_cores
-from xfads.cli.summary import summary
+from xfads.cli.summary import artefacts, summary
 from xfads.config import ResolvedConfig
 from xfads.config.load import read_config
 from xfads.data.load import load_trials
@@ -26,12 +28,14 @@ def run(args: argparse.Namespace) -> None:
     from xfads.cli.comparison import comparison
     from xfads.cli.progress import training_progress
     from xfads.cli.size import check_model_fits
+    from xfads.evaluation.estimates import rejections
     from xfads.methods.recipes import choose
     from xfads.methods.resolve import resolve
     from xfads.storage.outputs import finish
     from xfads.support.placement import threads
     from xfads.training.checkpoint import Checkpoint
     from xfads.training.loop import train
+    from xfads.training.schedule import last_epoch
 
     config = resolve(written, trials)
     check_model_fits(config, trials)
@@ -48,7 +52,7 @@ def run(args: argparse.Namespace) -> None:
             def on_epoch(state: Checkpoint) -> None:
                 nonlocal last_saved
                 due = time.monotonic() - last_saved >= config.train.checkpoint_seconds
-                if due or state.epoch == config.train.epochs:
+                if due or state.epoch == last_epoch(config.train, state):
                     write_file(saved, state.to_bytes())
                     last_saved = time.monotonic()
                 show(state)
@@ -65,6 +69,8 @@ def run(args: argparse.Namespace) -> None:
         print(f"{key:26}{value:12.4f}")
     with threads(config.train.threads):
         print(*comparison(model, trials, config), sep="\n")
+        rejected = rejections(model, trials, np.arange(len(trials)), config.data.context)
+    print(artefacts(rejected, trials))
     print(f"{model.label}, with model.recipe={choice.recipe}")
     print(f"Trained with train.threads={config.train.threads}, by the route: {state.route}")
     print(f"Kept epoch {state.best_epoch} of {state.epoch}. The model is in {args.out}")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from xfads.cli.output import check_output, write_output
+from xfads.cli.summary import artefacts
 from xfads.config import parse_overrides
 from xfads.data.continuous import whole
 from xfads.data.load import load_trials
@@ -29,6 +30,10 @@ def run(args: argparse.Namespace) -> None:
     if args.reading.get("behavior") and Path(args.reading["behavior"]).suffix:
         check_output(args.out, args.data.parent / args.reading["behavior"], WRITERS)
     trials = load_trials(args.data, **args.reading)
+    if args.ahead is not None and not (
+        args.ahead >= 0 and args.mode == "forecast" and trials.continuous
+    ):
+        raise InputError("--ahead takes 0 or more bins, for a forecast of a continuous recording.")
     model = load_model(args.model, settings.get("train.device", "auto"), args.trust_code)
     matched, order = model.observation.match(trials)
     suffix = args.out.suffix.lower()
@@ -39,9 +44,11 @@ def run(args: argparse.Namespace) -> None:
     from xfads.support.placement import threads
 
     with threads(settings.get("train.threads", 1)):
-        arrays = _infer(model, matched, args.mode, settings.get("data.forecast_from"))
+        seen = settings.get("data.forecast_from")
+        arrays, rejected = _infer(model, matched, args.mode, seen, args.ahead)
     if order is not None:
-        arrays["predictions"] = np.ascontiguousarray(arrays["predictions"][..., np.argsort(order)])
+        for key in arrays.keys() & {"predictions", "rejected"}:
+            arrays[key] = np.ascontiguousarray(arrays[key][..., np.argsort(order)])
         arrays["channel_ids"] = trials.channel_ids
     pairs = zip(arrays["latents"], arrays["lengths"], strict=True)
     if not all(np.isfinite(z[:length]).all() for z, length in pairs):
@@ -55,28 +62,40 @@ def run(args: argparse.Namespace) -> None:
     print(
         f"{args.out}: latents {arrays['latents'].shape}, predictions {arrays['predictions'].shape}"
     )
+    print(artefacts(rejected, matched))
 
 
-def _infer(model: "Model", trials: Trials, mode: str, seen: int | None) -> dict[str, Any]:
-    """A continuous recording comes back as one trial."""
-    from xfads.evaluation.estimates import estimate
+def _infer(
+    model: "Model", trials: Trials, mode: str, seen: int | None, ahead: int | None
+) -> tuple[dict[str, Any], np.ndarray]:
+    """The results, and the values that were set aside. A continuous recording is one trial."""
+    from xfads.evaluation.estimates import estimate, rejections
     from xfads.evaluation.joining import joined, rolling_forecast
 
     bins, first, more = trials.observations.shape[1], 0, dict[str, Any]()
+    if continuous := trials.continuous:
+        trials = whole(trials)
+    total, rows = trials.observations.shape[1], np.arange(len(trials))
     if mode == "forecast":
         first = seen or model.config.data.forecast_from or bins // 2
-        if not 0 < first < bins:
+        if ahead is None:  # known inputs can carry a forecast for as long as they go on
+            ahead = 0 if model.inputs else bins - first or -1
+        ahead = min(ahead or total, total - first) if continuous else total - first
+        if first < 1 or ahead < 1:
             raise InputError(
                 f"{trials.name}: its {bins} bins leave nothing to forecast from bin {first}. Lower "
                 "data.forecast_from, or append bins of NaN to forecast past the data."
             )
-    if not trials.continuous:
-        found = estimate(model, trials, np.arange(len(trials)), mode, first or bins)
+    if not continuous:
+        found = estimate(model, trials, rows, mode, first or bins)
+        rejected = rejections(model, trials, rows, first or bins)
     elif mode == "forecast":
-        found = rolling_forecast(model, trials := whole(trials), first, bins)
-        more["ahead"] = np.arange(found.latents.shape[1])[None] % (bins - first) + 1
+        assert ahead is not None
+        found, rejected = rolling_forecast(model, trials, first, first + ahead)
+        more["ahead"] = np.arange(found.latents.shape[1])[None] % ahead + 1
     else:
-        found = joined(model, trials := whole(trials), mode, model.config.data.context or bins)
+        found, rejected = joined(model, trials, mode, bins)
+    more |= {} if mode == "forecast" else {"rejected": rejected}
     labels = {"trial_ids": trials.trial_ids, "channel_ids": trials.channel_ids}
     lengths = np.maximum(trials.lengths - first, 0)
-    return found._asdict() | labels | {"lengths": lengths, "first_bin": first} | more
+    return found._asdict() | labels | {"lengths": lengths, "first_bin": first} | more, rejected

@@ -8,28 +8,30 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from xfads.config import ResolvedConfig
 from xfads.training.checkpoint import Checkpoint
+from xfads.training.schedule import last_epoch
 
 PLAIN_LINES = 10
 
 
 @contextmanager
 def training_progress(config: ResolvedConfig) -> Iterator[Callable[[Checkpoint], None]]:
-    console, epochs = Console(stderr=True, highlight=False), config.train.epochs
+    console = Console(stderr=True, highlight=False)
     columns = TextColumn("epoch"), MofNCompleteColumn(), BarColumn(), TimeRemainingColumn()
     latest: dict[str, float] = {}
     with Progress(
         *columns, TextColumn("{task.description}"), console=console, transient=True
     ) as bar:
-        task = bar.add_task("", total=epochs)
+        task = bar.add_task("", total=config.train.epochs)
 
         def show(state: Checkpoint) -> None:
+            epochs = last_epoch(config.train, state)
             latest.update(state.curves[-1])
             losses = "  ".join(
                 f"{k} {latest[k]:.3f}"
                 for k in ("train/loss", "valid/loss", "valid/score")
                 if k in latest
             )
-            bar.update(task, completed=state.epoch, description=losses)
+            bar.update(task, completed=state.epoch, total=epochs, description=losses)
             if not console.is_terminal and state.epoch * PLAIN_LINES % epochs < PLAIN_LINES:
                 console.print(f"epoch {state.epoch}/{epochs}  {losses}")
 

@@ -7,7 +7,7 @@ import numpy as np
 from xfads.data.load import load_trials
 from xfads.data.readers import LOGGER
 from xfads.data.readers.doubts import mean_values
-from xfads.data.trials import SPLITS, Trials
+from xfads.data.trials import SPLITS, UNUSED, Trials
 from xfads.support.errors import listing
 
 
@@ -54,5 +54,17 @@ def summary(trials: Trials, check_counts: bool = True) -> list[str]:
         "inputs": "none" if trials.inputs is None else f"{trials.inputs.shape[2]} columns",
         "conditions": "none" if trials.condition is None else str(len(np.unique(trials.condition))),
     }
+    if unused := len(trials.indices(UNUSED)):
+        facts["split"] += f", {unused} unused"
     lines = [*facts.items(), *(("note", remark) for remark in trials.remarks)]
     return [f"{name:14}{fact}" for name, fact in lines]
+
+
+def artefacts(rejected: np.ndarray, trials: Trials) -> str:
+    if not (counts := rejected.sum((0, 1))).any():
+        return "0 values were rejected as artefacts."
+    worst, bins = counts.argmax(), rejected.any(2).sum()
+    return (
+        f"{counts.sum():,} values in {bins:,} bins were rejected as artefacts, the most "
+        f"({counts[worst]:,}) in channel {trials.channel_ids[worst]}."
+    )

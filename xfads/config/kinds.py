@@ -105,6 +105,7 @@ DYNAMICS = Kind(
         "linear": "xfads.parts.dynamics:LinearVelocity",
         "gru": "xfads.parts.dynamics:GruVelocity",
         "semilinear": "xfads.parts.dynamics:SemilinearVelocity",
+        "nonlinear": "xfads.parts.dynamics:NonlinearVelocity",
     },
 )
 KINDS = (METHOD, LIKELIHOOD, DYNAMICS)

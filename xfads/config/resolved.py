@@ -24,6 +24,7 @@ class ResolvedModel(ModelConfig):
     generator_hidden: int
     controller_hidden: int
     coordinated_dropout: float
+    reject_below: float
 
 
 class ResolvedTrain(TrainConfig):
@@ -31,6 +32,7 @@ class ResolvedTrain(TrainConfig):
     average: int
     weight_decay: float
     validate_every: int
+    patience: int
 
 
 class ResolvedData(DataConfig):

@@ -98,6 +98,7 @@ class ModelConfig(_Located):
     likelihood_options: dict[str, Any] = field(default_factory=dict)
     dynamics_options: dict[str, Any] = field(default_factory=dict)
     recipe: str = one_of("auto", "default", "paper")
+    reject_below: float | None = specific(within(None, 0, 0.01))
 
     @classmethod
     def like(cls, other: "ModelConfig", **changes: Any) -> Self:
@@ -134,6 +135,7 @@ class TrainConfig(_Values):
     threads: int = within(1, 1, 1024)
     checkpoint_seconds: float = within(10.0, 0)
     changes: str = ""
+    patience: int | None = within(None, 0)
 
 
 @dataclass(eq=False)

@@ -16,6 +16,8 @@ ADDED: dict[str, Any] = {
     "model.draws": "shared",
     "model.kl_weight": 1.0,
     "model.feedforward_dropout": 0.0,
+    "model.reject_below": 0.0,
+    "train.patience": 0,
     "train.average": 0,
     "train.select": "loss",
     "train.changes": "",

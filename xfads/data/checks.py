@@ -1,13 +1,16 @@
 """Turning arrays from any source into Trials, or saying what is wrong with them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from xfads.data.trials import SPLITS, Trials
+from xfads.data.overlap import split_by_time
+from xfads.data.trials import SPLITS, UNUSED, Trials
 from xfads.support.errors import InputError, listing
 
-SPLIT_NAMES = {name: name for name in SPLITS} | {"val": "valid", "validation": "valid"}
+SPLIT_NAMES = {name: name for name in (*SPLITS, UNUSED)} | {"val": "valid", "validation": "valid"}
+LARGEST = 1e30  # NetCDF and others fill gaps with 1e30 or more
 HELD_BACK = 0.15  # the share of trials in `valid`, and again in `test`, where no split is given
 
 
@@ -35,7 +38,7 @@ def make_trials(
         y = _pad(y, lengths, np.nan)
         if all(np.isnan(trial).all() for trial in y):
             raise InputError("'observations' holds nothing but NaN.")
-        return Trials(
+        trials = Trials(
             observations=y,
             split=default_split(count) if split is None else _split(split, count),
             lengths=lengths,
@@ -54,6 +57,12 @@ def make_trials(
             if start_times is None
             else _vector("start_times", start_times, count, "trial").astype(float),
         )
+        if split is None and trials.starts is not None:
+            # Shuffled, they would put the same bins in `train` and in `test`.
+            return replace(
+                trials, split=split_by_time(trials.starts, lengths, split_sizes(count)[1])
+            )
+        return trials
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -98,11 +107,11 @@ def _series(key: str, value: Any) -> tuple[np.ndarray, np.ndarray | None]:
     if array.ndim != 3 or 0 in array.shape:
         raise InputError(f"'{key}' must be (trials, time, channels), but is {array.shape}.")
     for index, trial in enumerate(array):
-        if np.isinf(trial).any():
-            time, channel = np.argwhere(np.isinf(trial))[0]
+        if (beyond := np.abs(trial) >= LARGEST).any():
+            time, channel = np.argwhere(beyond)[0]
             raise InputError(
-                f"'{key}' is infinite, or beyond float32's 3e38, at trial {index}, bin {time}, "
-                f"channel {channel}. Mark missing values as NaN."
+                f"'{key}' is infinite, or beyond {LARGEST:g} as a code for a missing value is, at "
+                f"trial {index}, bin {time}, channel {channel}. Mark missing values as NaN."
             )
     return np.ascontiguousarray(array), lengths
 
@@ -157,7 +166,7 @@ def _lengths(value: Any, count: int, bins: int) -> np.ndarray:
 def _split(value: Any, count: int) -> np.ndarray:
     names = [str(name).strip().lower() for name in _vector("split", value, count, "trial")]
     if unknown := sorted(set(names) - set(SPLIT_NAMES)):
-        raise InputError(f"'split' holds {listing(unknown, 5)}. Use train, valid and test.")
+        raise InputError(f"'split' holds {listing(unknown, 5)}. Use train, valid, test and unused.")
     return np.array([SPLIT_NAMES[name] for name in names])
 
 

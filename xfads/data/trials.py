@@ -7,9 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from xfads.data import overlap
+from xfads.data.spread import Spread, spread_of
 from xfads.support.errors import InputError
 
 SPLITS = ("train", "valid", "test")
+UNUSED = "unused"  # a trial in none of them, such as one that overlaps two
+# Whole numbers whose typical channel, or whose highest, has a mean above this are no counts.
+TYPICAL_COUNT, HIGHEST_COUNT = 50, 1000
 
 
 def are_whole(values: np.ndarray) -> bool:
@@ -22,7 +27,7 @@ class Trials:
     """Checked arrays; build them with `checks.make_trials`. Short trials are padded with NaN."""
 
     observations: np.ndarray  # (trials, time, channels), float32
-    split: np.ndarray  # (trials,), one of SPLITS
+    split: np.ndarray  # (trials,), one of SPLITS, or UNUSED
     lengths: np.ndarray  # (trials,)
     trial_ids: np.ndarray  # (trials,)
     channel_ids: np.ndarray  # (channels,)
@@ -56,13 +61,51 @@ class Trials:
         return int(np.median(self.lengths))
 
     @cached_property
-    def are_counts(self) -> bool:
+    def starts(self) -> np.ndarray | None:
+        """Where each trial begins, in bins of one clock. None unless some trials overlap."""
+        return overlap.starts_in_bins(
+            self.observations, self.lengths, self.start_times, self.bin_size
+        )
+
+    def training_spread(self, context: int) -> Spread | None:
+        """Over the first `context` bins of the training trials, if there are any."""
+        if context not in self._spreads and len(rows := self.indices("train")):
+            self._spreads[context] = spread_of(
+                self.observations, rows, np.minimum(self.lengths, context)
+            )
+        return self._spreads.get(context)
+
+    @cached_property
+    def _spreads(self) -> dict[int, Spread]:
+        return {}
+
+    def training_bins(self, context: int) -> float:
+        """How many there are. Those that trials share count once."""
+        rows = self.indices("train")
+        lengths = np.minimum(self.lengths[rows], context)
+        if self.starts is None:
+            return float(lengths.sum())
+        return overlap.distinct_bins(self.starts[rows], lengths)
+
+    @cached_property
+    def could_be_counts(self) -> bool:
         """Whether every observed value is a whole number, and none is negative."""
         return self._all_whole and not self._negative_share
 
+    @cached_property
+    def are_counts(self) -> bool:
+        """And not so large as a converter's readings. A Gaussian suits real counts that are."""
+        return self.could_be_counts and not self._large
+
+    @cached_property
+    def _large(self) -> bool:
+        total = sum(np.nansum(np.abs(trial), 0, dtype=np.float64) for trial in self.observations)
+        means = total / np.maximum(sum((trial == trial).sum(0) for trial in self.observations), 1)
+        return bool(np.median(means) > TYPICAL_COUNT or np.max(means) > HIGHEST_COUNT)
+
     def holds_counts(self) -> bool:
         """`are_counts`, but an error for what looks like counts with a code for missing bins."""
-        if self._all_whole and self._negative_share:
+        if self._all_whole and self._negative_share and not self._large:
             lowest = np.nanmin(self.observations)
             one_code = all(
                 ((trial >= 0) | (trial == lowest) | np.isnan(trial)).all()
@@ -90,7 +133,9 @@ class Trials:
     def digest(self) -> str:
         """A hash of all that a run depends on, whatever file it was read from."""
         digest = hashlib.sha256(repr((self.channel_names, self.bin_size)).encode())
-        split = np.array([SPLITS.index(name) for name in self.split], np.int64)
+        if self.could_be_counts and not self.are_counts:  # which decides the unit of the score
+            digest.update(b"signals")
+        split = np.array([(*SPLITS, UNUSED).index(name) for name in self.split], np.int64)
         arrays = (self.observations, self.behavior, self.inputs, self.heldout, self.lengths, split)
         for array in arrays:
             digest.update(repr(None if array is None else array.shape).encode())

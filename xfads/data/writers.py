@@ -52,6 +52,7 @@ def _csv(path: Path, results: Results) -> None:
     header = ["trial", "bin", *(key.removesuffix("s") for key in extra)]
     header += [f"{kind}_{n}" for kind in ("latent", "variance") for n in latents]
     header += [f"prediction_{channel}" for channel in arrays["channel_ids"]]
+    header += ["rejected"] * ("rejected" in arrays)
     # With the mark, Excel takes the file for UTF-8.
     is_ascii = all(str(word).isascii() for word in (*header, *arrays["trial_ids"]))
     with path.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as file:
@@ -61,7 +62,22 @@ def _csv(path: Path, results: Results) -> None:
             for t in range(arrays["lengths"][row]):
                 clock = (f"{arrays[key][row, t]:.15g}" for key in extra)
                 values = (f"{v:.9g}" for key in SERIES for v in arrays[key][row, t].tolist())
-                writer.writerow([as_text(trial), arrays["first_bin"] + t, *clock, *values])
+                writer.writerow(
+                    [
+                        as_text(trial),
+                        arrays["first_bin"] + t,
+                        *clock,
+                        *values,
+                        *_rejected(arrays, row, t),
+                    ]
+                )
+
+
+def _rejected(arrays: dict[str, Any], row: int, t: int) -> list[str]:
+    """One cell that lists the channels, if the results have any such mask."""
+    if "rejected" not in arrays:
+        return []
+    return [as_text(" ".join(map(str, arrays["channel_ids"][arrays["rejected"][row, t]])))]
 
 
 def _identity(results: Results) -> str:
@@ -94,7 +110,7 @@ def _nwb(path: Path, results: Results) -> None:
     )
     module = nwb.create_processing_module("xfads", about)
     times = np.concatenate([s + width * np.arange(n) for s, n in zip(starts, lengths, strict=True)])
-    for key in (key for key in (*SERIES, "ahead") if key in arrays):
+    for key in (key for key in (*SERIES, "ahead", "rejected") if key in arrays):
         parts = [arrays[key][row, :n] for row, n in zip(rows, lengths, strict=True)]
         data = parts[0] if len(parts) == 1 else np.concatenate(parts)
         module.add(pynwb.TimeSeries(name=key, data=data, unit="a.u.", timestamps=times))

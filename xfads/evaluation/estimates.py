@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xfads.data.batches import split
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 
@@ -18,6 +19,25 @@ class Arrays(NamedTuple):
     predictions: np.ndarray
 
 
+def shown(model: Model, trials: Trials, y: np.ndarray) -> np.ndarray:
+    """Without the dataset's held-out channels, whatever the model's own training held out."""
+    members = getattr(model, "members", [model])
+    reads = np.any([member.standardiser.shown.cpu().numpy() for member in members], 0)
+    hidden = reads & trials.heldout
+    return np.where(hidden, np.float32(np.nan), y) if hidden.any() else y
+
+
+def rejections(model: Model, trials: Trials, rows: np.ndarray, bins: int) -> np.ndarray:
+    """Which values of the first `bins` bins the model sets aside as artefacts."""
+
+    def of(batch: np.ndarray) -> np.ndarray:
+        inputs = None if trials.inputs is None else trials.inputs[batch, :bins]
+        y = shown(model, trials, trials.observations[batch, :bins])
+        return model.rejected(y, inputs).cpu().numpy()
+
+    return np.concatenate([of(batch) for batch in split(rows, BATCH)])
+
+
 def estimate(model: Model, trials: Trials, rows: np.ndarray, mode: str, bins: int) -> Arrays:
     """Smooth or filter the first `bins` bins, or forecast the rest of each trial from them."""
     total = trials.observations.shape[1]
@@ -27,7 +47,7 @@ def estimate(model: Model, trials: Trials, rows: np.ndarray, mode: str, bins: in
     result = Arrays(*(np.empty((len(rows), len(times), width), np.float32) for width in widths))
     for start in range(0, len(rows), BATCH):
         batch = rows[start : start + BATCH]
-        y = trials.observations[batch, :bins]
+        y = shown(model, trials, trials.observations[batch, :bins])
         inputs = None if trials.inputs is None else trials.inputs[batch, : times[-1] + 1]
         if mode == "forecast":
             parts = model.forecast(y, len(times), inputs)

@@ -3,6 +3,9 @@
 import numpy as np
 from scipy.special import xlogy
 
+from xfads.data.spread import Spread, unless_flat
+from xfads.data.trials import Trials
+
 MIN_RATE = 1e-9  # the Neural Latents Benchmark's stand-in for a predicted rate of zero
 
 
@@ -45,16 +48,21 @@ class BitsPerSpike:
 
 
 class Explained:
-    """The share of all channels' variance around their means, added up in batches."""
+    """The share of the channels' variance around their means, added up in batches.
 
-    def __init__(self, channels: int) -> None:
-        self.errors: list[float] = []  # one a trial
+    Each channel counts in its own unit: its spread in training, or, where it has since grown or
+    moved, its spread about the training mean. So no one channel can decide the score. One that
+    was flat in training is left out, since nothing about it could be learned.
+    """
+
+    def __init__(self, channels: int, trained: Spread | None = None) -> None:
+        self.trained, self.errors = trained, list[np.ndarray]()  # a row a trial
         self.bins, self.mean, self.spread = np.zeros((3, channels))
 
     def add(self, y: np.ndarray, predicted: np.ndarray) -> "Explained":
         """Both are (trials, time, channels)."""
         known, y = ~np.isnan(y), y.astype(np.float64)
-        self.errors += np.sum(np.square(y - predicted), (1, 2), where=known).tolist()
+        self.errors += list(np.sum(np.square(y - predicted), 1, where=known))
         bins = known.sum((0, 1))
         mean = np.nansum(y, (0, 1)) / np.maximum(bins, 1)
         share, step = bins / np.maximum(self.bins + bins, 1), mean - self.mean
@@ -62,12 +70,23 @@ class Explained:
         self.bins, self.mean = self.bins + bins, self.mean + share * step
         return self
 
+    def _weights(self) -> np.ndarray:
+        own = self.spread / np.maximum(self.bins, 1)
+        mean, variance, _ = self.trained or (self.mean, unless_flat(own, self.mean), None)
+        unit = np.maximum(variance, own + np.square(self.mean - mean))
+        return np.divide(1, unit, out=np.zeros_like(unit), where=variance > 0)
+
     def value(self) -> float | None:
-        return float(1 - sum(self.errors) / self.spread.sum()) if self.spread.sum() > 0 else None
+        return 1 + float(self.by_trial().sum()) if self.spread @ self._weights() > 0 else None
 
     def by_trial(self) -> np.ndarray:
-        return -np.array(self.errors) / self.spread.sum()
+        counted = (weights := self._weights()) > 0
+        return -np.array(self.errors)[:, counted] @ weights[counted] / (self.spread @ weights)
 
 
-def tally(counts: bool, channels: int) -> BitsPerSpike | Explained:
-    return (BitsPerSpike if counts else Explained)(channels)
+def tally(trials: Trials, channels: np.ndarray, context: int) -> BitsPerSpike | Explained:
+    """For a mask of the dataset's channels, and a model that trains on the first `context` bins."""
+    if trials.are_counts:
+        return BitsPerSpike(int(channels.sum()))
+    trained = trials.training_spread(context)
+    return Explained(int(channels.sum()), trained and trained.of(channels))

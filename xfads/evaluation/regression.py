@@ -4,7 +4,7 @@ It predicts the same unseen values as `score` does, from the same data. Its widt
 are chosen on `valid`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter1d
 from xfads.config.resolved import ResolvedData
 from xfads.data.trials import Trials
 from xfads.evaluation.decoders import Decoder
-from xfads.evaluation.metrics import r_squared, tally
+from xfads.evaluation.metrics import BitsPerSpike, Explained, r_squared, tally
 from xfads.evaluation.unseen import Unseen, hidden_channels
 
 WIDTHS = (0.4, 1, 2, 4)  # bins, of the Gaussian that smooths
@@ -22,8 +22,10 @@ COMPONENTS, FORECAST_COMPONENTS, CLOCK, HORIZONS = 48, (8, 20), 20, 4
 MOST_NUMBERS, MOST_PRODUCTS = 2**23, 2e9  # beyond these it is fitted on a part of the data
 LENGTHS = (0.2, 1)  # of a Newton step; each channel takes the best
 CLOCK_GAIN, NEWTON_STEPS = 4, 7
+MOST_SPREADS = 30  # standard deviations of training, at which a signal is cut off
 
 Splits = dict[str, np.ndarray]  # an array of trials for each split that has any
+Scorer = Callable[[], BitsPerSpike | Explained]
 
 _found: dict[tuple[str, int, int], dict[str, Unseen]] = {}
 
@@ -36,12 +38,12 @@ def regression_scores(trials: Trials, data: ResolvedData) -> dict[str, Unseen]:
 
 
 def _scores(trials: Trials, data: ResolvedData) -> dict[str, Unseen]:
-    hidden, counts, start = hidden_channels(trials), trials.are_counts, data.forecast_from
+    hidden, start = hidden_channels(trials), data.forecast_from
     rows = {name: trials.indices(name) for name in ("train", "valid", "test")}
     most = max(8, MOST_NUMBERS // trials.observations[0].size)
     rows["train"] = rows["train"][:: -(-len(rows["train"]) // most)]
     y = {name: trials.observations[found] for name, found in rows.items() if len(found)}
-    x = _centred({name: np.sqrt(part) if counts else part for name, part in y.items()})
+    x = _centred({name: _evened(part, trials, data) for name, part in y.items()})
 
     def smoothed() -> Iterator[Splits]:
         for width in WIDTHS:
@@ -58,9 +60,14 @@ def _scores(trials: Trials, data: ResolvedData) -> dict[str, Unseen]:
                     for k, part in _components(past, count).items()
                 }
 
+    def scorer(channels: np.ndarray) -> Scorer:
+        return lambda: tally(trials, channels, data.context)
+
     targets = {name: part[:, : data.context, hidden] for name, part in y.items()}
-    channels = _regress(smoothed(), targets, counts) if hidden.any() else {}
-    forecast = _regress(remembered(), {name: part[:, start:] for name, part in y.items()}, counts)
+    channels = _regress(smoothed(), targets, scorer(hidden)) if hidden.any() else {}
+    forecast = _regress(
+        remembered(), {name: part[:, start:] for name, part in y.items()}, scorer(hidden | True)
+    )
     return {name: Unseen(channels.get(name), forecast[name]) for name in y if name != "train"}
 
 
@@ -69,15 +76,25 @@ def decoding_r2(trials: Trials, data: ResolvedData) -> float | None:
     rows = {name: trials.indices(name) for name in ("train", "valid", "test")}
     if trials.behavior is None or not all(map(len, rows.values())):
         return None
-    y = trials.observations[:, : data.context, ~trials.heldout]
+    y = _evened(trials.observations[:, : data.context], trials, data)[..., ~trials.heldout]
     behavior, scores = trials.behavior[:, : data.context], []
     for width in (*WIDTHS, 2 * WIDTHS[-1]):
-        x = _blur(np.sqrt(y) if trials.are_counts else y, width)
+        x = _blur(y, width)
         train, *others = ((x[found], behavior[found]) for found in rows.values())
         decoder = Decoder("ridge", train, others[0])
         columns = decoder.columns
         scores.append([r_squared(b[..., columns], decoder(a)[..., columns]) for a, b in others])
     return max(scores, key=lambda pair: -np.inf if pair[0] is None else pair[0])[1]
+
+
+def _evened(y: np.ndarray, trials: Trials, data: ResolvedData) -> np.ndarray:
+    """Counts by their roots, and signals in their own spread, within bounds for one that wakes."""
+    if trials.are_counts:
+        return np.sqrt(y)
+    spread = trials.training_spread(data.context)
+    assert spread is not None  # there is something to regress on
+    unit = np.where(spread.variance > 0, np.sqrt(spread.variance), np.inf)
+    return np.clip((y - spread.mean) / unit, -MOST_SPREADS, MOST_SPREADS).astype(np.float32)
 
 
 def _means(y: np.ndarray) -> np.ndarray:
@@ -120,8 +137,9 @@ def _bumps(bins: int, count: int) -> np.ndarray:
     return np.maximum(0, 1 - np.abs(np.linspace(0, count - 1, bins)[:, None] - np.arange(count)))
 
 
-def _regress(options: Iterator[Splits], y: Splits, counts: bool) -> dict[str, float | None]:
+def _regress(options: Iterator[Splits], y: Splits, scorer: Scorer) -> dict[str, float | None]:
     """Least squares picks the features and the penalty. Counts then get a Poisson regression."""
+    counts = isinstance(scorer(), BitsPerSpike)
     clock = CLOCK_GAIN * _bumps(y["train"].shape[1], CLOCK)  # for the trial average
     present = ~np.isnan(y["train"]).all(-1)
     if not present.any():
@@ -129,7 +147,11 @@ def _regress(options: Iterator[Splits], y: Splits, counts: bool) -> dict[str, fl
     target = y["train"][present].astype(np.float64)
     level = _means(target)
     target = np.where(np.isnan(target), level, target)
-    unit = np.sqrt(level + 0.01) if counts else 1  # so that each spike counts alike
+
+    def error_of(predicted: np.ndarray) -> float:
+        if counts:  # so that each spike counts alike
+            return float(np.nansum(np.square((predicted - y["valid"]) / np.sqrt(level + 0.01))))
+        return -(scorer().add(y["valid"], predicted).value() or 0.0)
 
     def with_clock(x: np.ndarray) -> np.ndarray:
         return np.concatenate([x, np.broadcast_to(clock, (len(x), *clock.shape))], -1)
@@ -140,7 +162,7 @@ def _regress(options: Iterator[Splits], y: Splits, counts: bool) -> dict[str, fl
         gram, cross = train.T @ train / len(train), train.T @ (target - level) / len(train)
         for penalty in PENALTIES:
             weight = np.linalg.solve(gram + penalty * np.eye(len(gram)), cross)
-            error = float(np.nansum(np.square((valid @ weight + level - y["valid"]) / unit)))
+            error = error_of(valid @ weight + level)
             if best is None or error < best[0]:
                 best = error, penalty, features, weight
     assert best is not None
@@ -153,7 +175,7 @@ def _regress(options: Iterator[Splits], y: Splits, counts: bool) -> dict[str, fl
     def score(weight: np.ndarray, name: str) -> float | None:
         readout = with_clock(features[name]) @ weight + level
         predicted = np.exp(np.minimum(readout, 30)) if counts else readout
-        return tally(counts, len(level)).add(y[name], predicted).value()
+        return scorer().add(y[name], predicted).value()
 
     weight = max(weights, key=lambda weight: score(weight, "valid") or 0.0)
     return {name: score(weight, name) for name in y if name != "train"}

@@ -9,7 +9,7 @@ from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.metrics import BitsPerSpike, r_squared
 from xfads.evaluation.unseen import unseen
 from xfads.methods.base import Model
-from xfads.methods.resolve import resolve
+from xfads.methods.resolve import scoring_settings, windows
 from xfads.support.placement import threads
 
 DECODER_NUMBERS = 2**24  # a decoder is fitted on at most this many feature values
@@ -19,10 +19,10 @@ class Evaluator:
     """A model, a dataset, and the behaviour decoder that is fitted between them."""
 
     def __init__(self, model: Model, trials: Trials) -> None:
-        self.model, self.trials = model, trials
-        config = resolve(model.config, trials)
-        self.settings, self.data = config.evaluation, config.data
-        self.context, self.forecast_from = config.data.context, config.data.forecast_from
+        self.model, self.trials = model, model.observation.match(trials)[0]
+        self.settings = scoring_settings(model.config)
+        self.data = windows(model.config.data, self.trials)
+        self.context, self.forecast_from = self.data.context, self.data.forecast_from
         self.decoder: Decoder | None = None
         if (train := self._pairs("train")) is not None:
             self.decoder = Decoder(self.settings.decoder, train, self._pairs("valid"))
@@ -86,7 +86,10 @@ class Evaluator:
 
 
 def evaluate(model: Model, trials: Trials) -> dict[str, float]:
-    """Every metric that the data define, under keys such as "test/forecast_r2"."""
+    """Every metric that the data define, under keys such as "test/forecast_r2".
+
+    Behaviour is decoded only where there are training trials to fit a decoder on.
+    """
     with threads(model.config.train.threads):
         evaluator = Evaluator(model, trials)
         return evaluator.scores("valid") | evaluator.scores("test")

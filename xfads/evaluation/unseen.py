@@ -67,7 +67,7 @@ def scored(
     predicted: Iterable[Iterable[np.ndarray]], trials: Trials, rows: np.ndarray, data: ResolvedData
 ) -> Unseen:
     hidden = hidden_channels(trials)
-    channels, ahead = (tally(trials.are_counts, n) for n in (int(hidden.sum()), len(hidden)))
+    channels, ahead = (tally(trials, mask, data.context) for mask in (hidden, hidden | True))
     for batch, (smoothed, forecast) in zip(split(rows, BATCH), predicted, strict=True):
         y = trials.observations[batch]
         channels.add(y[:, : data.context, hidden], smoothed)

@@ -18,6 +18,7 @@ from torch.nn import functional as F
 from xfads.inference import beliefs
 from xfads.inference.beliefs import half_log_det
 from xfads.inference.filtering import Prior, next_inputs
+from xfads.inference.gate import Gate, above
 from xfads.inference.kalman import Gaussian
 from xfads.scan import scan
 from xfads.scan.functions import fold, inverse_root, total
@@ -34,11 +35,14 @@ class Readout(NamedTuple):
     outer: Float[Tensor, "channels latents*latents"]  # each row of C times itself
     expand: Expand
     quadratic: bool  # whether one Newton step is exact
+    gate: Gate | None
 
     @classmethod
-    def of(cls, weight: Tensor, bias: Tensor, expand: Expand, quadratic: bool) -> "Readout":
+    def of(
+        cls, weight: Tensor, bias: Tensor, expand: Expand, quadratic: bool, gate: Gate | None
+    ) -> "Readout":
         outer = (weight[:, :, None] * weight[:, None]).flatten(1)
-        return cls(weight, bias, outer, expand, quadratic)
+        return cls(weight, bias, outer, expand, quadratic, gate)
 
     def moments(self, belief: Gaussian) -> tuple[Tensor, Tensor]:
         """The mean and the variance of η, each (..., channels), for many bins at once."""
@@ -49,6 +53,10 @@ class Readout(NamedTuple):
         """The same as rows, inside a step, for the covariance rootᵀroot."""
         variance = F.linear(root, self.weight).square().sum(-2, keepdim=True)
         return F.linear(mean, self.weight, self.bias), variance
+
+    def memory(self, trials: int) -> Sequence[Tensor]:
+        """The gate's, before the first bin."""
+        return () if self.gate is None else Gate.start(self.bias, trials, len(self.bias))
 
     def fixed(self) -> "Readout":
         return self._replace(
@@ -61,34 +69,49 @@ class Conditioned(NamedTuple):
     root: Float[Tensor, "batch latents latents"]  # U, with P = UᵀU
     precision: Float[Tensor, "batch latents latents"]  # of the predictive
     kl: Float[Tensor, "batch 1 1"]  # to the predictive
+    rejected: Sequence[Tensor]  # with a gate, one mask of the values that it set aside
+    memory: Sequence[Tensor]  # the gate's
 
 
 def condition(
-    prior: Gaussian, y: Tensor, seen: Tensor, readout: Readout, fixed: Readout
+    prior: Gaussian, y: Tensor, seen: Tensor, readouts: Sequence[Readout], memory: Sequence[Tensor]
 ) -> Conditioned:
     """Newton's method on the values that are `seen`:  P⁻¹ = P̄⁻¹ + Cᵀ diag(curvature) C.
 
-    Unless the likelihood is quadratic, a cautious first step finds where to expand it. No gradient
-    passes through that choice, which is what `fixed` is for.
+    A cautious first step finds where to expand the likelihood, and what a gate judges the values
+    by. No gradient passes through that choice, which is what the second, fixed readout is for.
     """
-    U_bar = inverse_root(prior.covariance)
+    (readout, fixed), U_bar = readouts, inverse_root(prior.covariance)
     precision, latents = U_bar.mT @ U_bar, U_bar.shape[-1]
 
-    def newton(by: Readout, at: Tensor, variance: Tensor | None, *known: Tensor) -> Any:
-        mean, precision = known
-        slope, curvature = by.expand(F.linear(at, by.weight, by.bias), variance, y)
-        U = inverse_root(precision + fold((curvature * seen) @ by.outer, latents))
-        return at + ((slope * seen) @ by.weight - (at - mean) @ precision) @ U.mT @ U, U
+    def newton(by: Readout, at: Tensor, expansion: Sequence[Tensor], *known: Tensor) -> Any:
+        (slope, curvature), (mean, precision, weight) = expansion, known
+        U = inverse_root(precision + fold((curvature * weight) @ by.outer, latents))
+        return at + ((slope * weight) @ by.weight - (at - mean) @ precision) @ U.mT @ U, U
 
-    at, variance = prior.mean, None
-    if not readout.quadratic:
-        start = prior.mean.detach()
-        at, U = newton(fixed, start, None, start, precision.detach())
-        at, variance = (part.detach() for part in (at, fixed.row_moments(at, U)[1]))
-    mean, U = newton(readout, at, variance, prior.mean, precision)
+    at, variance, gate, rejected = prior.mean, None, readout.gate, []
+    if gate is not None or not readout.quadratic:
+        start, weight, first = prior.mean.detach(), seen, y
+        eta = F.linear(start, fixed.weight, fixed.bias)
+        if gate is not None:
+            trust = gate.trust(eta, y)
+            weight, first = seen * trust, y * above(trust)
+        at, U = newton(
+            fixed, start, fixed.expand(eta, None, first), start, precision.detach(), weight
+        )
+        at, eta, variance = (part.detach() for part in (at, *fixed.row_moments(at, U)))
+        if gate is not None:
+            aside, memory = gate.judge(eta, variance, y, seen, memory)
+            seen, y, rejected = seen - aside, y * (1 - aside), [aside]
+    slope, curvature = readout.expand(F.linear(at, readout.weight, readout.bias), variance, y)
+    if gate is not None and not readout.quadratic:
+        # The first step hardly moved towards a value that it mistrusted, so this one may overshoot.
+        cautious = fixed.expand(eta, None, y)[1].detach()
+        curvature = curvature + (1 - trust) * (cautious - curvature).relu()
+    mean, U = newton(readout, at, (slope, curvature), prior.mean, precision, seen)
     spread = total(((mean - prior.mean) @ U_bar.mT).square()) + total((U @ U_bar.mT).square())
     kl = (spread - latents) / 2 + half_log_det(U) + half_log_det(U_bar)
-    return Conditioned(mean, U, precision, kl)
+    return Conditioned(mean, U, precision, kl, rejected, memory)
 
 
 @functools.lru_cache(maxsize=16)
@@ -130,6 +153,7 @@ class Filtered(NamedTuple):
     before: Gaussian  # each bin's predictive
     precision: Tensor  # of that
     cross: Tensor  # the covariance of each state with the next
+    rejected: Tensor | None = None  # 1 for each value that a gate set aside
 
 
 def run_filter(
@@ -140,15 +164,25 @@ def run_filter(
     inputs: Tensor | None,
 ) -> Filtered:
     """`y` must be finite even where it is not seen."""
-    fixed = readout.fixed()
+    readouts = readout, readout.fixed()
 
     def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
-        mean, U, precision, kl = condition(Gaussian(*carry), current[0], current[1], readout, fixed)
-        ahead, cross = predict(mean, U, prior, current[2])
-        return ahead, (mean, U.mT @ U, kl, *carry, precision, cross)
+        before = Gaussian(*carry[:2])
+        now = condition(before, current[0], current[1], readouts, carry[2:])
+        ahead, cross = predict(now.mean, now.root, prior, current[2])
+        belief = now.mean, now.root.mT @ now.root
+        return (*ahead, *now.memory), (
+            *belief,
+            now.kl,
+            *before,
+            now.precision,
+            cross,
+            *now.rejected,
+        )
 
     sequences = [y[:, :, None], seen[:, :, None], next_inputs(inputs)]
-    mean, P, kl, m_bar, P_bar, *rest = scan(step, start(prior, y.shape[1]), sequences)
+    carry = (*start(prior, y.shape[1]), *readout.memory(y.shape[1]))
+    mean, P, kl, m_bar, P_bar, *rest = scan(step, carry, sequences)
     return Filtered(Gaussian(mean, P), kl[..., 0, 0], Gaussian(m_bar, P_bar), *rest)
 
 

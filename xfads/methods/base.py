@@ -1,14 +1,14 @@
 """The interface that every method has, and all that the methods share."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import torch
-from jaxtyping import Float
+from jaxtyping import Bool, Float
 from torch import Tensor, nn
 
 from xfads.config import BuildConfig
@@ -168,11 +168,11 @@ class Model(nn.Module):
 
     def smooth(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the whole trial."""
-        return self._in_batches(self._smooth, y, inputs)
+        return Estimate(*self._in_batches(self._smooth, y, inputs))
 
     def filter(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the bins up to it. Unless the method is causal, this is quadratic in T."""
-        return self._in_batches(self._filter, y, inputs)
+        return Estimate(*self._in_batches(self._filter, y, inputs))
 
     def forecast(self, y: Any, steps: int, inputs: Any = None) -> Estimate:
         """The `steps` bins that follow `y`. `inputs` covers both `y` and those bins."""
@@ -183,7 +183,11 @@ class Model(nn.Module):
             past, future = (None, None) if inputs is None else inputs.split([len(y), steps])
             return self.roll_out(self._last_state(y, past), steps, future, self.noise(y[0], 1))
 
-        return self._in_batches(run, y, inputs, steps)
+        return Estimate(*self._in_batches(run, y, inputs, steps))
+
+    def rejected(self, y: Any, inputs: Any = None) -> Bool[Tensor, "trials time channels"]:
+        """The values that inference sets aside as artefacts. Only the default filter has any."""
+        return self._in_batches(lambda *batch: [self._rejected(*batch)], y, inputs)[0]
 
     def sample(
         self, y: Any, steps: int, count: int = 100, seed: int = 0, inputs: Any = None
@@ -281,6 +285,16 @@ class Model(nn.Module):
             )
         if tensor.is_cpu and not math.isfinite(tensor.sum().item()) and tensor.isinf().any():
             raise InputError(f"The {name} hold infinite values. Mark missing values as NaN.")
+        if (
+            name == "channels"
+            and tensor.is_cpu
+            and not self.likelihood.signed
+            and (tensor < 0).any()
+        ):
+            raise InputError(
+                f"The channels hold negative values, which {type(self.likelihood).__name__} rules "
+                "out. Mark missing values as NaN."
+            )
         return tensor.to(like.device, like.dtype)
 
     def as_inputs(self, inputs: Any, shape: tuple[int, ...]) -> Tensor | None:
@@ -302,8 +316,12 @@ class Model(nn.Module):
         return y.transpose(0, 1).contiguous(), None if inputs is None else inputs.transpose(0, 1)
 
     def _in_batches(
-        self, run: Callable[[Tensor, Tensor | None], Estimate], y: Any, inputs: Any, ahead: int = 0
-    ) -> Estimate:
+        self,
+        run: Callable[[Tensor, Tensor | None], Sequence[Tensor]],
+        y: Any,
+        inputs: Any,
+        ahead: int = 0,
+    ) -> list[Tensor]:
         y = y if hasattr(y, "shape") else _from_array(y)
         if y.ndim != 3 or 0 in y.shape:
             raise InputError(f"y must be (trials, time, channels), not {tuple(y.shape)}.")
@@ -322,7 +340,7 @@ class Model(nn.Module):
                 whole = whole or [part.new_empty(len(y), *part.shape[1:]) for part in parts]
                 for target, part in zip(whole, parts, strict=True):
                     target[rows] = part
-        return Estimate(*whole)
+        return whole
 
     def _infer(self, y: Tensor, inputs: Tensor | None) -> Paths:
         evidence = self.standardiser(y, inputs)
@@ -341,6 +359,9 @@ class Model(nn.Module):
             last = self._smooth(y[: t + 1], None if inputs is None else inputs[: t + 1], first=t)
             bins.append(tuple(part[0].clone() for part in last))
         return stacked(bins)
+
+    def _rejected(self, y: Tensor, inputs: Tensor | None) -> Tensor:
+        return torch.zeros_like(y, dtype=torch.bool)
 
     def _last_state(self, y: Tensor, inputs: Tensor | None) -> Tensor:
         return self._infer(y, inputs).state

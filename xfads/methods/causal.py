@@ -34,7 +34,7 @@ class CausalModel(Model):
             else None
         )
         sequences = [y[:, :, None], None if inputs is None else inputs[:, :, None], draws]
-        step = filter_step(self, recursion, slice(3) if estimates else slice(3, None))
+        step = filter_step(self, recursion, slice(3) if estimates else slice(-1, None))
         return scan(step, recursion.start, sequences)
 
     def _filter(self, y: Tensor, inputs: Tensor | None) -> Estimate:

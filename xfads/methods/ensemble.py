@@ -33,7 +33,6 @@ class Ensemble(Model):
             standardiser=first.standardiser,
             likelihood=first.likelihood,
             causal=all(member.causal for member in members),
-            sampled=any(member.sampled for member in members),
         )
 
     def loss(self, y: Any, inputs: Any = None, *, gaps: bool | None = None) -> Tensor:
@@ -48,6 +47,10 @@ class Ensemble(Model):
 
     def forecast(self, y: Any, steps: int, inputs: Any = None) -> Estimate:
         return _averaged(member.forecast(y, steps, inputs) for member in self.members)
+
+    def rejected(self, y: Any, inputs: Any = None) -> Tensor:
+        """By any of its members."""
+        return torch.stack([member.rejected(y, inputs) for member in self.members]).any(0)
 
     def covariance(self, y: Any, inputs: Any = None) -> Tensor:
         return self.members[0].covariance(y, inputs)
@@ -89,6 +92,10 @@ class EnsembleStream:
 
     def step(self, y: Any = None, inputs: Any = None) -> Estimate:
         return _averaged(stream.step(y, inputs) for stream in self._streams)
+
+    @property
+    def rejected(self) -> Tensor:
+        return torch.stack([stream.rejected for stream in self._streams]).any(0)
 
     def forecast(self, steps: int, inputs: Any = None) -> Estimate:
         return _averaged(stream.forecast(steps, inputs) for stream in self._streams)

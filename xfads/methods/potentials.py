@@ -29,6 +29,9 @@ class Potentials:
     def terms(self, evidence: Evidence, y: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
         return Model.terms(self.model, evidence, y, weight)
 
+    def rejected(self, y: Tensor, inputs: Tensor | None) -> Tensor:
+        return Model._rejected(self.model, y, inputs)
+
     def smooth(self, y: Tensor, inputs: Tensor | None, first: int) -> Estimate:
         return Model._smooth(self.model, y, inputs, first)
 

@@ -22,23 +22,25 @@ RECIPES = {
         "likelihood",
         {
             "objective": "predictive",
-            "dynamics": "semilinear",
+            "dynamics": "nonlinear",
+            "reject_below": 1e-4,
             "state_noise": 0.2,
             "mask_channels": 0.1,
             "max_state": 50.0,
         },
-        {"average": 20},
+        {"patience": 250},
     ),
     "paper": Recipe(
         "network",
         {
             "objective": "elbo",
             "dynamics": "mlp",
+            "reject_below": 0.0,
             "state_noise": 0.02,
             "mask_channels": 0.0,
             "max_state": 0.0,
         },
-        {"average": 0},
+        {"average": 0, "patience": 0},
     ),
 }
 # Over a few hundred bins a free MLP drifts off, so there the paper's recipe borrows these.

@@ -1,6 +1,5 @@
 """Deciding the settings that were left open, and checking them against each other and the data."""
 
-import math
 from typing import Any
 
 from xfads.config.changes import read_changes
@@ -13,14 +12,20 @@ from xfads.config.resolved import (
     ResolvedModel,
     ResolvedTrain,
 )
-from xfads.config.schema import METHOD_KEYS, Config, DataConfig, ModelConfig, Scalar
-from xfads.data.continuous import training_pieces
+from xfads.config.schema import (
+    METHOD_KEYS,
+    Config,
+    DataConfig,
+    EvaluationConfig,
+    ModelConfig,
+    Scalar,
+)
 from xfads.data.trials import Trials
 from xfads.methods.base import Model, Traits
+from xfads.methods.effort import effort
 from xfads.methods.recipes import LONG_TRIALS, RECIPES, Choice, choose
 from xfads.support.errors import InputError, suggest
 
-VALIDATIONS = 25
 WINDOW = 100  # bins that are trained on at a time, where trials are long
 OVERLAP = 0.5  # of the pieces of a continuous recording
 
@@ -53,29 +58,22 @@ def resolve(given: Config, trials: Trials, network_for: str = "") -> ResolvedCon
     if config.model.likelihood == "auto":
         config.model.likelihood = "poisson" if trials.holds_counts() else "gaussian"
     _check_likelihood(config.model, trials)
-    counts = config.model.find(LIKELIHOOD).counts
-    data, choice = _resolve_windows(config.data, trials), choose(config.model, network_for)
-    model, evaluation = _resolve_model(config.model, choice, data.context), config.evaluation
+    data, choice = windows(config.data, trials), choose(config.model, network_for)
+    model = _resolve_model(config.model, choice, data.context)
 
     train = ResolvedTrain(**vars(config.train))
     read_changes(train.changes)
-    trained = len(trials.indices("train"))
-    if not trained:
+    if not len(trials.indices("train")):
         raise InputError(f"{trials.name}: 'split' marks no trial as 'train'.")
-    pieces = len(training_pieces(trials, data.overlap).indices("train"))
-    steps = math.ceil(pieces / train.batch_size)
-    bins = pieces / steps * min(model.window or data.context, data.context)
-    wanted = _default_steps(choice, trained, bins, trials.observations.shape[-1])
-    _settle(train, epochs=math.ceil(wanted / steps), **RECIPES[choice.recipe].train)
-    decay = 0.3 if not choice.for_network else 1 if counts else 0.1
-    _settle(
-        train,
-        validate_every=math.ceil(train.epochs / VALIDATIONS),
-        # A prior on the weights counts for less the more trials there are, and the less noisy.
-        weight_decay=round(min(1, 120 / trained) * decay, 4),
-    )
-    _settle(evaluation, **evaluation_defaults(model))
-    return ResolvedConfig(model, train, data, evaluation)
+    _settle(train, **RECIPES[choice.recipe].train)
+    _settle(train, **effort(model, train, data, trials, choice.for_network))
+    return ResolvedConfig(model, train, data, scoring_settings(config))
+
+
+def scoring_settings(config: Config) -> EvaluationConfig:
+    settings = EvaluationConfig(**vars(config.evaluation))
+    _settle(settings, **evaluation_defaults(config.model))
+    return settings
 
 
 def evaluation_defaults(model: ModelConfig) -> dict[str, str]:
@@ -91,7 +89,7 @@ def _check_likelihood(model: ModelConfig, trials: Trials) -> None:
         model.find(LIKELIHOOD),
         f"{trials.name}: 'model.likelihood={model.likelihood}'",
     )
-    if likelihood.counts and not trials.are_counts:
+    if likelihood.counts and not trials.could_be_counts:
         raise InputError(
             f"{start} needs counts, but 'observations' has negative or fractional values. Supply "
             "counts, or set model.likelihood=gaussian."
@@ -100,16 +98,6 @@ def _check_likelihood(model: ModelConfig, trials: Trials) -> None:
         raise InputError(
             f"{start} needs {lacking}, but 'observations' has others. Choose another likelihood."
         )
-
-
-def _default_steps(choice: Choice, trials: int, bins: float, channels: int) -> float:
-    """For batches of this many bins. With an encoder to learn, 1,200 for a hundred trials."""
-    if choice.for_network:
-        return min(4000, max(600, 120 * math.sqrt(trials)))
-    # The cost at the default sizes, so that a sweep over sizes trains each of them alike.
-    L = ModelConfig.latents
-    products = bins * (L * L * (3 * channels + 20 * L + 4 * ModelConfig.hidden) + 50_000)
-    return max(150, min(max(600, 40 * math.sqrt(trials)), 1.4e12 / products))
 
 
 def _settle(section: object, **values: Any) -> None:
@@ -128,7 +116,9 @@ def _resolve_model(written: ModelConfig, choice: Choice, bins: int | None) -> Re
         model.dynamics_options = {}
     # Sampled paths drift off over a few hundred bins, while the default filter only slows.
     long = bins is not None and bins > (150 if choice.for_network else 320)
-    recipe = RECIPES[choice.recipe].model | (LONG_TRIALS if long else {})
+    recipe = RECIPES[choice.recipe].model | (
+        LONG_TRIALS if long and choice.recipe == "paper" else {}
+    )
     _settle(model, objective=recipe["objective"])
     counts = model.find(LIKELIHOOD).counts
     derived = {
@@ -179,7 +169,8 @@ def _resolve_options(model: ModelConfig, kind: Kind) -> dict[str, Scalar]:
     return {k: v for k, v in named.items() if type(v) in (str, int, float, bool)} | given
 
 
-def _resolve_windows(given: DataConfig, trials: Trials) -> ResolvedData:
+def windows(given: DataConfig, trials: Trials) -> ResolvedData:
+    """The bins of these trials that are smoothed, and those that are forecast."""
     data, bins = ResolvedData(**vars(given)), trials.observations.shape[1]
     _settle(data, context=bins, overlap=OVERLAP)
     data.overlap *= trials.continuous

@@ -17,7 +17,8 @@ from xfads.support.errors import InputError
 class Recursion(NamedTuple):
     """`step` maps (carry, a bin as a row, draws) to (carry, (mean, variance, state)).
 
-    The state is samples of the latents, unless the prediction follows it as a fourth.
+    The state is samples of the latents, unless the prediction follows it as a fourth. A mask of
+    rejected values may be a fifth.
     """
 
     step: Callable[[Sequence[Tensor], LocalEvidence, Any], Any]
@@ -26,14 +27,14 @@ class Recursion(NamedTuple):
 
 
 def filter_step(model: Model, recursion: Recursion, outputs: slice) -> Step:
-    """From (y, inputs, draws) to some of (mean, variance, prediction, state)."""
+    """From (y, inputs, draws) to some of (mean, variance, prediction, any mask, state)."""
     local = model.standardiser.in_step()
 
     def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
         y, inputs, draws = current
         following, (mean, variance, state, *own) = recursion.step(carry, local(y, inputs), draws)
         prediction = own[0] if own else model.likelihood.mean(state)
-        return following, (mean, variance, prediction, state)[outputs]
+        return following, (mean, variance, prediction, *own[1:], state)[outputs]
 
     return step
 
@@ -76,8 +77,26 @@ class Stream:
             self._inputs.copy_(inputs.detach())
         if self._draws is not None:
             self._draws.copy_(self._noise(self._first[None], *self._draws.shape[1:])[0])
+        state = [*self._stepper.carry, self._stepper.outputs[-1]] if self._y.is_cpu else []
+        before = [part.clone() for part in state]
         self._stepper()
-        return Estimate(*map(Tensor.clone, self._estimate))
+        if before and not math.isfinite(self._estimate[0].sum()):
+            for part, earlier in zip(state, before, strict=True):
+                part.copy_(earlier)
+            raise InputError(
+                "This bin makes the state overflow, so the stream has not taken it in. Is it in "
+                "the fit's units?"
+            )
+        return Estimate(*map(Tensor.clone, self._estimate[:3]))
+
+    @property
+    def rejected(self) -> Tensor:
+        """Which of the last bin's values were set aside as artefacts."""
+        if self._stepper is None or len(self._estimate) == len(Estimate._fields):
+            return self._model.like.new_zeros(
+                *self._leading, self._model.channels, dtype=torch.bool
+            )
+        return self._estimate[-1] > 0
 
     def forecast(self, steps: int, inputs: Any = None) -> Estimate:
         """The next `steps` bins, given their known inputs if any. The stream stays where it is."""

@@ -35,7 +35,7 @@ class Xfads(CausalModel):
         usual = super().traits(settings)
         if settings.encoder != "likelihood":
             return usual
-        unread = usual.unread | NETWORK_KEYS | {"inference_samples", "draws"}
+        unread = usual.unread - {"reject_below"} | NETWORK_KEYS | {"inference_samples", "draws"}
         return Traits("XFADS (default)", causal=True, cubic=True, sampled=False, unread=unread)
 
     def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
@@ -73,3 +73,6 @@ class Xfads(CausalModel):
 
     def _smooth(self, y: Tensor, inputs: Tensor | None, first: int = 0) -> Estimate:
         return self.potentials.smooth(y, inputs, first)
+
+    def _rejected(self, y: Tensor, inputs: Tensor | None) -> Tensor:
+        return self.potentials.rejected(y, inputs)

@@ -1,5 +1,6 @@
 """The default potentials: the likelihood's own expansion, in a cubature filter and smoother."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from torch.nn import functional as F
 
 from xfads.inference import expansion
 from xfads.inference.expansion import Filtered, Readout
+from xfads.inference.gate import Gate
 from xfads.inference.kalman import Gaussian
 from xfads.inference.noise import Noise
 from xfads.methods.base import Estimate, Paths
@@ -18,6 +20,8 @@ from xfads.parts.evidence import Evidence, LocalEvidence
 from xfads.scan import scan
 
 START_BINS = 20_000  # at most this many set the first readout
+# The gate never meets a hidden value. Beyond this many times its limit, one's loss grows no more.
+HIDDEN_SURPRISE = 10
 
 
 class LikelihoodPotentials(Potentials):
@@ -29,7 +33,18 @@ class LikelihoodPotentials(Potentials):
     def readout(self) -> Readout:
         likelihood, layer = self.model.likelihood, self.model.likelihood.output
         weight = F.pad(layer.weight, (0, self.model.config.model.latents - likelihood.read))
-        return Readout.of(weight, layer.bias, likelihood.expander(), likelihood.quadratic)
+        chance, surprise = self.model.config.model.reject_below, likelihood.surpriser()
+        gate = Gate(surprise, -math.log(chance)) if chance and surprise else None
+        return Readout.of(weight, layer.bias, likelihood.expander(), likelihood.quadratic, gate)
+
+    def rejected(self, y: Tensor, inputs: Tensor | None) -> Tensor:
+        if (readout := self.readout()).gate is None:
+            return super().rejected(y, inputs)
+        evidence, prior = self.model.standardiser(y, inputs), self.model.prior.fixed()
+        y, seen = evidence.observations()
+        filtered = expansion.run_filter(y, seen, readout, prior, evidence.inputs)
+        assert filtered.rejected is not None
+        return filtered.rejected[:, :, 0] > 0
 
     def _beliefs(self, evidence: Evidence, readout: Readout) -> tuple[Filtered, Gaussian]:
         y, seen = evidence.observations()
@@ -43,7 +58,17 @@ class LikelihoodPotentials(Potentials):
         filtered, smoothed = self._beliefs(evidence, readout)
         y = y.nan_to_num(self.model.likelihood.filler)
         bound = self.model.likelihood.expected_loss(*readout.moments(filtered.belief), y)
-        score = self.model.likelihood.predictive_loss(*readout.moments(smoothed), y)
+        mean, variance = readout.moments(smoothed)
+        score = self.model.likelihood.predictive_loss(mean, variance, y)
+        if readout.gate is not None and filtered.rejected is not None:
+            aside = filtered.rejected[:, :, 0]
+            seen = seen - aside
+            # Training leaves them out. A loss that is reported does not, or rejecting would pay.
+            weight = weight * (1 - aside) if self.model.training else weight
+            if self.model.training and readout.quadratic:
+                most = HIDDEN_SURPRISE * readout.gate.limit
+                surprise = readout.gate.surprise(mean.detach(), variance.detach(), y)
+                weight = weight * (most / surprise.clamp(min=most))
         return (weight * torch.where(seen > 0, bound, score)).sum(), filtered.kl
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
@@ -67,21 +92,30 @@ class LikelihoodPotentials(Potentials):
 
     def recursion(self, trials: int) -> Recursion:
         prior, readout = self.model.prior.fixed(), self.readout()
-        first, fixed = expansion.start(prior, 1), readout.fixed()
+        first, readouts = expansion.start(prior, 1), (readout, readout.fixed())
 
         def step(carry: Sequence[Tensor], evidence: LocalEvidence, draws: None) -> Any:
-            mean, root, begun = carry
+            mean, root, begun, *memory = carry
             moved, _ = expansion.predict(mean, root, prior, evidence.inputs)
             pairs = zip(moved, first, strict=True)
             before = Gaussian(*(begun * new + (1 - begun) * old for new, old in pairs))
             y, seen = evidence.observations()
-            mean, root = expansion.condition(before, y, seen, readout, fixed)[:2]
+            mean, root, _, _, rejected, kept = expansion.condition(
+                before, y, seen, readouts, memory
+            )
             _, variance, prediction = self._estimate(mean, root, readout)
             state = torch.cat([mean, root], -2)
-            return (mean, root, begun * 0 + 1), (mean, variance, state, prediction)
+            return (mean, root, begun * 0 + 1, *kept), (
+                mean,
+                variance,
+                state,
+                prediction,
+                *rejected,
+            )
 
         mean, covariance = expansion.start(prior, trials)
-        return Recursion(step, (mean, covariance.sqrt(), mean.new_zeros(trials, 1, 1)), 0)
+        start = mean, covariance.sqrt(), mean.new_zeros(trials, 1, 1), *readout.memory(trials)
+        return Recursion(step, start, 0)
 
     def roll_out(self, state: Tensor, steps: int, inputs: Tensor | None, noise: Noise) -> Estimate:
         """The filter's predictions, with nothing to condition on."""

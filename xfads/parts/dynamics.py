@@ -53,6 +53,42 @@ class SemilinearVelocity(nn.Module):
         return self.coupling(x) * COUPLING_GAIN + self.network(x) - state * self.decay
 
 
+class NonlinearVelocity(SemilinearVelocity):
+    """The same, but half of the network's last features are products of two units.
+
+    A layer of tanh units with small biases is almost an odd function, so it cannot make the
+    products of states that most systems have. Unbounded units can, but simulations then explode.
+    `gain` scales what goes into those units: the lower it is, the smoother the flow.
+    """
+
+    def __init__(
+        self,
+        latents: int,
+        inputs: int,
+        dynamics_hidden: int,
+        dynamics_layers: int,
+        gain: float = 0.4,
+    ) -> None:
+        if isinstance(gain, bool) or not isinstance(gain, int | float) or not 0 < gain < 100:
+            raise InputError(
+                f"'model.dynamics_options.gain' must be above 0 and below 100, not {gain!r}."
+            )
+        super().__init__(latents, inputs, dynamics_hidden + dynamics_hidden % 2, dynamics_layers)
+        *_, last_hidden, _, _ = self.network
+        nn.init.uniform_(last_hidden.get_parameter("bias"), -1, 1)
+        self.network[-2] = _OddAndEven(gain)
+
+
+class _OddAndEven(nn.Module):
+    def __init__(self, gain: float) -> None:
+        super().__init__()
+        self.gain = gain
+
+    def forward(self, x: Tensor) -> Tensor:
+        first, second = (x * self.gain).tanh().chunk(2, -1)
+        return torch.cat([first, first * second], -1)
+
+
 class GruVelocity(nn.Module):
     """The change that one step of a GRU cell makes to a linear lift of the state."""
 

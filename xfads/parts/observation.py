@@ -59,7 +59,7 @@ class Observation:
             raise InputError(
                 f"{name} has {inputs} known inputs, but the model takes {self.inputs}."
             )
-        if self.likelihood.counts and not trials.are_counts:
+        if self.likelihood.counts and not trials.could_be_counts:
             raise InputError(
                 f"{name} has negative or fractional values, but the model is of counts."
             )

@@ -39,6 +39,12 @@ LEDGER: tuple[Change, ...] = (
         {"model.method": ("xfads",), "model.encoder": ("likelihood",)},
         ("filter_r2",),
     ),
+    Change(
+        "signals-in-their-own-units",
+        "weights",
+        "Each channel of a signal counts in its own unit in the score, which picks the checkpoint.",
+        {"model.likelihood": ("gaussian", "zero_inflated_gamma")},
+    ),
 )
 
 

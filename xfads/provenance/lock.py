@@ -26,6 +26,7 @@ FITTING = (
     "config/kinds.py",
     "data/batches.py",
     "data/continuous.py",
+    "data/spread.py",
     "data/trials.py",
     "support/placement.py",
     "methods/build.py",
@@ -38,6 +39,7 @@ OTHERS = (
     "evaluation/joining.py",
     "evaluation/regression.py",
     "methods/__init__.py",
+    "methods/effort.py",
     "methods/recipes.py",
     "methods/resolve.py",
 )

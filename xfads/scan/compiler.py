@@ -17,7 +17,7 @@ import torch
 from filelock import FileLock
 
 from xfads.support.errors import SlowPathWarning, note_once, suggest
-from xfads.support.files import atomic
+from xfads.support.files import atomic, write_file
 
 SOURCES = Path(__file__).with_name("machine")
 FLAGS = (
@@ -99,7 +99,7 @@ def _load(cache: Path, flags: list[str]) -> ctypes.CDLL:
     system = platform.system(), platform.machine()
     key = hashlib.sha256(source + repr((flags, system)).encode())
     library = cache / f"machine-{key.hexdigest()[:16]}.so"
-    if not library.exists():
+    if not _is_whole(library):
         cache.mkdir(parents=True, exist_ok=True)
         # A sweep's workers all start at once, and one compilation serves them.
         with suppress(NotImplementedError), FileLock(library.with_suffix(".lock")):
@@ -108,11 +108,24 @@ def _load(cache: Path, flags: list[str]) -> ctypes.CDLL:
     return ctypes.CDLL(str(library))
 
 
+def _seal(library: Path) -> tuple[Path, str]:
+    return library.with_suffix(".sha256"), hashlib.sha256(library.read_bytes()).hexdigest()
+
+
+def _is_whole(library: Path) -> bool:
+    """Loading one that a full disk or a copy has cut short would kill the process."""
+    with suppress(FileNotFoundError):
+        path, digest = _seal(library)
+        return path.read_bytes() == digest.encode()
+    return False
+
+
 def _compile(library: Path, flags: list[str]) -> None:
-    if not library.exists():
+    if not _is_whole(library):
         names = (os.environ.get("CXX", "c++"), "g++", "clang++")
         if not (compiler := next(filter(None, map(shutil.which, names)), None)):
             raise RuntimeError("no C++ compiler was found")
         with atomic(library) as built:
             command = [compiler, *flags, str(SOURCES / "machine.cpp"), "-o", str(built)]
             subprocess.run(command, check=True, capture_output=True)
+        write_file(*_seal(library))

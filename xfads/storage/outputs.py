@@ -10,7 +10,7 @@ from xfads.evaluation.scores import evaluate
 from xfads.methods.base import Model
 from xfads.plots.overview import draw_overview
 from xfads.storage import folder
-from xfads.support.errors import DivergedError
+from xfads.support.errors import DivergedError, note
 from xfads.training.checkpoint import Checkpoint, Curves
 
 
@@ -19,11 +19,17 @@ def finish(
 ) -> tuple[dict[str, float], dict[str, bytes]]:
     """The metrics, and the files of the model folder."""
     metrics = evaluate(model, trials)
-    if broken := [key for key, value in metrics.items() if not math.isfinite(value)]:
+    broken = [key for key, value in metrics.items() if not math.isfinite(value)]
+    if any(key.startswith("valid/") for key in broken):
         raise DivergedError(
             f"The fitted model diverges: {', '.join(broken)} is not finite. "
             "Try a lower train.lr, or more epochs."
         )
+    if broken:  # test trials decide nothing, so they cannot cost the model either
+        note(
+            f"{', '.join(broken)} is not finite, and is left out. Look at the test trials' values."
+        )
+        metrics = {key: value for key, value in metrics.items() if key not in broken}
     return metrics, folder.model_files(model, state.route) | {
         folder.METRICS: json.dumps(metrics, indent=2).encode(),
         folder.CURVES: _curves_csv(state.curves),

@@ -24,11 +24,11 @@ from xfads.support.errors import DivergedError, note
 from xfads.support.placement import EPOCH, START, find_device, seeded
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.scaling import adapt
+from xfads.training.schedule import last_epoch, learning_rate, watch
 from xfads.training.selection import holding, move_average, validate
 from xfads.training.shrinkage import shrink_heldout
 from xfads.training.steps import Steps, make_optimiser, steps_for
 
-WARM_UP = 0.03  # of the cosine schedule
 MAX_FAILED_STEPS = 10
 
 
@@ -56,7 +56,7 @@ def train(
     device = find_device(config.train.device)
     with placement.threads(config.train.threads), placement.deterministic(device):
         for until, settings in stages(config):
-            if state.epoch < until:
+            if state.epoch < min(until, last_epoch(settings.train, state)):
                 _train_until(until, trials, settings, state, on_epoch)
         if not state.best_weights:
             raise DivergedError("The validation score was never finite. Try a lower train.lr.")
@@ -95,25 +95,21 @@ def _train_until(
         optimiser.load_state_dict(optimiser.state_dict() | {"state": state.optimiser})
     pieces = training_pieces(trials, config.data.overlap)
     steps = steps_for(model, optimiser, pieces)
-    while state.epoch < until:
+    while state.epoch < min(until, last_epoch(settings, state)):
         start = time.perf_counter()
         with seeded(model.like.device, EPOCH, settings.seed, state.epoch):
             row = _train_epoch(steps, pieces, settings, state)
         state.epoch += 1
         move_average(model, pieces, settings, state)
-        if state.epoch % settings.validate_every == 0 or state.epoch == settings.epochs:
+        if state.epoch % settings.validate_every == 0 or state.epoch == last_epoch(settings, state):
             with holding(model, state.average):
-                row |= validate(model, trials, config, state)
+                row |= (scores := validate(model, trials, config, state))
+            count = len(split(pieces.indices("train"), settings.batch_size))
+            watch(scores, config, model.channels, count, state)
         state.curves.append({"epoch": state.epoch} | row)
         state.weights, state.optimiser = model.state_dict(), optimiser.state_dict()["state"]
         state.seconds += time.perf_counter() - start
         on_epoch(state)
-
-
-def learning_rate(settings: ResolvedTrain, progress: float) -> float:
-    if settings.schedule == "exponential":
-        return settings.lr * settings.lr_decay ** math.floor(progress * settings.epochs)
-    return settings.lr * min(1, progress / WARM_UP) * (1 + math.cos(math.pi * progress)) / 2
 
 
 def _train_epoch(
@@ -123,7 +119,7 @@ def _train_epoch(
     chosen = split(rows[torch.randperm(len(rows)).numpy()], settings.batch_size)
     progress = (state.epoch + (np.arange(len(chosen)) + 0.5) / len(chosen)) / settings.epochs
     with routes.watching() as taken:
-        losses = steps.take(chosen, progress, [learning_rate(settings, p) for p in progress])
+        losses = steps.take(chosen, progress, [learning_rate(settings, p, state) for p in progress])
     state.route = routes.describe(taken | set(filter(None, state.route.split(", "))))
     for loss in losses:
         state.failed_steps = 0 if math.isfinite(loss) else state.failed_steps + 1

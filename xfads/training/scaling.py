@@ -1,6 +1,5 @@
 """Scaling a new model to the statistics of its training trials."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +7,7 @@ import torch
 from torch import Tensor
 
 from xfads.data.batches import batch
+from xfads.data.spread import spread_of
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 
@@ -15,16 +15,8 @@ START_TRIALS = 500
 
 
 def _moments(array: np.ndarray, rows: np.ndarray, ends: np.ndarray) -> tuple[Tensor, ...]:
-    """Each channel's mean, standard deviation and number of values, a trial at a time."""
-
-    def parts() -> Iterator[np.ndarray]:
-        return (array[row, : ends[row]].astype(np.float64) for row in rows)
-
-    counts = np.asarray(sum((~np.isnan(part)).sum(0) for part in parts()))
-    mean = sum(np.nansum(part, 0) for part in parts()) / np.maximum(counts, 1)
-    variance = sum(np.nansum((part - mean) ** 2, 0) for part in parts()) / np.maximum(counts, 1)
-    deviation = np.where(variance > (1e-7 * mean) ** 2, np.sqrt(variance), 0)
-    return tuple(torch.tensor(x, dtype=torch.float32) for x in (mean, deviation, counts))
+    mean, variance, counts = spread_of(array, rows, ends)
+    return tuple(torch.tensor(x, dtype=torch.float32) for x in (mean, np.sqrt(variance), counts))
 
 
 @torch.no_grad()

@@ -53,7 +53,7 @@ def validate(
         scores["valid/score"], cost = found.score, -found.score
         if cost < state.best_score:
             state.best_by_trial = list(found.by_trial)
-        elif math.isfinite(cost):
+        elif math.isfinite(cost) and not _overfits(scores["valid/loss"], config.train, state):
             margin = _margin(found.by_trial, state)
     elif config.model.mask_bins or config.model.mask_stretch:
         # Without gaps, the dynamics hardly show in the loss.
@@ -62,8 +62,14 @@ def validate(
         cost = scores["valid/loss"]
     if math.isfinite(cost) and cost <= state.best_score + margin:
         state.best_score, state.best_epoch = min(cost, state.best_score), state.epoch
+        state.best_loss = scores.get("valid/loss", math.inf)
         state.best_weights = {name: value.clone() for name, value in model.state_dict().items()}
     return scores
+
+
+def _overfits(loss: float, settings: ResolvedTrain, state: Checkpoint) -> bool:
+    """Training that waits for a stall runs past its best, where the loss gets worse too."""
+    return bool(settings.patience) and not loss < state.best_loss
 
 
 def _margin(by_trial: tuple[float, ...], state: Checkpoint) -> float:

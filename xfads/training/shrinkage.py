@@ -37,11 +37,13 @@ def shrink_heldout(model: Model, trials: Trials, config: ResolvedConfig) -> None
     if not (unit := np.trace(GM) / (~hidden).sum()) > 0:
         return
 
+    spread = (trained := trials.training_spread(bins)) and trained.of(hidden)
+
     def score(weight: np.ndarray) -> float:
         readout = (checked.latents[..., : likelihood.read] - centre) @ weight.T + C @ centre + bias
         predicted = likelihood.expectation(torch.from_numpy(readout).to(layer.bias)).cpu().numpy()
         y = trials.observations[valid, :bins][..., hidden]
-        return Explained(int(hidden.sum())).add(y, predicted[..., hidden]).value() or 0.0
+        return Explained(int(hidden.sum()), spread).add(y, predicted[..., hidden]).value() or 0.0
 
     def shrunk(penalty: float) -> np.ndarray:
         kept = np.linalg.solve(GM + penalty * unit * np.eye(len(GM)), GM) if penalty else None

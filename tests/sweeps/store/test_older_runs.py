@@ -4,6 +4,7 @@ import json
 import sys
 
 import pytest
+import yaml
 from helpers import read_csv, stored_sample
 
 from sweeps.planning.plan import Planner
@@ -14,7 +15,17 @@ from xfads.provenance import ledger
 from xfads.provenance.ledger import Change
 
 # The settings under which today's defaults are those of 715b9ba.
-AS_RELEASED = ()
+AS_RELEASED = {"model.dynamics": "semilinear", "model.reject_below": 0, "train.patience": 0}
+
+
+@pytest.fixture
+def project(tmp_path):
+    """The sample of 715b9ba, with the settings that the manual gives for keeping its results."""
+    path = stored_sample("v2", tmp_path) / "sample.yaml"
+    sweep = yaml.safe_load(path.read_text())
+    sweep["rules"] = [{"when": {"model.objective": "auto"}, "set": AS_RELEASED}]
+    path.write_text(yaml.safe_dump(sweep))
+    return path.parent
 
 
 def test_the_first_releases_runs_are_reused_when_older_source_is_accepted(tmp_path, launch_here):
@@ -26,14 +37,13 @@ def test_the_first_releases_runs_are_reused_when_older_source_is_accepted(tmp_pa
 
 
 @pytest.mark.usefixtures("plugins")
-def test_with_an_empty_ledger_every_signature_is_the_released_one(tmp_path, monkeypatch):
-    project = stored_sample("v2", tmp_path)
+def test_with_an_empty_ledger_every_signature_is_the_released_one(project, tmp_path, monkeypatch):
     for path in tmp_path.glob("*.py"):
         path.unlink()
     sys.path.append(str(project / "plugins"))
     monkeypatch.setattr(ledger, "LEDGER", ())
     for settings, signature in json.loads((project / "signatures.json").read_text()).items():
-        overrides = read_overrides([*AS_RELEASED, *settings.split()])
+        overrides = read_overrides(settings.split())
         sweep = load_sweep(str(project / "sample.yaml"), "quick", overrides)
         (run,) = Planner(project).distinct(sweep, {k: v[0] for k, v in overrides.items()}, [{}])
         # A key that the run never read was signed then, and still finds the run.
@@ -41,31 +51,30 @@ def test_with_an_empty_ledger_every_signature_is_the_released_one(tmp_path, monk
         assert run.identity.signatures[had_unread_key] == signature, settings
 
 
-def test_its_store_is_reused_with_no_flag_and_a_new_metric_is_added(tmp_path, launch_here):
-    project = stored_sample("v2", tmp_path)
+def test_its_store_is_reused_with_no_flag_and_a_new_metric_is_added(project, launch_here):
     before = read_csv(project / "results/sample/runs.csv")
-    output = launch_here(project, "sample.yaml", "--archive", "runs", *AS_RELEASED)
+    output = launch_here(project, "sample.yaml", "--archive", "runs")
     assert "3 runs are done already; 0 to train" in output and "2 stored runs are scored" in output
     after = read_csv(project / "results/sample/runs.csv")
     for old, new in zip(before, after, strict=True):
         assert (old["run_id"], old["train_seconds"]) == (new["run_id"], new["train_seconds"])
         assert float(new["test/score"]) == pytest.approx(float(old["test/score"]), rel=1e-3)
     assert [bool(row["test/filter_r2"]) for row in after] == [True, False, True]
-    assert "scored" not in launch_here(project, "sample.yaml", *AS_RELEASED)
+    assert "scored" not in launch_here(project, "sample.yaml")
 
 
 def test_a_change_of_a_metric_reaches_the_store_the_archive_and_the_export(
-    tmp_path, launch_here, monkeypatch
+    project, launch_here, monkeypatch
 ):
-    project, arguments = stored_sample("v2", tmp_path), ("sample.yaml", "--archive", "runs")
-    launch_here(project, *arguments, *AS_RELEASED)
+    arguments = ("sample.yaml", "--archive", "runs")
+    launch_here(project, *arguments)
     weights = {path: path.read_bytes() for path in project.rglob("*.safetensors")}
     monkeypatch.setattr(ledger, "LEDGER", (*ledger.LEDGER, Change("new", "scores", "")))
     monkeypatch.setattr("sweeps.execution.rescoring.evaluate", lambda *_: {"valid/score": 7.0})
-    assert "3 stored runs are scored again" in launch_here(project, *arguments, *AS_RELEASED)
+    assert "3 stored runs are scored again" in launch_here(project, *arguments)
 
     monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{project}/other.db")
-    assert "scored" not in launch_here(project, *arguments, *AS_RELEASED)
+    assert "scored" not in launch_here(project, *arguments)
     for row in read_csv(project / "results/sample/runs.csv"):
         assert row["valid/score"] == "7.0" and "test/score" not in row
     launch_here(project, "sample.yaml", "--export", "best")
@@ -74,14 +83,13 @@ def test_a_change_of_a_metric_reaches_the_store_the_archive_and_the_export(
 
 
 def test_a_change_of_the_weights_is_named_and_another_torch_is_noted(
-    tmp_path, launch_here, monkeypatch
+    project, launch_here, monkeypatch
 ):
-    project = stored_sample("v2", tmp_path)
     store = Store(Project(project))
     for run in store.runs():
         store.tag(run.id, "packages.torch", "1.9.0+cpu")
     change = Change("new", "weights", "The DKF is mended.", {"model.method": ("dkf",)})
     monkeypatch.setattr(ledger, "LEDGER", (*ledger.LEDGER, change))
-    output = launch_here(project, "sample.yaml", "--dry-run", *AS_RELEASED)
+    output = launch_here(project, "sample.yaml", "--dry-run")
     assert "1 runs to train" in output and "trained again: The DKF is mended." in output
     assert "2 reused runs were trained with torch 1.9.0," in output

@@ -6,11 +6,13 @@ import pynwb
 import pytest
 from helpers import read_csv
 from scipy.io import loadmat
+from scipy.signal import lfilter
 
 import xfads
 from xfads.cli import main
 from xfads.data.continuous import training_pieces, whole
 from xfads.evaluation.joining import joined
+from xfads.methods.ensemble import Ensemble
 
 BINS, START = 1013, 40.0
 SMALL = "model.latents=2", "model.hidden=8", "train.epochs=8"
@@ -65,14 +67,44 @@ def test_a_model_with_an_encoder_has_no_seams_and_its_filter_sees_no_later_bin(f
     trials = xfads.load_trials(folder / "data.csv")
     model = xfads.fit(trials, xfads.load_config(overrides=[*SMALL, "model.method=svae"]))
     recording = whole(trials)
-    jumps = np.abs(np.diff(joined(model, recording, "smooth", 50).latents[0], axis=0)).sum(1)
+    jumps = np.abs(np.diff(joined(model, recording, "smooth", 50)[0].latents[0], axis=0)).sum(1)
     by_phase = jumps[: len(jumps) // 12 * 12].reshape(-1, 12).mean(0)
     assert by_phase.max() < 1.3 * np.median(by_phase)
-    before = joined(model, recording, "filter", 50).latents
+    before = joined(model, recording, "filter", 50)[0].latents
     recording.observations[0, 500:] = 0
     np.testing.assert_array_equal(
-        joined(model, recording, "filter", 50).latents[0, :500], before[0, :500]
+        joined(model, recording, "filter", 50)[0].latents[0, :500], before[0, :500]
     )
+
+
+def test_each_member_of_an_ensemble_has_its_own_windows(folder):
+    trials = xfads.load_trials(folder / "data.csv")
+    other = xfads.fit(
+        trials, xfads.load_config(overrides=[*SMALL, "model.method=dkf", "data.context=20"])
+    )
+    members = xfads.load_model(folder / "model"), other
+    first, second, both = (
+        joined(model, whole(trials), "smooth", 50)[0].predictions
+        for model in (*members, Ensemble(members))
+    )
+    np.testing.assert_allclose(both, (first + second) / 2, rtol=1e-6)
+
+
+def test_a_recording_with_known_inputs_runs_freely_to_its_end(tmp_path):
+    u = np.random.default_rng(0).normal(size=400)
+    y = lfilter([1], [1, -0.9], u)
+    pd.DataFrame({"time": np.arange(400) / 10, "u": u, "y": y}).to_csv(
+        data := tmp_path / "a.csv", index=False
+    )
+    run("fit", data, "--inputs", "u", "--out", tmp_path / "m", *SMALL)
+    command = "infer", tmp_path / "m", data, "--inputs", "u", "--mode", "forecast"
+    run(*command, "--out", tmp_path / "free.npz", "data.forecast_from=60")
+    free, model = np.load(tmp_path / "free.npz"), xfads.load_model(tmp_path / "m")
+    expected = model.forecast(y[None, :60, None], 340, u[None, :, None]).predictions
+    np.testing.assert_allclose(free["predictions"], expected, atol=1e-5)
+    assert list(free["ahead"][0]) == list(range(1, 341))
+    run(*command, "--out", tmp_path / "tiled.npz", "--ahead", 7)
+    assert np.load(tmp_path / "tiled.npz")["ahead"].max() == 7
 
 
 def test_forecasts_tile_the_recording(folder):

@@ -2,13 +2,15 @@ import functools
 import hashlib
 import http.server
 import threading
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import xfads
-from xfads.data.recordings import m1, small
+from xfads.data.recordings import identification, m1, small
 from xfads.data.recordings.download import SOURCES, Source, fetch
+from xfads.data.trials import SPLITS
 
 CONTENT = b"a recording" * 1000
 
@@ -74,3 +76,23 @@ def test_a_small_recording_has_its_hash_and_all_of_its_values(cut, names, shape,
     trials = cut(*paths)
     assert trials.observations.shape == shape and set(trials.split) == {"train", "valid", "test"}
     assert np.nansum(trials.observations, dtype=float) == pytest.approx(total)
+
+
+@pytest.mark.parametrize(
+    ("cut", "name", "tested", "first"),
+    [
+        (identification.cut_silverbox, "silverbox", 21_688, None),
+        (identification.cut_tanks, "cascaded_tanks", 1024, [3.2567, 5.205, 0.97619, 4.9728]),
+    ],
+)
+def test_a_benchmark_keeps_its_test_record_apart(cut, name, tested, first, real_file):
+    trials = cut(fetch(SOURCES[name], real_file(SOURCES[name].name).parent))
+    record, bins = trials.notes["test_record"], trials.observations.shape[1]
+    np.testing.assert_allclose(
+        trials.observations[trials.indices("test")[1], :, 0], record[bins : 2 * bins, 1], 1e-6
+    )
+    starts = [trials.start_times[trials.indices(name)] / trials.bin_size for name in SPLITS]
+    assert len(record) == tested and all(a[-1] + bins < b[0] + 0.5 for a, b in pairwise(starts))
+    if first:
+        found = trials.inputs[0, 0, 0], trials.observations[0, 0, 0], *record[0]
+        assert found == pytest.approx(first)

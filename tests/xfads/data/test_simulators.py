@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from pykalman import KalmanFilter
 from scipy.integrate import solve_ivp
+from scipy.stats import norm, poisson
 
+from xfads import make_trials
 from xfads.data.save import save_trials
-from xfads.data.simulators import linear, spikes, videos
+from xfads.data.simulators import linear, spikes, systems, videos
 
 SIZES = (20, 2, 2)
 
@@ -45,3 +47,29 @@ def test_the_exact_loss_is_a_third_party_kalman_filters():
     expected = -np.mean([oracle.loglikelihood(y) / len(y) for y in trials.observations[-2:]])
     assert linear.exact_loss(trials.observations[-2:], system) == pytest.approx(expected)
     assert np.linalg.norm(system["transition"], 2) < 1
+
+
+@pytest.mark.parametrize("name", systems.SYSTEMS)
+def test_a_known_system_follows_its_flow(name):
+    system = systems.SYSTEMS[name]
+    start = system.first(1, np.random.default_rng(0))
+    exact = solve_ivp(
+        lambda _, z: system.flow(z[None])[0], (0, system.duration), start[0], rtol=1e-9
+    )
+    np.testing.assert_allclose(system.mean_step(start)[0], exact.y[:, -1], atol=0.1 * system.noise)
+
+
+def test_the_exact_forecast_is_that_of_a_filter_on_a_grid():
+    system = systems.System(lambda z: z - z**3, 0.3, 0.2, (-1.5,), (1.5,))
+    readout, offset = np.array([[1.0, -0.8, 0.5]]), np.array([0.0, 0.3, -0.2])
+    y = np.array([[[2, 0, 9], [3, 1, 9], [1, 0, 9], [0, 0, 0], [0, 0, 0]]])
+    notes = {"readout": readout, "offset": offset}
+    trials = make_trials(y, heldout=[False, False, True], notes=notes)
+    grid = np.linspace(-2.5, 2.5, 1001)[:, None]
+    rates, belief, expected = np.exp(grid @ readout + offset), abs(grid[:, 0]) <= 1.5, []
+    for t, counts in enumerate(y[0]):
+        belief = belief * (poisson.pmf(counts[:2], rates[:, :2]).prod(1) if t < 3 else 1)
+        expected.append(np.average(rates, 0, belief))
+        belief = belief @ norm.pdf(grid.T, system.mean_step(grid), system.noise)
+    found = systems.exact_forecast(system, trials, np.array([0]), 3, particles=50_000)
+    np.testing.assert_allclose(found[0], expected[3:], rtol=0.01)

@@ -19,7 +19,7 @@ def test_explained_variance_in_batches_is_scikit_learns():
     predicted = y + rng.normal(0, 1, y.shape)
     found = Explained(3).add(y[:2], predicted[:2]).add(y[2:], predicted[2:]).value()
     rows = y.reshape(-1, 3), predicted.reshape(-1, 3)
-    assert found == pytest.approx(r2_score(*rows, multioutput="variance_weighted"))
+    assert found == pytest.approx(r2_score(*rows, multioutput="uniform_average"))
 
 
 @pytest.mark.parametrize("channels", [1, 2, 8])

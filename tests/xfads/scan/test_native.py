@@ -1,5 +1,7 @@
 """The native loop, at every width that this machine runs, against plain PyTorch."""
 
+import shutil
+
 import pytest
 import torch
 from helpers import PAPER, small_config
@@ -236,3 +238,15 @@ def test_a_machine_without_a_compiler_warns_and_falls_back(tmp_path, monkeypatch
     monkeypatch.delenv("CXX", raising=False)
     with pytest.warns(UserWarning, match="no C\\+\\+ compiler"):
         assert compiler.load_machine.__wrapped__("float", compiler.widths()[0]) is None
+
+
+def test_a_library_that_was_cut_short_is_built_again(tmp_path):
+    compiler._load(
+        tmp_path / "first",
+        flags := [*compiler.FLAGS.split(), "-O0", "-DReal=float", "-DVECTOR_BYTES=16"],
+    )
+    (library,) = shutil.copytree(tmp_path / "first", tmp_path / "copy").glob("*.so")
+    size = library.stat().st_size
+    library.write_bytes(library.read_bytes()[: size // 3])
+    compiler._load(library.parent, flags)
+    assert library.stat().st_size == size

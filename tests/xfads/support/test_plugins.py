@@ -125,7 +125,7 @@ def test_a_module_beside_the_config_comes_before_its_namesake_here():
         ("model.dynamics=velocity.Velocity", "named as module:Class"),
         (f"{VELOCITY} model.dynamics_options.widht=3", "Did you mean 'width'"),
         (f"{VELOCITY} model.dynamics_options.width=[1,2]", "single value"),
-        ("model.dynamics_options.width=3", "not an option of 'semilinear'"),
+        ("model.dynamics=linear model.dynamics_options.width=3", "not an option of 'linear'"),
     ],
 )
 def test_a_bad_name_or_option_is_refused_with_its_cause(settings, message):

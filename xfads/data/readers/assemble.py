@@ -39,7 +39,7 @@ def assemble(
     if parts.get("bin_size") is None:
         parts = parts | {"bin_size": options.bin_size}
     trials = make_trials(**parts, name=str(file))
-    if options.values == "counts" and not trials.are_counts:
+    if options.values == "counts" and not trials.could_be_counts:
         raise InputError("--values is counts, but it has negative or fractional values.")
     own, wanted = trials.bin_size or 1, options.bin_size
     if (factor := clocks.multiple(wanted, own) if wanted else 1) is None:
@@ -55,6 +55,7 @@ def assemble(
         raise InputError("it is marked 'continuous', but only its last segment may be short.")
     if continuous and not is_cut:
         trials = _segments(trials, options)
+    doubts.check_overlap(trials)
     doubts.raise_doubts(trials, options.values is not None)
     return trials
 

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from xfads.data.overlap import overlapping
 from xfads.data.readers import note
-from xfads.data.trials import Trials
+from xfads.data.trials import SPLITS, UNUSED, Trials
 from xfads.support.errors import listing
 
 MOST_RATE, LEAST_RATE = 1000, 0.05  # Hz: of any unit, and of the busiest
@@ -38,7 +39,7 @@ def raise_doubts(trials: Trials, said_values: bool) -> None:
             )
         elif top < LEAST_RATE:
             note(f"No channel fires at over {top:.2g} Hz. Check --bin-size and --time-unit.")
-    elif not trials.are_counts and not said_values and (step := _quantum(y)):
+    elif not trials.could_be_counts and not said_values and (step := _quantum(y)):
         note(
             f"Its values are all multiples of {step:.4g}, as averaged counts or rates are, and "
             "they get a Gaussian likelihood. Supply the counts, or confirm with --values signal."
@@ -82,4 +83,17 @@ def check_float32(values: Any) -> None:
         note(
             f"Channels {listing(np.flatnonzero(faint), 5)} vary by under a hundred-thousandth of "
             "their size, which float32 cannot hold. If that matters, subtract their offsets first."
+        )
+
+
+def check_overlap(trials: Trials) -> None:
+    if (starts := trials.starts) is None:
+        return
+    if unused := len(trials.indices(UNUSED)):
+        note(f"Its trials overlap, so they are split by time. {unused} at the seams are unused.")
+    shared = overlapping(starts, trials.lengths, trials.indices("train"))
+    if leaking := int((shared & np.isin(trials.split, SPLITS[1:])).sum()):
+        note(
+            f"{leaking} valid or test trials share bins with training trials, which flatters their "
+            "scores. Without its own split (--split none), it is split by time."
         )

@@ -13,6 +13,7 @@ from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
 from xfads.inference.expansion import Expand
+from xfads.inference.gate import Surprise
 from xfads.scan import summed
 from xfads.support.errors import InputError
 
@@ -22,7 +23,15 @@ QUADRATURE = [
 ]
 # What a subclass may supply in a faster form, and the plain form that it must agree with.
 FASTER = {
-    "log_density": ("loss", "expected_loss", "predictive_loss", "expander", "quadratic", "draw"),
+    "log_density": (
+        "loss",
+        "expected_loss",
+        "predictive_loss",
+        "expander",
+        "quadratic",
+        "draw",
+        "surpriser",
+    ),
     "expectation": ("mean", "predicted"),
 }
 
@@ -47,6 +56,7 @@ class Likelihood(nn.Module):
     counts: ClassVar[bool] = False  # whether it is of counts, and so is scored in bits per spike
     filler: ClassVar[float] = 1.0  # a possible value, which stands in where one is missing
     quadratic: ClassVar[bool] = False  # whether the log density is, in the readout
+    signed: ClassVar[bool] = True  # whether a value may be negative
 
     @classmethod
     def needs(cls, y: np.ndarray) -> str:
@@ -93,6 +103,11 @@ class Likelihood(nn.Module):
         """
         raise NotImplementedError
 
+    def surpriser(self) -> Surprise | None:
+        """For setting artefacts aside: a function like the expander's, through which no gradient
+        passes. It allows for heavier tails than the distribution's own."""
+        return None
+
     def spreads(self) -> list[nn.Parameter]:
         """Its parameters that are logarithms of a spread, and so have far to go in training."""
         return []
@@ -131,6 +146,8 @@ class Likelihood(nn.Module):
         rank = min(self.read, *rows.shape)
         _, values, vectors = torch.svd_lowrank(rows, min(rank + 8, *rows.shape), niter=4)
         weight = (vectors * values)[:, :rank] / (len(rows) * (curvature[:, None] + 0.2)).sqrt()
+        # A flat channel's weights are zero, and the least rounding would start them learning.
+        weight *= self.output.weight.any(1, keepdim=True)
         self.output.weight.mul_(0.1)[:, :rank] += 0.7 * weight
         self.output.weight.div_(self.output.weight.norm(dim=1, keepdim=True).clamp(min=1))
         if self.counts:

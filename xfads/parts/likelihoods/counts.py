@@ -1,18 +1,23 @@
 """The likelihoods of counts."""
 
 import math
+from typing import Any
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
 from xfads.inference.expansion import Expand
+from xfads.inference.gate import Surprise, above
 from xfads.parts.likelihoods.base import Likelihood
 from xfads.scan.functions import total
 
 MAX_LOG_RATE = 30.0  # keeps a runaway forecast finite, so that it can be scored as the miss it is
 MAX_TRAINED_LOG_RATE = 12.0
+MOST_COUNTS = 150_000
+SLACK = 0.25  # the squared relative spread of a rate that is no surprise
 
 
 def _tamed_exp(x: Tensor) -> Tensor:
@@ -31,10 +36,33 @@ def _rate_and_curvature(mean: Tensor, variance: Tensor | None, y: Tensor) -> tup
     return rate, rate * (rise.exp() - 1) / rise
 
 
+def _upper_tail(spread: Tensor | float) -> Surprise:
+    """Chernoff's bound, for a negative binomial whose rate has this squared relative spread."""
+
+    def surprise(mean: Tensor, variance: Tensor | None, y: Tensor) -> Tensor:
+        r: Any = 1 / spread
+        if variance is not None:
+            variance = variance.clamp(max=4)
+            mean, r = mean + variance / 2, 1 / (variance.exp() - 1 + spread)
+        mean = mean.clamp(-20, MAX_TRAINED_LOG_RATE)
+        rate = mean.exp()
+        bound = y * ((y + 1e-9).log() - mean) - (y + r) * ((y + r) / (rate + r)).log()
+        # However rare a channel's events, one of them is no artefact.
+        return bound * above(y - rate.clamp(min=1))
+
+    return surprise
+
+
 class Poisson(Likelihood):
     """Counts with the rate exp(readout(z)) a bin."""
 
     counts = True
+    signed = False
+
+    @classmethod
+    def needs(cls, y: np.ndarray) -> str:
+        """Above the highest rate that training reaches, the loss would have no floor."""
+        return f"counts of at most {MOST_COUNTS:,}" * bool((y > MOST_COUNTS).any())
 
     def loss(self, z: Tensor, y: Tensor, weight: Tensor) -> Tensor:
         def term(h: Tensor, y: Tensor, weight: Tensor, W: Tensor, b: Tensor) -> Tensor:
@@ -61,6 +89,9 @@ class Poisson(Likelihood):
             return y - rate, curvature
 
         return expand
+
+    def surpriser(self) -> Surprise:
+        return _upper_tail(SLACK)
 
     def expected_loss(self, mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
         return _tamed_exp(mean + variance / 2) - y * mean + (y + 1).lgamma()
@@ -98,6 +129,9 @@ class NegativeBinomial(Poisson):
         return (
             (y + r).lgamma() - r.lgamma() - (y + 1).lgamma() + y * odds - (y + r) * F.softplus(odds)
         )
+
+    def surpriser(self) -> Surprise:
+        return _upper_tail(SLACK + (-self._log_r().detach()).exp())
 
     # Its own density hardly minds a rate that is far too high, and a belief's tail sets the rate.
     predictive_loss = Poisson.predictive_loss

@@ -9,10 +9,12 @@ from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
 from xfads.inference.expansion import Expand
+from xfads.inference.gate import Surprise
 from xfads.parts.likelihoods.base import Likelihood
 from xfads.parts.likelihoods.counts import MAX_LOG_RATE
 
 START_SHAPE = 1.5  # of the gamma
+SLACK = 4.0  # times the mean size of an event
 
 
 def _chance(mean: Tensor, variance: Tensor | None) -> Tensor:
@@ -31,6 +33,7 @@ class Bernoulli(Likelihood):
     """0 or 1, with the log-odds readout."""
 
     counts = True
+    signed = False
 
     @classmethod
     def needs(cls, y: np.ndarray) -> str:
@@ -58,6 +61,8 @@ class ZeroInflatedGamma(Likelihood):
 
     The mean size is exp(aη + c). Each channel has its own a, c and shape.
     """
+
+    signed = False
 
     def __init__(self, config: ResolvedModel, channels: int) -> None:
         super().__init__(config, channels)
@@ -100,6 +105,15 @@ class ZeroInflatedGamma(Likelihood):
             return slope + event * first * (ratio - 1), curvature + bend
 
         return expand
+
+    def surpriser(self) -> Surprise:
+        """Of an event's size, as if it had the exponential's tail at a few times its mean."""
+        gain, log_size = self.size_gain.detach(), self.log_size.detach()
+
+        def surprise(mean: Tensor, variance: Tensor | None, y: Tensor) -> Tensor:
+            return y / (mean * gain + log_size).clamp(-MAX_LOG_RATE, MAX_LOG_RATE).exp() / SLACK
+
+        return surprise
 
     def adapt(self, mean: Tensor, deviation: Tensor, counts: Tensor) -> None:
         # With the first shape, the two moments give the chance of an event and its size.

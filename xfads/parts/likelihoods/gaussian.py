@@ -8,9 +8,12 @@ from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
 from xfads.inference.expansion import Expand
+from xfads.inference.gate import Surprise
 from xfads.parts.likelihoods.base import Likelihood
 from xfads.parts.networks import Variance
 from xfads.scan.functions import filled, total
+
+SLACK = 4.0  # times the predicted variance, that is no surprise
 
 
 class Gaussian(Likelihood):
@@ -67,6 +70,17 @@ class Gaussian(Likelihood):
     def expander(self) -> Expand:
         gain, precision = 1 / self.scale, 1 / self.noise()
         return lambda mean, _, y: (((y - self.offset) * gain - mean) * precision, precision)
+
+    def surpriser(self) -> Surprise:
+        gain, noise = 1 / self.scale, self.noise().detach()
+
+        def surprise(mean: Tensor, variance: Tensor | None, y: Tensor) -> Tensor:
+            error = ((y - self.offset) * gain - mean).clamp(-1e9, 1e9)
+            return error.square() / (
+                (noise if variance is None else variance + noise) * (2 * SLACK)
+            )
+
+        return surprise
 
     def spreads(self) -> list[nn.Parameter]:
         return [self.noise.log_excess]

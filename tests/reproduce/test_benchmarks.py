@@ -1,0 +1,52 @@
+"""The tables of known systems and of system identification, from real runs of their sweeps."""
+
+import numpy as np
+import pytest
+from helpers import read_csv
+
+import xfads
+from reproduce.build import build
+from reproduce.tables.benchmarks import ceiling
+from xfads.data.simulators import systems
+
+SMALL = "--profile", "long", "--serial", "model.latents=2", "model.hidden=4", "train.seed=0"
+
+
+def test_the_default_dynamics_learn_what_a_linear_system_cannot():
+    trials, shares = systems.spiking("double_well", (160, 16, 40), bins=30, neurons=20), {}
+    for dynamics in ("auto", "linear"):
+        settings = "model.latents=3", "model.hidden=32", "train.epochs=60", "data.forecast_from=10"
+        model = xfads.fit(
+            trials, xfads.load_config(overrides=[*settings, f"model.dynamics={dynamics}"])
+        )
+        shares[dynamics] = xfads.evaluate(model, trials)["test/forecast_bps"]
+    best = ceiling(trials, 10)
+    assert 0.85 * best < shares["auto"] < 1.05 * best and shares["linear"] < 0.8 * shares["auto"]
+
+
+def test_the_report_gives_each_models_share_of_the_ceiling(tmp_path, launch_here):
+    launch_here(tmp_path, "systems", *SMALL, "train.epochs=1", "--only", "double_well")
+    build(["known_systems"], None)
+    *models, exact = read_csv("report/tables/known_systems.csv")
+    assert [row["model"].split("=")[1] for row in models] == ["nonlinear", "linear"]
+    share = float(models[0]["bits per spike"]) / float(exact["bits per spike"])
+    assert float(models[0]["share of the exact filter's"].lstrip("'")) == pytest.approx(
+        share, abs=0.01
+    )
+
+
+def test_the_report_gives_a_free_runs_error_beside_the_published(tmp_path, launch_here, real_file):
+    record = np.loadtxt(real_file("dataBenchmark.csv"), delimiter=",", skiprows=1, usecols=(1, 3))
+    real_file("SNLS80mV.csv")
+    launch_here(tmp_path, "identification", *SMALL, "train.epochs=1", "--only", "cascaded_tanks")
+    build(["free_runs"], None)
+    rows, runs = (
+        read_csv("report/tables/free_runs.csv"),
+        read_csv("results/identification/runs.csv"),
+    )
+    run = next(run for run in runs if run["status"] == "finished")
+    model = xfads.load_model(f"mlartifacts/{run['run_id']}/artifacts/model")
+    forecast = model.forecast(record[None, :50, 1:], 974, record[None, :, :1]).predictions
+    error = np.sqrt(np.mean((forecast.numpy().ravel() - record[50:, 1]) ** 2))
+    assert float(rows[0]["error"]) == pytest.approx(error, abs=1e-3)
+    assert (rows[-2]["model"], rows[-2]["error"]) == ("SUBNET (published)", "0.37")
