@@ -1,11 +1,12 @@
 stages:
   data:
     # Each stage, and the module that simulates its data. `reaching` and `timing` download and cut
-    # a recording instead where params.yaml says so. `systems`, `m1` and `recordings` stay empty
-    # unless the profile uses them.
+    # a recording instead where params.yaml says so. `cited_videos`, `systems`, `m1` and `recordings`
+    # stay empty unless the profile uses them.
     foreach:
       pendulum: xfads/data/simulators/videos.py
       ball: xfads/data/simulators/videos.py
+      cited_videos: xfads/data/simulators/videos.py
       linear: xfads/data/simulators/linear.py
       systems: xfads/data/simulators/systems.py
       reaching: xfads/data
@@ -28,8 +29,8 @@ stages:
     # A failed run must not keep the report from being built: the report shows it.
     cmd: ${python} -m sweeps.launch --profile ${profile} --archive runs --allow-failures ${launch}
     deps:
-      [data/pendulum, data/ball, data/linear, data/systems, data/reaching, data/timing, data/m1,
-       data/recordings]
+      [data/pendulum, data/ball, data/cited_videos, data/linear, data/systems, data/reaching,
+       data/timing, data/m1, data/recordings]
     outs:
       # It also holds the results of your own sweeps, so DVC must not clear it.
       - results: {cache: false, persist: true}

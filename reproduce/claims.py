@@ -7,14 +7,17 @@ from reproduce import rules
 from reproduce.measures import SLOPE_POINTS
 from reproduce.sources import Sources, UnavailableError, data_label
 from reproduce.style import METRIC_NAMES
+from sweeps.analysis.results import SweepResults
 from xfads.config.kinds import METHOD
 from xfads.config.schema import PLACEMENT_KEYS
+from xfads.methods.forms import FORM_KEY, PAPERS
 
 NOT_TESTED = "not tested"
 # What the paper says that XFADS beats. Of the latent SDE it says only that it is on a level.
 ON_VIDEOS = ("dkf", "dvbf", "svae")
 ON_SPIKES = (*ON_VIDEOS, "lfads")
 EVERY_BASELINE = (*ON_SPIKES, "latent_sde")
+TWO_FORMS = ("dkf", "dvbf")
 MAZE, DMFC = ("mc_maze_all", "mc_maze"), ("dmfc_rsg_all", "dmfc_rsg")
 
 
@@ -24,7 +27,8 @@ class Claim(NamedTuple):
     rule: str
     sweeps: tuple[str, ...]  # the first that can test the claim is used
     judge: rules.Rule
-    datasets: tuple[str, ...] = ()  # the recordings that can test it, if it is about real data
+    datasets: tuple[str, ...] = ()  # those that can test it, if not all
+    papers_forms: tuple[str, ...] = ()  # the baselines that must be in the paper's form
 
 
 class Verdict(NamedTuple):
@@ -45,7 +49,10 @@ def _best(
     )
     text = f"XFADS forecasts best{' of all methods' * added} on {where}."
     judge = rules.forecasts_best(metric, baselines)
-    return Claim(text, "" if added else "Best", rule, (sweep,), judge, datasets)
+    if added:
+        return Claim(text, "", rule, (sweep,), judge, datasets)
+    rule += " The DKF and the DVBF must be in the paper's forms."
+    return Claim(text, "Best", rule, (sweep,), judge, datasets, TWO_FORMS)
 
 
 CLAIMS = (
@@ -59,23 +66,23 @@ CLAIMS = (
         rules.linear_time,
     ),
     Claim(
-        "Low-rank updates match full-rank and diagonal ones.",
-        "Comparable ELBO",
+        "A rank of L/4 learns as good a system as full rank and the diagonal variant.",
+        "",
         "On every linear system, the rank of at most L/4 that is best on validation learns a "
         f"system whose exact test log-likelihood is at most {rules.RANK_MARGIN} nats a channel "
         "and bin below both.",
         ("ranks",),
         rules.low_rank_matches,
     ),
-    _best("the pendulum", "pendulum", "forecast_r2", ON_VIDEOS),
-    _best("the bouncing ball", "ball", "forecast_r2", ON_VIDEOS),
+    _best("the pendulum", "pendulum", "forecast_r2", ON_VIDEOS, ("botev_pendulum",)),
+    _best("the bouncing ball", "ball", "forecast_r2", ON_VIDEOS, ("fast_ball",)),
     _best("MC_Maze", "reaching", "forecast_r2", ON_SPIKES, MAZE),
     _best("DMFC_RSG", "timing", "forecast_bps", ON_SPIKES, DMFC),
     Claim(
         "Filtering decodes hand velocity nearly as well as smoothing.",
         "0.88 against 0.89",
         f"On real data, causal XFADS's filter is at most {rules.FILTER_MARGIN} of test R² behind "
-        "the smoother, of any method, that is best on validation.",
+        "its own smoother.",
         ("reaching", "m1"),
         rules.filtering_suffices,
         (*MAZE, "mc_maze_small", "m1"),
@@ -94,6 +101,16 @@ CLAIMS = (
 )
 
 
+def _stand_in(claim: Claim, sweep: SweepResults) -> str:
+    """What in a sweep is not what the claim is about, if anything."""
+    if claim.datasets and any(run.dataset.name not in claim.datasets for run in sweep.runs):
+        return "Other data than the paper's"
+    rivals = (run for run in sweep.runs if run.method in claim.papers_forms)
+    if any(run.params.get(FORM_KEY) != PAPERS for run in rivals):
+        return "Our forms of the baselines"
+    return ""
+
+
 def _verdict(claim: Claim, sources: Sources, name: str) -> Verdict:
     try:
         sweep = sources.need(name)
@@ -107,8 +124,8 @@ def _verdict(claim: Claim, sources: Sources, name: str) -> Verdict:
     evidence = f"{data_label(sweep)}, {sweep.profile} profile. {evidence}"
     if any(run.older_source for run in sweep.finished):
         evidence += " Some of these runs were made by older source."
-    if claim.datasets and any(run.dataset.name not in claim.datasets for run in sweep.runs):
-        status, evidence = NOT_TESTED, f"A stand-in cannot test this. For interest: {evidence}"
+    if stand_in := _stand_in(claim, sweep):
+        status, evidence = NOT_TESTED, f"{stand_in} cannot test this. For interest: {evidence}"
     return Verdict(claim, status, evidence, name)
 
 

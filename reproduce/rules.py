@@ -85,13 +85,11 @@ def forecasts_best(metric: str, baselines: Sequence[str]) -> Rule:
 
 
 def filtering_suffices(sources: Sources, sweep: SweepResults) -> Finding:
-    smoother = _best(sweep, sweep.methods, "valid/context_r2")
-    filtered = _scored(sources, _runs(sweep, "xfads_causal"), "filter_r2")
-    smoothed = _scored(sources, _runs(sweep, smoother), "context_r2")
+    runs = _runs(sweep, "xfads_causal")
+    filtered, smoothed = (_scored(sources, runs, metric) for metric in ("filter_r2", "context_r2"))
     found = lead(filtered, smoothed)
     evidence = (
-        f"Test R² is {_mean(filtered):.3f} filtered, and {_mean(smoothed):.3f} for the best "
-        f"smoother, {sweep.methods[smoother]}: {found}."
+        f"Test R² is {_mean(filtered):.3f} filtered, and {_mean(smoothed):.3f} smoothed: {found}."
     )
     return Finding(_level(found, FILTER_MARGIN, len(filtered)), evidence)
 

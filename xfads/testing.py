@@ -214,7 +214,7 @@ def _declares_its_keys(case: _Case) -> None:
     take_step(model, make_optimiser(model), case.y())
     model.forecast(case.y(), 1)
     # Runs that differ only in such a key would be taken for one.
-    undeclared = sorted(read & METHOD_KEYS - method.keys)
+    undeclared = sorted(read & METHOD_KEYS & method.traits(case.untrained().config.model).unread)
     _require(not undeclared, f"it also reads {', '.join(undeclared)}")
 
 

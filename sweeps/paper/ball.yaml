@@ -43,6 +43,7 @@ profiles:
     base: {train: {epochs: 100, validate_every: 10}}
     grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
   paper:
+    data: fast_ball
     grid: *three_seeds
     base:
       model:
@@ -60,7 +61,7 @@ profiles:
         state_noise: 0.01
         min_state_noise: 0.001
         min_initial_variance: 0.1
-        max_singular_value: 0.98
+        max_singular_value: 1
         mask_bins: 0
         mask_stretch: 0
         kl_ramp: 0
@@ -69,6 +70,9 @@ profiles:
         kl_weight: 1
       train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
     rules:
+      - {when: {model.method: dkf}, set: &papers_form {model.method_options.form: paper}}
+      - {when: {model.method: dvbf}, set: *papers_form}
+      - {when: {model.method: xfads_diagonal}, set: *papers_form}
       # The paper has no LFADS on the videos. These are its settings for the recordings.
       - when: {model.method: lfads}
         set:

@@ -44,6 +44,7 @@ profiles:
     base: {train: {epochs: 40, validate_every: 10}}
     grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
   paper:
+    data: botev_pendulum
     grid: *three_seeds
     base:
       model: &papers_model
@@ -62,7 +63,7 @@ profiles:
         state_noise: 0.01
         min_state_noise: 0.001
         min_initial_variance: 0.1
-        max_singular_value: 0.98
+        max_singular_value: 1
         mask_bins: 0
         mask_stretch: 0
         kl_ramp: 0
@@ -72,6 +73,9 @@ profiles:
       train: &papers_training
         {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
     rules: &papers_rules
+      - {when: {model.method: dkf}, set: &papers_form {model.method_options.form: paper}}
+      - {when: {model.method: dvbf}, set: *papers_form}
+      - {when: {model.method: xfads_diagonal}, set: *papers_form}
       - {when: {model.method: svae}, set: {model.rank_local: 4}}
       # The paper has no LFADS on the videos. These are its settings for the recordings.
       - when: {model.method: lfads}
@@ -80,6 +84,7 @@ profiles:
             {hidden_dropout: 0, feedforward_dropout: 0.05, controller_hidden: 64,
              generator_hidden: 200, samples: 1, kl_ramp: 0.016}
   paper_cpu:
+    data: botev_pendulum
     grid: {model.method: [xfads, xfads_causal, dkf, dvbf, svae, latent_sde]}
     base: {model: *papers_model, train: {<<: *papers_training, epochs: 1500}}
     rules: *papers_rules

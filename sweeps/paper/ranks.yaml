@@ -36,6 +36,8 @@ profiles:
         model.method, model.rank_local, model.rank_backward:
           [[xfads, 5, 5], [xfads, 10, 10], [xfads, 25, 25], [xfads, 100, 100], [xfads_diagonal, 1, 1]]
         train.seed: [0, 1, 2]
+    rules:
+      - {when: {model.method: xfads_diagonal}, set: {model.method_options.form: paper}}
   paper_cpu:
     # The paper's widths and S, with the optimiser that converges in minutes.
     base: {model: {hidden: 128, samples: 25}, train: {epochs: 30}}

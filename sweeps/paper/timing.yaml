@@ -62,6 +62,9 @@ profiles:
         kl_weight: 1
       train: {epochs: 1000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
     rules:
+      - {when: {model.method: dkf}, set: &papers_form {model.method_options.form: paper}}
+      - {when: {model.method: dvbf}, set: *papers_form}
+      - {when: {model.method: xfads_diagonal}, set: *papers_form}
       - when: {model.method: svae}
         set: {model: {rank_local: 40, hidden: 128}}
       # The settings that lfads-torch publishes for MC_Maze.

@@ -88,7 +88,7 @@ def auto_sweep(
             return False
 
     space = _space(default, channels)
-    if "gain" not in default.model.dynamics_options:  # the user has chosen other dynamics
+    if default.model.dynamics != "nonlinear":  # the user has chosen other dynamics
         del space["model.dynamics_options.gain"]
     drawn = itertools.islice(Search("random", CANDIDATES, 0, space).random_points(), CANDIDATES)
     rounded = ({key: _rounded(value) for key, value in point.items()} for point in drawn)

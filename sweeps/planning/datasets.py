@@ -34,6 +34,15 @@ BUILT_IN = (
     {
         "pendulum": BuiltIn("pendulum", "Simulated pendulum", videos.pendulum, TINY | {"bins": 20}),
         "ball": BuiltIn("ball", "Simulated ball", videos.ball, TINY | {"bins": 15}),
+        "botev_pendulum": BuiltIn(
+            "cited_videos",
+            "Simulated pendulum of Botev et al.",
+            videos.botev_pendulum,
+            TINY | {"bins": 20},
+        ),
+        "fast_ball": BuiltIn(
+            "cited_videos", "Simulated fast ball", videos.fast_ball, TINY | {"bins": 15}
+        ),
         "simulated_reaching": BuiltIn(
             "reaching", "Simulated reaching", spikes.reaching, TINY | {"neurons": 24}
         ),
@@ -194,6 +203,8 @@ def stage_datasets(stage: str, profile: str, project: Project = HERE) -> list[st
     real = profile in ("tune", "long")
     if stage in SWITCHES:
         names = [switched(stage, profile, project)]
+    elif stage == "cited_videos":
+        names = list(BUILT_IN) * (profile in ("paper", "paper_cpu"))
     elif stage == "m1":
         names = ["m1"] * (real or switched("reaching", profile, project) == "m1")
     else:

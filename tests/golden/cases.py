@@ -34,6 +34,7 @@ LIKELIHOODS = {
     "zero_inflated_gamma": "calcium",
     "gaussian": "signals",
 }
+PAPERS_FORM = "model.method_options.form=paper"
 LOW_RANK = "model.latents=9 model.samples=3 model.rank_local=2 model.rank_backward=1"
 
 # Each case's data, and its settings.
@@ -49,6 +50,10 @@ CASES = {
         f"{likelihood}{name}": (data, f"model.likelihood={likelihood} {settings}")
         for likelihood, data in LIKELIHOODS.items()
         for name, settings in (("", ""), ("-elbo", PAPER))
+    },
+    **{
+        f"{method}-papers-form": ("counts", f"model.method={method} {PAPER} {PAPERS_FORM}")
+        for method in ("xfads_diagonal", "dkf", "dvbf")
     },
     "linear": ("signals", "model.dynamics=linear model.readout_latents=2"),
     "mlp": ("counts", "model.dynamics=mlp model.dynamics_layers=2 model.max_state=0.5"),

@@ -11,6 +11,7 @@ from reproduce.trial_scores import mean_of
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.datasets import Dataset
 from xfads.methods import METHODS
+from xfads.methods.forms import FORM_KEY
 
 
 @pytest.fixture(autouse=True)
@@ -41,12 +42,12 @@ def verdict(words, name, runs, profile="long"):
     return found.status
 
 
-def comparison(dataset, **seeds):
+def comparison(dataset, form="paper", **seeds):
     keys = [
         f"{split}/{k}_r2" for split in ("valid", "test") for k in ("forecast", "context", "filter")
     ]
     return [
-        result(dataset, method, dict.fromkeys(keys, score) if score else {})
+        result(dataset, method, dict.fromkeys(keys, score) if score else {}, {FORM_KEY: form})
         for method in METHODS
         for score in seeds.get(method, [0.5, 0.5])
     ]
@@ -63,7 +64,7 @@ def comparison(dataset, **seeds):
     ],
 )
 def test_forecasting_best_needs_a_clear_win_over_every_seed(dkf, expected):
-    runs = comparison("pendulum", xfads=[0.90, 0.91], dkf=dkf)
+    runs = comparison("botev_pendulum", xfads=[0.90, 0.91], dkf=dkf)
     assert verdict("best on the pendulum", "pendulum", runs) == expected
     assert verdict("best on the pendulum", "pendulum", runs, "smoke") == "not tested"
 
@@ -72,19 +73,32 @@ def test_forecasting_best_needs_a_clear_win_over_every_seed(dkf, expected):
     ("dkf", "expected"), [(0.85, "supported"), (0.885, "inconclusive"), (0.95, "contradicted")]
 )
 def test_one_seed_decides_only_a_wide_difference(dkf, expected):
-    runs = comparison("pendulum", xfads=[0.9], dkf=[dkf])
+    runs = comparison("botev_pendulum", xfads=[0.9], dkf=[dkf])
     assert verdict("best on the pendulum", "pendulum", runs) == expected
 
 
 def test_a_baseline_that_the_paper_lacks_is_judged_apart():
-    runs = comparison("pendulum", xfads=[0.9, 0.9], lfads=[0.95, 0.95])
+    runs = comparison("botev_pendulum", xfads=[0.9, 0.9], lfads=[0.95, 0.95])
     assert verdict("best on the pendulum", "pendulum", runs) == "supported"
     assert verdict("of all methods on the pendulum", "pendulum", runs) == "contradicted"
 
 
-def test_the_filter_is_compared_with_the_best_smoother():
-    runs = comparison("m1", xfads_causal=[0.86, 0.86], xfads=[0.92, 0.92])
-    assert verdict("Filtering decodes", "m1", runs) == "contradicted"
+@pytest.mark.parametrize(("dataset", "form"), [("pendulum", "paper"), ("botev_pendulum", "ours")])
+def test_easier_videos_or_stronger_baselines_judge_only_our_own_comparison(dataset, form):
+    runs = comparison(dataset, form, xfads=[0.9, 0.9], dvbf=[0.95, 0.95])
+    assert verdict("best on the pendulum", "pendulum", runs) == "not tested"
+    assert verdict("of all methods on the pendulum", "pendulum", runs) == "contradicted"
+
+
+@pytest.mark.parametrize(
+    ("filtered", "expected"),
+    [((0.85, 0.86), "supported"), ((0.78, 0.86), "inconclusive"), ((0.7, 0.71), "contradicted")],
+)
+def test_the_filter_is_compared_with_its_own_smoother(filtered, expected):
+    runs = comparison("m1", xfads_causal=[0.86, 0.86], xfads=[0.99, 0.99])
+    for run, score in zip((r for r in runs if r.method == "xfads_causal"), filtered, strict=True):
+        run.metrics["test/filter_r2"] = score
+    assert verdict("Filtering decodes", "m1", runs) == expected
 
 
 @pytest.mark.parametrize("claim", ["best on MC_Maze", "Filtering decodes", "0.74 predicted"])
@@ -113,4 +127,4 @@ def test_low_rank_is_judged_against_full_rank_and_diagonal(low, expected):
         result("linear_20_20", "xfads", dict.fromkeys(keys, v), {"model.rank_local": r})
         for r, v in (("0", -1.55), ("2", low), ("20", -1.5))
     ]
-    assert verdict("Low-rank", "ranks", 2 * runs) == expected
+    assert verdict("A rank of L/4", "ranks", 2 * runs) == expected

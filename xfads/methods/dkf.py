@@ -3,6 +3,9 @@
 from torch import Tensor
 
 from xfads.config import BuildConfig
+from xfads.config.schema import ModelConfig
+from xfads.methods.base import Traits
+from xfads.methods.forms import OURS, is_papers, labelled
 from xfads.methods.pathwise import PathwiseModel, Step
 
 
@@ -10,15 +13,27 @@ class DeepKalmanFilter(PathwiseModel):
     """q(z_t | z_{t−1}, y_{t:T}) is a diagonal Gaussian; its KL to the transition is closed-form.
 
     The combiner gives a target and a gain, and q moves from the prior's mean towards that target.
-    So q starts near the prior, and need not learn the dynamics a second time.
+    So q starts near the prior, and need not learn the dynamics a second time. In the paper's
+    form, the combiner gives q's mean itself.
     """
 
     label = "DKF"
 
-    def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
-        super().__init__(config, channels, inputs, 3 * config.model.latents)
+    @classmethod
+    def traits(cls, settings: ModelConfig) -> Traits:
+        return labelled(super().traits(settings), settings, "DKF (direct)")
+
+    def __init__(self, config: BuildConfig, channels: int, inputs: int, form: str = OURS) -> None:
+        direct = is_papers(form)
+        super().__init__(config, channels, inputs, (2 if direct else 3) * config.model.latents)
+        self.direct = direct
 
     def transition(self, step: Step, context: Tensor, guided: Tensor) -> tuple[Tensor, Tensor]:
-        target, gain, log_ratio = self.combiner(step.state, context).chunk(3, -1)
-        shift = (gain - 2).sigmoid() * (target - step.mean) / step.variance.sqrt()
-        return shift * guided, log_ratio * guided
+        found = self.combiner(step.state, context)
+        if self.direct:
+            mean, log_ratio = found.chunk(2, -1)
+            move = mean - step.mean
+        else:
+            target, gain, log_ratio = found.chunk(3, -1)
+            move = (gain - 2).sigmoid() * (target - step.mean)
+        return move / step.variance.sqrt() * guided, log_ratio * guided

@@ -3,19 +3,27 @@
 from torch import Tensor
 
 from xfads.config import BuildConfig
+from xfads.config.schema import ModelConfig
+from xfads.methods.base import Traits
+from xfads.methods.forms import OURS, is_papers, labelled
 from xfads.methods.pathwise import PathwiseModel, Step
 
 
 class DeepVariationalBayesFilter(PathwiseModel):
     """Infers the noise, not the state: z_t = f(z_{t−1}) + Q^½ w_t, with q(w_t | z_{t−1}, y_{t:T}).
 
-    The likelihood's gradient must therefore pass through the dynamics.
+    The likelihood's gradient must therefore pass through the dynamics. The paper's form is open
+    loop: q(w_t) does not see z_{t−1}, and so cannot correct a path that has strayed.
     """
 
     label = "DVBF"
 
-    def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
-        super().__init__(config, channels, inputs, 2 * config.model.latents)
+    @classmethod
+    def traits(cls, settings: ModelConfig) -> Traits:
+        return labelled(super().traits(settings), settings, "DVBF (open loop)")
+
+    def __init__(self, config: BuildConfig, channels: int, inputs: int, form: str = OURS) -> None:
+        super().__init__(config, channels, inputs, 2 * config.model.latents, is_papers(form))
 
     def transition(self, step: Step, context: Tensor, guided: Tensor) -> tuple[Tensor, Tensor]:
         w_mean, w_log_variance = (self.combiner(step.state, context) * guided).chunk(2, -1)

@@ -29,13 +29,15 @@ class Combiner(nn.Module):
     """An MLP of the sampled state and the summary of the data, whose share is computed once."""
 
     def __init__(self, latents: int, hidden: int, outputs: int) -> None:
+        """With no latents, it reads the summary alone."""
         super().__init__()
         self.from_summary = nn.Linear(hidden, hidden)
-        self.from_state = nn.Linear(latents, hidden, bias=False)
+        self.from_state = nn.Linear(latents, hidden, bias=False) if latents else None
         self.output = scaled(nn.Linear(hidden, outputs), 0.3)
 
     def forward(self, state: Tensor, context: Tensor) -> Tensor:
-        return self.output(F.silu(self.from_state(state) + context))
+        both = context if self.from_state is None else self.from_state(state) + context
+        return self.output(F.silu(both))
 
 
 class PathwiseModel(Model):
@@ -48,13 +50,15 @@ class PathwiseModel(Model):
     samples_interact = False
     substeps = 1  # transitions a bin
 
-    def __init__(self, config: BuildConfig, channels: int, inputs: int, outputs: int) -> None:
+    def __init__(
+        self, config: BuildConfig, channels: int, inputs: int, outputs: int, open_loop: bool = False
+    ) -> None:
         super().__init__(config, channels, inputs)
         settings = config.model
         self.prior = MarkovPrior(settings, inputs)
         self.features = Features(settings, channels, settings.dropout)
         self.gru = nn.GRU(self.features.width, settings.hidden)
-        self.combiner = Combiner(settings.latents, settings.hidden, outputs)
+        self.combiner = Combiner(0 if open_loop else settings.latents, settings.hidden, outputs)
         # The first state has no predecessor and a prior of its own, so it has its own network.
         self.first = nn.Linear(settings.hidden, 2 * settings.latents)
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from xfads.config.changes import read_changes
-from xfads.config.kinds import KINDS, LIKELIHOOD, METHOD, Kind
+from xfads.config.kinds import DYNAMICS, KINDS, LIKELIHOOD, METHOD, Kind
 from xfads.config.load import checked
 from xfads.config.resolved import (
     BuildConfig,
@@ -37,6 +37,8 @@ def traits(model: ModelConfig) -> Traits:
 
 def options_taken(model: ModelConfig, kind: Kind) -> dict[str, Any]:
     """The options of the class that this config uses, if it uses one of this kind."""
+    if kind is DYNAMICS and model.dynamics == "auto":
+        model = ModelConfig.like(model, dynamics=RECIPES[choose(model).recipe].model["dynamics"])
     unused = kind.name in traits(model).unread or getattr(model, kind.name) == "auto"
     return {} if unused else kind.options(model.find(kind))
 
@@ -156,7 +158,11 @@ def _resolve_model(written: ModelConfig, choice: Choice, bins: int | None) -> Re
 
 
 def _resolve_options(model: ModelConfig, kind: Kind) -> dict[str, Scalar]:
-    """With the class's own defaults written out, so that a stored model outlives a change."""
+    """A plug-in's own defaults are written out, so that a stored model outlives a change to them.
+
+    A built-in class's never change. They are left out, so that an earlier release's run is the same
+    run, and a stored config can be given another class.
+    """
     given, taken = model.options(kind), options_taken(model, kind)
     name, key = getattr(model, kind.name), f"{kind.key}_options"
     for option in given.keys() - taken.keys() if "*" not in taken else ():
@@ -166,6 +172,8 @@ def _resolve_options(model: ModelConfig, kind: Kind) -> dict[str, Scalar]:
     for option, default in named.items():
         if default is taken[option].empty and option not in given:
             raise InputError(f"'{name}' needs a value for '{key}.{option}'.")
+    if name in kind.built_in:
+        return {k: v for k, v in given.items() if (type(v), v) != (type(named[k]), named[k])}
     return {k: v for k, v in named.items() if type(v) in (str, int, float, bool)} | given
 
 

@@ -15,7 +15,7 @@ from sweeps.planning.sweep_file import load_sweep, load_sweeps, searched_keys
 from xfads.config import flatten
 from xfads.training.steps import make_optimiser, take_step
 
-CHANNELS = {"pendulum": 256, "ball": 256, "mc_maze_all": 182, "dmfc_rsg_all": 54}
+CHANNELS = {"botev_pendulum": 256, "fast_ball": 256, "mc_maze_all": 182, "dmfc_rsg_all": 54}
 
 
 @pytest.fixture(autouse=True)
@@ -190,6 +190,7 @@ def test_the_paper_profile_has_the_appendixs_settings(name, latents, ranks, epoc
         assert (train.epochs, train.batch_size, train.weight_decay) == (epochs, 128, 0)
         assert (train.lr, train.schedule, train.lr_decay) == (0.001, "exponential", 1)
         assert (model.objective, model.mask_bins, model.mask_stretch) == ("elbo", 0, 0)
+        assert model.method_options.get("form", "paper") == "paper"
 
 
 def test_two_cores_run_the_papers_pendulum_with_fewer_epochs_and_nothing_else_changed(tmp_path):
@@ -270,3 +271,9 @@ def test_what_cannot_be_trained_is_refused_in_planning(sections, message, tmp_pa
     with pytest.raises(xfads.InputError, match=message):
         sweep, planner = planned(tmp_path, circling, **sections)
         planner.runs(sweep)
+
+
+def test_an_option_of_the_default_dynamics_can_be_swept(tmp_path, circling):
+    grid = {"model.dynamics_options.gain": [0.2, 0.8]}
+    sweep, planner = planned(tmp_path, circling, grid=grid)
+    assert [run.config.model.dynamics_options["gain"] for run in planner.runs(sweep)] == [0.2, 0.8]

@@ -11,7 +11,17 @@ from xfads.data.simulators import linear, spikes, systems, videos
 SIZES = (20, 2, 2)
 
 
-@pytest.mark.parametrize("simulate", [videos.pendulum, videos.ball, spikes.reaching, spikes.timing])
+@pytest.mark.parametrize(
+    "simulate",
+    [
+        videos.pendulum,
+        videos.ball,
+        videos.botev_pendulum,
+        videos.fast_ball,
+        spikes.reaching,
+        spikes.timing,
+    ],
+)
 def test_the_same_seed_gives_the_same_bytes(simulate, tmp_path):
     for name in "ab":
         save_trials(simulate(SIZES), tmp_path / name)
@@ -32,6 +42,33 @@ def test_the_ball_keeps_its_speed_inside_its_box():
     position = videos.ball(SIZES).behavior
     speed = np.median(np.linalg.norm(np.diff(position, axis=1), axis=-1), 1)
     assert np.abs(position).max() <= 5.5 and 0.4 <= speed.min() < speed.max() <= 0.9
+
+
+def disc_of(trials):
+    """Each frame's area, and its centre of mass as (x, y)."""
+    frames, grid = trials.observations.reshape(len(trials), -1, 16, 16), np.arange(16) - 7.5
+    area = frames.sum((2, 3))
+    return area, np.stack([frames.sum(2) @ grid, frames.sum(3) @ grid], -1) / area[..., None]
+
+
+def test_botevs_pendulum_keeps_its_energy_and_a_third_of_its_trials_go_over_the_top():
+    trials = videos.botev_pendulum((300, 2, 2))
+    area, centre = disc_of(trials)
+    momentum = trials.behavior[..., 0] / 2
+    energy = momentum**2 + 1.5 * (1 - centre[..., 1] / np.linalg.norm(centre, axis=-1))
+    assert energy.std(1).max() < 0.04  # what the pixels leave
+    assert (energy.mean(1) > 3).mean() == pytest.approx(1 / 3, abs=0.07)
+    assert np.linalg.norm(centre, axis=-1).mean() == pytest.approx(5.4, abs=0.03)
+    assert area.mean() == pytest.approx(np.pi * 2.1**2, rel=0.02)
+
+
+def test_the_fast_ball_is_a_disc_where_its_behaviour_says():
+    trials = videos.fast_ball(SIZES)
+    area, centre = disc_of(trials)
+    speed = np.linalg.norm(np.diff(trials.behavior, axis=1), axis=-1).max(1)
+    assert 1.25 <= speed.min() < speed.max() <= 2.5
+    np.testing.assert_allclose(centre, trials.behavior, atol=0.2)
+    assert area.mean() == pytest.approx(4 * np.pi, rel=0.02)
 
 
 def test_the_exact_loss_is_a_third_party_kalman_filters():

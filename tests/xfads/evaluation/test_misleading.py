@@ -61,7 +61,7 @@ def test_neither_a_model_nor_the_regression_minds_a_channels_unit(signals):
     y, units = signals * (np.arange(8) != 1), np.array([1, 1e-13, 1, 1e3, 1, 1e-6, 1, 1e-13])
     found = []
     for trials in map(xfads.make_trials, (y, y * units + 5 * units)):
-        own = xfads.evaluate(fit(trials), trials)
+        own = xfads.evaluate(fit(trials, "train.epochs=20"), trials)
         theirs = regression_scores(trials, ResolvedData(12, 6))["test"]
         found.append([own["test/score"], own["test/forecast_explained"], *theirs[:2]])
     assert min(found[0]) > 0.2 and found[1] == pytest.approx(found[0], abs=2e-3)
@@ -80,7 +80,7 @@ def test_a_channel_that_wakes_or_falls_flat_costs_at_most_its_own_share(asleep, 
 @pytest.mark.parametrize("level", [512, 3e5])
 def test_a_converters_readings_are_signals(level, signals):
     trials = xfads.make_trials(np.round(level * (1 + 0.05 * signals)))
-    model = fit(trials)
+    model = fit(trials, "train.epochs=20")
     assert model.config.model.likelihood == "gaussian"
     assert xfads.evaluate(model, trials)["test/forecast_explained"] > 0.2
 

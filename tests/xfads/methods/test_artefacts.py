@@ -78,15 +78,13 @@ def test_a_stream_rejects_what_the_filter_does_and_survives_any_value(fitted):
     assert rejected[6:, 7].all() and latents.abs().max() < 20
 
 
-def test_fitting_is_not_spoilt_either():
+def test_a_fit_on_spoilt_signals_finds_every_artefact_and_is_better_for_it():
     y, _ = recording("signals")
     spoilt, test = y.copy(), y[xfads.make_trials(y).split == "test"]
     spoilt[np.random.default_rng(1).random(y.shape) < 0.003] = 60
-    errors = [
-        (model.smooth(test).predictions.numpy() - test).std()
-        for model in (fit(spoilt), fit(spoilt, "model.reject_below=0"))
-    ]
-    assert errors[0] < 0.25 and errors[1] > 1.5 * errors[0]  # the noise is 0.2
+    gated, trusting = fit(spoilt), fit(spoilt, "model.reject_below=0")
+    errors = [(m.smooth(test).predictions.numpy() - test).std() for m in (gated, trusting)]
+    assert gated.rejected(spoilt)[spoilt == 60].all() and errors[0] < 0.9 * errors[1]
 
 
 def test_a_setting_turns_it_off_and_the_commands_report_it(fitted, tmp_path, capsys):

@@ -6,13 +6,14 @@ import torch
 import torchsde
 from helpers import PAPER, small_config
 from pykalman import KalmanFilter
-from torch.distributions import Normal, kl_divergence
+from torch.distributions import MultivariateNormal, Normal, kl_divergence
 
 import xfads
 from xfads.parts.networks import run_gru_backward
 
 pytestmark = pytest.mark.usefixtures("float64")
 TIME, L, S = 6, 3, 5
+PAPERS_FORM = "model.method_options.form=paper"
 
 
 def prepared(method, *overrides, trials=2):
@@ -103,6 +104,54 @@ def test_the_kl_of_the_dkf_and_the_dvbf(method):
                 kl_divergence(w, Normal(0.0, 1.0)),
             )
         torch.testing.assert_close((paths.samples[t], paths.kl[t]), (z, kl.sum(-1).mean(-1)))
+
+
+def test_the_direct_dkf_takes_its_mean_from_the_network_alone():
+    model, evidence = prepared("dkf", PAPERS_FORM)
+    paths, (draws,) = infer(model, evidence)
+    z, _, context = first_state(model, evidence, draws)
+    for t in range(1, TIME):
+        p = Normal(model.prior(z, None), model.prior.state_noise().sqrt())
+        mean, log_ratio = model.combiner(z, context[t]).chunk(2, -1)
+        q = Normal(mean, p.scale * (log_ratio / 2).exp())
+        z, kl = q.loc + q.scale * draws[t], kl_divergence(q, p).sum(-1).mean(-1)
+        torch.testing.assert_close((paths.samples[t], paths.kl[t]), (z, kl))
+
+
+def test_the_open_loop_dvbf_gives_every_path_the_same_distribution_of_noise():
+    model, evidence = prepared("dvbf", PAPERS_FORM)
+    paths, (draws,) = infer(model, evidence)
+    _, _, context = first_state(model, evidence, draws)
+    mean, log_variance = model.combiner.output(torch.nn.functional.silu(context[1:])).chunk(2, -1)
+    w = Normal(mean, (log_variance / 2).exp())
+    expected = torch.stack([model.prior(z, None) for z in paths.samples[:-1]])
+    expected += model.prior.state_noise().sqrt() * (w.loc + w.scale * draws[1:])
+    torch.testing.assert_close(paths.samples[1:], expected)
+    torch.testing.assert_close(paths.kl[1:], kl_divergence(w, Normal(0.0, 1.0)).sum((-2, -1)))
+
+
+def test_the_papers_diagonal_xfads_has_our_beliefs_and_a_kl_to_the_whole_predictive():
+    found = []
+    for form in ((), (PAPERS_FORM,)):
+        torch.manual_seed(0)
+        model, evidence = prepared("xfads_diagonal", *form)
+        found.append(infer(model, evidence)[0])
+    ours, paths = found
+    torch.testing.assert_close((paths.samples, paths.kl[0]), (ours.samples, ours.kl[0]))
+    means, variances = paths.moments()
+    for t in range(1, TIME):
+        pushed = model.prior(paths.samples[t - 1], None)
+        spread = torch.stack([trial.T.cov(correction=0) for trial in pushed])
+        p = MultivariateNormal(pushed.mean(1), spread + model.prior.state_noise().diag())
+        q = MultivariateNormal(means[t], variances[t].diag_embed())
+        torch.testing.assert_close(paths.kl[t], kl_divergence(q, p))
+
+
+@pytest.mark.parametrize("method", ["xfads_diagonal", "dkf", "dvbf"])
+def test_a_form_has_a_label_of_its_own_and_must_exist(method):
+    assert prepared(method)[0].label != prepared(method, PAPERS_FORM)[0].label
+    with pytest.raises(xfads.InputError, match="'ours' or 'paper', not 'theirs'"):
+        prepared(method, "model.method_options.form=theirs")
 
 
 def test_the_latent_sde_agrees_with_torchsde():

@@ -57,7 +57,7 @@ def test_a_scored_forecast_ignores_the_future(circling):
     changed[:, 6:] += 5
     forecasts = [
         estimate(model, t, np.arange(4), "forecast", 6)
-        for t in (circling, xfads.make_trials(changed))
+        for t in (circling, xfads.make_trials(changed, heldout=circling.heldout))
     ]
     np.testing.assert_array_equal(forecasts[0].predictions, forecasts[1].predictions)
 

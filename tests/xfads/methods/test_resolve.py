@@ -90,3 +90,17 @@ def test_a_stored_config_keeps_its_behaviour_wherever_it_is_copied(tmp_path):
     stored = {f"{s}.{k}": v for s, keys in yaml.safe_load(text).items() for k, v in keys.items()}
     assert found == stored | ADDED
     assert xfads.load_config(ROOT / "tests/formats/v2/model/config.yaml").model.recipe == "default"
+
+
+@pytest.mark.parametrize(
+    ("first", "then"),
+    [
+        ("model.dynamics_options.gain=0.4", "model.dynamics=linear"),
+        ("model.method=dkf", "model.method=svae"),
+    ],
+)
+def test_a_stored_config_can_be_given_a_class_without_its_options(first, then, circling, tmp_path):
+    config = xfads.load_config(overrides=[first, "model.latents=2", "train.epochs=1"])
+    xfads.save_model(xfads.fit(circling, config), tmp_path / "m")
+    other = resolve(xfads.load_config(tmp_path / "m/config.yaml", [then]), circling).model
+    assert then in (f"model.dynamics={other.dynamics}", f"model.method={other.method}")

@@ -30,7 +30,18 @@ def raise_doubts(trials: Trials, said_values: bool) -> None:
     if trials.continuous and channels > 20 and channels > trials.lengths.sum():
         note("It has more channels than bins. If it is transposed, change --axes.")
     y = trials.observations[: max(1, SAMPLE // bins), :SAMPLE]
-    if trials.are_counts and width and not said_values:
+    if trials.could_be_counts and not trials.are_counts and not said_values:
+        top = mean_values(trials).max()
+        rate = (
+            f" As spikes, they would reach {top / width:,.0f} Hz. Check --bin-size."
+            if width
+            else ""
+        )
+        note(
+            f"Its whole numbers are large, so they get a Gaussian likelihood.{rate} If they are "
+            "counts, fit with model.likelihood=poisson."
+        )
+    elif trials.are_counts and width and not said_values:
         top = mean_values(trials).max() / width
         if top > MOST_RATE:
             note(
