@@ -117,12 +117,13 @@ def build(targets: list[str], profile: str | None, trust_code: bool = False) -> 
         # The page has each name as text, whatever letters the figures' font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         sections = [makers[name]() for name in targets or makers]
+        if not targets:
+            page = render_page(sources, judge_claims(sources), sections)
+            builder.files[REPORT / "index.html"] = page
     if targets and (absent := next((s for s in sections if s.absent and not s.table), None)):
         raise InputError(f"{absent.anchor} cannot be built. {absent.absent}")
-    if not targets:
-        builder.files[REPORT / "index.html"] = render_page(sources, judge_claims(sources), sections)
-        if any(sweep.built_in for sweep in sources.sweeps.values()):
-            builder.files |= headline_files(sources)
+    if not targets and any(sweep.built_in for sweep in sources.sweeps.values()):
+        builder.files |= headline_files(sources)
     for path, content in builder.files.items():
         write_file(path, content)
     if not targets:

@@ -7,10 +7,9 @@ from reproduce import rules
 from reproduce.measures import SLOPE_POINTS
 from reproduce.sources import Sources, UnavailableError, data_label
 from reproduce.style import METRIC_NAMES
-from sweeps.analysis.results import SweepResults
+from sweeps.analysis.results import SweepResults, papers
 from xfads.config.kinds import METHOD
 from xfads.config.schema import PLACEMENT_KEYS
-from xfads.methods.forms import FORM_KEY, PAPERS
 
 NOT_TESTED = "not tested"
 # What the paper says that XFADS beats. Of the latent SDE it says only that it is on a level.
@@ -19,6 +18,7 @@ ON_SPIKES = (*ON_VIDEOS, "lfads")
 EVERY_BASELINE = (*ON_SPIKES, "latent_sde")
 TWO_FORMS = ("dkf", "dvbf")
 MAZE, DMFC = ("mc_maze_all", "mc_maze"), ("dmfc_rsg_all", "dmfc_rsg")
+SYSTEMS = ("linear_50_50", "linear_50_10", "linear_100_100", "linear_100_20")
 
 
 class Claim(NamedTuple):
@@ -36,44 +36,64 @@ class Verdict(NamedTuple):
     status: str
     evidence: str
     sweep: str
+    summary: str
+    finding: rules.Finding | None = None
 
 
 def _best(
     where: str, sweep: str, metric: str, baselines: tuple[str, ...], datasets: tuple[str, ...] = ()
 ) -> Claim:
     added, labels = baselines == EVERY_BASELINE, (METHOD.find(name).label for name in baselines)
-    rule = (
-        f"The XFADS variant that is better on validation leads the best of {', '.join(labels)} "
-        f"by over {rules.MARGINS[metric]} of test {METRIC_NAMES[metric]}. To trail by as much "
-        "contradicts it."
+    test = (
+        f"has a test error, 1 − forecast R², that is {rules.ERROR_RATIO} times smaller than that of"
+        if metric.endswith("r2")
+        else f"is over {rules.BPS_MARGIN} of test {METRIC_NAMES[metric]} ahead of"
     )
+    rule = (
+        f"The XFADS variant that is better on validation {test} the best of {', '.join(labels)}. "
+        "The same the other way contradicts it. "
+    )
+
+    def rivals(sweep: SweepResults) -> list[str]:
+        forms = [[m for m in (papers(n), n) if m in sweep.methods] or [n] for n in baselines]
+        return [name for found in forms for name in (found if added else found[:1])]
+
     text = f"XFADS forecasts best{' of all methods' * added} on {where}."
-    judge = rules.forecasts_best(metric, baselines)
+    judge = rules.forecasts_best(metric, rivals)
     if added:
-        return Claim(text, "", rule, (sweep,), judge, datasets)
-    rule += " The DKF and the DVBF must be in the paper's forms."
+        return Claim(text, "", rule + "Every form of a baseline counts.", (sweep,), judge, datasets)
+    rule += "The DKF and the DVBF are in the paper's forms."
     return Claim(text, "Best", rule, (sweep,), judge, datasets, TWO_FORMS)
+
+
+def _low_rank(all_observed: bool) -> Claim:
+    return Claim(
+        f"A low rank is comparable to full rank at N = L{'/5' * (not all_observed)}.",
+        "Comparable, and can match diagonal",
+        "Every run is trained until its validation loss stops falling. At L = 50 and L = 100, the "
+        "rank of at most L/2 that is best on validation has a test ELBO that is at most "
+        f"{rules.RANK_MARGIN} nats per channel and bin below those of full rank and of the "
+        "diagonal variant, in the paper's form. The exact likelihood is shown, and not judged.",
+        ("ranks",),
+        rules.low_rank_suffices(all_observed),
+        SYSTEMS,
+        ("xfads_diagonal",),
+    )
 
 
 CLAIMS = (
     Claim(
-        "A training step takes time linear in L.",
+        "A training step's cost is linear in L.",
         "O(L)",
-        f"For every S and r, log time against log L has a slope from {rules.SLOPES[0]} to "
-        f"{rules.SLOPES[1]} over the {SLOPE_POINTS} largest L. Below that, fixed costs hide the "
-        f"growth. A slope above {rules.TOO_STEEP} contradicts it.",
+        "For every S and r, the counted operations and the memory of a step grow with a slope of "
+        f"at most {rules.LINEAR} in logarithms, over the {SLOPE_POINTS} largest L. A slope above "
+        f"{rules.TOO_STEEP} contradicts it. Wall times are shown, and not judged: they depend on "
+        "the machine's caches and load.",
         ("complexity",),
-        rules.linear_time,
+        rules.linear_cost,
     ),
-    Claim(
-        "A rank of L/4 learns as good a system as full rank and the diagonal variant.",
-        "",
-        "On every linear system, the rank of at most L/4 that is best on validation learns a "
-        f"system whose exact test log-likelihood is at most {rules.RANK_MARGIN} nats a channel "
-        "and bin below both.",
-        ("ranks",),
-        rules.low_rank_matches,
-    ),
+    _low_rank(True),
+    _low_rank(False),
     _best("the pendulum", "pendulum", "forecast_r2", ON_VIDEOS, ("botev_pendulum",)),
     _best("the bouncing ball", "ball", "forecast_r2", ON_VIDEOS, ("fast_ball",)),
     _best("MC_Maze", "reaching", "forecast_r2", ON_SPIKES, MAZE),
@@ -90,7 +110,8 @@ CLAIMS = (
     Claim(
         "On MC_Maze, velocity R² is 0.89 smoothed, 0.88 filtered and 0.74 predicted.",
         "0.89, 0.88, 0.74",
-        f"On the full MC_Maze, causal XFADS is at most {rules.MAZE_MARGIN} below each.",
+        f"On the full MC_Maze, causal XFADS is at most {rules.MAZE_MARGIN} below each. As in the "
+        "authors' script, the last is over whole trials, their filtered bins included.",
         ("reaching",),
         rules.maze_numbers,
         MAZE,
@@ -105,8 +126,7 @@ def _stand_in(claim: Claim, sweep: SweepResults) -> str:
     """What in a sweep is not what the claim is about, if anything."""
     if claim.datasets and any(run.dataset.name not in claim.datasets for run in sweep.runs):
         return "Other data than the paper's"
-    rivals = (run for run in sweep.runs if run.method in claim.papers_forms)
-    if any(run.params.get(FORM_KEY) != PAPERS for run in rivals):
+    if any(papers(method) not in sweep.methods for method in claim.papers_forms):
         return "Our forms of the baselines"
     return ""
 
@@ -118,15 +138,16 @@ def _verdict(claim: Claim, sources: Sources, name: str) -> Verdict:
             raise UnavailableError("The smoke profile only checks that the pipeline runs.")
         if changed := sorted(sweep.overrides.keys() - PLACEMENT_KEYS - {"train.seed"}):
             raise UnavailableError(f"'{name}' was run with other settings: {', '.join(changed)}.")
-        status, evidence = claim.judge(sources, sweep)
+        found = claim.judge(sources, sweep)
     except UnavailableError as error:
-        return Verdict(claim, NOT_TESTED, str(error), name)
-    evidence = f"{data_label(sweep)}, {sweep.profile} profile. {evidence}"
+        return Verdict(claim, NOT_TESTED, str(error), name, str(error))
+    evidence = f"{data_label(sweep)}, {sweep.profile} profile. {found.evidence}"
     if any(run.older_source for run in sweep.finished):
         evidence += " Some of these runs were made by older source."
     if stand_in := _stand_in(claim, sweep):
-        status, evidence = NOT_TESTED, f"{stand_in} cannot test this. For interest: {evidence}"
-    return Verdict(claim, status, evidence, name)
+        aside = f"{stand_in} cannot test this. For interest: "
+        return Verdict(claim, NOT_TESTED, aside + evidence, name, aside + found.summary, found)
+    return Verdict(claim, found.status, evidence, name, found.summary, found)
 
 
 def judge_claims(sources: Sources, only: Container[str] | None = None) -> list[Verdict]:

@@ -42,6 +42,16 @@ def lead(ours: Sequence[Score], theirs: Sequence[Score]) -> Interval:
     return Interval(float(value), *map(float, np.nanpercentile(resampled, TAILS)))
 
 
+def error_ratio(ours: Sequence[Score], theirs: Sequence[Score]) -> Interval:
+    """Of 1 − R², as geometric means over seeds. Unlike a lead, it can be large near the ceiling."""
+
+    def log_error(seed: Score) -> Score:
+        return Score(seed.trials, lambda w: np.log(np.maximum(1 - seed.weighted(w), 1e-12)))
+
+    logs = lead([*map(log_error, ours)], [*map(log_error, theirs)])
+    return Interval(*map(float, np.exp(logs)))
+
+
 def _counts(rng: np.random.Generator, items: int) -> np.ndarray:
     """How often each item is drawn. The first row is the sample as it is."""
     return np.vstack([np.ones(items), rng.multinomial(items, [1 / items] * items, RESAMPLES)])

@@ -1,7 +1,9 @@
 """Quantities that both a figure and a claim rest on."""
 
+import math
 import statistics
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,39 +13,48 @@ from sweeps.analysis.results import RunResult, SweepResults
 SLOPE_POINTS = 4  # the largest sizes; below them fixed costs hide the growth
 
 
-class Timing(NamedTuple):
-    """Step times against L, for one method at one S and r."""
+class Growth(NamedTuple):
+    """A step's cost against L, for one method at one S and r."""
 
     dense: bool
     samples: int
     rank: int
     latents: list[int]
-    seconds: list[float]
+    values: list[float]
 
     @property
     def slope(self) -> float | None:
-        """Of log time against log L."""
+        """Of log cost against log L."""
         count = SLOPE_POINTS - self.dense
         if len(self.latents) < 2:
             return None
-        return float(np.polyfit(np.log(self.latents[-count:]), np.log(self.seconds[-count:]), 1)[0])
+        return float(np.polyfit(np.log(self.latents[-count:]), np.log(self.values[-count:]), 1)[0])
 
 
 def total_rank(run: RunResult) -> int:
     return sum(int(run.params.get(f"model.rank_{part}", 0)) for part in ("local", "backward"))
 
 
-def timings(sweep: SweepResults) -> list[Timing]:
+def growths(sweep: SweepResults, cost: Callable[[RunResult], float]) -> list[Growth]:
     groups: dict[tuple[bool, int, int], dict[int, list[float]]] = defaultdict(
         lambda: defaultdict(list)
     )
     for run in sweep.finished:
         key = run.cubic, int(run.params["model.samples"]), total_rank(run)
-        groups[key][int(run.params["model.latents"])].append(run.metrics["step_seconds"])
+        groups[key][int(run.params["model.latents"])].append(cost(run))
     return [
-        Timing(*key, sorted(times), [statistics.median(times[size]) for size in sorted(times)])
-        for key, times in sorted(groups.items())
+        Growth(*key, sorted(costs), [statistics.median(costs[size]) for size in sorted(costs)])
+        for key, costs in sorted(groups.items())
     ]
+
+
+def seconds(run: RunResult) -> float:
+    return run.metrics["step_seconds"]
+
+
+def at_plateau(run: RunResult) -> bool:
+    """Whether its training ended because `valid` had stopped improving."""
+    return run.metrics.get("last_epoch", math.inf) < int(run.params["train.epochs"])
 
 
 def by_rank(sweep: SweepResults) -> dict[str, dict[int, list[RunResult]]]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import jinja2
 
 from reproduce.claims import Verdict
+from reproduce.figures.verdict import picture
 from reproduce.sources import Sources, data_label
 from reproduce.tables.formats import Table
 from sweeps.analysis.results import SweepResults
@@ -33,6 +34,7 @@ def render_page(sources: Sources, verdicts: list[Verdict], sections: list[Sectio
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    environment.filters["picture"] = picture
     environment.filters["data_label"] = data_label
     sweeps = list(sources.sweeps.values())
     runs = [(sweep, run) for sweep in sweeps for run in sweep.runs]

@@ -1,85 +1,137 @@
 """The rules that judge claims. Each has a margin below which a difference does not matter."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from reproduce.intervals import Interval, Score, lead
-from reproduce.measures import by_rank, system_size, timings
+from reproduce.intervals import Interval, Score, error_ratio, lead
+from reproduce.measures import at_plateau, by_rank, growths, seconds, system_size
 from reproduce.sources import Sources, UnavailableError
 from reproduce.style import METRIC_NAMES
-from reproduce.trial_scores import EXACT, mean_of, trial_score
+from reproduce.trial_scores import ELBO, EXACT, WHOLE_R2, mean_of, trial_score
 from sweeps.analysis.results import RunResult, SweepResults
 
 SUPPORTED, CONTRADICTED, INCONCLUSIVE = "supported", "contradicted", "inconclusive"
 OURS = ("xfads", "xfads_causal")
-SLOPES, TOO_STEEP = (0.8, 1.15), 1.5
-MARGINS = {"forecast_r2": 0.01, "forecast_bps": 0.005}
+
+LINEAR, TOO_STEEP = 1.1, 1.5  # slopes
+ERROR_RATIO = 1.1
+BPS_MARGIN = 0.005
 RANK_MARGIN = 0.01  # nats a channel and bin
 FILTER_MARGIN = 0.03
-MAZE_R2 = {"context_r2": 0.89, "filter_r2": 0.88, "forecast_r2": 0.74}
+MAZE_R2 = {
+    "smoothed": ("context_r2", 0.89),
+    "filtered": ("filter_r2", 0.88),
+    "predicted": (WHOLE_R2, 0.74),
+}
 MAZE_MARGIN = 0.02
 
 
 class Finding(NamedTuple):
     status: str
+    summary: str  # one plain sentence
     evidence: str
+    intervals: dict[str, Interval]
+    axis: str  # what they are of
+    limits: tuple[float, ...]  # the values that they are judged against
 
 
 Rule = Callable[[Sources, SweepResults], Finding]
 
 
-def linear_time(_: Sources, sweep: SweepResults) -> Finding:
-    _all_finished(sweep)
-    slopes = {
-        dense: [t.slope for t in timings(sweep) if t.dense == dense and t.slope is not None]
-        for dense in (False, True)
+def linear_cost(sources: Sources, sweep: SweepResults) -> Finding:
+    _all_finished(sweep.runs, sweep)
+    costs: dict[str, Callable[[RunResult], float]] = {
+        "operations": lambda run: sources.step_cost(run).operations,
+        "memory": lambda run: sources.step_cost(run).bytes,
+        "wall time": seconds,
     }
-    if not slopes[False]:
-        raise UnavailableError("There are too few sizes to fit a slope.")
-    least, most = min(slopes[False]), max(slopes[False])
-    evidence = f"Slopes from {least:.2f} to {most:.2f}."
-    evidence += "".join(f" The dense filter's is {slope:.2f}." for slope in slopes[True])
-    if SLOPES[0] <= least and most <= SLOPES[1]:
-        return Finding(SUPPORTED, evidence)
-    return Finding(CONTRADICTED if most > TOO_STEEP else INCONCLUSIVE, evidence)
+    ranges, evidence = {}, []
+    for name, cost in costs.items():
+        lines = [(line.dense, line.slope) for line in growths(sweep, cost)]
+        if not (ours := [slope for dense, slope in lines if not dense and slope is not None]):
+            raise UnavailableError("There are too few sizes to fit a slope.")
+        ranges[name] = Interval(fmean(ours), min(ours), max(ours))
+        dense = "".join(f" (dense filter: {s:.2f})" for dense, s in lines if dense and s)
+        evidence.append(f"{name} {min(ours):.2f} to {max(ours):.2f}{dense}")
+    most = max(ranges["operations"].high, ranges["memory"].high)
+    return Finding(
+        SUPPORTED if most <= LINEAR else CONTRADICTED if most > TOO_STEEP else INCONCLUSIVE,
+        f"Doubling L multiplies a step's operations and memory by at most {2**most:.2f}.",
+        f"Slopes: {'; '.join(evidence)}.",
+        ranges,
+        "Slope of log cost against log L, over S and r",
+        (LINEAR, TOO_STEEP),
+    )
 
 
-def low_rank_matches(sources: Sources, sweep: SweepResults) -> Finding:
-    _all_finished(sweep)
-    findings = []
-    for name, ranks in by_rank(sweep).items():
-        latents, channels = system_size(name)
-        low = [rank for rank in ranks if 0 < rank <= latents / 4]
-        if not low or 0 not in ranks or latents not in ranks:
-            raise UnavailableError(f"{name} lacks a low-rank, a full-rank or a diagonal run.")
-        valid = {rank: _mean(_scored(sources, ranks[rank], EXACT, "valid")) for rank in low}
-        best = max(valid, key=valid.__getitem__)
-        ours = _scored(sources, ranks[best], EXACT)
-        for rank, label in ((latents, "full rank"), (0, "diagonal")):
-            found = lead(ours, _scored(sources, ranks[rank], EXACT))
-            evidence = f"L = {latents}, N = {channels}: rank {best} less {label} is {found}."
-            findings.append(Finding(_level(found, RANK_MARGIN, len(ours)), evidence))
-    return _together(findings)
+def low_rank_suffices(all_observed: bool) -> Rule:
+    """In one of the paper's two regimes: N = L, or else N = L/5."""
+
+    def rule(sources: Sources, sweep: SweepResults) -> Finding:
+        intervals, statuses, evidence = {}, [], []
+        for name, ranks in by_rank(sweep).items():
+            latents, channels = system_size(name)
+            if (channels == latents) != all_observed:
+                continue
+            _all_finished([run for run in sweep.runs if run.dataset.name == name], sweep)
+            low = [rank for rank in ranks if 0 < rank <= latents / 2]
+            if not low or 0 not in ranks or latents not in ranks:
+                raise UnavailableError(f"{name} lacks a low-rank, a full-rank or a diagonal run.")
+            if not all(at_plateau(run) for runs in ranks.values() for run in runs):
+                raise UnavailableError(f"Some runs on {name} were not trained to a plateau.")
+            best = min(low, key=lambda r: fmean(run.metrics["valid/loss"] for run in ranks[r]))
+            for rank, label in ((latents, "full rank"), (0, "diagonal")):
+                elbo, exact = (
+                    lead(*(_scored(sources, ranks[r], metric) for r in (best, rank)))
+                    for metric in (ELBO, EXACT)
+                )
+                intervals[title := f"L = {latents}: rank {best} against {label}"] = elbo
+                statuses.append(_level(elbo, RANK_MARGIN, len(ranks[best])))
+                evidence.append(f"{title}, {elbo} in the ELBO and {exact} in the exact likelihood.")
+        if not intervals:
+            raise UnavailableError("No system of this regime has a finished run.")
+        worst = min(found.value for found in intervals.values())
+        return Finding(
+            _worst(statuses),
+            f"At its worst, the low rank's ELBO is {_gap(worst)} its rival's, per channel and bin.",
+            " ".join(evidence),
+            intervals,
+            "The low rank's lead in the ELBO (nats per channel and bin)",
+            (-RANK_MARGIN,),
+        )
+
+    return rule
 
 
-def forecasts_best(metric: str, baselines: Sequence[str]) -> Rule:
+def forecasts_best(metric: str, baselines: Callable[[SweepResults], Sequence[str]]) -> Rule:
     def rule(sources: Sources, sweep: SweepResults) -> Finding:
         # The rival is picked on test, so that no baseline which is ahead there goes unjudged.
-        ours, rival = (
-            _best(sweep, OURS, f"valid/{metric}"),
-            _best(sweep, baselines, f"test/{metric}"),
-        )
+        ours = _best(sweep, OURS, f"valid/{metric}")
+        rival = _best(sweep, baselines(sweep), f"test/{metric}")
         sides = [_scored(sources, _runs(sweep, method), metric) for method in (ours, rival)]
-        found, margin, seeds = lead(*sides), MARGINS[metric], min(map(len, sides))
+        own, other, seeds = sweep.methods[ours], sweep.methods[rival], min(map(len, sides))
+        if metric.endswith("r2"):
+            found, margin = error_ratio(*sides), math.log(ERROR_RATIO)
+            gain = Interval(*(-math.log(x) for x in (found.value, found.high, found.low)))
+            summary = f"{own} has {found.value:.2f} times the error of {other}, its best rival."
+            axis, limits = "Ratio of forecast errors", (1 / ERROR_RATIO, ERROR_RATIO)
+            told = "a ratio of errors of {:.2f} ({:.2f} to {:.2f})".format(*found)
+        else:
+            gain = found = lead(*sides)
+            summary = f"{own} forecasts {_gap(found.value)} {other}, in bits per spike."
+            axis, limits, margin = "Lead in bits per spike", (-BPS_MARGIN, BPS_MARGIN), BPS_MARGIN
+            told = str(found)
         evidence = (
-            f"Test {METRIC_NAMES[metric]} is {_mean(sides[0]):.3f} for {sweep.methods[ours]} and "
-            f"{_mean(sides[1]):.3f} for {sweep.methods[rival]}: {found}, with "
+            f"Test {METRIC_NAMES[metric]} is {_mean(sides[0]):.3f} for {own} and "
+            f"{_mean(sides[1]):.3f} for {other}: {told}, with "
             f"{'one seed' if seeds == 1 else f'{seeds} seeds'}."
         )
-        return Finding(_status(found, margin, -margin, margin * (seeds == 1)), evidence)
+        status = _status(gain, margin, -margin, margin * (seeds == 1))
+        return Finding(status, summary, evidence, {f"{own} against {other}": found}, axis, limits)
 
     return rule
 
@@ -88,20 +140,34 @@ def filtering_suffices(sources: Sources, sweep: SweepResults) -> Finding:
     runs = _runs(sweep, "xfads_causal")
     filtered, smoothed = (_scored(sources, runs, metric) for metric in ("filter_r2", "context_r2"))
     found = lead(filtered, smoothed)
-    evidence = (
-        f"Test R² is {_mean(filtered):.3f} filtered, and {_mean(smoothed):.3f} smoothed: {found}."
+    return Finding(
+        _level(found, FILTER_MARGIN, len(filtered)),
+        f"The filter's R² is {_gap(found.value)} that of the same model's smoother.",
+        f"Test R² is {_mean(filtered):.3f} filtered, and {_mean(smoothed):.3f} smoothed: {found}.",
+        {"Filter against smoother": found},
+        "The filter's lead in R²",
+        (-FILTER_MARGIN,),
     )
-    return Finding(_level(found, FILTER_MARGIN, len(filtered)), evidence)
 
 
 def maze_numbers(sources: Sources, sweep: SweepResults) -> Finding:
-    findings = []
-    for metric, published in MAZE_R2.items():
-        ours = _scored(sources, _runs(sweep, "xfads_causal"), metric)
-        found = lead(ours, [mean_of(np.full(ours[0].trials, published))])
-        evidence = f"Test {METRIC_NAMES[metric]} is {_mean(ours):.3f}: {found} from the paper's."
-        findings.append(Finding(_level(found, MAZE_MARGIN, len(ours)), evidence))
-    return _together(findings)
+    runs, intervals, means = _runs(sweep, "xfads_causal"), {}, []
+    for name, (metric, published) in MAZE_R2.items():
+        ours = _scored(sources, runs, metric)
+        intervals[name] = lead(ours, [mean_of(np.full(ours[0].trials, published))])
+        means.append(f"{_mean(ours):.2f} {name}")
+    return Finding(
+        _worst(_level(found, MAZE_MARGIN, len(runs)) for found in intervals.values()),
+        f"Test R² is {', '.join(means)}.",
+        " ".join(f"{name.capitalize()}: {found}." for name, found in intervals.items()),
+        intervals,
+        "Our R² minus the paper's",
+        (-MAZE_MARGIN,),
+    )
+
+
+def _gap(difference: float) -> str:
+    return f"{abs(difference):.3f} {'above' if difference >= 0 else 'below'}"
 
 
 def _status(found: Interval, above: float, below: float, widening: float) -> str:
@@ -116,36 +182,32 @@ def _level(found: Interval, margin: float, seeds: int) -> str:
     return _status(found, -margin, -margin, margin * (seeds == 1))
 
 
-def _together(findings: list[Finding]) -> Finding:
-    statuses = {finding.status for finding in findings}
-    worst = next(status for status in (CONTRADICTED, INCONCLUSIVE, SUPPORTED) if status in statuses)
-    return Finding(worst, " ".join(finding.evidence for finding in findings))
+def _worst(statuses: Iterable[str]) -> str:
+    return min(statuses, key=(CONTRADICTED, INCONCLUSIVE, SUPPORTED).index)
 
 
-def _runs(sweep: SweepResults, method: str) -> list[RunResult]:
+def _runs(sweep: SweepResults, variant: str) -> list[RunResult]:
     """Every seed. A mean over those that happened to finish would flatter the method."""
-    runs = [run for run in sweep.runs if run.method == method]
+    runs = [run for run in sweep.runs if run.variant == variant]
     finished = sum(run.status == "finished" for run in runs)
     if not runs or finished < len(runs):
-        label = sweep.methods.get(method, method)
+        label = sweep.methods.get(variant, variant)
         raise UnavailableError(f"{label} has {finished} of {len(runs)} runs finished.")
     return runs
 
 
-def _best(sweep: SweepResults, methods: Iterable[str], metric: str) -> str:
-    return max(methods, key=lambda m: fmean(run.metrics[metric] for run in _runs(sweep, m)))
+def _best(sweep: SweepResults, variants: Iterable[str], metric: str) -> str:
+    return max(variants, key=lambda m: fmean(run.metrics[metric] for run in _runs(sweep, m)))
 
 
-def _scored(
-    sources: Sources, runs: list[RunResult], metric: str, split: str = "test"
-) -> list[Score]:
-    return [trial_score(sources, run, metric, split) for run in runs]
+def _scored(sources: Sources, runs: list[RunResult], metric: str) -> list[Score]:
+    return [trial_score(sources, run, metric) for run in runs]
 
 
 def _mean(seeds: list[Score]) -> float:
     return fmean(seed.value for seed in seeds)
 
 
-def _all_finished(sweep: SweepResults) -> None:
-    if lacking := len(sweep.runs) - len(sweep.finished):
+def _all_finished(runs: list[RunResult], sweep: SweepResults) -> None:
+    if lacking := sum(run.status != "finished" for run in runs):
         raise UnavailableError(f"{lacking} runs of '{sweep.name}' did not finish.")

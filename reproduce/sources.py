@@ -8,11 +8,14 @@ from sweeps.analysis.results import RunResult, SweepResults, read_results
 from sweeps.planning.metrics import higher_is_better
 from sweeps.planning.project import HERE, TUNE, Project
 from sweeps.store.runs import MODEL, Store, store_exists
+from xfads.config import dotted, make_config
+from xfads.config.stored import completed
 from xfads.data.trials import Trials
 from xfads.storage.folder import model_from
 from xfads.support.errors import InputError
 
 if TYPE_CHECKING:
+    from xfads.benchmark.counting import Cost
     from xfads.evaluation.scores import Evaluator
     from xfads.methods.base import Model
 
@@ -36,6 +39,7 @@ class Sources:
         self._trials: dict[str, Trials] = {}
         self.model = functools.cache(self._model)
         self._evaluators: dict[str, Evaluator] = {}
+        self._costs: dict[str, Cost] = {}
 
     def paper(self, name: str) -> SweepResults | None:
         """A built-in experiment: not a user's sweep of that name, nor its search for settings."""
@@ -67,6 +71,18 @@ class Sources:
         except InputError as error:
             raise UnavailableError(str(error)) from None
 
+    def step_cost(self, run: RunResult) -> "Cost":
+        """Counted here, on one trial, from the run's config."""
+        import torch
+
+        from xfads.benchmark.counting import step_cost
+
+        if run.run_id not in self._costs:
+            config = make_config(completed(dotted(self.store.record(run.run_id)["config"], "run")))
+            y = self.trials(run).observations[:1, : config.data.context]
+            self._costs[run.run_id] = step_cost(config, torch.tensor(y))
+        return self._costs[run.run_id]
+
     def evaluator(self, run: RunResult) -> "Evaluator":
         """With the same decoder as the run's own metrics had."""
         from xfads.evaluation.scores import Evaluator
@@ -78,12 +94,12 @@ class Sources:
 
 def scores(sweep: SweepResults, method: str, metric: str) -> list[float]:
     """One a finished seed."""
-    return [r.metrics[metric] for r in sweep.runs if r.method == method and metric in r.metrics]
+    return [r.metrics[metric] for r in sweep.runs if r.variant == method and metric in r.metrics]
 
 
 def example(sweep: SweepResults, method: str) -> RunResult:
     """The seed that a picture shows: the best on validation."""
-    runs = [run for run in sweep.finished if run.method == method]
+    runs = [run for run in sweep.finished if run.variant == method]
     if not runs:
         raise UnavailableError(
             f"No run of {sweep.methods.get(method, method)} in '{sweep.name}' has finished."

@@ -46,8 +46,10 @@ METRIC_NAMES = {
 
 
 def method_colours(sweep: SweepResults) -> dict[str, str]:
-    own = [method for method in sweep.methods if method not in COLOURS]
-    return COLOURS | dict(zip(own, itertools.cycle(USERS_COLOURS)))
+    """Both forms of a baseline have its colour."""
+    own = dict.fromkeys(run.method for run in sweep.runs if run.method not in COLOURS)
+    colours = COLOURS | dict(zip(own, itertools.cycle(USERS_COLOURS)))
+    return colours | {run.variant: colours[run.method] for run in sweep.runs}
 
 
 def ordered_colours(count: int) -> list[Any]:

@@ -5,32 +5,61 @@ from scipy.special import xlogy
 
 from reproduce.intervals import Score
 from reproduce.measures import learned_system
-from reproduce.sources import Sources
+from reproduce.sources import Sources, UnavailableError
 from sweeps.analysis.results import RunResult
 from xfads.data.simulators.linear import exact_losses
-from xfads.evaluation.estimates import estimate
+from xfads.evaluation.estimates import Arrays, estimate
+from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.metrics import BitsPerSpike
 
 EXACT = "exact_likelihood"  # of a learned linear system, in nats a channel and bin
+ELBO = "elbo"  # in the same unit
+WHOLE_R2 = "whole_r2"  # over a trial that is filtered, and then forecast
 MODES = {"context": "smooth", "filter": "filter", "forecast": "forecast"}
 
 
 def trial_score(sources: Sources, run: RunResult, metric: str, split: str = "test") -> Score:
-    """`metric` is EXACT, or an R² or bits per spike by its usual name, such as forecast_r2."""
+    """`metric` is one of the above, or a usual name, such as forecast_r2 or forecast_bps."""
     trials = sources.trials(run)
     rows = trials.indices(split)
     if metric == EXACT:
         y, system = trials.observations[rows], learned_system(sources.model(run.run_id))
         return mean_of(-exact_losses(y, system) / y.shape[-1])
-    evaluator, (window, kind) = sources.evaluator(run), metric.split("_")
-    bins = evaluator.forecast_from if window == "forecast" else evaluator.context
-    times = slice(bins, None) if window == "forecast" else slice(bins)
-    arrays = estimate(evaluator.model, trials, rows, MODES[window], bins)
+    if metric == ELBO:
+        model = sources.model(run.run_id)
+        losses = [mean_loss(model, trials, rows[[place]]) for place in range(len(rows))]
+        return mean_of(-np.array(losses) / model.channels)
+    if metric == WHOLE_R2:
+        parts = (decoded(sources, run, rows, mode) for mode in ("filter", "forecast"))
+        truth, found = zip(*parts, strict=True)
+        start = sources.evaluator(run).forecast_from
+        return r_squared(*(np.concatenate([a[:, :start], b], 1) for a, b in (truth, found)))
+    window, kind = metric.split("_")
     if kind == "bps":
+        times, arrays = _estimated(sources, run, rows, MODES[window])
         return bits_per_spike(trials.observations[rows, times], arrays.predictions)
-    assert evaluator.decoder is not None and trials.behavior is not None  # the run has this R²
-    decoded, columns = evaluator.decoder(evaluator.features(arrays)), evaluator.decoder.columns
-    return r_squared(trials.behavior[rows, times][..., columns], decoded[..., columns])
+    return r_squared(*decoded(sources, run, rows, MODES[window]))
+
+
+def _estimated(
+    sources: Sources, run: RunResult, rows: np.ndarray, mode: str
+) -> tuple[slice, Arrays]:
+    evaluator = sources.evaluator(run)
+    bins = evaluator.forecast_from if mode == "forecast" else evaluator.context
+    times = slice(bins, None) if mode == "forecast" else slice(bins)
+    return times, estimate(evaluator.model, evaluator.trials, rows, mode, bins)
+
+
+def decoded(
+    sources: Sources, run: RunResult, rows: np.ndarray, mode: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The behaviour of these trials, and what the run makes of it."""
+    evaluator, (times, arrays) = sources.evaluator(run), _estimated(sources, run, rows, mode)
+    decoder, behavior = evaluator.decoder, evaluator.trials.behavior
+    if decoder is None or behavior is None:
+        raise UnavailableError(f"{run.dataset.name} has no behaviour to decode.")
+    found = decoder(evaluator.features(arrays))
+    return behavior[rows, times][..., decoder.columns], found[..., decoder.columns]
 
 
 def mean_of(values: np.ndarray) -> Score:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from reproduce.figures import collated, covariances, reaches, scaling, unrolling, videos
+from reproduce.figures import collated, covariances, horizons, reaches, scaling, unrolling, videos
 
 
 class Entry(NamedTuple):
@@ -19,6 +19,9 @@ class Entry(NamedTuple):
 FIGURES = {
     "figure_1": Entry(
         "Figure 1. Pendulum and ball", videos.CAPTION, videos.draw, ("pendulum", "ball")
+    ),
+    "figure_1_horizons": Entry(
+        "Errors by horizon. Not in the paper", horizons.CAPTION, horizons.draw, ("pendulum", "ball")
     ),
     "figure_2": Entry(
         "Figure 2. Time complexity, ranks and the timing task",

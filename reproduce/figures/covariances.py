@@ -18,7 +18,8 @@ FRAMES = 13
 
 def draw(sources: Sources, name: str) -> Figure:
     sweep = sources.need(name)
-    methods = [method for method in SHOWN if any(run.method == method for run in sweep.finished)]
+    shown = {run.variant for run in sweep.finished if run.method in SHOWN}
+    methods = [method for method in sweep.methods if method in shown]
     trials = sources.trials(sweep.finished[0])
     context = int(sweep.finished[0].params["data.context"])
     y = trials.observations[trials.indices("test")[:1], :context]

@@ -8,7 +8,15 @@ from matplotlib.figure import Figure
 from reproduce.bars import BPS, method_bars
 from reproduce.figures.psths import draw_psths
 from reproduce.figures.strips import spaced
-from reproduce.measures import Timing, by_rank, has_our_recipe, learned_system, system_size, timings
+from reproduce.measures import (
+    Growth,
+    by_rank,
+    growths,
+    has_our_recipe,
+    learned_system,
+    seconds,
+    system_size,
+)
 from reproduce.sources import Sources, data_label
 from reproduce.style import COLOURS, WIDTH, heading, log_scale, ordered_colours, panel
 from sweeps.analysis.results import SweepResults
@@ -49,7 +57,7 @@ def draw(sources: Sources, complexity: str, ranks: str, timing: str) -> Figure:
 
 def _times(figure: Any, sweep: SweepResults) -> None:
     heading(figure, "a", "Time of a step (simulated data)")
-    every = timings(sweep)
+    every = growths(sweep, seconds)
     ours = [timing for timing in every if not timing.dense]
     ranks, samples = [t.rank for t in ours] or [0], [t.samples for t in ours] or [0]
     rank, count = max(ranks, key=ranks.count), max(samples, key=samples.count)
@@ -72,10 +80,10 @@ def _times(figure: Any, sweep: SweepResults) -> None:
     axes.set_xlabel("Latent dimension L")
 
 
-def _line(axes: Any, timing: Timing, label: str, colour: Any, style: str = "o-") -> None:
+def _line(axes: Any, timing: Growth, label: str, colour: Any, style: str = "o-") -> None:
     label += "" if timing.slope is None else f": {timing.slope:.2f}"
     axes.plot(
-        timing.latents, 1000 * np.array(timing.seconds), style, ms=3, color=colour, label=label
+        timing.latents, 1000 * np.array(timing.values), style, ms=3, color=colour, label=label
     )
 
 
@@ -83,7 +91,7 @@ def _curves(figure: Any, sources: Sources, sweep: SweepResults) -> None:
     heading(figure, "b", "Ranks on simulated linear systems")
     systems = by_rank(sweep)
     sizes = sorted({system_size(name)[0] for name in systems})
-    grid = figure.subplots(2, len(sizes), sharex=True, squeeze=False)
+    grid = figure.subplots(2, len(sizes), squeeze=False)
     for name, ranks in systems.items():
         latents, channels = system_size(name)
         axes = grid[int(channels < latents), sizes.index(latents)]
@@ -91,25 +99,29 @@ def _curves(figure: Any, sources: Sources, sweep: SweepResults) -> None:
         colours = dict(zip(numbered, ordered_colours(len(numbered)), strict=True))
         trials = sources.trials(next(iter(ranks.values()))[0])
         y = trials.observations[trials.indices("valid")]
+        curves = {
+            rank: [sources.store.curve(run.run_id, "curve/valid_loss") for run in runs]
+            for rank, runs in ranks.items()
+        }
+        end = max(max(curve) for seeds in curves.values() for curve in seeds)
         for place, (rank, runs) in enumerate(sorted(ranks.items())):
-            curves = [sources.store.curve(run.run_id, "curve/valid_loss") for run in runs]
-            epochs = sorted(set.intersection(*map(set, curves)))
-            losses = np.array([[curve[epoch] for epoch in epochs] for curve in curves])
+            epochs = sorted(set.intersection(*map(set, curves[rank])))
+            losses = np.array([[curve[epoch] for epoch in epochs] for curve in curves[rank]])
             label = {0: "diagonal", latents: "full rank"}.get(rank, f"rank {rank}")
             colour = colours.get(rank, COLOURS["xfads_diagonal"])
             axes.plot(epochs, losses.mean(0), "-" if rank else "--", color=colour, label=label)
             axes.fill_between(epochs, losses.min(0), losses.max(0), color=colour, alpha=0.2, lw=0)
             if {(r.params["model.dynamics"], r.params["model.readout"]) for r in runs} == {LINEAR}:
                 exact = [exact_loss(y, learned_system(sources.model(r.run_id))) for r in runs]
-                axes.plot(epochs[-1] * (1.06 + 0.035 * place), np.mean(exact), "D", ms=4, c=colour)
+                axes.plot(end * (1.06 + 0.035 * place), np.mean(exact), "D", ms=4, c=colour)
         own = [r for r in sweep.finished if r.dataset.name == name and has_our_recipe(r)]
         if exact := [exact_loss(y, learned_system(sources.model(r.run_id))) for r in own]:
-            last = epochs[-1] * (1.06 + 0.035 * len(ranks))
+            last = end * (1.06 + 0.035 * len(ranks))
             axes.plot(last, np.mean(exact), "*", c=COLOURS["xfads"], label="exact, our recipe")
         axes.axhline(exact_loss(y, trials.notes), color="black", ls=":", label="exact, true")
         axes.plot([], [], "D", ms=4, color="0.4", label="exact, learned")
         axes.set(title=f"L = {latents}, N = {channels}")
-        axes.set_xticks(spaced(epochs[0], epochs[-1] + 1, 3))
+        axes.set_xticks(spaced(epochs[0], end + 1, 3))
         beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
         axes.legend(**(beside if len(sizes) == 1 else {"loc": "upper right", "fontsize": 6}))
     for axes in grid[:, 0]:

@@ -75,7 +75,7 @@ def _against(axes: Axes, sweep: SweepResults, runs: list[RunResult], key: str) -
     several = len({run.dataset.name for run in runs}) > 1 and key != "dataset"
     lines: dict[tuple[str, str], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
-        line = lines[run.method, run.dataset.name * several]
+        line = lines[run.variant, run.dataset.name * several]
         line[place[run.value(key)]].append(run.metrics[sweep.metric])
     datasets = list(dict.fromkeys(dataset for _, dataset in lines))
     for (method, dataset), points in lines.items():

@@ -42,7 +42,7 @@ def _strips(axes: Any, sources: Sources, sweep: SweepResults) -> None:
     strip(axes, y[0, shown], -1, **style)
     methods = sweep.methods
     for row, method in enumerate(methods):
-        if any(run.method == method for run in sweep.finished):
+        if any(run.variant == method for run in sweep.finished):
             model = sources.model(example(sweep, method).run_id)
             parts = model.smooth(y[:, :start]), model.forecast(y[:, :start], y.shape[1] - start)
             strip(

@@ -12,6 +12,7 @@ from reproduce.tables.recordings import SWEEP, variant
 from reproduce.trial_scores import EXACT
 from sweeps.planning.datasets import BUILT_IN
 from xfads.methods import METHODS
+from xfads.methods.forms import FORM_KEY, PAPERS
 from xfads.support.errors import listing
 
 SHOWN = ("context_r2", "filter_r2", "forecast_r2", "co_bps", "forecast_bps", "score", EXACT)
@@ -60,6 +61,8 @@ def _scores(records: list[Record]) -> str:
 
 def _method(cell: Cell) -> str:
     label = METHODS[cell.method].label
+    if cell.settings == f"{FORM_KEY}={PAPERS}":
+        return f"{label}, the paper's form"
     if cell.sweep == SWEEP:
         return variant(label, values_in(cell.settings))
     return " ".join([label, *(word.partition(".")[2] for word in cell.settings.split())])
@@ -67,6 +70,7 @@ def _method(cell: Cell) -> str:
 
 def protocol(records: list[Record]) -> str:
     """Each method under the paper's protocol, and then under our best published budget."""
+    # Where `long` has both forms of a baseline, the paper's is the later.
     cells = {cell[:4]: runs for cell, runs in by_cell(records).items()}
     rows, shown = [], []
     for (profile, sweep, dataset, method), runs in cells.items():

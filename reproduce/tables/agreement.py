@@ -38,7 +38,7 @@ def _best_settings(sweep: SweepResults) -> list[Setting]:
     """Of each method on each dataset, where it has several finished seeds."""
     best: dict[tuple[str, str], Setting] = {}
     for setting in rank(sweep):
-        best.setdefault((setting.runs[0].dataset.name, setting.runs[0].method), setting)
+        best.setdefault((setting.runs[0].dataset.name, setting.runs[0].variant), setting)
     return [
         s
         for s in best.values()
@@ -56,7 +56,7 @@ def agreement(sources: Sources) -> tuple[Table, list[SweepResults]]:
             except UnavailableError:  # such as a plug-in that is not trusted
                 continue
             shares = [explained(*pair) for pair in itertools.permutations(latents, 2)]
-            names = [sweep.name, runs[0].dataset.label, sweep.methods[runs[0].method]]
+            names = [sweep.name, runs[0].dataset.label, sweep.methods[runs[0].variant]]
             rows.append([*names, str(len(runs)), f"{np.mean(shares):.3f}", f"{min(shares):.3f}"])
             used[sweep.name] = sweep
     note = (

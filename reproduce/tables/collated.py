@@ -22,7 +22,7 @@ def collated(sources: Sources) -> Table:
         name = sweep.runs[0].dataset.name
         for method in sweep.methods:
             found = {metric: scores(sweep, method, f"test/{metric}") for metric in METRICS}
-            runs = [run.status == "finished" for run in sweep.runs if run.method == method]
+            runs = [run.status == "finished" for run in sweep.runs if run.variant == method]
             seeds = str(sum(runs)) + ("" if all(runs) else f" of {len(runs)}")
             rows.append(
                 [data_label(sweep), sweep.methods[method], seeds, *map(plus_minus, found.values())]

@@ -16,7 +16,9 @@ def settings(sources: Sources) -> Table:
         for sweep in sweeps:
             users: dict[str, list[str]] = {}
             for method in sweep.methods:
-                used = {r.params[key] for r in sweep.runs if r.method == method and key in r.params}
+                used = {
+                    r.params[key] for r in sweep.runs if r.variant == method and key in r.params
+                }
                 if used:
                     users.setdefault(", ".join(sorted(used)), []).append(sweep.methods[method])
             usual, *others = sorted(users, key=lambda value: -len(users[value])) or ["–"]

@@ -51,6 +51,7 @@ def write_results(
                 "dataset": run.dataset.record(sweep.project),
                 "dataset_hash": run.data_digest,
                 "label": run.traits.label,
+                "form": run.config.model.method_options.get("form"),
                 "cubic": run.traits.cubic,
                 "source": _source_record(run.identity.code.source, sweep.project),
             }

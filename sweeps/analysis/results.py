@@ -8,8 +8,13 @@ from sweeps.planning.datasets import Dataset
 from sweeps.planning.project import HERE, Project
 from sweeps.store.runs import SCORED_BY, StoredRun
 from xfads.config.kinds import METHOD
+from xfads.methods.forms import PAPERS
 from xfads.provenance.identity import Code
 from xfads.provenance.source import Source
+
+
+def papers(method: str) -> str:
+    return f"{method}_{PAPERS}"
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,12 @@ class RunResult:
     cubic: bool = False  # whether that is cubic in L
     source: Source | None = None  # None if the launch was by a release with other files
     experiment: str = ""  # the id of that which lists it in MLflow
+    form: str | None = None  # of a baseline that has several
+
+    @property
+    def variant(self) -> str:
+        """Its method, with the paper's form of a baseline as a method of its own."""
+        return papers(self.method) if self.form == PAPERS else self.method
 
     def value(self, key: str) -> Any:
         """Of one of its sweep's keys. None if its method ignores the key."""
@@ -67,18 +78,19 @@ class SweepResults:
 
     @property
     def methods(self) -> dict[str, str]:
-        """The label of each: the built-in ones in their usual order, and then users'.
+        """The label of each variant: the built-in ones in their usual order, and then users'.
 
         A method whose runs have several labels, as when the encoder is swept, goes by its name.
         """
         found: dict[str, str] = {}
         for run in self.runs:
-            if found.setdefault(run.method, run.label) != run.label:
-                found[run.method] = run.method
+            if found.setdefault(run.variant, run.label) != run.label:
+                found[run.variant] = run.variant
         labels = list(found.values())
+        usual = [name for method in METHOD.built_in for name in (method, papers(method))]
         return {
-            name: found[name] if name in METHOD.built_in or labels.count(found[name]) == 1 else name
-            for name in dict.fromkeys([*METHOD.built_in, *found])
+            name: found[name] if name in usual or labels.count(found[name]) == 1 else name
+            for name in dict.fromkeys([*usual, *found])
             if name in found
         }
 
@@ -122,6 +134,7 @@ def read_results(name: str, index: dict[str, StoredRun], project: Project = HERE
                 cubic=_trait(entry, "cubic"),
                 source=_source(entry["source"], project) if "source" in entry else None,
                 experiment=run.experiment if run else "",
+                form=entry.get("form"),
             )
         )
     fields = ("name", "built_in", "profile", "overrides", "metric", "keys")

@@ -34,31 +34,41 @@ profiles:
     base: {data: {context: 10}, model: {hidden: 16, dynamics_hidden: 16}, train: {epochs: 2}}
   quick:
     base: {train: {epochs: 40, validate_every: 10}}
+  # On the cited video, the DKF and the DVBF run in the paper's form as well as in ours.
   tune:
     base: {train: {epochs: 40, validate_every: 10}}
     grid:
-      model.method: *methods
-      train.lr, model.mask_stretch: [[0.01, 0.5], [0.004, 0.5], [0.025, 0.5], [0.01, 1]]
+      - dataset: [fast_ball, ball]
+        model.method: *methods
+        train.lr, model.mask_stretch: &tried [[0.01, 0.5], [0.004, 0.5], [0.025, 0.5], [0.01, 1]]
+      - dataset: [fast_ball]
+        model.method: [dkf, dvbf]
+        model.method_options.form: [paper]
+        train.lr, model.mask_stretch: *tried
   long:
+    data: fast_ball
     base: {train: {epochs: 100, validate_every: 10}}
-    grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
+    grid:
+      - &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
+      - {model.method: [dkf, dvbf], model.method_options.form: [paper], train.seed: [0, 1, 2]}
   paper:
     data: fast_ball
     grid: *three_seeds
     base:
-      model:
+      model: &papers_model
         rank_local: 8
         rank_backward: 4
         readout_latents: 8
         hidden: 128
         samples: 25
         likelihood_samples: 25
-        dynamics: gru
+        dynamics: gru_direct
+        likelihood: pixels
         dynamics_layers: 1
         dynamics_hidden: 64
         dropout: 0
         hidden_dropout: 0.4
-        state_noise: 0.01
+        state_noise: 1
         min_state_noise: 0.001
         min_initial_variance: 0.1
         max_singular_value: 1
@@ -68,8 +78,10 @@ profiles:
         window: 0
         max_state: 0
         kl_weight: 1
-      train: {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
-    rules:
+      train: &papers_training
+        {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0,
+         select: forecast_r2}
+    rules: &papers_rules
       - {when: {model.method: dkf}, set: &papers_form {model.method_options.form: paper}}
       - {when: {model.method: dvbf}, set: *papers_form}
       - {when: {model.method: xfads_diagonal}, set: *papers_form}
@@ -79,3 +91,12 @@ profiles:
           model:
             {hidden_dropout: 0, feedforward_dropout: 0.05, controller_hidden: 64,
              generator_hidden: 200, samples: 1, kl_ramp: 0.016}
+  paper_cpu:
+    data: fast_ball
+    grid: {model.method: [xfads, xfads_causal, dkf, dvbf, svae]}
+    base:
+      # The same objective, estimated from fewer samples: the wide readout is most of a step.
+      model: {<<: *papers_model, likelihood_samples: 4}
+      # The authors' own 4,000 steps.
+      train: {<<: *papers_training, epochs: 2000, batch_size: 256}
+    rules: *papers_rules

@@ -10,15 +10,19 @@ base:
   train: {batch_size: 16, epochs: 1}
 grid:
   - model.latents: [100, 200, 400, 800, 1600, 3200, 6400]
-    model.samples, model.rank_local, model.rank_backward:
+    model.samples, model.rank_local, model.rank_backward: &sizes
       [[5, 5, 5], [10, 5, 5], [20, 5, 5], [5, 2, 2], [5, 10, 10]]
-  - {model.method: [svae], model.latents: [25, 50, 100, 200]}
+  - &dense {model.method: [svae], model.latents: [25, 50, 100, 200]}
 profiles:
   smoke:
     grid:
       - model.latents: [32, 64]
         model.samples, model.rank_local, model.rank_backward: [[5, 5, 5], [10, 5, 5], [5, 2, 2]]
       - {model.method: [svae], model.latents: [16, 32]}
-  quick: {}
+  quick:
+    grid:
+      - model.latents: [200, 400, 800, 1600]
+        model.samples, model.rank_local, model.rank_backward: *sizes
+      - *dense
   long: {}
   paper: {}

@@ -35,14 +35,23 @@ profiles:
     base: {data: {context: 10}, model: {hidden: 16, dynamics_hidden: 16}, train: {epochs: 2}}
   quick:
     base: {train: {epochs: 30, validate_every: 10}}
+  # On the cited video, the DKF and the DVBF run in the paper's form as well as in ours.
   tune:
     base: {train: {epochs: 40, validate_every: 10}}
     grid:
-      model.method: *methods
-      train.lr, model.mask_stretch: [[0.01, 0.7], [0.004, 0.7], [0.025, 0.7], [0.01, 1]]
+      - dataset: [botev_pendulum, pendulum]
+        model.method: *methods
+        train.lr, model.mask_stretch: &tried [[0.01, 0.7], [0.004, 0.7], [0.025, 0.7], [0.01, 1]]
+      - dataset: [botev_pendulum]
+        model.method: [dkf, dvbf]
+        model.method_options.form: [paper]
+        train.lr, model.mask_stretch: *tried
   long:
-    base: {train: {epochs: 40, validate_every: 10}}
-    grid: &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
+    data: botev_pendulum
+    base: {train: {epochs: 100, validate_every: 10}}
+    grid:
+      - &three_seeds {model.method: *methods, train.seed: [0, 1, 2]}
+      - {model.method: [dkf, dvbf], model.method_options.form: [paper], train.seed: [0, 1, 2]}
   paper:
     data: botev_pendulum
     grid: *three_seeds
@@ -55,12 +64,13 @@ profiles:
         hidden: 128
         samples: 25
         likelihood_samples: 25
-        dynamics: gru
+        dynamics: gru_direct
+        likelihood: pixels
         dynamics_layers: 1
         dynamics_hidden: 64
         dropout: 0
         hidden_dropout: 0.4
-        state_noise: 0.01
+        state_noise: 1
         min_state_noise: 0.001
         min_initial_variance: 0.1
         max_singular_value: 1
@@ -71,7 +81,8 @@ profiles:
         max_state: 0
         kl_weight: 1
       train: &papers_training
-        {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0}
+        {epochs: 5000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1, weight_decay: 0,
+         select: forecast_r2}
     rules: &papers_rules
       - {when: {model.method: dkf}, set: &papers_form {model.method_options.form: paper}}
       - {when: {model.method: dvbf}, set: *papers_form}
@@ -85,6 +96,10 @@ profiles:
              generator_hidden: 200, samples: 1, kl_ramp: 0.016}
   paper_cpu:
     data: botev_pendulum
-    grid: {model.method: [xfads, xfads_causal, dkf, dvbf, svae, latent_sde]}
-    base: {model: *papers_model, train: {<<: *papers_training, epochs: 1500}}
+    grid: {model.method: [xfads, xfads_causal, dkf, dvbf, svae]}
+    base:
+      # The same objective, estimated from fewer samples: the wide readout is most of a step.
+      model: {<<: *papers_model, likelihood_samples: 4}
+      # The authors' own 4,000 steps.
+      train: {<<: *papers_training, epochs: 2000, batch_size: 256}
     rules: *papers_rules

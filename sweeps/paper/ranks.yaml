@@ -19,36 +19,43 @@ profiles:
   long:
     base: {train: {epochs: 12}}
     grid:
-      - &seeds20
-        dataset, model.latents: *L20
+      - dataset, model.latents: *L20
         model.method, model.rank_local, model.rank_backward: *ranks20
         train.seed: [0, 1, 2]
   paper:
-    # The appendix gives the sizes and the seeds, but not the epochs or the ranks.
-    base: {model: {hidden: 128, samples: 25, likelihood_samples: 25}, train: {epochs: 500, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1}}
+    # The appendix gives the sizes and the seeds, but not the epochs or the ranks. Each run goes on
+    # until its loss on `valid` stops falling, which is what the rule calls a plateau.
+    base:
+      model: {hidden: 128, samples: 25, likelihood_samples: 25}
+      train: {epochs: 5000, patience: 2000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1}
     grid:
-      - *seeds20
       - dataset, model.latents: &L50 [[linear_50_50, 50], [linear_50_10, 50]]
         model.method, model.rank_local, model.rank_backward: &ranks50
-          [[xfads, 2, 2], [xfads, 5, 5], [xfads, 10, 10], [xfads, 50, 50], [xfads_diagonal, 1, 1]]
+          [[xfads, 5, 5], [xfads, 10, 10], [xfads, 25, 25], [xfads, 50, 50], [xfads_diagonal, 1, 1]]
         train.seed: [0, 1, 2]
-      - dataset, model.latents: [[linear_100_100, 100], [linear_100_20, 100]]
-        model.method, model.rank_local, model.rank_backward:
-          [[xfads, 5, 5], [xfads, 10, 10], [xfads, 25, 25], [xfads, 100, 100], [xfads_diagonal, 1, 1]]
+      - dataset, model.latents: &L100 [[linear_100_100, 100], [linear_100_20, 100]]
+        model.method, model.rank_local, model.rank_backward: &ranks100
+          [[xfads, 10, 10], [xfads, 25, 25], [xfads, 50, 50], [xfads, 100, 100], [xfads_diagonal, 1, 1]]
         train.seed: [0, 1, 2]
     rules:
-      - {when: {model.method: xfads_diagonal}, set: {model.method_options.form: paper}}
+      - &dense_kl {when: {model.method: xfads_diagonal}, set: {model.method_options.form: paper}}
   paper_cpu:
-    # The paper's widths and S, with the optimiser that converges in minutes.
-    base: {model: {hidden: 128, samples: 25}, train: {epochs: 30}}
+    # The paper's widths and S, with an optimiser that reaches the plateau in fewer steps.
+    base:
+      model: {hidden: 128, samples: 25}
+      train: {epochs: 300, patience: 160, lr: 0.005, schedule: exponential, lr_decay: 0.98}
     grid:
       - dataset, model.latents: *L50
         model.method, model.rank_local, model.rank_backward: *ranks50
+      - dataset, model.latents: *L100
+        model.method, model.rank_local, model.rank_backward: *ranks100
       - {"dataset, model.latents": *L50, model.encoder: [likelihood]}
     rules:
+      - *dense_kl
       # Our recipe, with its defaults but for a shorter training.
       - when: {model.encoder: likelihood}
         set:
           model: {recipe: default, state_noise: null, mask_bins: 0.1, mask_stretch: 1}
-          train: {epochs: 14, batch_size: 16, weight_decay: null, validate_every: null, select: score}
-      - {when: {model.encoder: likelihood, dataset: linear_50_10}, set: {train.epochs: 15}}
+          train:
+            {epochs: 15, patience: null, batch_size: 16, lr: 0.01, schedule: cosine, weight_decay: null,
+             validate_every: null, select: score}

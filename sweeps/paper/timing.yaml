@@ -45,7 +45,7 @@ profiles:
         hidden: 128
         samples: 25
         likelihood_samples: 25
-        dynamics: gru
+        dynamics: gru_direct
         dynamics_layers: 1
         dynamics_hidden: 128
         dropout: 0

@@ -56,13 +56,13 @@ BUILT_IN = (
         "mc_maze_all": BuiltIn(
             "reaching",
             "MC_Maze, all units (real)",
-            lambda path: nlb.with_all_units(nlb.cut_maze(path)),
+            nlb.authors_maze,
             files=("mc_maze",),
         ),
         "dmfc_rsg_all": BuiltIn(
             "timing",
             "DMFC_RSG, all units (real)",
-            lambda path: nlb.with_all_units(nlb.cut_timing(path)),
+            nlb.authors_timing,
             files=("dmfc_rsg",),
         ),
         "monkey_s1": BuiltIn("recordings", "S1 (real)", small.cut_s1),
@@ -204,7 +204,7 @@ def stage_datasets(stage: str, profile: str, project: Project = HERE) -> list[st
     if stage in SWITCHES:
         names = [switched(stage, profile, project)]
     elif stage == "cited_videos":
-        names = list(BUILT_IN) * (profile in ("paper", "paper_cpu"))
+        names = list(BUILT_IN) * (profile not in ("smoke", "quick"))
     elif stage == "m1":
         names = ["m1"] * (real or switched("reaching", profile, project) == "m1")
     else:

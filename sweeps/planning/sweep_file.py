@@ -126,7 +126,7 @@ def searched_keys(name: str) -> list[str]:
         return {key for grid in load_sweep(name, profile).grids for axis in grid for key in axis[0]}
 
     searched = TUNE in read_yaml(_built_in(name))["profiles"]
-    return sorted(swept(TUNE) - swept("long")) if searched else []
+    return sorted(swept(TUNE) - swept("long") - {DATASET}) if searched else []
 
 
 def _built_in(name: str) -> Path:
@@ -235,7 +235,10 @@ def read_overrides(arguments: Iterable[str]) -> dict[str, list[Any]]:
     overrides = {}
     for argument in arguments:
         key, _, text = argument.partition("=")
-        if isinstance(values := parse_yaml(text, argument), list) and values:
+        values = parse_yaml(text, argument)
+        if key.lower() == DATASET and values:
+            overrides[DATASET] = [str(name) for name in _choices(values)]
+        elif isinstance(values, list) and values:
             overrides[key.lower()] = [check_value(key.lower(), value, argument) for value in values]
         else:
             overrides |= {k: [value] for k, value in parse_overrides([argument]).items()}

@@ -57,6 +57,8 @@ CASES = {
     },
     "linear": ("signals", "model.dynamics=linear model.readout_latents=2"),
     "mlp": ("counts", "model.dynamics=mlp model.dynamics_layers=2 model.max_state=0.5"),
+    "gru_direct": ("counts", f"{PAPER} model.dynamics=gru_direct train.select=forecast_r2"),
+    "pixels": ("events", f"{PAPER} model.likelihood=pixels model.readout=mlp"),
     "gru": ("counts", "model.dynamics=gru"),
     "semilinear-deep": ("signals", "model.dynamics=semilinear model.dynamics_layers=2"),
     "nonlinear": ("spoilt counts", "model.dynamics=nonlinear model.reject_below=0.01"),

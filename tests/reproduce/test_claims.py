@@ -6,26 +6,27 @@ import numpy as np
 import pytest
 
 from reproduce.claims import judge_claims
+from reproduce.figures.verdict import picture
 from reproduce.sources import UnavailableError
 from reproduce.trial_scores import mean_of
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.datasets import Dataset
+from xfads.benchmark.counting import Cost
 from xfads.methods import METHODS
-from xfads.methods.forms import FORM_KEY
 
 
 @pytest.fixture(autouse=True)
 def even_trials(monkeypatch):
     """Every trial has its run's score, so that only seeds spread an interval."""
 
-    def trial_score(sources, run, metric, split):
-        return mean_of(np.full(10, run.metrics[f"{split}/{metric}"]))
+    def trial_score(sources, run, metric):
+        return mean_of(np.full(10, run.metrics[f"test/{metric}"]))
 
     monkeypatch.setattr("reproduce.rules.trial_score", trial_score)
 
 
-def result(dataset, method, metrics, params=None):
-    traits = {"label": METHODS[method].label, "cubic": method == "svae"}
+def result(dataset, method, metrics, params=None, form=None):
+    traits = {"label": METHODS[method].label, "cubic": method == "svae", "form": form}
     status, data = "finished" if metrics else "diverged", Dataset.named(dataset, "long")
     return RunResult(
         "", method, {}, data, "", status, "", "", "", metrics, params or {}, {}, **traits
@@ -38,16 +39,18 @@ def verdict(words, name, runs, profile="long"):
             raise UnavailableError
         return SweepResults(name, True, profile, {}, "", [], runs)
 
-    (found,) = (v for v in judge_claims(SimpleNamespace(need=need)) if words in v.claim.text)
+    sources = SimpleNamespace(need=need, step_cost=lambda run: Cost(*run.metrics["cost"]))
+    (found,) = (v for v in judge_claims(sources) if words in v.claim.text)
+    assert found.status == "not tested" or picture(found.finding).startswith(b"\x89PNG")
     return found.status
 
 
 def comparison(dataset, form="paper", **seeds):
-    keys = [
-        f"{split}/{k}_r2" for split in ("valid", "test") for k in ("forecast", "context", "filter")
-    ]
+    names = ("forecast_r2", "context_r2", "filter_r2", "whole_r2", "forecast_bps")
+    keys = [f"{split}/{name}" for split in ("valid", "test") for name in names]
+    forms = {"dkf": form, "dvbf": form}
     return [
-        result(dataset, method, dict.fromkeys(keys, score) if score else {}, {FORM_KEY: form})
+        result(dataset, method, dict.fromkeys(keys, score) if score else {}, form=forms.get(method))
         for method in METHODS
         for score in seeds.get(method, [0.5, 0.5])
     ]
@@ -107,24 +110,82 @@ def test_a_stand_in_supports_no_claim_about_real_data(claim):
         assert verdict(claim, "reaching", comparison(dataset, xfads_causal=[0.9, 0.9])) == expected
 
 
+def test_a_forecast_can_win_near_the_ceiling():
+    runs = comparison("botev_pendulum", xfads=[0.999, 0.999], dkf=[0.997, 0.997])
+    assert verdict("best on the pendulum", "pendulum", runs) == "supported"
+
+
+def test_with_both_forms_the_papers_judges_its_claim_and_the_stronger_judges_ours():
+    runs = comparison("fast_ball", xfads=[0.8, 0.8], dvbf=[0.6, 0.6])
+    runs += [r for r in comparison("fast_ball", None, dvbf=[0.9, 0.9]) if r.method == "dvbf"]
+    assert verdict("best on the bouncing ball", "ball", runs) == "supported"
+    assert verdict("of all methods on the bouncing ball", "ball", runs) == "contradicted"
+
+
 @pytest.mark.parametrize(
-    ("power", "expected"),
-    [(1, "supported"), (0.3, "inconclusive"), (1.3, "inconclusive"), (2, "contradicted")],
+    ("ours", "expected"), [(0.51, "supported"), (0.502, "inconclusive"), (0.49, "contradicted")]
 )
-def test_linear_time_is_judged_by_the_slope(power, expected):
-    sizes = [{"model.samples": "5", "model.latents": str(size)} for size in (100, 200, 400, 800)]
+def test_bits_per_spike_have_no_ceiling_and_are_compared_by_their_difference(ours, expected):
+    runs = comparison("dmfc_rsg", xfads=[ours, ours], xfads_causal=[0.1, 0.1])
+    assert verdict("best on DMFC_RSG", "timing", runs) == expected
+
+
+@pytest.mark.parametrize(
+    ("seeds", "expected"),
+    [([0.88, 0.88], "supported"), ([0.85, 0.9], "inconclusive"), ([0.8, 0.8], "contradicted")],
+)
+def test_the_mazes_numbers_must_each_be_reached(seeds, expected):
+    runs = comparison("mc_maze", xfads_causal=seeds)
+    assert verdict("0.74 predicted", "reaching", runs) == expected
+
+
+@pytest.mark.parametrize(
+    ("powers", "expected"),
+    [((1, 1), "supported"), ((1.3, 1), "inconclusive"), ((1, 2), "contradicted")],
+)
+def test_linear_cost_is_judged_by_counts_whatever_the_clock_says(powers, expected):
     runs = [
-        result("linear_20_20", "xfads", {"step_seconds": int(p["model.latents"]) ** power}, p)
-        for p in sizes
+        result(
+            "linear_20_20",
+            "xfads",
+            {"step_seconds": size**2, "cost": [size**power for power in powers]},
+            {"model.samples": "5", "model.latents": str(size)},
+        )
+        for size in (100, 200, 400, 800)
     ]
     assert verdict("linear in L", "complexity", runs) == expected
 
 
-@pytest.mark.parametrize(("low", "expected"), [(-1.505, "supported"), (-1.525, "contradicted")])
-def test_low_rank_is_judged_against_full_rank_and_diagonal(low, expected):
-    keys = ("valid/exact_likelihood", "test/exact_likelihood")
-    runs = [
-        result("linear_20_20", "xfads", dict.fromkeys(keys, v), {"model.rank_local": r})
-        for r, v in (("0", -1.55), ("2", low), ("20", -1.5))
+def ranks(dataset, low, last_epoch=50, form="paper"):
+    return [
+        result(
+            dataset,
+            "xfads" if rank else "xfads_diagonal",
+            {
+                "valid/loss": -v,
+                "test/elbo": v,
+                "test/exact_likelihood": 0,
+                "last_epoch": last_epoch,
+            },
+            {"model.rank_local": str(rank), "train.epochs": "100"},
+            None if rank else form,
+        )
+        for rank, seeds in ((0, [-1.55] * 2), (5, [-2] * 2), (25, low), (50, [-1.5] * 2))
+        for v in seeds
     ]
-    assert verdict("A rank of L/4", "ranks", 2 * runs) == expected
+
+
+@pytest.mark.parametrize(
+    ("low", "expected"),
+    [([-1.505] * 2, "supported"), ([-1.5, -1.53], "inconclusive"), ([-1.53] * 2, "contradicted")],
+)
+def test_low_rank_is_judged_by_the_elbo_in_each_regime_apart(low, expected):
+    runs = ranks("linear_50_50", low) + ranks("linear_50_10", [-1.5] * 2)
+    assert verdict("at N = L.", "ranks", runs) == expected
+    assert verdict("at N = L/5", "ranks", runs) == "supported"
+
+
+@pytest.mark.parametrize("unlike", [{"last_epoch": 100}, {"form": None}])
+def test_low_rank_is_not_judged_before_a_plateau_or_against_our_diagonal(unlike):
+    runs = ranks("linear_50_50", [-1.5] * 2, **unlike)
+    assert verdict("at N = L.", "ranks", runs) == "not tested"

@@ -94,6 +94,7 @@ LIKELIHOOD = Kind(
         "negative_binomial": "xfads.parts.likelihoods:NegativeBinomial",
         "bernoulli": "xfads.parts.likelihoods:Bernoulli",
         "zero_inflated_gamma": "xfads.parts.likelihoods:ZeroInflatedGamma",
+        "pixels": "xfads.parts.likelihoods:Pixels",
     },
 )
 DYNAMICS = Kind(
@@ -106,6 +107,7 @@ DYNAMICS = Kind(
         "gru": "xfads.parts.dynamics:GruVelocity",
         "semilinear": "xfads.parts.dynamics:SemilinearVelocity",
         "nonlinear": "xfads.parts.dynamics:NonlinearVelocity",
+        "gru_direct": "xfads.parts.dynamics:DirectGruVelocity",
     },
 )
 KINDS = (METHOD, LIKELIHOOD, DYNAMICS)

@@ -128,7 +128,7 @@ class TrainConfig(_Values):
     weight_decay: float | None = within(None, 0)
     clip: float = within(1.0, 0, strict="low")
     average: int | None = within(None, 0)
-    select: str = one_of("score", "loss")
+    select: str = one_of("score", "loss", "forecast_r2")
     validate_every: int | None = within(None, 1)
     seed: int = within(0, 0, 2**32 - 1)
     device: str = "auto"

@@ -67,6 +67,8 @@ def resolve(given: Config, trials: Trials, network_for: str = "") -> ResolvedCon
     read_changes(train.changes)
     if not len(trials.indices("train")):
         raise InputError(f"{trials.name}: 'split' marks no trial as 'train'.")
+    if train.select == "forecast_r2" and trials.behavior is None:
+        raise InputError(f"{trials.name}: 'train.select=forecast_r2' needs 'behavior' to decode.")
     _settle(train, **RECIPES[choice.recipe].train)
     _settle(train, **effort(model, train, data, trials, choice.for_network))
     return ResolvedConfig(model, train, data, scoring_settings(config))

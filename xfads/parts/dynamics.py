@@ -2,12 +2,13 @@
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
 from xfads.config.kinds import DYNAMICS
 from xfads.inference.filtering import Prior
 from xfads.inference.noise import Noise
-from xfads.parts.networks import Variance, scaled, with_inputs
+from xfads.parts.networks import Variance, gru_step, scaled, with_inputs
 from xfads.support.errors import InputError
 
 START_GAIN = 0.1
@@ -104,6 +105,27 @@ class GruVelocity(nn.Module):
         state = self.lift(x)
         reset, update = self.gates(x).sigmoid().chunk(2, -1)
         return self.project(update * (self.candidate(reset * state).tanh() - state))
+
+
+class DirectGruVelocity(nn.Module):
+    """The authors' dynamics: lift the state, take one step of a GRU cell, and project.
+
+    That gives the next state itself, so it does not start near the identity.
+    """
+
+    def __init__(self, latents: int, inputs: int, dynamics_hidden: int) -> None:
+        super().__init__()
+        self.sizes = [latents, inputs]
+        self.lift = nn.Linear(latents, dynamics_hidden)
+        self.cell = nn.GRUCell(inputs, dynamics_hidden)
+        self.project = nn.Linear(dynamics_hidden, latents)
+
+    def forward(self, x: Tensor) -> Tensor:
+        state, cell, drive = x, self.cell, self.cell.bias_ih
+        if self.sizes[1]:
+            state, inputs = x.split(self.sizes, -1)
+            drive = F.linear(inputs, cell.weight_ih, drive)
+        return self.project(gru_step(drive, self.lift(state), cell.weight_hh, cell.bias_hh)) - state
 
 
 class MarkovPrior(nn.Module):

@@ -39,6 +39,8 @@ class Route(NamedTuple):
 
 def native_width(like: Tensor) -> Width | None:
     """The width at which such tensors can run natively, if they can."""
+    if torch._C._len_torch_dispatch_stack():  # such as a counter, which must see each operation
+        return None
     if type(like) is not Tensor or not like.is_cpu or like.dtype not in REALS:
         return None
     width = compiler.chosen_width()

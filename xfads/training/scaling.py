@@ -34,8 +34,9 @@ def adapt(model: Model, trials: Trials, context: int) -> None:
     if model.likelihood.counts:
         # Without this, a rare spike of a nearly silent neuron would be the largest input.
         deviation = (deviation.square() + deviation[standardiser.shown].square().mean()).sqrt()
-    standardiser.offset.copy_(mean)
-    standardiser.scale.copy_(torch.where(deviation > 0, deviation, 1))
+    if not model.likelihood.raw:
+        standardiser.offset.copy_(mean)
+        standardiser.scale.copy_(torch.where(deviation > 0, deviation, 1))
     if trials.inputs is not None:
         mean, deviation, _ = _moments(trials.inputs, rows, ends)
         standardiser.input_offset.copy_(mean)

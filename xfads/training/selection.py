@@ -10,6 +10,7 @@ from torch import Tensor
 from xfads.config.resolved import ResolvedConfig, ResolvedTrain
 from xfads.data.trials import Trials
 from xfads.evaluation.loss import mean_loss
+from xfads.evaluation.scores import Evaluator
 from xfads.evaluation.unseen import unseen
 from xfads.methods.base import Model
 from xfads.training.checkpoint import Checkpoint
@@ -55,6 +56,9 @@ def validate(
             state.best_by_trial = list(found.by_trial)
         elif math.isfinite(cost) and not _overfits(scores["valid/loss"], config.train, state):
             margin = _margin(found.by_trial, state)
+    elif config.train.select == "forecast_r2":
+        r2 = Evaluator(model, trials).window(rows, "forecast", config.data.forecast_from)["r2"]
+        cost = math.nan if r2 is None else -r2
     elif config.model.mask_bins or config.model.mask_stretch:
         # Without gaps, the dynamics hardly show in the loss.
         scores["valid/gap_loss"] = cost = mean_loss(model, trials, rows, gaps=True)

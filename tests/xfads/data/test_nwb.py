@@ -83,6 +83,11 @@ def test_the_small_maze_has_its_own_lag_and_the_papers_encoders_see_every_unit(m
     assert not nlb.with_all_units(usual).heldout.any()
 
 
+def test_the_authors_halve_the_benchmarks_validation_trials(maze):
+    trials = nlb.authors_maze(maze)
+    assert list(trials.split) == ["train"] * 8 + ["valid", "test", "test"]
+
+
 def test_dmfc_rsg_drops_aborted_trials_outliers_and_early_responses(tmp_path):
     starts = 4.0 * np.arange(TRIALS)
     columns = {
@@ -95,7 +100,9 @@ def test_dmfc_rsg_drops_aborted_trials_outliers_and_early_responses(tmp_path):
         "is_short": np.ones(TRIALS, bool),
         "is_eye": np.arange(TRIALS) % 2 == 0,
     }
-    trials = nlb.cut_timing(saved(new_file(starts, 2.5, columns), tmp_path / "timing.nwb"))
+    trials = nlb.cut_timing(path := saved(new_file(starts, 2.5, columns), tmp_path / "timing.nwb"))
+    split = list(nlb.authors_timing(path).split)
+    assert split == sorted(trials.split, key=["train", "valid", "test"].index)
     assert list(trials.trial_ids) == list(range(4, TRIALS))
     assert trials.observations.shape[1] == 260 and list(trials.observations[0, 130]) == [1, 2, 3]
     assert np.isnan(trials.observations[0, 230:]).all()

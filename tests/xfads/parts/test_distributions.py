@@ -32,8 +32,8 @@ def oracle(name, likelihood, readout, y):
         gamma = stats.gamma(k, scale=size / k)
         density = np.where(y > 0, np.log(chance) + gamma.logpdf(y + (y == 0)), np.log1p(-chance))
         return density, chance * size, chance * (gamma.var() + size**2) - (chance * size) ** 2
-    if name == "gaussian":
-        law = stats.norm(readout, likelihood.noise().sqrt())
+    if name in ("gaussian", "pixels"):
+        law = stats.norm(expit(readout) if name == "pixels" else readout, likelihood.noise().sqrt())
         return law.logpdf(y), law.mean(), law.var()
     if name == "negative_binomial":
         r = likelihood.log_dispersion.exp().numpy()
@@ -52,6 +52,13 @@ def test_the_density_the_mean_and_the_draws(case):
     np.testing.assert_allclose(likelihood.expectation(readout), mean)
     standard = (likelihood.draw(readout.expand(2000, -1, -1)).numpy() - mean) / np.sqrt(variance)
     assert abs(standard.mean()) < 0.01 and standard.var() == pytest.approx(1, abs=0.03)
+
+
+def test_the_loss_is_the_densitys_mean_over_samples(case):
+    _, likelihood, _, y = case
+    z, weight = torch.randn(40, 4, 3), torch.rand(40, 1)
+    density = likelihood.log_density(likelihood.output(z), y[:, None]).mean(1)
+    torch.testing.assert_close(likelihood.loss(z, y, weight), -(density * weight).sum())
 
 
 def test_the_expansion_has_the_densitys_slope_and_no_negative_curvature(case):
@@ -101,6 +108,7 @@ def test_every_method_learns_with_it(name, method, circling):
     ("name", "shift", "need"),
     [
         ("bernoulli", 0, "0 and 1"),
+        ("pixels", 0, "0 to 1"),
         ("zero_inflated_gamma", -0.5, "positive"),
         ("negative_binomial", 0.5, "counts"),
     ],

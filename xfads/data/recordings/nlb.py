@@ -11,6 +11,7 @@ from xfads.data.readers.formats.nwb import cut
 from xfads.data.readers.formats.nwb_file import open_nwb
 from xfads.data.readers.options import ReadOptions
 from xfads.data.trials import SPLITS, Trials
+from xfads.support.errors import InputError
 
 MAZE = ReadOptions(
     bin_size=0.02,
@@ -38,6 +39,25 @@ def _trials(parts: dict[str, Any], path: Path, held: int, event: str) -> Trials:
 def with_all_units(trials: Trials) -> Trials:
     """The paper's encoders see the units that the benchmark holds out too."""
     return replace(trials, heldout=np.zeros_like(trials.heldout))
+
+
+def authors_maze(path: Path) -> Trials:
+    """The first half of the benchmark's `val` trials validates, and the second half tests."""
+    trials = with_all_units(cut_maze(path))
+    with open_nwb(path) as file:
+        table = file.tables["trials"]
+        held = np.flatnonzero(np.isin(trials.trial_ids, table.ids[table.column("split") == "val"]))
+    if len(held) < 2:
+        raise InputError(f"{path}: its column 'split' marks fewer than two trials as 'val'.")
+    split = np.full(len(trials), "train")
+    split[held], split[held[len(held) // 2 :]] = "valid", "test"
+    return replace(trials, split=split)
+
+
+def authors_timing(path: Path) -> Trials:
+    """The last trials test, and those before them validate."""
+    trials = with_all_units(cut_timing(path))
+    return replace(trials, split=np.repeat(SPLITS, [len(trials.indices(s)) for s in SPLITS]))
 
 
 def cut_small_maze(path: Path) -> Trials:

@@ -57,6 +57,7 @@ class Likelihood(nn.Module):
     filler: ClassVar[float] = 1.0  # a possible value, which stands in where one is missing
     quadratic: ClassVar[bool] = False  # whether the log density is, in the readout
     signed: ClassVar[bool] = True  # whether a value may be negative
+    raw: ClassVar[bool] = False  # whether encoders read the values without standardising them
 
     @classmethod
     def needs(cls, y: np.ndarray) -> str:
