@@ -13,7 +13,17 @@ from reproduce.sources import UnavailableError
 from sweeps.analysis.results import SweepResults
 from xfads.config.kinds import METHOD
 
-PALETTE = ("#0072B2", "#56B4E9", "#009E73", "#E69F00", "#D55E00", "#CC79A7", "#333333", "#B8A800")
+PALETTE: tuple[str, ...] = (
+    "#0072B2",
+    "#56B4E9",
+    "#009E73",
+    "#E69F00",
+    "#D55E00",
+    "#CC79A7",
+    "#333333",
+    "#B8A800",
+)
+PALETTE += ("#44AA99",)  # a ninth, from Paul Tol's
 COLOURS = {method: PALETTE[index % len(PALETTE)] for index, method in enumerate(METHOD.built_in)}
 USERS_COLOURS = ("#882255", "#332288", "#999999", "#117733")  # from Paul Tol's muted palette
 WIDTH = 11  # inches
@@ -36,6 +46,8 @@ METRIC_NAMES = {
     "forecast_explained": "forecast variance explained",
     "loss": "negative ELBO (nats a bin)",
     "context_r2": "context R²",
+    "decoded_r2": "decoded R²",
+    "causal_decoded_r2": "causally decoded R²",
     "filter_r2": "filter R²",
     "forecast_r2": "forecast R²",
     "context_bps": "context bits per spike",

@@ -9,7 +9,7 @@ from helpers import ROOT, finish, start
 LAYERS = [
     *(f"xfads.{name}" for name in ("support", "config", "data", "scan", "inference", "parts")),
     *(f"xfads.{name}" for name in ("methods", "evaluation", "training", "provenance")),
-    *(f"xfads.{name}" for name in ("plots", "storage")),
+    *(f"xfads.{name}" for name in ("analysis", "plots", "storage")),
     "xfads",
     *(f"sweeps.{name}" for name in ("planning", "store", "execution", "analysis")),
     "sweeps",

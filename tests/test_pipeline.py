@@ -79,7 +79,7 @@ def test_every_figure_and_table_is_built_and_no_claim_is_supported(project):
 def test_the_collated_table_has_mlflows_numbers(project):
     rows, runs = read_csv(project / "report/tables/collated.csv"), stored_runs(project)[1]
     assert list(rows[0]) == ["dataset", "method", "metric", "mean", "std", "seeds"]
-    assert {row["method"] for row in rows} == set(METHODS)
+    assert {row["method"] for row in rows} == set(METHODS) - {"lds"}
     for row in (row for row in rows if row["dataset"] in ("pendulum", "simulated_timing")):
         scores = [
             run.data.metrics[f"test/{row['metric']}"]

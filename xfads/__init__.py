@@ -8,18 +8,22 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from xfads import analysis, plots
     from xfads.config import load_config
-    from xfads.data.checks import make_trials
     from xfads.data.load import load_trials
+    from xfads.data.objects import make_trials
+    from xfads.estimator import XFADS
     from xfads.evaluation.scores import evaluate
+    from xfads.fitting import fit
     from xfads.inference.filtering import variational_filter
     from xfads.methods.build import build_model
     from xfads.storage.folder import load_model, save_model
     from xfads.support.errors import InputError
-    from xfads.training.loop import fit
 
 __all__ = [
+    "XFADS",
     "InputError",
+    "analysis",
     "build_model",
     "evaluate",
     "fit",
@@ -27,25 +31,29 @@ __all__ = [
     "load_model",
     "load_trials",
     "make_trials",
+    "plots",
     "save_model",
     "variational_filter",
 ]
 
 _HOMES = {
+    "XFADS": "estimator",
     "InputError": "support.errors",
     "build_model": "methods.build",
     "evaluate": "evaluation.scores",
-    "fit": "training.loop",
+    "fit": "fitting",
     "load_config": "config",
     "load_model": "storage.folder",
     "load_trials": "data.load",
-    "make_trials": "data.checks",
+    "make_trials": "data.objects",
     "save_model": "storage.folder",
     "variational_filter": "inference.filtering",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("analysis", "plots"):
+        return importlib.import_module(f"xfads.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'xfads' has no attribute '{name}'")
     return getattr(importlib.import_module(f"xfads.{_HOMES[name]}"), name)

@@ -12,7 +12,8 @@ WIDTH, ROW, FOOT = 5.6, 0.22, 0.5  # inches
 
 def picture(finding: Finding) -> bytes:
     rows = len(finding.intervals)
-    figure = Figure(figsize=(WIDTH, height := FOOT + ROW * (rows + 0.5)), layout="none")
+    figure = Figure(figsize=(WIDTH, height := FOOT + ROW * (rows + 0.5)))
+    figure.set_layout_engine("none")
     axes = figure.add_axes((0.42, FOOT / height, 0.55, 1 - FOOT / height))
     for row, (value, low, high) in enumerate(finding.intervals.values()):
         axes.plot([low, high], [row, row], color=PALETTE[0], lw=2)

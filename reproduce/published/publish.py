@@ -140,6 +140,6 @@ def _records(sources: Sources, sweep: SweepResults, runs: list[RunResult]) -> li
     if sweep.name == SWEEP and sweep.profile != TUNE:
         for name, scores in reference_scores(sources.trials(runs[0]), runs[0]).items():
             cell = Cell(*records[0].cell[:3], name, "", "")
-            scores = {key: rounded(value) for key, value in scores.items()}
+            scores = {key: rounded(value) for key, value in scores.items() if key.startswith(TEST)}
             records.append(Record(cell, "", "finished", "", records[0].commit, scores))
     return records

@@ -7,7 +7,9 @@ from sweeps.planning.plan import PlannedRun
 from sweeps.store.recorder import Recorder
 from sweeps.store.runs import MODEL, SCORES, StoredRun
 from xfads.data.trials import Trials
+from xfads.evaluation.decoding import fit_decoders
 from xfads.evaluation.scores import evaluate
+from xfads.storage.extras import extra_files
 from xfads.storage.folder import METRICS, model_from
 
 
@@ -18,6 +20,7 @@ def rescore(run: PlannedRun, stored: StoredRun, trials: Trials, recorder: Record
     try:
         # The sweep names the same plug-ins as the stored model does, and has imported them.
         model = model_from(recorder.store.get(stored.id, MODEL), trust_code=True)
+        model.decoders = fit_decoders(model, trials, run.config.data.context or 0)
         scores = {
             key: value for key, value in evaluate(model, trials).items() if math.isfinite(value)
         }
@@ -25,7 +28,8 @@ def rescore(run: PlannedRun, stored: StoredRun, trials: Trials, recorder: Record
         kept = {
             key: value for key, value in record["metrics"].items() if not key.startswith(SCORES)
         }
-        files = {f"{MODEL}/{METRICS}": json.dumps(scores, indent=2).encode()}
+        made = extra_files(model) | {METRICS: json.dumps(scores, indent=2).encode()}
+        files = {f"{MODEL}/{name}": content for name, content in made.items()}
         recorder.rescored(run, stored, record | {"metrics": scores | kept}, files)
     finally:
         lock.release()

@@ -22,6 +22,8 @@ METRICS = tuple(
         "context_r2",
         "forecast_r2",
         "filter_r2",
+        "decoded_r2",
+        "causal_decoded_r2",
         "forecast_bps",
         "co_bps",
     )
@@ -48,6 +50,8 @@ def defined_metrics(config: Config, trials: Trials) -> list[str]:
         "valid/forecast_bps": spikes,
         "valid/loss": True,
         "valid/context_r2": behavior,
+        "valid/decoded_r2": behavior,
+        "valid/causal_decoded_r2": behavior and traits(config.model).causal,
         "valid/filter_r2": behavior and traits(config.model).causal,
     }
     return [name for name, exists in defined.items() if exists]

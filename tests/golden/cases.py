@@ -55,6 +55,7 @@ CASES = {
         f"{method}-papers-form": ("counts", f"model.method={method} {PAPER} {PAPERS_FORM}")
         for method in ("xfads_diagonal", "dkf", "dvbf")
     },
+    "lds": ("signals", "model.method=lds"),
     "linear": ("signals", "model.dynamics=linear model.readout_latents=2"),
     "mlp": ("counts", "model.dynamics=mlp model.dynamics_layers=2 model.max_state=0.5"),
     "gru_direct": ("counts", f"{PAPER} model.dynamics=gru_direct train.select=forecast_r2"),

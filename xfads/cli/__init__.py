@@ -28,7 +28,7 @@ def parser() -> argparse.ArgumentParser:
         name: str, text: str, writes: str | None, metavar: str = "FILE.npz"
     ) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
-        if name == "infer":
+        if name in ("infer", "report"):
             sub.add_argument("model", type=Path, metavar="DIR", help="a folder from `xfads fit`")
         sub.add_argument(
             "data",
@@ -58,10 +58,20 @@ def parser() -> argparse.ArgumentParser:
         help="for a continuous recording, the length of each forecast; 0 runs freely to its end "
         "(default: 0 with known inputs, else the rest of a segment)",
     )
-    for sub in (fit, infer):
+    report = command("report", "Write a page about a model.", "the page", "FILE.html")
+    report.add_argument(
+        "--beside",
+        type=Path,
+        nargs="+",
+        default=[],
+        metavar="DIR",
+        help="fits with other seeds, to show which findings they agree on",
+    )
+    for sub in (fit, infer, report):
         sub.add_argument(
             "--trust-code", action="store_true", help="import the plug-ins that a model names"
         )
+    for sub in (fit, infer):
         sub.add_argument(
             "overrides", nargs="*", metavar="key=value", help="such as train.device=cpu"
         )

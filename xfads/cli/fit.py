@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> None:
     for key, value in metrics.items():
         print(f"{key:26}{value:12.4f}")
     with threads(config.train.threads):
-        print(*comparison(model, trials, config), sep="\n")
+        print(*comparison(model, trials, config, metrics), sep="\n")
         rejected = rejections(model, trials, np.arange(len(trials)), config.data.context)
     print(artefacts(rejected, trials))
     print(f"{model.label}, with model.recipe={choice.recipe}")

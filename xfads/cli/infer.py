@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from xfads.cli.described import described
 from xfads.cli.output import check_output, write_output
 from xfads.cli.summary import artefacts
 from xfads.config import parse_overrides
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
     from xfads.methods.base import Model
 
 KEYS = ("data.forecast_from", "train.device", "train.threads")
+BY_CHANNEL = {"predictions": 2, "rejected": 2} | dict.fromkeys(
+    ("channel_ids", "heldout", "readout_weights", "readout_bias"), 0
+)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -46,10 +50,13 @@ def run(args: argparse.Namespace) -> None:
     with threads(settings.get("train.threads", 1)):
         seen = settings.get("data.forecast_from")
         arrays, rejected = _infer(model, matched, args.mode, seen, args.ahead)
-    if order is not None:
-        for key in arrays.keys() & {"predictions", "rejected"}:
-            arrays[key] = np.ascontiguousarray(arrays[key][..., np.argsort(order)])
-        arrays["channel_ids"] = trials.channel_ids
+    arrays |= described(model, matched, arrays, args.mode)
+    if order is not None:  # the data's own channels come first, and then those that they lack
+        order = [*order, *sorted(set(range(model.channels)) - set(order))]
+        for key in arrays.keys() & BY_CHANNEL.keys():
+            arrays[key] = arrays[key].take(order, BY_CHANNEL[key])
+        if len(order) == len(trials.channel_ids):
+            arrays["channel_ids"] = trials.channel_ids
     pairs = zip(arrays["latents"], arrays["lengths"], strict=True)
     if not all(np.isfinite(z[:length]).all() for z, length in pairs):
         raise RunError("The model's latents overflow on these data. Are they in the fit's units?")

@@ -16,7 +16,7 @@ def check_output(out: Path, source: Path, suffixes: Collection[str] = (".npz",))
     check_writable(out)
 
 
-def write_output(out: Path, write: Callable[[Path], None], overwrite: bool) -> None:
+def write_output(out: Path, write: Callable[[Path], object], overwrite: bool) -> None:
     """Repeating a command is harmless, and allowed. Replacing other content must be asked for."""
     with atomic(out) as temporary:
         write(temporary)

@@ -82,6 +82,7 @@ METHOD = Kind(
         "svae": "xfads.methods.svae:StructuredVae",
         "lfads": "xfads.methods.lfads:Lfads",
         "latent_sde": "xfads.methods.latent_sde:LatentSde",
+        "lds": "xfads.methods.lds:LinearSystem",
     },
 )
 LIKELIHOOD = Kind(

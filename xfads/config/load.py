@@ -70,6 +70,24 @@ def checked(config: Config) -> Config:
     return make_config(flatten(config), folder=config.model.folder)
 
 
+def with_keywords(config: Config | None, keywords: Mapping[str, Any]) -> Config:
+    """A copy with some settings changed, each of which goes by its last name."""
+    if not isinstance(config, Config | None):
+        raise InputError(
+            f"config must come from xfads.load_config, and not be a {type(config).__name__}. "
+            "Settings can also be keywords, as in latents=8."
+        )
+    config, changes = config or Config(), {full_key(k): value for k, value in keywords.items()}
+    return make_config(flatten(config) | dotted(changes, "A keyword"), folder=config.model.folder)
+
+
+def full_key(name: str) -> str:
+    keys = {key.partition(".")[2]: key for key in (*FIELDS, *OPTIONS)}
+    if "." not in name and name not in keys:
+        raise InputError(f"There is no setting '{name}'. {suggest(name, keys)}")
+    return keys.get(name, name)
+
+
 def parse_overrides(overrides: Iterable[str]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for override in [overrides] if isinstance(overrides, str) else overrides:
@@ -120,7 +138,7 @@ def check_key(key: str, source: str) -> None:
 def check_value(key: str, value: Any, source: str) -> Any:
     """The value in its key's type, if it is one that the key may take."""
     check_key(key, source)
-    if hasattr(value, "item"):
+    if hasattr(value, "item") and not getattr(value, "ndim", 0):
         value = value.item()
     if not isinstance(value, str | int | float | None):
         raise InputError(f"{source}: '{key}' takes a single value, not {value!r:.60}.")

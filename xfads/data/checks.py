@@ -80,28 +80,39 @@ def default_split(count: int) -> np.ndarray:
     return np.random.RandomState(0).permutation(np.repeat(SPLITS, split_sizes(count)))
 
 
-def _numbers(key: str, value: Any) -> np.ndarray:
-    array = np.asarray(value)
+def numbers(key: str, value: Any, dtype: Any = np.float32) -> np.ndarray:
+    """As an array. With no `dtype`, it keeps its own."""
+    try:
+        array = np.asarray(value.detach().cpu() if hasattr(value, "detach") else value)
+    except ValueError:
+        raise InputError(f"'{key}' must be an array, but its rows differ in length.") from None
     if array.dtype.kind not in "biuf":
-        raise InputError(f"'{key}' must hold real numbers, but its type is {array.dtype}.")
+        kind = array.dtype if array.ndim else type(value).__name__
+        raise InputError(f"'{key}' must hold real numbers, but its type is {kind}.")
     with np.errstate(over="ignore"):
-        return array.astype(np.float32, copy=False)
+        return array.astype(dtype or array.dtype, copy=False)
+
+
+def padded(key: str, value: Any, dtype: Any = np.float32) -> tuple[np.ndarray, np.ndarray]:
+    """A list of trials as one array with NaN past their ends, and their lengths."""
+    parts = [numbers(key, part, dtype) for part in value]
+    parts = [part[:, None] if part.ndim == 1 else part for part in parts]
+    if not parts or any(p.ndim != 2 or p.shape[1] != parts[0].shape[1] for p in parts):
+        shapes = listing(dict.fromkeys(part.shape for part in parts), 5)
+        raise InputError(f"the trials of '{key}' must be (time, D) with one D, not {shapes}.")
+    lengths = np.array([len(part) for part in parts])
+    array = np.full((len(parts), lengths.max(), parts[0].shape[1]), np.nan, dtype)
+    for row, part in zip(array, parts, strict=True):
+        row[: len(part)] = part
+    return array, lengths
 
 
 def _series(key: str, value: Any) -> tuple[np.ndarray, np.ndarray | None]:
     lengths = None
     if isinstance(value, list | tuple):
-        parts = [_numbers(key, part) for part in value]
-        parts = [part[:, None] if part.ndim == 1 else part for part in parts]
-        if not parts or any(p.ndim != 2 or p.shape[1] != parts[0].shape[1] for p in parts):
-            shapes = listing(dict.fromkeys(part.shape for part in parts), 5)
-            raise InputError(f"the trials of '{key}' must be (time, D) with one D, not {shapes}.")
-        lengths = np.array([len(part) for part in parts])
-        array = np.full((len(parts), lengths.max(), parts[0].shape[1]), np.nan, np.float32)
-        for row, part in zip(array, parts, strict=True):
-            row[: len(part)] = part
+        array, lengths = padded(key, value)
     else:
-        array = _numbers(key, value)
+        array = numbers(key, value)
         if array.ndim == 2 and key != "observations":
             array = array[..., None]
     if array.ndim != 3 or 0 in array.shape:
@@ -142,7 +153,14 @@ def _companion(key: str, value: Any, y: np.ndarray, lengths: np.ndarray) -> np.n
 
 
 def _vector(key: str, value: Any, size: int, unit: str) -> np.ndarray:
-    array = np.asarray(value)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise InputError(f"'{key}' must have one entry a {unit}, but has lists of them.") from None
+    if key == "condition" and array.ndim == 2 and len(array) == size < array.size:
+        # A vector, such as a target's position.
+        words = np.char.mod("%.6g", array + 0.0) if array.dtype.kind in "iuf" else array.astype(str)
+        array = np.array([" ".join(row) for row in words])
     if array.size != size or np.squeeze(array).ndim > 1:
         raise InputError(f"'{key}' must have one entry a {unit} ({size}), but is {array.shape}.")
     if array.dtype.kind == "S":
@@ -157,7 +175,7 @@ def _labels(key: str, value: Any, size: int, unit: str) -> np.ndarray:
 def _lengths(value: Any, count: int, bins: int) -> np.ndarray:
     if value is None:
         return np.full(count, bins, np.int64)
-    lengths = _numbers("lengths", _vector("lengths", value, count, "trial"))
+    lengths = numbers("lengths", _vector("lengths", value, count, "trial"))
     if not ((lengths >= 1) & (lengths <= bins) & (lengths == np.floor(lengths))).all():
         raise InputError(f"'lengths' must be whole numbers from 1 to {bins}: no trial is empty.")
     return lengths.astype(np.int64)

@@ -1,7 +1,8 @@
 """The one in-memory form of a dataset."""
 
 import hashlib
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,16 @@ SPLITS = ("train", "valid", "test")
 UNUSED = "unused"  # a trial in none of them, such as one that overlaps two
 # Whole numbers whose typical channel, or whose highest, has a mean above this are no counts.
 TYPICAL_COUNT, HIGHEST_COUNT = 50, 1000
+BY_TRIAL = (
+    "observations",
+    "split",
+    "lengths",
+    "trial_ids",
+    "behavior",
+    "inputs",
+    "condition",
+    "start_times",
+)
 
 
 def are_whole(values: np.ndarray) -> bool:
@@ -22,7 +33,7 @@ def are_whole(values: np.ndarray) -> bool:
     return not (values != np.floor(values))[values == values].any()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trials:
     """Checked arrays; build them with `checks.make_trials`. Short trials are padded with NaN."""
 
@@ -37,7 +48,7 @@ class Trials:
     condition: np.ndarray | None = None  # (trials,)
     bin_size: float | None = None
     name: str = "data"
-    # What a simulator or a public recording says of itself. Training never reads it.
+    # What its source says of itself, such as the event that it is aligned to. No weight follows it.
     notes: dict[str, Any] = field(default_factory=dict)
     continuous: bool = False  # whether the trials are one recording's segments, in their order
     start_times: np.ndarray | None = None  # (trials,), where each begins on the file's clock, in s
@@ -45,6 +56,51 @@ class Trials:
 
     def __len__(self) -> int:
         return len(self.observations)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.observations.shape
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.observations, dtype, copy=copy)
+
+    def __iter__(self) -> Iterator["Trials"]:
+        return (self[row] for row in range(len(self)))
+
+    def __getitem__(self, rows: Any) -> "Trials":
+        """Some of the trials: by a number, a slice, a list of numbers or a mask."""
+        if isinstance(rows, tuple) and len(rows) == 2 and rows[1] is Ellipsis:  # as scikit-learn's
+            rows = rows[0]
+        try:
+            chosen = np.atleast_1d(np.arange(len(self))[rows])
+        except (IndexError, TypeError, ValueError) as error:
+            raise InputError(
+                f"{self.name}: its {len(self)} trials are chosen by a number, a slice, a list or a "
+                f"mask ({error}). For bins or channels, index `observations`."
+            ) from None
+        if chosen.ndim > 1 or not len(chosen):
+            raise InputError(f"{self.name}: that chooses no trial.")
+        rows = rows if isinstance(rows, slice) else chosen
+        parts = {key: v[rows] for key in BY_TRIAL if (v := getattr(self, key)) is not None}
+        joined = self.continuous and bool((np.diff(chosen) == 1).all())
+        return replace(self, **parts, continuous=joined)
+
+    def __repr__(self) -> str:
+        count, bins, channels = self.shape
+        span = f"{self.lengths.min()} to " * int(self.lengths.min() < bins) + str(bins)
+        width = f" of {self.bin_size:g} s" if self.bin_size else ""
+        names = (name for name in (*SPLITS, UNUSED) if name in self.split)
+        parts = [f"{len(self.indices(name))} {name}" for name in names]
+        more = [
+            f"{key}: {array.shape[2]} columns"
+            for key in ("behavior", "inputs")
+            if (array := getattr(self, key)) is not None
+        ]
+        more += [] if self.condition is None else [f"{len(np.unique(self.condition))} conditions"]
+        more += [f"{self.heldout.sum()} channels held out"] * bool(self.heldout.any())
+        kind = "segments of one recording" if self.continuous else "trials"
+        head = f"Trials '{self.name}': {count} {kind} × {span} bins{width} × {channels} channels"
+        return "\n  ".join([head, *(", ".join(line) for line in (parts, more) if line)])
 
     def indices(self, split: str) -> np.ndarray:
         return np.flatnonzero(self.split == split)
@@ -54,6 +110,26 @@ class Trials:
         """The channels' ids as text, unless they are only their positions."""
         names = [str(name) for name in self.channel_ids]
         return None if names == [str(i) for i in range(len(names))] else names
+
+    @property
+    def known_ids(self) -> list[str] | None:
+        """The same, and also ids that a sorter gave, and that only happen to be the positions."""
+        sorted_units = bool(self.notes.get("sorted_units"))
+        return [str(name) for name in self.channel_ids] if sorted_units else self.channel_names
+
+    @property
+    def input_names(self) -> list[str] | None:
+        names = [str(name) for name in np.ravel(self.notes.get("input_ids", []))]
+        return names if self.inputs is not None and len(names) == self.inputs.shape[2] else None
+
+    @property
+    def first_time(self) -> float:
+        """When a trial's first bin begins, in seconds from the event that it is aligned to."""
+        if "window_start" in self.notes:
+            return float(self.notes["window_start"])
+        times = self.start_times  # trials that all begin at one time have the event as their zero
+        together = times is not None and len(times) > 1 and np.ptp(times) < 1e-9
+        return float(times[0]) if together and times is not None else 0.0
 
     @property
     def usual_bins(self) -> int:

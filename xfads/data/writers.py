@@ -2,6 +2,8 @@
 
 import csv
 import hashlib
+import io
+import itertools
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +16,19 @@ from xfads.support.errors import InputError
 
 SERIES = ("latents", "variances", "predictions")
 MATLAB_BYTES = 2**31  # the most that a variable of a version 5 file may have
+CHANNEL_COLUMNS = {
+    "channel_ids": ("channel_id", "As in the data"),
+    "heldout": ("heldout", "Whether it was hidden from inference"),
+    "readout_weights": ("readout_weights", "On each latent"),
+    "readout_bias": ("readout_bias", "Added to the weighted latents"),
+}
+TRIAL_COLUMNS = {
+    "trial_id": "As in the data",
+    "source_time": "Its start on the data's own clock",
+    "event_time": "That of the event that it is aligned to",
+    "condition": "As in the data",
+    "split": "train, valid, test or unused",
+}
 
 
 class Results(NamedTuple):
@@ -52,6 +67,9 @@ def _csv(path: Path, results: Results) -> None:
     header = ["trial", "bin", *(key.removesuffix("s") for key in extra)]
     header += [f"{kind}_{n}" for kind in ("latent", "variance") for n in latents]
     header += [f"prediction_{channel}" for channel in arrays["channel_ids"]]
+    decoded = arrays["decoded"].shape[2] if "decoded" in arrays else 0
+    header += [f"decoded_{n + 1}" for n in range(decoded)]
+    series = [*SERIES, *["decoded"] * bool(decoded)]
     header += ["rejected"] * ("rejected" in arrays)
     # With the mark, Excel takes the file for UTF-8.
     is_ascii = all(str(word).isascii() for word in (*header, *arrays["trial_ids"]))
@@ -61,7 +79,7 @@ def _csv(path: Path, results: Results) -> None:
         for row, trial in enumerate(arrays["trial_ids"].tolist()):
             for t in range(arrays["lengths"][row]):
                 clock = (f"{arrays[key][row, t]:.15g}" for key in extra)
-                values = (f"{v:.9g}" for key in SERIES for v in arrays[key][row, t].tolist())
+                values = (f"{v:.9g}" for key in series for v in arrays[key][row, t].tolist())
                 writer.writerow(
                     [
                         as_text(trial),
@@ -83,11 +101,12 @@ def _rejected(arrays: dict[str, Any], row: int, t: int) -> list[str]:
 def _identity(results: Results) -> str:
     digest = hashlib.sha256(repr(results[1:]).encode())
     for value in results.arrays.values():
-        digest.update(np.ascontiguousarray(value).tobytes() if np.ndim(value) < 3 else value.data)
+        digest.update(np.ascontiguousarray(value).ravel().view(np.uint8).data)
     return f"xfads-{digest.hexdigest()[:32]}"
 
 
 def _nwb(path: Path, results: Results) -> None:
+    import h5py
     import pynwb
     from hdmf.common import DynamicTable, VectorData
 
@@ -110,23 +129,44 @@ def _nwb(path: Path, results: Results) -> None:
     )
     module = nwb.create_processing_module("xfads", about)
     times = np.concatenate([s + width * np.arange(n) for s, n in zip(starts, lengths, strict=True)])
-    for key in (key for key in (*SERIES, "ahead", "rejected") if key in arrays):
+    for key in (
+        key for key in (*SERIES, "ahead", "rejected", "behavior", "decoded") if key in arrays
+    ):
         parts = [arrays[key][row, :n] for row, n in zip(rows, lengths, strict=True)]
         data = parts[0] if len(parts) == 1 else np.concatenate(parts)
         module.add(pynwb.TimeSeries(name=key, data=data, unit="a.u.", timestamps=times))
-    ids = VectorData(
-        name="channel_id", description="As in the data", data=arrays["channel_ids"].tolist()
-    )
-    module.add(
-        DynamicTable(name="channels", description="The columns of predictions", columns=[ids])
-    )
-    nwb.add_trial_column("trial_id", "As in the data")
-    nwb.add_trial_column("source_time", "Its start on the data's own clock")
-    for row, start, length in zip(rows, starts, lengths, strict=True):
-        own = {"trial_id": arrays["trial_ids"][row].item(), "source_time": arrays["times"][row, 0]}
-        nwb.add_trial(float(start), float(start + length * width), **own)
-    with pynwb.NWBHDF5IO(path, "w") as file:
-        file.write(nwb)
+    columns = [
+        VectorData(name=name, description=text, data=arrays[key].tolist())
+        for key, (name, text) in CHANNEL_COLUMNS.items()
+        if key in arrays
+    ]
+    link = arrays.get("readout_link")
+    about = "The columns of predictions." + f" The readout's link is {link}." * bool(link)
+    module.add(DynamicTable(name="channels", description=about, columns=columns))
+    nwb.add_scratch(float(width), name="bin_size", description="In seconds")
+    own = {"trial_id": arrays["trial_ids"][rows], "source_time": arrays["times"][rows, 0]}
+    if "event_time" in arrays:
+        own["event_time"] = starts + arrays["event_time"] - width * arrays["first_bin"]
+    own |= {
+        key: arrays[key][rows]
+        for key in ("condition", "split")
+        if np.ndim(arrays.get(key, "")) == 1
+    }
+    for name in own:
+        nwb.add_trial_column(name, TRIAL_COLUMNS[name])
+    for place, (start, length) in enumerate(zip(starts, lengths, strict=True)):
+        values = {name: column[place].item() for name, column in own.items()}
+        nwb.add_trial(float(start), float(start + length * width), **values)
+    if np.ndim(arrays.get("split", "")) == 2:  # a continuous recording's, bin by bin
+        split = arrays["split"][0]
+        edges = np.r_[0, 1 + np.flatnonzero(split[1:] != split[:-1]), len(split)]
+        for first, last in itertools.pairwise(edges):
+            span = (float(starts[0] + width * edge) for edge in (first, last))
+            nwb.add_epoch(*span, tags=[str(split[first])])
+    # In memory first: HDF5 cannot recover from a full disk, and takes the process with it.
+    with h5py.File(content := io.BytesIO(), "w") as image:
+        pynwb.NWBHDF5IO(file=image, mode="w").write(nwb)
+    path.write_bytes(content.getbuffer())
 
 
 WRITERS = {".npz": _npz, ".mat": _mat, ".csv": _csv, ".nwb": _nwb}

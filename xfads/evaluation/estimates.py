@@ -21,7 +21,7 @@ class Arrays(NamedTuple):
 
 def shown(model: Model, trials: Trials, y: np.ndarray) -> np.ndarray:
     """Without the dataset's held-out channels, whatever the model's own training held out."""
-    members = getattr(model, "members", [model])
+    members = model.single_models()
     reads = np.any([member.standardiser.shown.cpu().numpy() for member in members], 0)
     hidden = reads & trials.heldout
     return np.where(hidden, np.float32(np.nan), y) if hidden.any() else y

@@ -40,7 +40,7 @@ def joined(model: Model, recording: Trials, mode: str, bins: int) -> tuple[Array
     Each member of an ensemble has its own windows. `bins` is the length of the pieces that a model
     was trained on, where it does not know.
     """
-    members = getattr(model, "members", [model])
+    members = model.single_models()
     (latents, variances, total, rejected), *others = (
         _blended(member, recording, mode, member.config.data.context or bins) for member in members
     )

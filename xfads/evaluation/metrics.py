@@ -70,17 +70,17 @@ class Explained:
         self.bins, self.mean = self.bins + bins, self.mean + share * step
         return self
 
-    def _weights(self) -> np.ndarray:
+    def weights(self) -> np.ndarray:
         own = self.spread / np.maximum(self.bins, 1)
         mean, variance, _ = self.trained or (self.mean, unless_flat(own, self.mean), None)
         unit = np.maximum(variance, own + np.square(self.mean - mean))
         return np.divide(1, unit, out=np.zeros_like(unit), where=variance > 0)
 
     def value(self) -> float | None:
-        return 1 + float(self.by_trial().sum()) if self.spread @ self._weights() > 0 else None
+        return 1 + float(self.by_trial().sum()) if self.spread @ self.weights() > 0 else None
 
     def by_trial(self) -> np.ndarray:
-        counted = (weights := self._weights()) > 0
+        counted = (weights := self.weights()) > 0
         return -np.array(self.errors)[:, counted] @ weights[counted] / (self.spread @ weights)
 
 

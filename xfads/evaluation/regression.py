@@ -4,14 +4,16 @@ It predicts the same unseen values as `score` does, from the same data. Its widt
 are chosen on `valid`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from xfads.config.resolved import ResolvedData
 from xfads.data.trials import Trials
+from xfads.evaluation.by_trial import Target
 from xfads.evaluation.decoders import Decoder
+from xfads.evaluation.decoding import fit_decoder, some_rows
 from xfads.evaluation.metrics import BitsPerSpike, Explained, r_squared, tally
 from xfads.evaluation.unseen import Unseen, hidden_channels
 
@@ -20,11 +22,13 @@ MEMORIES = (1, 4)  # bins, of the exponential mean that a forecast starts from
 PENALTIES = (0.003, 0.01, 0.03, 0.1, 0.3, 1, 3)  # a bin, on components of unit mean variance
 COMPONENTS, FORECAST_COMPONENTS, CLOCK, HORIZONS = 48, (8, 20), 20, 4
 MOST_NUMBERS, MOST_PRODUCTS = 2**23, 2e9  # beyond these it is fitted on a part of the data
+DECODED_COMPONENTS = 256
 LENGTHS = (0.2, 1)  # of a Newton step; each channel takes the best
 CLOCK_GAIN, NEWTON_STEPS = 4, 7
 MOST_SPREADS = 30  # standard deviations of training, at which a signal is cut off
 
 Splits = dict[str, np.ndarray]  # an array of trials for each split that has any
+Predictions = dict[str, tuple[np.ndarray | None, np.ndarray | None]]  # hidden channels, forecast
 Scorer = Callable[[], BitsPerSpike | Explained]
 
 _found: dict[tuple[str, int, int], dict[str, Unseen]] = {}
@@ -32,43 +36,90 @@ _found: dict[tuple[str, int, int], dict[str, Unseen]] = {}
 
 def regression_scores(trials: Trials, data: ResolvedData) -> dict[str, Unseen]:
     """For `valid` and `test`, where there are such trials. A sweep's runs share the result."""
+
+    def score(name: str, part: int, predicted: np.ndarray | None) -> float | None:
+        found = Target.of(trials, data, part).terms(trials.indices(name), predicted)
+        return found and found.value
+
     if (key := (trials.digest, data.context, data.forecast_from)) not in _found:
-        _found[key] = _scores(trials, data) if len(trials.indices("valid")) else {}
+        made = regression(trials, data) if len(trials.indices("valid")) else {}
+        _found[key] = {
+            name: Unseen(score(name, 0, hidden), score(name, 1, ahead))
+            for name, (hidden, ahead) in made.items()
+        }
     return _found[key]
 
 
-def _scores(trials: Trials, data: ResolvedData) -> dict[str, Unseen]:
+def regression(trials: Trials, data: ResolvedData) -> Predictions:
+    def smoothed(x: Splits) -> Iterator[Splits]:
+        for width in WIDTHS:
+            yield components({name: _blur(part, width) for name, part in x.items()}, COMPONENTS)
+
+    def remembered(x: Splits, bins: int) -> Iterator[Splits]:
+        ahead = _bumps(bins, HORIZONS)
+        for memory in MEMORIES:
+            past = {name: _recent(part, memory) for name, part in x.items()}
+            for count in FORECAST_COMPONENTS:
+                yield {
+                    k: (part[..., None] * ahead[:, None]).reshape(len(part), len(ahead), -1)
+                    for k, part in components(past, count).items()
+                }
+
+    return regressed(trials, data, smoothed, remembered)
+
+
+def regressed(
+    trials: Trials,
+    data: ResolvedData,
+    present: Callable[[Splits], Iterable[Splits]],
+    future: Callable[[Splits, int], Iterable[Splits]] | None,
+) -> Predictions:
+    """Each function is given what a model would see, and gives choices of features to regress on.
+
+    The first's are for the hidden channels, and the second's for that many bins ahead.
+    """
     hidden, start = hidden_channels(trials), data.forecast_from
     rows = {name: trials.indices(name) for name in ("train", "valid", "test")}
     most = max(8, MOST_NUMBERS // trials.observations[0].size)
     rows["train"] = rows["train"][:: -(-len(rows["train"]) // most)]
     y = {name: trials.observations[found] for name, found in rows.items() if len(found)}
     x = _centred({name: _evened(part, trials, data) for name, part in y.items()})
+    channels, forecast = Splits(), Splits()
+    if hidden.any():
+        channels = _regress(
+            present({name: part[:, : data.context, ~hidden] for name, part in x.items()}),
+            {name: part[:, : data.context, hidden] for name, part in y.items()},
+            lambda: tally(trials, hidden, data.context),
+        )
+    if future:
+        past = {name: part[:, :start, ~trials.heldout] for name, part in x.items()}
+        forecast = _regress(
+            future(past, trials.shape[1] - start),
+            {name: part[:, start:] for name, part in y.items()},
+            lambda: tally(trials, hidden | True, data.context),
+        )
+    return {name: (channels.get(name), forecast.get(name)) for name in y if name != "train"}
 
-    def smoothed() -> Iterator[Splits]:
-        for width in WIDTHS:
-            blurred = {k: _blur(part[:, : data.context, ~hidden], width) for k, part in x.items()}
-            yield _components(blurred, COMPONENTS)
 
-    def remembered() -> Iterator[Splits]:
-        ahead = _bumps(y["train"].shape[1] - start, HORIZONS)
-        for memory in MEMORIES:
-            past = {k: _recent(part[:, :start, ~trials.heldout], memory) for k, part in x.items()}
-            for count in FORECAST_COMPONENTS:
-                yield {
-                    k: (part[..., None] * ahead[:, None]).reshape(len(part), len(ahead), -1)
-                    for k, part in _components(past, count).items()
-                }
+def decoded(trials: Trials, data: ResolvedData, split: str, causal: bool) -> np.ndarray | None:
+    """Behaviour from the channels that a model sees, with the choices that its decoder has."""
+    rows = [some_rows(trials, name, data.context) for name in ("train", "valid")]
+    if trials.behavior is None or not len(rows[0]):
+        return None
 
-    def scorer(channels: np.ndarray) -> Scorer:
-        return lambda: tally(trials, channels, data.context)
+    def read(some: np.ndarray) -> np.ndarray:
+        return _evened(trials.observations[some, : data.context], trials, data)[
+            ..., ~trials.heldout
+        ]
 
-    targets = {name: part[:, : data.context, hidden] for name, part in y.items()}
-    channels = _regress(smoothed(), targets, scorer(hidden)) if hidden.any() else {}
-    forecast = _regress(
-        remembered(), {name: part[:, start:] for name, part in y.items()}, scorer(hidden | True)
-    )
-    return {name: Unseen(channels.get(name), forecast[name]) for name in y if name != "train"}
+    def features(some: np.ndarray) -> np.ndarray:
+        inside = np.arange(data.context) < trials.lengths[some, None]
+        return np.where(np.isnan(x := read(some)) & inside[..., None], level, x)
+
+    level = _means(np.concatenate(read(rows[0])))
+    train, valid = ((features(some), trials.behavior[some, : data.context]) for some in rows)
+    own = fit_decoder("observations", causal, train, valid, DECODED_COMPONENTS)
+    return own and own(features(trials.indices(split)))
 
 
 def decoding_r2(trials: Trials, data: ResolvedData) -> float | None:
@@ -121,7 +172,7 @@ def _recent(x: np.ndarray, memory: float) -> np.ndarray:
     return np.concatenate(means, -1)[:, None]
 
 
-def _components(x: Splits, count: int) -> Splits:
+def components(x: Splits, count: int) -> Splits:
     rows = x["train"].reshape(-1, x["train"].shape[-1]).astype(np.float64)
     if len(rows) < rows.shape[1]:
         vectors = np.linalg.svd(rows, full_matrices=False)[2][:count].T
@@ -137,13 +188,13 @@ def _bumps(bins: int, count: int) -> np.ndarray:
     return np.maximum(0, 1 - np.abs(np.linspace(0, count - 1, bins)[:, None] - np.arange(count)))
 
 
-def _regress(options: Iterator[Splits], y: Splits, scorer: Scorer) -> dict[str, float | None]:
+def _regress(options: Iterable[Splits], y: Splits, scorer: Scorer) -> Splits:
     """Least squares picks the features and the penalty. Counts then get a Poisson regression."""
     counts = isinstance(scorer(), BitsPerSpike)
     clock = CLOCK_GAIN * _bumps(y["train"].shape[1], CLOCK)  # for the trial average
     present = ~np.isnan(y["train"]).all(-1)
     if not present.any():
-        return dict.fromkeys(y)
+        return {}
     target = y["train"][present].astype(np.float64)
     level = _means(target)
     target = np.where(np.isnan(target), level, target)
@@ -172,13 +223,14 @@ def _regress(options: Iterator[Splits], y: Splits, scorer: Scorer) -> dict[str, 
         level, train = np.log(level + 0.5 / len(target)), with_clock(features["train"])[present]
         weights = [_poisson(train, target, level, penalty * factor) for factor in (0.2, 1, 5)]
 
-    def score(weight: np.ndarray, name: str) -> float | None:
+    def predict(weight: np.ndarray, name: str) -> np.ndarray:
         readout = with_clock(features[name]) @ weight + level
-        predicted = np.exp(np.minimum(readout, 30)) if counts else readout
-        return scorer().add(y[name], predicted).value()
+        return np.exp(np.minimum(readout, 30)) if counts else readout
 
-    weight = max(weights, key=lambda weight: score(weight, "valid") or 0.0)
-    return {name: score(weight, name) for name in y if name != "train"}
+    weight = max(
+        weights, key=lambda w: scorer().add(y["valid"], predict(w, "valid")).value() or 0.0
+    )
+    return {name: predict(weight, name) for name in y if name != "train"}
 
 
 def _poisson(x: np.ndarray, y: np.ndarray, level: np.ndarray, penalty: float) -> np.ndarray:

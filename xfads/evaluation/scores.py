@@ -1,15 +1,21 @@
 """The metrics of a fitted model on the `valid` and `test` trials."""
 
+import functools
+
 import numpy as np
 
+from xfads.data.objects import as_trials
 from xfads.data.trials import Trials
 from xfads.evaluation.decoders import Decoder, Pairs
+from xfads.evaluation.decoding import fit_decoders
 from xfads.evaluation.estimates import BATCH, Arrays, estimate
 from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.metrics import BitsPerSpike, r_squared
 from xfads.evaluation.unseen import unseen
 from xfads.methods.base import Model
 from xfads.methods.resolve import scoring_settings, windows
+from xfads.parts import decoder
+from xfads.support.errors import InputError
 from xfads.support.placement import threads
 
 DECODER_NUMBERS = 2**24  # a decoder is fitted on at most this many feature values
@@ -26,6 +32,26 @@ class Evaluator:
         self.decoder: Decoder | None = None
         if (train := self._pairs("train")) is not None:
             self.decoder = Decoder(self.settings.decoder, train, self._pairs("valid"))
+
+    @functools.cached_property
+    def own_decoders(self) -> tuple[decoder.Decoder, ...]:
+        """The model's, if they are of such behaviour. Otherwise they are fitted here."""
+        behavior, saved = self.trials.behavior, self.model.decoders
+        if saved and behavior is not None and len(saved[0].bias) == behavior.shape[-1]:
+            return saved
+        return fit_decoders(self.model, self.trials, self.context)
+
+    def decoded_r2(self, rows: np.ndarray, causal: bool) -> float | None:
+        """By the model's own decoder."""
+        if self.trials.behavior is None or not self.own_decoders:
+            return None
+        own, mode = decoder.best(self.own_decoders, causal), "filter" if causal else "smooth"
+        decoded = [
+            own(getattr(estimate(self.model, self.trials, batch, mode, self.context), own.reads))
+            for batch in np.array_split(rows, -(-len(rows) // BATCH))
+        ]
+        truth, usable = self.trials.behavior[rows, : self.context], np.isfinite(own.bias)
+        return r_squared(truth[..., usable], np.concatenate(decoded)[..., usable])
 
     def features(self, arrays: Arrays) -> np.ndarray:
         return getattr(arrays, self.settings.decode_from)
@@ -82,14 +108,20 @@ class Evaluator:
             scores["forecast_explained"] = hidden.forecast
         if self.model.causal and self.decoder is not None:
             scores["filter_r2"] = self.window(rows, "filter", self.context)["r2"]
+        scores["decoded_r2"] = self.decoded_r2(rows, causal=False)
+        if self.model.causal:
+            scores["causal_decoded_r2"] = self.decoded_r2(rows, causal=True)
         return {f"{split}/{name}": value for name, value in scores.items() if value is not None}
 
 
 def evaluate(model: Model, trials: Trials) -> dict[str, float]:
     """Every metric that the data define, under keys such as "test/forecast_r2".
 
-    Behaviour is decoded only where there are training trials to fit a decoder on.
+    `decoded_r2` is by the model's own decoder. The other R² need training trials to fit one on.
     """
+    if not isinstance(model, Model):
+        raise InputError(f"evaluate takes a model and then trials, not a {type(model).__name__}.")
+    trials = as_trials(trials)
     with threads(model.config.train.threads):
         evaluator = Evaluator(model, trials)
         return evaluator.scores("valid") | evaluator.scores("test")

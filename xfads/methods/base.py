@@ -13,7 +13,11 @@ from torch import Tensor, nn
 
 from xfads.config import BuildConfig
 from xfads.config.schema import METHOD_KEYS, ModelConfig
+from xfads.data.checks import numbers
 from xfads.inference.noise import Noise, OwnNoise, SharedNoise, fresh_noise
+from xfads.methods.estimate import Estimate, decode
+from xfads.methods.given import Given, given
+from xfads.parts.decoder import Decoder
 from xfads.parts.dynamics import MarkovPrior
 from xfads.parts.evidence import (
     Evidence,
@@ -42,14 +46,6 @@ class Traits(NamedTuple):
     unread: frozenset[str]  # the keys of `model` that make no difference to it
 
 
-class Estimate(NamedTuple):
-    """Posterior moments a bin. A stream's single step has no time axis."""
-
-    latents: Float[Tensor, "trials time latents"]
-    variances: Float[Tensor, "trials time latents"]
-    predictions: Float[Tensor, "trials time channels"]  # the expected observation
-
-
 @dataclass
 class Paths:
     """A method's posterior over a batch. Moments that it cannot give exactly come from samples."""
@@ -64,7 +60,8 @@ class Paths:
 class Model(nn.Module):
     """A state-space model with amortised inference.
 
-    Observations are (trials, time, channels), as tensors or arrays, with NaN where missing.
+    Observations are (trials, time, channels), as tensors or arrays, with NaN where missing. They
+    may also be `Trials`, or a list of unequal trials, and then results are NaN past a trial's end.
     Known inputs are (trials, time, U); bin t's input drives the step into bin t. Inference is
     deterministic, and a trial's result does not depend on the other trials.
 
@@ -88,6 +85,8 @@ class Model(nn.Module):
     likelihood: Likelihood
     channel_ids: list[str] | None
     bin_size: float | None
+    input_ids: list[str] | None
+    decoders: tuple[Decoder, ...] = ()
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -115,13 +114,15 @@ class Model(nn.Module):
     @property
     def observation(self) -> Observation:
         """Its parts are the model's own attributes, under the names that stored weights have."""
-        return Observation(self.standardiser, self.likelihood, self.channel_ids, self.bin_size)
+        return Observation(
+            self.standardiser, self.likelihood, self.channel_ids, self.bin_size, self.input_ids
+        )
 
     @observation.setter
     def observation(self, parts: Observation) -> None:
         self.standardiser, self.likelihood = parts.standardiser, parts.likelihood
         self.channel_ids, self.bin_size = parts.channel_ids, parts.bin_size
-        self.channels = parts.channels
+        self.channels, self.input_ids = parts.channels, parts.input_ids
 
     @property
     def objective(self) -> Objective:
@@ -131,6 +132,10 @@ class Model(nn.Module):
     def like(self) -> Tensor:
         """A tensor on the model's device and of its type."""
         return self.standardiser.offset
+
+    def single_models(self) -> list["Model"]:
+        """Itself, or an ensemble's members."""
+        return [self]
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         """The smoothing posterior. Where `evidence.guided` is 0, it follows the prior."""
@@ -168,26 +173,63 @@ class Model(nn.Module):
 
     def smooth(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the whole trial."""
-        return Estimate(*self._in_batches(self._smooth, y, inputs))
+        data = given(self.observation, y, inputs)
+        return data.estimate([*map(data.ended, self._in_batches(self._smooth, *data[:2]))])
 
     def filter(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the bins up to it. Unless the method is causal, this is quadratic in T."""
-        return Estimate(*self._in_batches(self._filter, y, inputs))
+        data = given(self.observation, y, inputs)
+        return data.estimate([*map(data.ended, self._in_batches(self._filter, *data[:2]))], True)
 
     def forecast(self, y: Any, steps: int, inputs: Any = None) -> Estimate:
         """The `steps` bins that follow `y`. `inputs` covers both `y` and those bins."""
-        if steps < 1:
-            raise InputError(f"A forecast needs at least one step, not {steps}.")
+        if not isinstance(steps, int | np.integer) or steps < 1:
+            raise InputError(
+                f"A forecast needs a whole number of at least one step, not {steps!r}."
+            )
 
         def run(y: Tensor, inputs: Tensor | None) -> Estimate:
             past, future = (None, None) if inputs is None else inputs.split([len(y), steps])
             return self.roll_out(self._last_state(y, past), steps, future, self.noise(y[0], 1))
 
-        return Estimate(*self._in_batches(run, y, inputs, steps))
+        data = given(self.observation, y, inputs)
+        return data.estimate(
+            _after_ends(data, steps, lambda y, u: self._in_batches(run, y, u, steps))
+        )
+
+    def decode(self, estimate: Estimate, causal: bool | None = None) -> Tensor:
+        """The behaviour in each bin. That of a filter or a stream is decoded causally."""
+        return decode(self.decoders, estimate, causal)
+
+    def mean_step(self, z: Any, inputs: Any = None) -> Tensor:
+        """The mean of the next bin's state, for states (..., latents) and that bin's inputs.
+
+        For the latent SDE it is the solver's path without noise.
+        """
+        latents = self.config.model.latents
+        z = self.as_tensor("latents", z, latents)
+        if inputs is not None and self.inputs:
+            inputs = self.as_tensor("inputs", inputs, self.inputs)
+            inputs = inputs.expand(*z.shape[:-1], -1) if inputs.ndim == 1 else inputs
+        u = self.standardiser.inputs(self.as_inputs(inputs, tuple(z.shape[:-1])))
+        if not hasattr(self, "prior"):
+            raise InputError(
+                f"{self.label} has no dynamics of its latents: they are a projection of a larger "
+                "state, and do not decide their own next value. Fit another method for that."
+            )
+        with self.inferring(), torch.set_grad_enabled(z.requires_grad):
+            state, _ = self.advance(
+                z.reshape(-1, 1, latents),
+                None if u is None else u.reshape(-1, 1, self.inputs),
+                lambda like, *shape: like.new_zeros(*like.shape[:2], *shape),
+            )
+        return state.reshape(z.shape)
 
     def rejected(self, y: Any, inputs: Any = None) -> Bool[Tensor, "trials time channels"]:
         """The values that inference sets aside as artefacts. Only the default filter has any."""
-        return self._in_batches(lambda *batch: [self._rejected(*batch)], y, inputs)[0]
+        data = given(self.observation, y, inputs)
+        (found,) = self._in_batches(lambda *batch: [self._rejected(*batch)], *data[:2])
+        return data.in_order(found)
 
     def sample(
         self, y: Any, steps: int, count: int = 100, seed: int = 0, inputs: Any = None
@@ -197,6 +239,11 @@ class Model(nn.Module):
         `inputs` covers both `y` and the bins that follow.
         """
         check_draws(seed, steps=steps, count=count)
+        data = given(self.observation, y, inputs)
+        (drawn,) = _after_ends(data, steps, lambda y, u: [self._sample(y, u, steps, count, seed)])
+        return data.in_order(drawn)
+
+    def _sample(self, y: Any, inputs: Any, steps: int, count: int, seed: int) -> Tensor:
         y, inputs = self._time_major(y, inputs, steps)
         samples, trials = max(count, self.inference_samples), y.shape[1]
         size = max(1, BATCH_NUMBERS // (len(y) * 4 * samples * self.config.model.latents))
@@ -234,12 +281,13 @@ class Model(nn.Module):
 
     def covariance(self, y: Any, inputs: Any = None) -> Float[Tensor, "trials time L L"]:
         """The smoothed covariance of the latents in each bin."""
+        data = given(self.observation, y, inputs)
         with self.inferring():
-            paths = self._infer(*self._time_major(y, inputs))
+            paths = self._infer(*self._time_major(*data[:2]))
             if paths.covariance is not None:
-                return paths.covariance().transpose(0, 1)
+                return data.ended(paths.covariance().transpose(0, 1))
             centred = paths.samples - paths.samples.mean(2, keepdim=True)
-            return (centred.mT @ centred / centred.shape[2]).transpose(0, 1)
+            return data.ended((centred.mT @ centred / centred.shape[2]).transpose(0, 1))
 
     def stream(self) -> Any:
         """A `Stream`, which takes one bin at a time. Only causal methods have one."""
@@ -278,7 +326,7 @@ class Model(nn.Module):
     def as_tensor(self, name: str, value: Any, width: int) -> Tensor:
         """`value` on the model's device and in its type, if its last axis has this width."""
         like = self.like
-        tensor = value if isinstance(value, Tensor) else _from_array(value)
+        tensor = value if isinstance(value, Tensor) else _from_array(name, value)
         if tensor.ndim == 0 or tensor.shape[-1] != width:
             raise InputError(
                 f"The model takes {width} {name}, but was given shape {tuple(tensor.shape)}."
@@ -322,11 +370,6 @@ class Model(nn.Module):
         inputs: Any,
         ahead: int = 0,
     ) -> list[Tensor]:
-        y = y if hasattr(y, "shape") else _from_array(y)
-        if y.ndim != 3 or 0 in y.shape:
-            raise InputError(f"y must be (trials, time, channels), not {tuple(y.shape)}.")
-        if inputs is not None and len(inputs) != len(y):
-            raise InputError(f"inputs has {len(inputs)} trials, but y has {len(y)}.")
         settings = self.config.model
         rows_each = max(self.inference_samples, 3 * settings.latents * self.cubic)
         width = 4 * max(rows_each * settings.latents, self.channels, settings.hidden)
@@ -367,6 +410,15 @@ class Model(nn.Module):
         return self._infer(y, inputs).state
 
 
+def _after_ends(data: Given, ahead: int, run: Callable[[Any, Any], list[Tensor]]) -> list[Tensor]:
+    """What `run` gives for the bins that follow each trial's own end."""
+    rows, found = zip(*((rows, run(*group)) for rows, *group in data.by_length(ahead)), strict=True)
+    if len(found) == 1:
+        return found[0]
+    order = torch.from_numpy(np.concatenate(rows).argsort())
+    return [torch.cat(parts)[order] for parts in zip(*found, strict=True)]
+
+
 def stacked(bins: list[Any]) -> Estimate:
     """One time-major estimate from the estimates of its bins."""
     return Estimate(*map(torch.stack, zip(*bins, strict=True)))
@@ -379,6 +431,6 @@ def check_draws(seed: int, **sizes: int) -> None:
             raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
 
 
-def _from_array(value: Any) -> Tensor:
+def _from_array(name: str, value: Any) -> Tensor:
     # torch shares memory only with arrays that are writable and run forwards.
-    return torch.from_numpy(np.require(value, requirements=["C", "W"]))
+    return torch.from_numpy(np.require(numbers(name, value, None), requirements=["C", "W"]))

@@ -7,19 +7,26 @@ import torch
 from torch import Tensor, nn
 
 from xfads.methods.base import Estimate, Model, check_draws
+from xfads.methods.estimate import NotedEstimate, Recent
 from xfads.support.errors import InputError
 
 
 def _averaged(estimates: Iterable[Estimate]) -> Estimate:
     first, *others = estimates
     total = sum((other.predictions for other in others), first.predictions)
-    return first._replace(predictions=total / (len(others) + 1))
+    found = first._replace(predictions=total / (len(others) + 1))
+    if isinstance(first, NotedEstimate):
+        vars(found).update(vars(first))
+        if first.in_models_order is not None:
+            own = [vars(estimate)["in_models_order"] for estimate in (first, *others)]
+            vars(found)["in_models_order"] = torch.stack(own).mean(0)
+    return found
 
 
 class Ensemble(Model):
     """Each member has latents in coordinates of its own, so those given are the first member's.
 
-    So are its config and its likelihood. Its draws come from all members in turn.
+    So are its config, its likelihood and its decoder. Its draws come from all members in turn.
     """
 
     def __init__(self, members: Sequence[Model]) -> None:
@@ -28,12 +35,20 @@ class Ensemble(Model):
         first = members[0]
         self.config, self.channels, self.inputs = first.config, first.channels, first.inputs
         self.channel_ids, self.bin_size = first.channel_ids, first.bin_size
+        self.input_ids, self.decoders = first.input_ids, first.decoders
+        self.label = f"An ensemble of {len(members)} models"
         # Past `Module.__setattr__`, which would list the first member's weights twice.
         vars(self).update(
             standardiser=first.standardiser,
             likelihood=first.likelihood,
             causal=all(member.causal for member in members),
         )
+
+    def single_models(self) -> list[Model]:
+        return list(self.members)
+
+    def mean_step(self, z: Any, inputs: Any = None) -> Tensor:
+        return self.members[0].mean_step(z, inputs)
 
     def loss(self, y: Any, inputs: Any = None, *, gaps: bool | None = None) -> Tensor:
         """The mean of its members' losses."""
@@ -83,15 +98,15 @@ class Ensemble(Model):
                 "This ensemble has members that read later bins, so it cannot stream. Make it of "
                 "default models, or of runs with model.method=xfads_causal."
             )
-        return EnsembleStream([member.stream() for member in self.members])
+        return EnsembleStream([member.stream() for member in self.members], Recent(self.decoders))
 
 
 class EnsembleStream:
-    def __init__(self, streams: list[Any]) -> None:
-        self._streams = streams
+    def __init__(self, streams: list[Any], recent: Recent) -> None:
+        self._streams, self._recent = streams, recent
 
     def step(self, y: Any = None, inputs: Any = None) -> Estimate:
-        return _averaged(stream.step(y, inputs) for stream in self._streams)
+        return self._recent.noted(_averaged(stream.step(y, inputs) for stream in self._streams))
 
     @property
     def rejected(self) -> Tensor:

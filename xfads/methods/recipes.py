@@ -75,7 +75,7 @@ def choose(model: ModelConfig, network_for: str = "") -> Choice:
     obstacles = _obstacles(model, recipe)
     if model.encoder == "likelihood":
         lacking = list(obstacles.values())
-        lacking += ["model.method=xfads or xfads_causal"] * (not method.encoder_is_optional)
+        lacking += ["model.method=xfads, xfads_causal or lds"] * (not method.encoder_is_optional)
         if lacking:
             raise InputError(f"'model.encoder=likelihood' needs {' and '.join(lacking)}.")
     elif "network" in (model.encoder, RECIPES[recipe].encoder) or not method.encoder_is_optional:

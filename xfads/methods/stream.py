@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 
 from xfads.methods.base import Estimate, Model
+from xfads.methods.estimate import Recent
 from xfads.parts.evidence import LocalEvidence
 from xfads.scan import Step
 from xfads.scan.stepper import Stepper
@@ -52,6 +53,7 @@ class Stream:
         self._stepper: Stepper | None = None
         self._versions: list[int] = []
         self._leading: tuple[int, ...] = ()
+        self._recent = Recent(model.decoders)
 
     def step(self, y: Any = None, inputs: Any = None) -> Estimate:
         """Take in the next bin. NaN marks missing channels, and None a missing bin."""
@@ -87,7 +89,7 @@ class Stream:
                 "This bin makes the state overflow, so the stream has not taken it in. Is it in "
                 "the fit's units?"
             )
-        return Estimate(*map(Tensor.clone, self._estimate[:3]))
+        return self._recent.noted(Estimate(*map(Tensor.clone, self._estimate[:3])))
 
     @property
     def rejected(self) -> Tensor:

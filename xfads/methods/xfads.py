@@ -1,5 +1,7 @@
 """XFADS (Dowling, Zhao and Park, 2024)."""
 
+from typing import ClassVar
+
 from torch import Tensor
 
 from xfads.config import BuildConfig
@@ -29,6 +31,7 @@ class Xfads(CausalModel):
     keys = DYNAMICS_KEYS | {"encoder", "rank_local", "rank_backward"}
     kl_ramp = 0.0
     encoder_is_optional = True
+    velocity: ClassVar[type | None] = None  # in place of the class that `model.dynamics` names
 
     @classmethod
     def traits(cls, settings: ModelConfig) -> Traits:
@@ -41,7 +44,7 @@ class Xfads(CausalModel):
     def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
         super().__init__(config, channels, inputs)
         settings = config.model
-        self.prior = MarkovPrior(settings, inputs)
+        self.prior = MarkovPrior(settings, inputs, type(self).velocity)
         if self.sampled:
             self.features = Features(settings, channels, settings.dropout)
             self.local = PotentialHead(self.features.width, settings.latents, settings.rank_local)

@@ -121,7 +121,8 @@ class DirectGruVelocity(nn.Module):
         self.project = nn.Linear(dynamics_hidden, latents)
 
     def forward(self, x: Tensor) -> Tensor:
-        state, cell, drive = x, self.cell, self.cell.bias_ih
+        state, cell = x, self.cell
+        drive: Tensor = cell.bias_ih
         if self.sizes[1]:
             state, inputs = x.split(self.sizes, -1)
             drive = F.linear(inputs, cell.weight_ih, drive)

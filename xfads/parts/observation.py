@@ -3,12 +3,14 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from xfads.config import ResolvedModel
 from xfads.config.kinds import LIKELIHOOD
 from xfads.data.trials import Trials
 from xfads.parts.evidence import Standardiser
 from xfads.parts.likelihoods import Likelihood
-from xfads.support.errors import InputError, listing
+from xfads.support.errors import InputError, listing, note
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Observation:
     likelihood: Likelihood  # which holds the readout
     channel_ids: list[str] | None = None
     bin_size: float | None = None
+    input_ids: list[str] | None = None
 
     @classmethod
     def untrained(cls, settings: ResolvedModel, channels: int, inputs: int) -> "Observation":
@@ -35,26 +38,24 @@ class Observation:
         return len(self.standardiser.input_offset)
 
     def match(self, trials: Trials) -> tuple[Trials, list[int] | None]:
-        """The trials with their channels in the model's order, and that order if it is another.
+        """The trials with the model's channels and inputs, in its order.
 
-        Data that do not suit the model are refused.
+        Unless they had just those channels, it also gives the place of each of their own among the
+        model's. Data that do not suit the model are refused.
         """
+        places = self._places(trials)
         self._check(trials)
-        if (order := self._order(trials)) is None:
+        trials = self._with_inputs_in_order(trials)
+        if places is None:
             return trials, None
-        reordered = replace(
-            trials,
-            observations=trials.observations[..., order],
-            channel_ids=trials.channel_ids[order],
-            heldout=trials.heldout[order],
-        )
-        return reordered, order
+        y = np.full((*trials.observations.shape[:2], self.channels), np.nan, np.float32)
+        heldout = np.zeros(self.channels, bool)
+        y[..., places], heldout[places] = trials.observations, trials.heldout
+        ids = np.array(self.channel_ids or range(self.channels))
+        return replace(trials, observations=y, channel_ids=ids, heldout=heldout), places
 
     def _check(self, trials: Trials) -> None:
-        channels, name = trials.observations.shape[2], trials.name
-        if channels != self.channels:
-            raise InputError(f"{name} has {channels} channels, but the model has {self.channels}.")
-        inputs = 0 if trials.inputs is None else trials.inputs.shape[2]
+        inputs, name = 0 if trials.inputs is None else trials.inputs.shape[2], trials.name
         if inputs != self.inputs:
             raise InputError(
                 f"{name} has {inputs} known inputs, but the model takes {self.inputs}."
@@ -69,17 +70,48 @@ class Observation:
         if ours and theirs and not math.isclose(ours, theirs, rel_tol=1e-3):
             raise InputError(f"{name} has bins of {theirs:g} s, and the model {ours:g} s.")
 
-    def _order(self, trials: Trials) -> list[int] | None:
-        if self.channel_ids is None or trials.channel_names is None:
+    def _with_inputs_in_order(self, trials: Trials) -> Trials:
+        if not (self.input_ids and trials.input_names and trials.inputs is not None):
+            return trials
+        wanted, found = _folded(self.input_ids), _folded(trials.input_names)
+        if wanted == found:
+            return trials
+        if sorted(wanted) != sorted(found):
+            raise InputError(
+                f"{trials.name} has the inputs {listing(trials.input_names, 5)}, but the model "
+                f"takes {listing(self.input_ids, 5)}."
+            )
+        inputs = trials.inputs[..., [found.index(name) for name in wanted]]
+        return replace(trials, inputs=inputs, notes=trials.notes | {"input_ids": self.input_ids})
+
+    def _places(self, trials: Trials) -> list[int] | None:
+        count, name = trials.observations.shape[2], trials.name
+        if self.channel_ids is None or trials.known_ids is None:
+            if count != self.channels:
+                raise InputError(
+                    f"{name} has {count} channels, but the model has {self.channels}, and they do "
+                    "not both have ids that show which are which."
+                )
             return None
-        wanted, found = (
-            [name.casefold() for name in ids] for ids in (self.channel_ids, trials.channel_names)
-        )
+        wanted, found = _folded(self.channel_ids), _folded(trials.known_ids)
         if wanted == found:
             return None
-        if sorted(wanted) != sorted(found) or len(set(found)) < len(found):
-            absent = listing([n for n in self.channel_ids if n.casefold() not in found], 5)
+        place = {channel: index for index, channel in enumerate(wanted)}
+        absent = [self.channel_ids[place[channel]] for channel in sorted(place.keys() - found)]
+        if others := [n for n in trials.known_ids if n.casefold() not in place]:
             raise InputError(
-                f"{trials.name} has other channels than the model's. It lacks: {absent}."
+                f"{name} has other channels than the model's: {listing(others, 5)}. "
+                f"It lacks: {listing(absent, 5)}. If they are new neurons, use `xfads adapt`."
             )
-        return [found.index(channel) for channel in wanted]
+        if len(set(found)) < len(found) or len(place) < len(wanted):
+            raise InputError(f"{name} has other channels than the model's, and their ids repeat.")
+        if absent:
+            note(
+                f"{name} lacks {len(absent)} of the model's channels, which are taken as missing: "
+                f"{listing(absent, 5)}."
+            )
+        return [place[channel] for channel in found]
+
+
+def _folded(names: list[str]) -> list[str]:
+    return [name.casefold() for name in names]

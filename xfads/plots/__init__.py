@@ -1,1 +1,17 @@
-"""Pictures of a fitted model."""
+"""The panels of a model's page. Each takes a model, trials and axes, and returns the axes."""
+
+from xfads.plots.activity import decoded, psth, rejected
+from xfads.plots.dynamics import eigenvalues, flow_field, trajectories, variances
+from xfads.plots.trust import calibration, scores
+
+__all__ = [
+    "calibration",
+    "decoded",
+    "eigenvalues",
+    "flow_field",
+    "psth",
+    "rejected",
+    "scores",
+    "trajectories",
+    "variances",
+]

@@ -7,15 +7,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from xfads.config.resolved import ResolvedData
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import estimate
+from xfads.evaluation.regression import regression_scores
+from xfads.evaluation.unseen import PARTS, unit, unseen
 from xfads.methods.base import Model
 from xfads.methods.resolve import resolve
-from xfads.plots.trust_panels import draw_calibration, draw_scores, draw_variances
+from xfads.plots.dynamics import variances
+from xfads.plots.study import OURS, THEIRS, Study, plain
+from xfads.plots.trust import draw_calibration
+from xfads.support.errors import InputError
 from xfads.support.placement import threads
 from xfads.training.checkpoint import Checkpoint
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73")
+STUDIED = 16  # trials
 LABELS = {"train/loss": "train", "valid/loss": "valid", "valid/gap_loss": "valid, with gaps"}
 
 
@@ -30,7 +37,11 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
         smoothed = [part[0] for part in estimate(model, trials, row, "smooth", bins)]
         forecast = estimate(model, trials, row, "forecast", start)
     ahead = forecast.predictions[0, : max(0, bins - start)]
-    y, time = trials.observations[row[0], :bins], np.arange(bins) * (trials.bin_size or 1)
+    y, time = (
+        trials.observations[row[0], :bins],
+        trials.first_time + (np.arange(bins) + 0.5) * (trials.bin_size or 1),
+    )
+    study = Study(model, trials[rows[:STUDIED]])
     # Each channel in units of its own spread, so that small channels show beside large ones.
     offset, scale = (x.cpu().numpy() for x in (model.standardiser.offset, model.standardiser.scale))
     data, fitted, ahead = ((x - offset) / scale for x in (y, smoothed[2], ahead))
@@ -44,7 +55,12 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     title = f"{model.label} on {Path(trials.name).name}"
     figure.suptitle(f"{title}: trial {trials.trial_ids[row[0]]} ({split})", parse_math=False)
     _losses(panels["L"], state)
-    extent = (0, bins * (trials.bin_size or 1), y.shape[1] - 0.5, -0.5)
+    extent = (
+        trials.first_time,
+        trials.first_time + bins * (trials.bin_size or 1),
+        y.shape[1] - 0.5,
+        -0.5,
+    )
     for key, values, name in (("D", data, "Data"), ("P", fitted, "Smoothed prediction")):
         top = float(np.percentile(np.abs(np.nan_to_num(values)), 99)) or 1.0
         panels[key].imshow(
@@ -60,11 +76,18 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     _latents(panels["Z"], time, smoothed[0], smoothed[1])
     _forecast(panels["F"], time, data, fitted, ahead, trials)
     with threads(model.config.train.threads):
-        draw_scores(panels["S"], model, trials, windows)
-        draw_calibration(panels["C"], model, trials, rows, start)
-        draw_variances(panels["V"], model, trials, rows, windows.context)
+        for key, draw in (
+            ("S", lambda axes: _scores(axes, model, trials, windows)),
+            ("C", lambda axes: draw_calibration(study, axes, study.rows)),
+            ("V", lambda axes: variances.draw(study, axes)),
+        ):
+            try:
+                draw(panels[key])
+            except InputError as error:
+                panels[key].text(0.5, 0.5, str(error), ha="center", color="0.35", fontsize=8)
+                panels[key].set_axis_off()
     for key in "DPZF":
-        panels[key].set_xlabel("Time (s)" if trials.bin_size else "Time (bins)")
+        panels[key].set_xlabel(plain(study.time_label))
     for key in "LDPZF":
         panels[key].locator_params(nbins=5)
     for panel in panels.values():
@@ -72,6 +95,23 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     picture = io.BytesIO()
     figure.savefig(picture, format="png", pil_kwargs={"compress_level": 3})
     return picture.getvalue()
+
+
+def _scores(axes: Axes, model: Model, trials: Trials, windows: ResolvedData) -> None:
+    if not (theirs := regression_scores(trials, windows).get("valid")):
+        raise InputError("There are no valid trials to score.")
+    ours = unseen(model, trials, trials.indices("valid"), windows)
+    for found, shift, colour, name in (
+        (ours, -0.2, OURS, "model"),
+        (theirs, 0.2, THEIRS, "regression"),
+    ):
+        values = np.array(found[: len(PARTS)], float)
+        bars = axes.bar(np.arange(len(PARTS)) + shift, values, 0.4, color=colour, label=name)
+        axes.bar_label(bars, fmt="%.3g", fontsize=8)
+    axes.set_xticks(range(len(PARTS)), PARTS)
+    axes.set(title="Unseen values (valid)", ylabel=unit(trials).capitalize())
+    axes.margins(y=0.3)
+    axes.legend(fontsize=8, frameon=False, ncols=2, loc="upper center")
 
 
 def _losses(axes: Axes, state: Checkpoint) -> None:
@@ -91,7 +131,7 @@ def _losses(axes: Axes, state: Checkpoint) -> None:
 def _latents(axes: Axes, time: np.ndarray, means: np.ndarray, variances: np.ndarray) -> None:
     for latent, colour in zip(np.argsort(-means.var(0)), COLOURS, strict=False):
         mean, band = means[:, latent], 2 * np.sqrt(variances[:, latent])
-        axes.plot(time, mean, color=colour, label=f"latent {latent}")
+        axes.plot(time, mean, color=colour, label=f"latent {latent + 1}")
         axes.fill_between(time, mean - band, mean + band, color=colour, alpha=0.25, lw=0)
     axes.set(title="The latents that move most, ±2 standard deviations", ylabel="Latent state")
     axes.margins(y=0.15)

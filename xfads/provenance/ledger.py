@@ -45,6 +45,12 @@ LEDGER: tuple[Change, ...] = (
         "Each channel of a signal counts in its own unit in the score, which picks the checkpoint.",
         {"model.likelihood": ("gaussian", "zero_inflated_gamma")},
     ),
+    Change(
+        "models-keep-a-decoder",
+        "scores",
+        "A model keeps a decoder of behaviour, whose R² is reported.",
+        metrics=("decoded_r2", "causal_decoded_r2"),
+    ),
 )
 
 

@@ -32,11 +32,19 @@ FITTING = (
     "methods/build.py",
 )
 # What only turns weights into reported metrics.
-SCORING = ("evaluation/decoders.py", "evaluation/scores.py")
+SCORING = (
+    "evaluation/decoders.py",
+    "evaluation/decoding.py",
+    "evaluation/scores.py",
+    "parts/decoder.py",
+)
 # What leaves no number in a run.
 OTHERS = (
+    "evaluation/by_trial.py",
     "evaluation/calibration.py",
+    "evaluation/factors.py",
     "evaluation/joining.py",
+    "evaluation/references.py",
     "evaluation/regression.py",
     "methods/__init__.py",
     "methods/effort.py",

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import yaml
 
 from xfads.config import load_config, nested
+from xfads.storage.extras import DECODER, extra_files, load_extras
 from xfads.support.errors import InputError
 from xfads.support.files import check_writable, partial_name, write_file
 from xfads.support.formats import check_version
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 WEIGHTS, CONFIG, DESCRIPTION = "model.safetensors", "config.yaml", "model.json"
 METRICS, CURVES, OVERVIEW = "metrics.json", "curves.csv", "overview.png"
-CONTENTS = frozenset({WEIGHTS, CONFIG, DESCRIPTION, METRICS, CURVES, OVERVIEW})
+CONTENTS = frozenset({WEIGHTS, CONFIG, DESCRIPTION, METRICS, CURVES, OVERVIEW, DECODER})
 DAMAGE = (LookupError, TypeError, ValueError, RuntimeError, FileNotFoundError)
 
 
@@ -34,9 +35,7 @@ def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
     """The files that `load_model` needs, by name."""
     import safetensors.torch
 
-    from xfads.methods.ensemble import Ensemble
-
-    members = list(model.members) if isinstance(model, Ensemble) else [model]
+    members = model.single_models()
     description: dict[str, object] = {
         "format_version": 1,
         "channels": model.channels,
@@ -46,7 +45,8 @@ def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
     }
     description |= {"route": route} if route else {}
     description |= {"format_version": 2, "members": len(members)} if len(members) > 1 else {}
-    files = {DESCRIPTION: json.dumps(description, indent=2).encode()}
+    description |= {"input_ids": model.input_ids} if model.input_ids else {}
+    files = {DESCRIPTION: json.dumps(description, indent=2).encode()} | extra_files(model)
     for place, member in enumerate(members):
         weights, config = _member_files(place)
         # Copies, since safetensors refuses weights that a module has tied together.
@@ -58,6 +58,10 @@ def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
 
 def save_model(model: "Model", directory: str | os.PathLike[str], overwrite: bool = False) -> None:
     """Write a folder that `load_model` and `xfads infer` accept."""
+    if not hasattr(model, "single_models"):
+        raise InputError(
+            f"save_model takes a model and then a folder, not a {type(model).__name__}."
+        )
     write_folder(Path(directory), model_files(model), overwrite)
 
 
@@ -122,7 +126,9 @@ def load_model(
                 model = build_model(config, description["channels"], description["inputs"])
             model.to(weights["standardiser.offset"].dtype).load_state_dict(weights)
             model.channel_ids, model.bin_size = description["channel_ids"], description["bin_size"]
+            model.input_ids = description.get("input_ids")
             members.append(model)
+        load_extras(members[0], directory)
         model = Ensemble(members) if len(members) > 1 else members[0]
     except InputError:
         raise

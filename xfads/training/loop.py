@@ -14,13 +14,13 @@ from xfads.config.resolved import ResolvedConfig, ResolvedTrain
 from xfads.data.batches import split
 from xfads.data.continuous import training_pieces
 from xfads.data.trials import Trials
+from xfads.evaluation.decoding import fit_decoders
 from xfads.methods.base import Model
 from xfads.methods.build import build_model
-from xfads.methods.recipes import choose
 from xfads.methods.resolve import resolve
 from xfads.scan import routes
 from xfads.support import placement
-from xfads.support.errors import DivergedError, note
+from xfads.support.errors import DivergedError
 from xfads.support.placement import EPOCH, START, find_device, seeded
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.scaling import adapt
@@ -32,21 +32,13 @@ from xfads.training.steps import Steps, make_optimiser, steps_for
 MAX_FAILED_STEPS = 10
 
 
-def fit(trials: Trials, config: Config | None = None) -> Model:
-    """Train on the `train` trials, and return the model as it was when it did best on `valid`."""
-    config = config or Config()
-    for text in choose(config.model).notes:
-        note(text)
-    return train(trials, config)[0]
-
-
 def train(
     trials: Trials,
     config: Config,
     on_epoch: Callable[[Checkpoint], None] = lambda state: None,
     resume: Checkpoint | None = None,
 ) -> tuple[Model, Checkpoint]:
-    """`fit`, with a callback after each epoch and a way to go on from a state that it was given.
+    """Gives the model as it was when it did best on `valid`. It can go on from a state.
 
     The state shares memory with the model: serialise it inside the callback.
     """
@@ -63,6 +55,7 @@ def train(
         model = model_with(state.best_weights, trials, config)
         if model.objective.proper:
             shrink_heldout(model, trials, config)
+        model.decoders = fit_decoders(model, trials, config.data.context)
     return model, state
 
 

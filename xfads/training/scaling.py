@@ -24,7 +24,10 @@ def adapt(model: Model, trials: Trials, context: int) -> None:
     """From the first `context` bins of each."""
     rows, ends = trials.indices("train"), np.minimum(trials.lengths, context)
     model.observation = replace(
-        model.observation, channel_ids=trials.channel_names, bin_size=trials.bin_size
+        model.observation,
+        channel_ids=trials.known_ids,
+        bin_size=trials.bin_size,
+        input_ids=trials.input_names,
     )
     mean, deviation, counts = _moments(trials.observations, rows, ends)
     model.likelihood.adapt(mean, deviation, counts)

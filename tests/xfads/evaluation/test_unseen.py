@@ -9,7 +9,7 @@ from sklearn.metrics import r2_score
 import xfads
 from xfads.config.resolved import ResolvedData
 from xfads.evaluation import regression
-from xfads.evaluation.calibration import LEVELS, coverage
+from xfads.evaluation.calibration import LEVELS, calibrate
 from xfads.evaluation.metrics import Explained
 
 
@@ -64,4 +64,4 @@ def test_a_model_is_calibrated_on_its_own_simulations(likelihood):
     settings = ["model.latents=2", f"model.likelihood={likelihood}"]
     model = xfads.build_model(xfads.load_config(overrides=settings), 10)
     trials = xfads.make_trials(model.simulate(200, 12, seed=1).numpy())
-    np.testing.assert_allclose(coverage(model, trials, np.arange(200), 4), LEVELS, atol=0.03)
+    np.testing.assert_allclose(calibrate(model, trials, np.arange(200), 4)[0], LEVELS, atol=0.03)

@@ -24,10 +24,10 @@ def read_text_table(file: Path, options: ReadOptions) -> Trials:
 
 
 def read_parquet(file: Path, options: ReadOptions) -> Trials:
-    from xfads.data.readers.tables.parquet import ParquetTable
+    from xfads.data.readers.tables.arrow import ArrowTable
 
     options.refuse("Parquet files", "decimal", "encoding")
-    return read_table(file, ParquetTable(file), options)
+    return read_table(file, ArrowTable.of_parquet(file), options)
 
 
 def read_table(file: Path, table: Table, options: ReadOptions) -> Trials:

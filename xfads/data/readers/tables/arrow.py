@@ -1,5 +1,6 @@
-"""Parquet files, as tables."""
+"""Tables whose columns have types: Parquet files, and DataFrames."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,11 @@ from xfads.support.errors import InputError
 from xfads.support.memory import check_fits
 
 
-class ParquetTable(Table):
+class ArrowTable(Table):
     row_word = "row"
 
-    def __init__(self, file: Path) -> None:
-        with as_damage("a Parquet", pa.ArrowException):
-            self.file = pq.ParquetFile(file)
-        self.names, rows = self.file.schema_arrow.names, self.file.metadata.num_rows
+    def __init__(self, schema: Any, rows: int, column: Callable[[str], Any]) -> None:
+        self.names, self.types, self.rows, self.column = schema.names, schema.types, rows, column
         check_fits("the table", (rows, len(self.names)), 24)
         if not rows:
             raise InputError("it has a header, but no rows.")
@@ -28,9 +27,18 @@ class ParquetTable(Table):
         self.header = ["" if name.startswith("__index_level_") else name for name in self.names]
         self.index()
 
-    def _column(self, place: int) -> Any:
+    @classmethod
+    def of_parquet(cls, path: Path) -> "ArrowTable":
+        def column(name: str) -> Any:
+            with as_damage("a Parquet", pa.ArrowException):
+                return file.read([name]).column(0)
+
         with as_damage("a Parquet", pa.ArrowException):
-            column = self.file.read([self.names[place]]).column(0)
+            file = pq.ParquetFile(path)
+        return cls(file.schema_arrow, file.metadata.num_rows, column)
+
+    def _column(self, place: int) -> Any:
+        column = self.column(self.names[place])
         if pa.types.is_duration(column.type):
             return pa.array(column.to_numpy() / np.timedelta64(1, "s"))
         return column
@@ -40,10 +48,10 @@ class ParquetTable(Table):
         return np.array(["" if v is None or v != v else str(v).strip() for v in values], str)
 
     def of_text(self, places: list[int]) -> list[int]:
-        return [place for place in places if "string" in str(self.file.schema_arrow.types[place])]
+        return [place for place in places if "string" in str(self.types[place])]
 
     def first_row(self) -> list[str]:
-        kinds = self.file.schema_arrow.types
+        kinds = self.types
         is_text = [pa.types.is_timestamp(k) or "string" in str(k) for k in kinds]
         return [self._words(place)[0] if text else "0" for place, text in enumerate(is_text)]
 
@@ -59,7 +67,7 @@ class ParquetTable(Table):
     def read(
         self, numeric: list[int], textual: list[int], decimal: str | None
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        rows = self.file.metadata.num_rows
+        rows = self.rows
         numbers = np.array([self._numbers(place) for place in numeric]).reshape(-1, rows)
         words = np.array([self._words(place) for place in textual], str).reshape(-1, rows)
         return numbers.T, words.T, np.arange(1, rows + 1)

@@ -1,0 +1,89 @@
+"""Which fixed points several fits of the same data agree on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xfads.analysis.components import Components
+from xfads.analysis.points import FixedPoint, find_points
+from xfads.analysis.visits import Visits
+from xfads.methods.base import Model
+from xfads.support.errors import InputError
+
+SAME_PLACE = 0.35  # of the predictions' spread
+SAME_VALUE = 1.5  # the ratio within which time constants or frequencies agree
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Finding:
+    """One fixed point, as each model has it."""
+
+    state: np.ndarray  # in the first model's latents
+    points: tuple[FixedPoint | None, ...]  # None for a model that has none there
+
+    @property
+    def found(self) -> list[FixedPoint]:
+        return [point for point in self.points if point]
+
+    @property
+    def agrees(self) -> bool:
+        """Whether every model has it, with the same number of growing directions."""
+        return all(self.points) and len({point.growing for point in self.found}) == 1
+
+    @property
+    def time_constants(self) -> np.ndarray:
+        """Of each model's mode of the largest modulus."""
+        return np.array([point.time_constants[0] for point in self.found])
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        """Of each model's main rotation, or 0 where it has none."""
+        return np.array(
+            [0 if p.rotation is None else p.frequencies[p.rotation] for p in self.found]
+        )
+
+    def __repr__(self) -> str:
+        kinds = " or ".join(sorted({f"{p.kind} with {p.growing} growing" for p in self.found}))
+        sentences = [f"{len(self.found)} of {len(self.points)} models have this point: {kinds}."]
+        values = {"time constant": self.time_constants, "main rotation": self.frequencies}
+        for (name, found), unit in zip(values.items(), self.found[0].units, strict=True):
+            if len(found) > 1 and found.any():
+                sizes, signs = np.abs(found), np.unique(np.sign(found))
+                close = len(signs) == 1 and sizes.max() <= SAME_VALUE * sizes.min()
+                sentences.append(
+                    f"They {'agree' if close else 'disagree'} on its {name}, which is from "
+                    f"{found.min():.3g} to {found.max():.3g} {unit}."
+                )
+        return " ".join(sentences)
+
+
+def agreement(models: Model | Sequence[Model], trials: Any, inputs: Any = None) -> list[Finding]:
+    """For an ensemble, or fits with several seeds. The points that most of them have come first."""
+    given: Any = models if isinstance(models, list | tuple) else [models]
+    members = [member for model in given for member in Visits(model, trials).model.single_models()]
+    if len(members) < 2:
+        raise InputError("agreement needs an ensemble, or a list of at least two models.")
+    every = [Visits(member, trials) for member in members]
+    first, basis = every[0], Components.of(every[0])
+    if any(visits.bins != first.bins for visits in every):
+        raise InputError("These models were fitted to different bins of each trial (data.context).")
+    reach = SAME_PLACE * np.sqrt(basis(first.states).var(0).sum())
+    groups: list[tuple[np.ndarray, dict[int, FixedPoint]]] = []
+    for place, visits in enumerate(every):
+        both = first.inside & visits.inside
+        own, target = (one.smoothed.latents[both].astype(float) for one in (visits, first))
+        mapping = np.linalg.lstsq(own - own.mean(0), target - target.mean(0), rcond=1e-3)[0]
+        for point in find_points(visits, inputs):
+            state = target.mean(0) + (point.state - own.mean(0)) @ mapping if place else point.state
+            gaps = [
+                np.inf if place in held else np.linalg.norm(basis(state) - basis(where))
+                for where, held in groups
+            ]
+            if gaps and min(gaps) <= reach:
+                groups[gaps.index(min(gaps))][1][place] = point
+            else:
+                groups.append((state, {place: point}))
+    findings = [Finding(state, tuple(map(held.get, range(len(every))))) for state, held in groups]
+    return sorted(findings, key=lambda finding: -len(finding.found))

@@ -1,0 +1,63 @@
+"""Trials from what is already in Python: arrays, DataFrames, and pynapple's and Neo's objects."""
+
+import inspect
+import os
+import pkgutil
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xfads.data import checks
+from xfads.data.readers import noting
+from xfads.data.readers.assemble import assemble
+from xfads.data.readers.options import ReadOptions, read_options
+from xfads.data.trials import Trials
+from xfads.support.errors import InputError, suggest
+
+# By the package that an object is from. None of them is imported unless it has been already.
+READERS = {"pandas": "tables.frames:read_frame"}
+KEYS = tuple(inspect.signature(checks.make_trials).parameters)
+
+
+def _reader(value: Any) -> str | None:
+    first = value[0] if isinstance(value, list | tuple) and value else None
+    packages = [kind.__module__.partition(".")[0] for kind in type(value).__mro__]
+    packages += [type(first).__module__.partition(".")[0]] * hasattr(first, "t_start")
+    return next((READERS[package] for package in packages if package in READERS), None)
+
+
+def is_foreign(value: Any) -> bool:
+    return _reader(value) is not None
+
+
+def make_trials(observations: Any, **parts: Any) -> Trials:
+    """Check a dataset. A series is (trials, time, D), or a list of (time, D).
+
+    With arrays, the keywords are the dataset file's keys: behavior, inputs, split, condition,
+    heldout, bin_size, lengths, trial_ids and channel_ids. With a DataFrame, they are the options of
+    `load_trials`, and name its columns.
+    """
+    if (reader := _reader(observations)) is None:
+        for key in parts.keys() - KEYS:
+            raise InputError(f"make_trials has no argument '{key}'. {suggest(key, KEYS)}")
+        return checks.make_trials(observations, **parts)
+    with noting() as remarks:
+        trials = pkgutil.resolve_name(f"xfads.data.readers.{reader}")(observations, parts)
+    return replace(trials, remarks=tuple(remarks))
+
+
+def as_trials(data: Any) -> Trials:
+    """An array of (time, channels) is one continuous recording."""
+    if isinstance(data, Trials):
+        return data
+    if isinstance(data, str | os.PathLike):
+        raise InputError(f"'{data}' is a file's name. Read it first, with xfads.load_trials.")
+    if not is_foreign(data) and getattr(data, "ndim", 0) == 2:
+        return continuous(checks.numbers("observations", data), read_options({}, "data"))
+    return make_trials(data)
+
+
+def continuous(y: np.ndarray, options: ReadOptions) -> Trials:
+    return assemble(Path("data"), {"observations": y[None]}, options, continuous=True)

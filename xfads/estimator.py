@@ -1,0 +1,109 @@
+"""`xfads.XFADS`: the model as a scikit-learn estimator."""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from xfads.config.load import full_key
+from xfads.config.schema import ModelConfig
+from xfads.data.checks import make_trials, numbers
+from xfads.data.continuous import whole
+from xfads.data.objects import as_trials, continuous
+from xfads.data.objects import make_trials as make_foreign
+from xfads.data.readers.options import ReadOptions
+from xfads.data.trials import Trials
+from xfads.evaluation.estimates import Arrays, estimate
+from xfads.evaluation.joining import joined
+from xfads.evaluation.unseen import unseen
+from xfads.fitting import fit
+from xfads.methods.resolve import windows
+
+
+class XFADS(TransformerMixin, BaseEstimator):
+    """Takes any setting by its last name. After `fit`, the model itself is `model_`.
+
+    X is (trials, time, channels), a list of unequal trials, or `Trials`. It may also be a
+    continuous recording of (time, channels), and then results have no axis of trials either.
+    """
+
+    def __init__(self, latents: int = ModelConfig.latents, **settings: Any) -> None:
+        self.latents, self._given = latents, ["latents"]
+        self.set_params(**settings)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._given}
+
+    def set_params(self, **settings: Any) -> Self:
+        for name, value in settings.items():
+            full_key(name)
+            setattr(self, name, value)
+        self._given = sorted({*self._given, *settings})
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = tags.input_tags.three_d_array = True
+        return tags
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Unless X has a split of its own, 15% of it chooses the checkpoint. y is ignored."""
+        trials = _trials(X)
+        if not isinstance(X, Trials):
+            trials = replace(trials, split=_without_test(trials))
+        self.model_ = fit(trials, **self.get_params())
+        self.n_features_in_ = self.model_.channels
+        return self
+
+    def transform(self, X: Any) -> np.ndarray:
+        """The smoothed latents."""
+        return self._smooth(X).latents
+
+    def predict(self, X: Any) -> np.ndarray:
+        """The expected observations, given the whole of each trial."""
+        return self._smooth(X).predictions
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """How well it predicts hidden channels and forecasts: the metric `score`."""
+        check_is_fitted(self)
+        data = self.model_.config.data
+        trials = self.model_.observation.match(_trials(X, data.context))[0]
+        return unseen(self.model_, trials, np.arange(len(trials)), windows(data, trials)).score
+
+    def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
+        return np.array([f"latent_{n + 1}" for n in range(self.latents)], object)
+
+    def _smooth(self, X: Any) -> Arrays:
+        check_is_fitted(self)
+        model, flat = self.model_, getattr(X, "ndim", 0) == 2
+        trials = make_trials(numbers("X", X)[None]) if _is_matrix(X) else as_trials(X)
+        trials, columns = model.observation.match(trials)
+        bins = trials.observations.shape[1]
+        if flat and (trials.continuous or len(trials) == 1):
+            found = Arrays(*(part[0] for part in joined(model, whole(trials), "smooth", bins)[0]))
+        else:
+            found = estimate(model, trials, np.arange(len(trials)), "smooth", bins)
+        return found._replace(predictions=found.predictions[..., columns or slice(None)])
+
+
+def _is_matrix(X: Any) -> bool:
+    return getattr(X, "ndim", 0) == 2 and not hasattr(X, "columns")
+
+
+def _trials(X: Any, bins: int | None = None) -> Trials:
+    if getattr(X, "ndim", 0) != 2 or not bins:
+        return as_trials(X)
+    if _is_matrix(X):
+        return continuous(numbers("X", X), ReadOptions(segment_bins=bins))
+    trials = as_trials(X)
+    return make_foreign(X, segment_bins=bins) if trials.continuous else trials
+
+
+def _without_test(trials: Trials) -> np.ndarray:
+    """The test trials are the last in time, where that matters, so they take over as `valid`."""
+    if "test" not in trials.split:
+        return trials.split
+    others = np.where(trials.split == "valid", "train", trials.split)
+    return np.where(trials.split == "test", "valid", others)

@@ -1,0 +1,98 @@
+"""Fitting a model's own decoders on `train`, with every choice made on `valid`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from xfads.data.trials import Trials
+from xfads.evaluation.decoders import MIN_BINS, PENALTIES, Pairs
+from xfads.evaluation.estimates import estimate
+from xfads.evaluation.metrics import r_squared
+from xfads.methods.base import Model
+from xfads.parts.decoder import Decoder, moving_mean
+
+WINDOWS, LAGS = (1, 3, 5, 9, 17, 33), (1, 2, 3, 5, -1, -2)
+MOST_BINS = 10_000  # of each split
+COMPONENTS = 64  # of a model's predictions, which have few more directions than it has latents
+
+
+def fit_decoders(model: Model, trials: Trials, bins: int) -> tuple[Decoder, ...]:
+    """For smoothed estimates and for causal ones, each from the latents and from the rates."""
+    rows = [some_rows(trials, split, bins) for split in ("train", "valid")]
+    if trials.behavior is None or not len(rows[0]):
+        return ()
+    behavior, found = [trials.behavior[some, :bins] for some in rows], []
+    for causal in (False, True):
+        # The filter of a method that is not causal is too slow, so its smoother stands in.
+        if not causal or model.causal:
+            mode = "filter" if causal else "smooth"
+            arrays = [estimate(model, trials, some, mode, bins) for some in rows]
+        for reads in ("latents", "predictions"):
+            train, valid = zip((getattr(a, reads) for a in arrays), behavior, strict=True)
+            found.append(fit_decoder(reads, causal, train, valid, COMPONENTS))
+    return tuple(one for one in found if one)
+
+
+def some_rows(trials: Trials, split: str, bins: int) -> np.ndarray:
+    most = max(8, MOST_BINS // bins)
+    return np.sort(np.random.RandomState(0).permutation(trials.indices(split))[:most])
+
+
+def fit_decoder(
+    reads: str, causal: bool, train: Pairs, valid: Pairs, components: int
+) -> Decoder | None:
+    """The window is chosen first, and then the lag. None if no column has enough values."""
+    known = np.asarray(np.isfinite(train[0]).all(-1))
+    groups = list(_groups(~np.isnan(train[1]) & known[..., None]))
+    if not groups:
+        return None
+    centre, basis = _reduction(train[0][known].astype(np.float64), components)
+    reduced = [(features - centre) @ basis for features, _ in (train, valid)]
+
+    def fitted(lag: int, window: int) -> Decoder:
+        x, checked = (moving_mean(part, lag, window, causal) for part in reduced)
+        weights = np.full((len(PENALTIES), x.shape[-1] + 1, train[1].shape[-1]), np.nan)
+        for rows, columns in groups:
+            weights[..., columns] = _ridges(x[rows], train[1][rows][:, columns].astype(np.float64))
+        inside, usable = np.isfinite(checked).all(-1), np.isfinite(weights[0, 0])
+        x, y = checked[inside], valid[1][inside][:, usable]
+        scores = [r_squared(y, x @ w[:-1] + w[-1]) for w in weights[..., usable]]
+        pick = len(scores) // 2 if None in scores else int(np.argmax(np.array(scores)))
+        weight = basis @ weights[pick, :-1]
+        bias = weights[pick, -1] - centre @ weight
+        return Decoder(reads, causal, lag, window, weight, bias, scores[pick])
+
+    def better(one: Decoder, other: Decoder) -> Decoder:
+        return max(one, other, key=lambda decoder: decoder.r2 or 0)
+
+    bins, found = train[0].shape[1], fitted(0, 1)
+    for window in (window for window in WINDOWS[1:] if window < 2 * bins):
+        found = better(found, fitted(0, window))
+    for lag in (lag for lag in LAGS if abs(lag) < bins / 2 and not (causal and lag < 0)):
+        found = better(found, fitted(lag, found.window))
+    return found
+
+
+def _groups(known: np.ndarray) -> Iterator[tuple[np.ndarray, list[int]]]:
+    """Columns that are missing together are fitted together, on every bin that they have."""
+    columns: dict[bytes, list[int]] = {}
+    for column in np.flatnonzero(known.sum((0, 1)) >= MIN_BINS):
+        columns.setdefault(known[..., column].tobytes(), []).append(int(column))
+    return ((known[..., together[0]], together) for together in columns.values())
+
+
+def _reduction(x: np.ndarray, components: int) -> tuple[np.ndarray, np.ndarray]:
+    """The centre, and a map to principal components of unit mean variance."""
+    centred = x - x.mean(0)
+    variances, vectors = np.linalg.eigh(centred.T @ centred / len(x))
+    spread = np.sqrt(variances[-components:].mean())
+    return x.mean(0), vectors[:, -components:] / (spread if spread > 0 else 1)
+
+
+def _ridges(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """For each of PENALTIES, the weights above the bias."""
+    centred = x - x.mean(0)
+    variances, vectors = np.linalg.eigh(centred.T @ centred / len(x))
+    cross = vectors.T @ (centred.T @ y) / len(x)
+    weights = vectors @ (cross / (variances + PENALTIES[:, None])[..., None])
+    return np.concatenate([weights, (y.mean(0) - x.mean(0) @ weights)[:, None]], 1)

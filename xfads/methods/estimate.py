@@ -1,0 +1,72 @@
+"""What inference gives, and decoding behaviour from it."""
+
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from jaxtyping import Float
+from torch import Tensor
+
+from xfads.parts.decoder import Decoder, best
+from xfads.support.errors import InputError
+
+
+class Estimate(NamedTuple):
+    """Posterior moments a bin. A stream's single step has no time axis."""
+
+    latents: Float[Tensor, "trials time latents"]
+    variances: Float[Tensor, "trials time latents"]
+    predictions: Float[Tensor, "trials time channels"]  # the expected observation
+
+
+class NotedEstimate(Estimate):
+    """One that also knows what its decoder needs. It unpacks into the same three fields."""
+
+    causal: bool = False
+    recent: Sequence[Tensor] = ()  # of a stream's step: what the decoder reads, up to this bin
+    in_models_order: Tensor | None = None  # its predictions, if the data had another order
+
+
+class Recent:
+    """A stream's memory of as many bins as its decoder looks back."""
+
+    def __init__(self, decoders: Sequence[Decoder]) -> None:
+        decoder = best(decoders, True) if decoders else None
+        self._reads = decoder.reads if decoder else "latents"
+        self._bins: deque[Tensor] = deque(maxlen=decoder.lag + decoder.window if decoder else 1)
+
+    def noted(self, estimate: Estimate) -> NotedEstimate:
+        self._bins.append(getattr(estimate, self._reads))
+        found = NotedEstimate(*estimate)
+        found.causal, found.recent = True, tuple(self._bins)
+        return found
+
+
+def decode(decoders: Sequence[Decoder], estimate: Estimate, causal: bool | None) -> Tensor:
+    if not decoders:
+        raise InputError(
+            "This model has no decoder. It gets one when it is fitted to trials with 'behavior'."
+        )
+    if not all(hasattr(estimate, name) for name in Estimate._fields):
+        raise InputError(
+            "decode takes an Estimate, as in model.decode(model.smooth(y)), and not a "
+            f"{type(estimate).__name__}."
+        )
+    noted = estimate if isinstance(estimate, NotedEstimate) else NotedEstimate(*estimate)
+    single = bool(noted.recent) or np.ndim(noted.latents) == 1
+    decoder = best(decoders, single or (noted.causal if causal is None else causal))
+    features = torch.as_tensor(getattr(noted, decoder.reads))
+    if decoder.reads == "predictions" and noted.in_models_order is not None:
+        features = noted.in_models_order
+    if single:
+        features = torch.stack([*noted.recent] or [features], -2)
+    if features.ndim < 2 or features.shape[-1] != len(decoder.weight):
+        raise InputError(
+            f"The decoder reads {len(decoder.weight)} {decoder.reads}, but the estimate's have "
+            f"shape {tuple(features.shape)}. Is it another model's?"
+        )
+    found = decoder(features.detach().cpu().numpy().reshape(-1, *features.shape[-2:]))
+    decoded = torch.from_numpy(found).reshape(*features.shape[:-1], -1).to(features)
+    return decoded[..., -1, :] if single else decoded

@@ -1,0 +1,80 @@
+"""Data in any of the forms that a model's methods take, as arrays."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from xfads.data.checks import numbers, padded
+from xfads.data.objects import is_foreign, make_trials
+from xfads.data.trials import Trials
+from xfads.methods.estimate import Estimate, NotedEstimate
+from xfads.parts.observation import Observation
+from xfads.support.errors import InputError
+
+
+class Given(NamedTuple):
+    y: Any
+    inputs: Any
+    lengths: np.ndarray | None = None  # None if every trial fills the array
+    columns: list[int] | None = None  # where each of the data's channels is among the model's
+
+    def ended(self, part: Tensor, filler: float = math.nan) -> Tensor:
+        """A result for each bin, with the filler past each trial's end."""
+        if self.lengths is not None:
+            part[torch.from_numpy(np.arange(part.shape[1]) >= self.lengths[:, None])] = filler
+        return part
+
+    def in_order(self, part: Tensor) -> Tensor:
+        return part if self.columns is None else part[..., self.columns]
+
+    def estimate(self, parts: Sequence[Tensor], causal: bool = False) -> Estimate:
+        if self.columns is None and not causal:
+            return Estimate(*parts)
+        found = NotedEstimate(parts[0], parts[1], self.in_order(parts[2]))
+        found.causal, found.in_models_order = causal, None if self.columns is None else parts[2]
+        return found
+
+    def by_length(self, ahead: int) -> list[tuple[np.ndarray, Any, Any]]:
+        """The rows, values and inputs of each group of equal trials, for what follows their end."""
+        if self.lengths is None:
+            return [(np.arange(len(self.y)), self.y, self.inputs)]
+        groups = [(np.flatnonzero(self.lengths == n), n) for n in np.unique(self.lengths)]
+        return [
+            (
+                rows,
+                self.y[rows, :n],
+                None if self.inputs is None else self.inputs[rows, : n + ahead],
+            )
+            for rows, n in groups
+        ]
+
+
+def given(observation: Observation, y: Any, inputs: Any) -> Given:
+    """Trials bring their own inputs, and their held-out channels stay hidden."""
+    columns = lengths = None
+    if is_foreign(y):
+        y = make_trials(y)
+    if isinstance(y, Trials):
+        trials, columns = observation.match(y)
+        y, lengths = trials.observations, trials.lengths
+        y = np.where(trials.heldout, np.float32(np.nan), y) if trials.heldout.any() else y
+        inputs = trials.inputs if inputs is None else inputs
+    elif isinstance(y, list | tuple):
+        y, lengths = padded("y", y, np.float64)
+    elif not isinstance(y, Tensor):
+        y = numbers("y", y, None)
+    if y.ndim != 3 or 0 in y.shape:
+        raise InputError(f"y must be (trials, time, channels), not {tuple(y.shape)}.")
+    if isinstance(inputs, list | tuple):
+        inputs, own = padded("inputs", inputs, np.float64)
+        inputs[np.arange(inputs.shape[1]) >= own[:, None]] = 0
+        if lengths is not None and (len(own) != len(lengths) or np.ptp(own - lengths)):
+            raise InputError("The trials of inputs differ in number or length from those of y.")
+    if inputs is not None and (np.ndim(inputs) < 1 or len(inputs) != len(y)):
+        raise InputError(f"inputs has shape {tuple(np.shape(inputs))}, but y has {len(y)} trials.")
+    whole = lengths is None or (lengths == y.shape[1]).all()
+    return Given(y, inputs, None if whole else lengths, columns)

@@ -1,0 +1,52 @@
+"""The model's own decoder of behaviour: a moving mean of its estimates, and a linear map."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Decoder(NamedTuple):
+    reads: str  # "latents" or "predictions"
+    causal: bool  # whether its window ends at the bin that it reads, instead of being around it
+    lag: int  # bins by which the behaviour follows what is read
+    window: int  # bins that are averaged
+    weight: np.ndarray  # (features, D), with NaN in a column that could not be fitted
+    bias: np.ndarray
+    r2: float | None  # on `valid`
+
+    def __call__(self, features: np.ndarray) -> np.ndarray:
+        """From (trials, time, features), with NaN past each trial's end."""
+        usable = np.isfinite(self.bias)
+        decoded = np.full((*features.shape[:2], len(usable)), np.nan)
+        mapped = features.astype(np.float64) @ self.weight[:, usable]
+        decoded[..., usable] = moving_mean(mapped, self.lag, self.window, self.causal)
+        return decoded + self.bias
+
+    def __str__(self) -> str:
+        read = "rates" if self.reads == "predictions" else self.reads
+        side = "the last " * self.causal
+        return f"the {read}, averaged over {side}{self.window} bins, with a lag of {self.lag}"
+
+
+def moving_mean(x: np.ndarray, lag: int, window: int, causal: bool) -> np.ndarray:
+    """Over the part of each window that is inside the trial, or else over the nearest bin."""
+    known = np.isfinite(x).all(-1)
+    time = np.arange(x.shape[1])
+    ends = np.maximum((known * (time + 1)).max(1, keepdims=True), 1)
+    stop = time + 1 - lag + (0 if causal else window // 2)
+    start, stop = np.clip(stop - window, 0, ends - 1), np.clip(stop, 1, ends)
+    rows = np.arange(len(x))[:, None]
+
+    def summed(values: np.ndarray) -> np.ndarray:
+        sums = np.concatenate([np.zeros_like(values[:, :1]), values.cumsum(1)], 1)
+        return sums[rows, stop] - sums[rows, start]
+
+    counts = summed(known.astype(float))
+    counts = np.where(known & (counts > 0), counts, np.nan)
+    return summed(np.where(known[..., None], x, 0)) / counts[..., None]
+
+
+def best(decoders: Sequence[Decoder], causal: bool) -> Decoder:
+    """On `valid`. Without such trials it is the first."""
+    return max((one for one in decoders if one.causal == causal), key=lambda one: one.r2 or 0)

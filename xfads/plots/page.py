@@ -1,0 +1,117 @@
+"""`xfads report`: a model's page, as one HTML file that needs no other."""
+
+import base64
+import io
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import matplotlib
+from matplotlib.figure import Figure
+
+from xfads.analysis.agreement import agreement
+from xfads.analysis.components import share_not_linear
+from xfads.data.trials import Trials
+from xfads.evaluation.by_trial import bounds
+from xfads.evaluation.references import DECODED
+from xfads.evaluation.unseen import PARTS, unit
+from xfads.methods.base import Model
+from xfads.plots import activity, dynamics, trust
+from xfads.plots.study import MODEL, Panel, Study
+from xfads.support.errors import InputError
+
+STYLE: Any = {"font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
+THIRD, HALF, WHOLE = 3.7, 5.6, 11.2  # inches
+CHANNELS = 3
+
+
+class Picture(NamedTuple):
+    name: str
+    png: str  # in base64, or empty
+    why_not: str
+    share: float  # of the page's width
+
+
+def render_page(
+    model: Model,
+    trials: Trials,
+    title: str,
+    beside: Sequence[Model] = (),
+    remarks: Sequence[str] = (),
+) -> str:
+    """`beside` are other fits of the same data, which show what depends on the seed."""
+    study = Study(model, trials)
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        pictures = _pictures(study)
+    return environment.get_template("page.html").render(
+        title=title,
+        study=study,
+        about=repr(study.trials).partition(": ")[2].replace("\n  ", "; "),
+        remarks=remarks,
+        pictures=pictures,
+        scores=_scores(study),
+        unit=unit(study.trials),
+        dynamics=_dynamics(study, [model, *beside]),
+    )
+
+
+def _pictures(study: Study) -> dict[str, list[Picture]]:
+    def drawn(panel: Panel, width: float, height: float, **options: Any) -> Picture:
+        figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
+        name = panel.__name__.replace("_", " ")
+        try:
+            panel.draw(study, figure.subplots(), **options)
+        except InputError as error:
+            return Picture(name, "", str(error), width / WHOLE)
+        figure.savefig(content := io.BytesIO(), format="png")
+        return Picture(name, base64.b64encode(content.getvalue()).decode(), "", width / WHOLE)
+
+    channels = study.trials.channel_ids[activity.most_modulated(study)[:CHANNELS]]
+    return {
+        "scores": [drawn(trust.scores, THIRD, 2, part=part) for part in (*PARTS, DECODED)],
+        "dynamics": [drawn(p, HALF, 4) for p in (dynamics.trajectories, dynamics.flow_field)],
+        "modes": [drawn(p, HALF, 3.2) for p in (dynamics.eigenvalues, dynamics.variances)],
+        "activity": [
+            drawn(activity.psth, 0.99 * WHOLE / len(channels), 2.8, channel=c) for c in channels
+        ],
+        "behaviour": [drawn(activity.decoded, WHOLE, 3)],
+        "checks": [drawn(p, HALF, 3) for p in (trust.calibration, activity.rejected)],
+    }
+
+
+def _scores(study: Study) -> dict[str, list[str]]:
+    """A row for each method. A reference's cell also has the model's lead over it."""
+
+    def cell(name: str, part: str) -> str:
+        terms, own = study.terms[name].get(part), study.terms[MODEL].get(part)
+        if not (terms and own):
+            return "–"
+        if name == MODEL:
+            return "{:.4f} ({:.4f} to {:.4f})".format(terms.value, *bounds(trust.draws(terms)))
+        low, high = bounds(trust.draws(own) - trust.draws(terms))
+        word = "ahead" if low > 0 else "behind" if high < 0 else "level"
+        return f"{terms.value:.4f}; the model is {word} ({low:+.4f} to {high:+.4f})"
+
+    try:
+        return {name: [cell(name, part) for part in (*PARTS, DECODED)] for name in study.terms}
+    except InputError:  # whose reason stands in the place of the pictures
+        return {}
+
+
+def _dynamics(study: Study, models: list[Model]) -> dict[str, Any] | None:
+    try:
+        found = {"points": study.points, "nonlinear": share_not_linear(study)}
+    except InputError:
+        return None
+    several = len(models) > 1 or len(models[0].single_models()) > 1
+    return found | {"findings": agreement(models, study.trials) if several else None}

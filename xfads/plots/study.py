@@ -1,0 +1,142 @@
+"""A model and some trials, with what several panels need of them worked out once."""
+
+import inspect
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from xfads.analysis.components import Components
+from xfads.analysis.points import FixedPoint, find_points
+from xfads.analysis.visits import Visits
+from xfads.config.resolved import ResolvedData
+from xfads.evaluation.by_trial import Target, Terms, r_squared_terms
+from xfads.evaluation.estimates import Arrays, estimate
+from xfads.evaluation.references import DECODED, REFERENCES, reference_terms
+from xfads.evaluation.scores import Evaluator
+from xfads.evaluation.unseen import PARTS, predictions
+from xfads.methods.resolve import windows
+from xfads.parts import decoder
+from xfads.support.errors import InputError
+
+OURS, THEIRS = "#0072B2", "0.55"
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#B8A800", "#333333")
+MODEL = "This model"
+MOST_CONDITIONS = 12
+
+
+class Study(Visits):
+    @cached_property
+    def data(self) -> ResolvedData:
+        return windows(self.model.config.data, self.trials)
+
+    @cached_property
+    def components(self) -> Components:
+        return Components.of(self)
+
+    @cached_property
+    def points(self) -> list[FixedPoint]:
+        return find_points(self)
+
+    @property
+    def split(self) -> str:
+        """That on which the model is judged."""
+        if not (found := [name for name in ("test", "valid") if name in self.trials.split]):
+            raise InputError("There are no test or valid trials to judge the model on.")
+        return found[0]
+
+    @cached_property
+    def judged(self) -> Arrays:
+        return estimate(
+            self.model, self.trials, self.trials.indices(self.split), "smooth", self.bins
+        )
+
+    @cached_property
+    def decoder(self) -> decoder.Decoder | None:
+        own = self.trials.behavior is not None and Evaluator(self.model, self.trials).own_decoders
+        return decoder.best(own, False) if own else None
+
+    @cached_property
+    def terms(self) -> dict[str, dict[str, Terms | None]]:
+        """Of the model and of each reference, by what is predicted."""
+        trials, data, rows = self.trials, self.data, self.trials.indices(self.split)
+        made = map(np.concatenate, zip(*predictions(self.model, trials, rows, data), strict=True))
+        own = {
+            part: Target.of(trials, data, place).terms(rows, predicted)
+            for place, (part, predicted) in enumerate(zip(PARTS, made, strict=True))
+        }
+        if self.decoder and trials.behavior is not None:
+            found = self.decoder(getattr(self.judged, self.decoder.reads))
+            own[DECODED] = r_squared_terms(trials.behavior[rows, : self.bins], found)
+        others = {
+            label: reference_terms(name, trials, data).get(self.split, {})
+            for name, (label, _) in REFERENCES.items()
+        }
+        return {MODEL: own} | {label: terms for label, terms in others.items() if terms}
+
+    @property
+    def times(self) -> np.ndarray:
+        """The centre of each bin."""
+        return self.trials.first_time + (np.arange(self.bins) + 0.5) * (self.bin_size or 1)
+
+    @property
+    def time_label(self) -> str:
+        start = "the trial's start" if not self.trials.first_time else "the event"
+        event = self.trials.notes.get("event", start) if not self.trials.continuous else None
+        return f"Time{f' from {event}' if event else ''} ({'s' if self.bin_size else 'bins'})"
+
+    def conditions(self, rows: np.ndarray, most: int = MOST_CONDITIONS) -> dict[str, np.ndarray]:
+        """A mask of these rows for some of the conditions that have several trials."""
+        if self.trials.condition is None:
+            return {}
+        labels = self.trials.condition[rows]
+        names, counts = np.unique(labels, return_counts=True)
+        names = names[counts > 1]
+        places = np.unique(np.linspace(0, len(names) - 1, min(most, len(names))).round())
+        return {str(names[int(place)]): labels == names[int(place)] for place in places}
+
+    def colour(self, condition: str) -> Any:
+        """The same in every panel."""
+        assert self.trials.condition is not None
+        names = [str(name) for name in np.unique(self.trials.condition)]
+        place = names.index(condition)
+        return (
+            COLOURS[place]
+            if len(names) <= len(COLOURS)
+            else colormaps["viridis"](place / len(names))
+        )
+
+
+class Panel:
+    """Makes a function of (study, axes, ...) into a public one of (model, trials, ax, ...)."""
+
+    def __init__(self, draw: Callable[..., None]) -> None:
+        self.draw, self.__doc__, self.__name__ = draw, draw.__doc__, draw.__name__
+        own = list(inspect.signature(self.__call__).parameters.values())[:-1]
+        options = list(inspect.signature(draw).parameters.values())[2:]
+        self.__signature__ = inspect.Signature([*own, *options])
+
+    def __call__(self, model: Any, trials: Any, ax: Axes | None = None, **options: Any) -> Axes:
+        study = Study(model, trials)
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots()[1]
+        if not isinstance(ax, Axes):
+            raise InputError(f"ax must be matplotlib's Axes, not a {type(ax).__name__}.")
+        self.draw(study, ax, **options)
+        return ax
+
+
+def average(values: np.ndarray) -> np.ndarray:
+    """Over trials, and NaN where none has a value."""
+    counts = (~np.isnan(values)).sum(0)
+    return np.nansum(values, 0) / np.where(counts > 0, counts, np.nan)
+
+
+def plain(text: object) -> str:
+    """A user's text, which matplotlib must not read as mathematics, or as a hidden label."""
+    return str(text).replace("$", r"\$").lstrip("_")[:40]

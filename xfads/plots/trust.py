@@ -1,0 +1,71 @@
+"""Panels of how far to trust a model: its scores beside the references, and its calibration."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from xfads.evaluation.by_trial import Terms, bounds, resampled
+from xfads.evaluation.calibration import LEVELS, calibrate
+from xfads.evaluation.references import DECODED
+from xfads.evaluation.unseen import PARTS, unit
+from xfads.parts.likelihoods import Likelihood
+from xfads.plots.study import MODEL, OURS, THEIRS, Panel, Study
+from xfads.support.errors import InputError
+
+USELESS = 0.002  # the skill up to which a forecast is no better than none
+
+
+def draws(terms: Terms) -> np.ndarray:
+    """Every method gets the same resamples of the trials."""
+    return terms.weighted(resampled(len(terms.gains), np.random.default_rng(0)))
+
+
+@Panel
+def scores(study: Study, axes: Axes, *, part: str = PARTS[1]) -> None:
+    """The model and the references, with 95% intervals over trials.
+
+    `part` is "hidden channels", "forecast" or "decoded behaviour".
+    """
+    if part not in (*PARTS, DECODED):
+        raise InputError(f"part must be one of: {', '.join((*PARTS, DECODED))}.")
+    found = {name: terms for name, own in study.terms.items() if (terms := own.get(part))}
+    if MODEL not in found:
+        raise InputError(f"These data define no score for the {part}.")
+    for row, (name, terms) in enumerate(found.items()):
+        colour = OURS if name == MODEL else THEIRS
+        axes.plot(bounds(draws(terms)), [row, row], color=colour, lw=2)
+        axes.plot(terms.value, row, "o", color=colour)
+    axes.set_yticks(range(len(found)), list(found))
+    axes.locator_params(axis="x", nbins=4)
+    label = "R²" if part == DECODED else unit(study.trials).capitalize()
+    axes.set(
+        title=f"{part.capitalize()} ({study.split})", xlabel=label, ylim=(len(found) - 0.5, -0.5)
+    )
+
+
+@Panel
+def calibration(study: Study, axes: Axes) -> None:
+    """How often the forecast's intervals hold the data, and whether it beats having no model.
+
+    The first alone says little: intervals as wide as the data hold them as often as they should.
+    """
+    draw_calibration(study, axes, study.trials.indices(study.split))
+
+
+def draw_calibration(study: Study, axes: Axes, rows: np.ndarray) -> None:
+    if type(study.model.likelihood).draw is Likelihood.draw:
+        raise InputError("This likelihood cannot be sampled.")
+    covered, skill = calibrate(study.model, study.trials, rows, study.data.forecast_from)
+    useful = skill > USELESS
+    axes.plot([0, 1], [0, 1], ":", color=THEIRS)
+    axes.plot(LEVELS, covered, "o-", color=OURS if useful else THEIRS)
+    verdict = f"Its CRPS is {skill:.1%} better\nthan with no model"
+    axes.text(
+        0.03,
+        0.97,
+        verdict if useful else "It is no better than\nhaving no model",
+        transform=axes.transAxes,
+        va="top",
+        fontsize=9,
+        color=OURS if useful else "#D55E00",
+    )
+    axes.set(title="Calibration of the forecast", xlabel="Interval", ylabel="Share of values in it")

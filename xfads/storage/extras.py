@@ -1,0 +1,49 @@
+"""What a model keeps beside its weights. A folder without these files is a whole model too."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from xfads.parts.decoder import Decoder
+
+if TYPE_CHECKING:
+    from xfads.methods.base import Model
+
+DECODER = "decoder.safetensors"
+FACTS = "facts"  # the tensor that holds, as JSON, every field that is no array
+
+
+def extra_files(model: "Model") -> dict[str, bytes]:
+    return {DECODER: _packed(model.decoders)} if model.decoders else {}
+
+
+def load_extras(model: "Model", directory: Path) -> None:
+    model.decoders = tuple(Decoder(**fields) for fields in _unpacked(directory / DECODER))
+
+
+def _packed(records: Any) -> bytes:
+    import safetensors.numpy
+
+    arrays, facts = {}, []
+    for place, record in enumerate(records):
+        fields = record._asdict()
+        for name in [name for name, value in fields.items() if isinstance(value, np.ndarray)]:
+            arrays[f"{place}/{name}"] = np.ascontiguousarray(fields.pop(name))
+        facts.append(fields)
+    text = np.frombuffer(json.dumps(facts).encode(), np.uint8)
+    return safetensors.numpy.save(arrays | {FACTS: text})
+
+
+def _unpacked(file: Path) -> list[dict[str, Any]]:
+    import safetensors.numpy
+
+    if not file.is_file():
+        return []
+    arrays = safetensors.numpy.load(file.read_bytes())
+    records = json.loads(arrays.pop(FACTS).tobytes())
+    for key, array in arrays.items():
+        place, _, name = key.partition("/")
+        records[int(place)][name] = array
+    return records
