@@ -15,7 +15,7 @@ REFERENCES = {name: label for name, (label, _) in references.REFERENCES.items()}
 
 def reference_scores(trials: Trials, run: RunResult) -> dict[str, dict[str, float]]:
     """The metrics of each, in the windows of this run."""
-    data = ResolvedData(*(int(run.params[f"data.{key}"]) for key in ("context", "forecast_from")))
+    data = ResolvedData(int(run.params["data.context"]), int(run.params["data.forecast_from"]))
     kind, scores = "bps" if trials.are_counts else "explained", {}
     for name in REFERENCES:
         named: dict[str, float | None] = {}

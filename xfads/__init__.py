@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from xfads.methods.build import build_model
     from xfads.storage.folder import load_model, save_model
     from xfads.support.errors import InputError
+    from xfads.training.adapting import adapt
 
 __all__ = [
     "XFADS",
     "InputError",
+    "adapt",
     "analysis",
     "build_model",
     "evaluate",
@@ -39,6 +41,7 @@ __all__ = [
 _HOMES = {
     "XFADS": "estimator",
     "InputError": "support.errors",
+    "adapt": "training.adapting",
     "build_model": "methods.build",
     "evaluate": "evaluation.scores",
     "fit": "fitting",

@@ -8,7 +8,8 @@ from typing import Any
 
 from xfads.config import Config, ResolvedConfig
 from xfads.config.load import with_keywords
-from xfads.data.objects import as_trials
+from xfads.data.alignment import UNALIGNED
+from xfads.data.sessions import Data, as_data, each
 from xfads.methods.base import Model
 from xfads.methods.recipes import choose
 from xfads.methods.resolve import resolve
@@ -23,14 +24,19 @@ QUIET_SECONDS = 1.0  # before progress is first shown, and between its updates
 def fit(trials: Any, config: Config | None = None, **settings: Any) -> Model:
     """Train on the `train` trials, and return the model as it was when it did best on `valid`.
 
-    `trials` may be anything that `make_trials` takes, or a (time, channels) recording. Any setting
-    can be given by its last name, as in `latents=8`.
+    `trials` may be anything that `make_trials` takes, or a (time, channels) recording. A dict
+    of such holds sessions by name. Any setting can be given by its last name, as in `latents=8`.
     """
-    config, data = with_keywords(config, settings), as_trials(trials)
-    for text in choose(config.model).notes:
+    config, data = with_keywords(config, settings), as_data(trials)
+    resolved = resolve(config, data)
+    for text in (*choose(config.model).notes, *unaligned(resolved, data)):
         note(text)
-    with _progress(resolved := resolve(config, data)) as show:
+    with _progress(resolved) as show:
         return train(data, resolved, show)[0]
+
+
+def unaligned(config: Config, data: Data) -> list[str]:
+    return [UNALIGNED] * (config.data.align == "none" and len(each(data)) > 1)
 
 
 @contextmanager

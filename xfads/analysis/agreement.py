@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from xfads.analysis.components import Components
+from xfads.analysis.modes import Modes
 from xfads.analysis.points import FixedPoint, find_points
 from xfads.analysis.visits import Visits
 from xfads.methods.base import Model
@@ -32,31 +33,30 @@ class Finding:
         """Whether every model has it, with the same number of growing directions."""
         return all(self.points) and len({point.growing for point in self.found}) == 1
 
-    @property
-    def time_constants(self) -> np.ndarray:
-        """Of each model's mode of the largest modulus."""
-        return np.array([point.time_constants[0] for point in self.found])
-
-    @property
-    def frequencies(self) -> np.ndarray:
-        """Of each model's main rotation, or 0 where it has none."""
-        return np.array(
-            [0 if p.rotation is None else p.frequencies[p.rotation] for p in self.found]
-        )
-
     def __repr__(self) -> str:
         kinds = " or ".join(sorted({f"{p.kind} with {p.growing} growing" for p in self.found}))
-        sentences = [f"{len(self.found)} of {len(self.points)} models have this point: {kinds}."]
-        values = {"time constant": self.time_constants, "main rotation": self.frequencies}
-        for (name, found), unit in zip(values.items(), self.found[0].units, strict=True):
-            if len(found) > 1 and found.any():
-                sizes, signs = np.abs(found), np.unique(np.sign(found))
-                close = len(signs) == 1 and sizes.max() <= SAME_VALUE * sizes.min()
-                sentences.append(
-                    f"They {'agree' if close else 'disagree'} on its {name}, which is from "
-                    f"{found.min():.3g} to {found.max():.3g} {unit}."
-                )
-        return " ".join(sentences)
+        count = f"{len(self.found)} of {len(self.points)} models have this point: {kinds}."
+        return f"{count} {spread(self.found)}".strip()
+
+
+def spread(fits: Sequence[Modes]) -> str:
+    """In words, how far their leading time constants and their main rotations are apart."""
+    values = {
+        "leading time constant": np.array([one.time_constants[0] for one in fits]),
+        "main rotation": np.array(
+            [0 if m.rotation is None else m.frequencies[m.rotation] for m in fits]
+        ),
+    }
+    sentences = []
+    for (name, found), unit in zip(values.items(), fits[0].units, strict=True):
+        if len(found) > 1 and found.any():
+            sizes, signs = np.abs(found), np.unique(np.sign(found))
+            close = len(signs) == 1 and sizes.max() <= SAME_VALUE * sizes.min()
+            sentences.append(
+                f"They {'agree' if close else 'disagree'} on its {name}, which is from "
+                f"{found.min():.3g} to {found.max():.3g} {unit}."
+            )
+    return " ".join(sentences)
 
 
 def agreement(models: Model | Sequence[Model], trials: Any, inputs: Any = None) -> list[Finding]:

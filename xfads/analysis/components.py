@@ -1,4 +1,4 @@
-"""Latents in a basis that can be read, and how much of their flow is not linear."""
+"""Latents in a basis that can be read."""
 
 from typing import Any, NamedTuple
 
@@ -43,16 +43,3 @@ class Components(NamedTuple):
 def components(model: Model, trials: Any) -> Components:
     """Orthonormal directions of the channels, ordered by the variance that they explain."""
     return Components.of(Visits(model, trials))
-
-
-def nonlinear_share(model: Model, trials: Any) -> float:
-    """The share of the flow's variance, at the visited states, that no linear system gives."""
-    return share_not_linear(Visits(model, trials))
-
-
-def share_not_linear(visits: Visits) -> float:
-    z, u = visits.states, visits.inputs
-    flow = (visits.model.mean_step(z, u).cpu().numpy() - z) @ Components.of(visits).axes
-    flow, x = (part - part.mean(0) for part in (flow, z if u is None else np.c_[z, u]))
-    left = flow - x @ np.linalg.lstsq(x, flow)[0]
-    return float(np.square(left).sum() / max(np.square(flow).sum(), 1e-300))

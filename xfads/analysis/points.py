@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import torch
 from scipy.optimize import nnls
+from scipy.spatial.distance import cdist
 from torch import Tensor
 
+from xfads.analysis.modes import Modes, decomposed
 from xfads.analysis.visits import Visits
 from xfads.methods.base import Model
 from xfads.support.errors import note
@@ -19,60 +21,27 @@ STARTS, ITERATIONS, HULL_STATES = 192, 60, 2000
 STILL = 1e-8  # the most that a fixed point may move in a bin
 SAME = 1e-3  # two points that are closer are one
 NEAR = 0.25  # from a visited state
-ENCIRCLED = 1.1  # from one, if they lie all around it, as they do around the centre of a cycle
-OUTSIDE = 0.1  # from their convex hull, which still counts as all around
+CENTRE = 1.1  # from one, for the centre of a cycle
+OUTSIDE = 0.25  # and from their convex hull
+TURNING = 0.5  # of the variance, which the rotation about such a centre must have
 
 Flow = Callable[[Tensor], Tensor]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FixedPoint:
-    """Without a bin size, times are in bins and frequencies in cycles per bin."""
+class FixedPoint(Modes):
+    """A state that the dynamics leave where it is, with the modes around it."""
 
     state: np.ndarray  # (L,)
-    eigenvalues: np.ndarray  # of the one-bin map, the largest modulus first
-    shares: np.ndarray  # of the predictions' variance in each of those modes
     distance: float  # from the nearest visited state, in units of their spread
-    bin_size: float | None
-
-    @property
-    def growing(self) -> int:
-        """How many directions grow. An attractor has none."""
-        return int((np.abs(self.eigenvalues) > 1).sum())
-
-    @property
-    def time_constants(self) -> np.ndarray:
-        """Seconds for each mode to shrink by a factor of e. Negative for one that grows."""
-        with np.errstate(divide="ignore"):
-            return -(self.bin_size or 1) / np.log(np.abs(self.eigenvalues))
-
-    @property
-    def frequencies(self) -> np.ndarray:
-        """In hertz. A rotation is two modes with the same one."""
-        return np.abs(np.angle(self.eigenvalues)) / (2 * np.pi * (self.bin_size or 1))
-
-    @property
-    def rotation(self) -> int | None:
-        """The place of the rotating mode that has the most variance, if any rotates."""
-        rotating = np.flatnonzero(self.eigenvalues.imag > 0)
-        return int(rotating[self.shares[rotating].argmax()]) if len(rotating) else None
 
     @property
     def kind(self) -> str:
         unstable = "repeller" if self.growing == len(self.state) else "saddle"
         return unstable if self.growing else "attractor"
 
-    @property
-    def units(self) -> tuple[str, str]:
-        return ("s", "Hz") if self.bin_size else ("bins", "cycles per bin")
-
     def __repr__(self) -> str:
-        time, rate = self.units
-        text = f"{self.kind}, {self.growing} growing, time constant "
-        text += f"{self.time_constants[0]:.3g} {time}"
-        if (place := self.rotation) is not None:
-            text += f", main rotation {self.frequencies[place]:.3g} {rate}"
-        return f"FixedPoint({text})"
+        return f"FixedPoint({self.kind}, {self._described()})"
 
 
 def fixed_points(
@@ -97,13 +66,22 @@ def find_points(visits: Visits, inputs: Any = None, far: bool = False) -> list[F
     for root in roots[np.abs(roots).max(1, initial=0) < bound * (1 - 1e-6)]:
         if not any(np.linalg.norm(root - other) < SAME * spread for other in found):
             found.append(root)
-    points = []
+    points, near = [], max(NEAR, _usual_gap(visits) / spread)
     for state in found:
+        (J,) = _jacobians(lambda z: model.mean_step(z, held), torch.from_numpy(state)[None])
         distance = float(np.linalg.norm(states - state, axis=1).min() / spread)
-        if far or distance <= NEAR or (distance <= ENCIRCLED and _is_encircled(state, states)):
-            (J,) = _jacobians(lambda z: model.mean_step(z, held), torch.from_numpy(state)[None])
-            points.append(FixedPoint(state, *_modes(J.numpy(), visits), distance, visits.bin_size))
+        point = FixedPoint(*decomposed(J.numpy(), visits), state, distance)
+        if far or distance <= near or _is_centre(point, states):
+            points.append(point)
     return sorted(points, key=lambda point: point.distance)
+
+
+def _usual_gap(visits: Visits) -> float:
+    """From a state to those of other trials. With many latents, even the data are far apart."""
+    trials, states = np.nonzero(visits.inside)[0], visits.states
+    some = np.random.default_rng(0).integers(len(states), size=STARTS)
+    gaps = np.where(trials[some, None] == trials, np.inf, cdist(states[some], states)).min(1)
+    return float(np.quantile(gaps, 0.75)) if np.isfinite(gaps).all() else 0.0
 
 
 def _starts(states: np.ndarray) -> Tensor:
@@ -137,15 +115,12 @@ def _roots(flow: Flow, z: Tensor, tolerance: float) -> np.ndarray:
     return z[residual.norm(dim=1) <= tolerance].numpy()
 
 
-def _is_encircled(state: np.ndarray, states: np.ndarray) -> bool:
-    offsets = (states[:: -(-len(states) // HULL_STATES)] - state) / np.sqrt(states.var(0).sum())
+def _is_centre(point: FixedPoint, states: np.ndarray) -> bool:
+    """Whether the trials turn around it. They never visit the centre of a cycle."""
+    place = point.rotation
+    if point.distance > CENTRE or place is None or 2 * point.shares[place] < TURNING:
+        return False
+    some = states[:: -(-len(states) // HULL_STATES)]
+    offsets = (some - point.state) / np.sqrt(states.var(0).sum())
     system = np.r_[offsets.T, np.full((1, len(offsets)), 100.0)]  # weights that add up to one
-    return bool(nnls(system, np.r_[np.zeros(len(state)), 100.0])[1] <= OUTSIDE)
-
-
-def _modes(J: np.ndarray, visits: Visits) -> tuple[np.ndarray, np.ndarray]:
-    values, vectors = np.linalg.eig(J)
-    amounts = (visits.states - visits.states.mean(0)) @ np.linalg.pinv(vectors).T
-    variances = amounts.var(0) * np.square(np.abs(vectors.T @ visits.readout)).sum(1)
-    order = np.lexsort((-values.imag, -np.abs(values)))
-    return values[order].astype(complex), variances[order] / max(variances.sum(), 1e-300)
+    return bool(nnls(system, np.r_[np.zeros(len(point.state)), 100.0])[1] <= OUTSIDE)

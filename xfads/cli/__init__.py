@@ -28,12 +28,14 @@ def parser() -> argparse.ArgumentParser:
         name: str, text: str, writes: str | None, metavar: str = "FILE.npz"
     ) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
-        if name in ("infer", "report"):
+        if name in ("infer", "report", "adapt"):
             sub.add_argument("model", type=Path, metavar="DIR", help="a folder from `xfads fit`")
+            sub.add_argument("--session", metavar="NAME", help="of a model of several sessions")
         sub.add_argument(
             "data",
             type=Path,
             metavar="DATA",
+            nargs="+" if name == "report" else None,
             help="NumPy, NWB, MATLAB, HDF5, text or Parquet, or a Kilosort or Suite2p folder",
         )
         if writes:
@@ -42,12 +44,17 @@ def parser() -> argparse.ArgumentParser:
         add_reading(sub, "reading DATA")
         return sub
 
-    fit = command("fit", "Train a model. Run it again to resume.", "the model folder", "DIR")
+    fit = command(
+        "fit",
+        "Train a model, with several DATA as its sessions. Run it again to resume.",
+        "the model folder",
+        "DIR",
+    )
     fit.add_argument("--config", type=Path, metavar="FILE", help="a YAML file of settings")
     infer = command(
         "infer",
         "Write latents, their variances and predictions.",
-        "the results: .npz, .mat, .csv or .nwb",
+        "the results: .npz, .mat, .csv, .nwb, or .h5 for the Neural Latents Benchmark",
         "FILE",
     )
     infer.add_argument("--mode", choices=("smooth", "filter", "forecast"), default="smooth")
@@ -56,8 +63,11 @@ def parser() -> argparse.ArgumentParser:
         type=int,
         metavar="BINS",
         help="for a continuous recording, the length of each forecast; 0 runs freely to its end "
-        "(default: 0 with known inputs, else the rest of a segment)",
+        "(default: 0 with known inputs, else the rest of a segment). For .h5, the bins to forecast",
     )
+    infer.add_argument("--train", type=Path, metavar="DATA", help="for .h5: the training file")
+    infer.add_argument("--group", metavar="NAME", help="for .h5: such as mc_maze_small_20")
+    adapt = command("adapt", "Follow a recording to another day.", "the new model folder", "DIR")
     report = command("report", "Write a page about a model.", "the page", "FILE.html")
     report.add_argument(
         "--beside",
@@ -67,7 +77,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="fits with other seeds, to show which findings they agree on",
     )
-    for sub in (fit, infer, report):
+    for sub in (fit, infer, report, adapt):
         sub.add_argument(
             "--trust-code", action="store_true", help="import the plug-ins that a model names"
         )

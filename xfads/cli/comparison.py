@@ -1,6 +1,6 @@
 """What `xfads fit` says of the model beside the regression."""
 
-from xfads.config import ResolvedConfig
+from xfads.config.resolved import ResolvedData
 from xfads.data.trials import Trials
 from xfads.evaluation.references import decoded_terms
 from xfads.evaluation.regression import regression_scores
@@ -9,11 +9,11 @@ from xfads.methods.base import Model
 
 
 def comparison(
-    model: Model, trials: Trials, config: ResolvedConfig, metrics: dict[str, float]
+    model: Model, trials: Trials, data: ResolvedData, metrics: dict[str, float]
 ) -> list[str]:
     lines, behind = [f"{f'Unseen values, in {unit(trials)}':38}{'model':>10}{'regression':>12}"], []
-    for split, theirs in regression_scores(trials, config.data).items():
-        ours = unseen(model, trials, trials.indices(split), config.data)
+    for split, theirs in regression_scores(trials, data).items():
+        ours = unseen(model, trials, trials.indices(split), data)
         for name, own, other in zip(PARTS, ours[:2], theirs[:2], strict=True):
             if own is not None and other is not None:
                 lines.append(f"  {split:6}{name:30}{own:10.4f}{other:12.4f}")
@@ -21,7 +21,7 @@ def comparison(
     for split in ("valid", "test") if len(lines) > 1 else ():
         for key, causal in (("decoded_r2", False), ("causal_decoded_r2", True)):
             own = metrics.get(f"{split}/{key}")
-            if own is not None and (terms := decoded_terms(trials, config.data, split, causal)):
+            if own is not None and (terms := decoded_terms(trials, data, split, causal)):
                 lines.append(f"  {split:6}{key:30}{own:10.4f}{terms.value:12.4f}")
                 behind += [f"{split} {key}"] * (own < terms.value)
     if len(lines) == 1:

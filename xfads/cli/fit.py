@@ -1,8 +1,10 @@
 """`xfads fit`."""
 
 import argparse
+import os
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,25 +12,31 @@ from xfads.cli.cores import free_cores, share_cores
 from xfads.cli.summary import artefacts, summary
 from xfads.config import ResolvedConfig
 from xfads.config.load import read_config
-from xfads.data.load import load_trials
+from xfads.data.load import READERS
+from xfads.data.sessions import Data, Sessions, each, load_data, slug
 from xfads.data.trials import Trials
 from xfads.storage.folder import check_free, write_folder
 from xfads.support.errors import DivergedError
 from xfads.support.files import fitted_name, write_file
 
+if TYPE_CHECKING:
+    from xfads.methods.base import Model
+
 
 def run(args: argparse.Namespace) -> None:
     share_cores()
     defaults = {"train.threads": free_cores()}
-    written = read_config(defaults, args.config, args.overrides, args.trust_code)
+    # Unlike Path's, this test takes a word that is too long for a file's name.
+    paths = [word for word in args.overrides if os.path.exists(word) or _is_file_name(word)]  # noqa: PTH110
+    overrides = [word for word in args.overrides if word not in paths]
+    written = read_config(defaults, args.config, overrides, args.trust_code)
     check_free(args.out, args.overwrite)
-    trials = load_trials(args.data, **args.reading)
+    trials = load_data([args.data, *map(Path, paths)], **args.reading)
 
     # Most bad input has been refused by now, without the wait for torch.
-    from xfads.cli.comparison import comparison
     from xfads.cli.progress import training_progress
     from xfads.cli.size import check_model_fits
-    from xfads.evaluation.estimates import rejections
+    from xfads.fitting import unaligned
     from xfads.methods.recipes import choose
     from xfads.methods.resolve import resolve
     from xfads.storage.outputs import finish
@@ -38,9 +46,9 @@ def run(args: argparse.Namespace) -> None:
     from xfads.training.schedule import last_epoch
 
     config = resolve(written, trials)
-    check_model_fits(config, trials)
+    check_model_fits(config, max(each(trials), key=lambda one: one.shape[2]))
     choice = choose(written.model)
-    print(choice.summary, *choice.notes, sep="\n", flush=True)
+    print(choice.summary, *choice.notes, *unaligned(config, trials), sep="\n", flush=True)
     saved = checkpoint_path(args.out, config, trials)
     resume = Checkpoint.from_bytes(saved.read_bytes(), str(saved)) if saved.exists() else None
     if resume:
@@ -64,19 +72,47 @@ def run(args: argparse.Namespace) -> None:
         raise
     write_folder(args.out, files, args.overwrite)
     saved.unlink(missing_ok=True)
-    print(*summary(trials, check_counts=False), sep="\n")
-    for key, value in metrics.items():
-        print(f"{key:26}{value:12.4f}")
     with threads(config.train.threads):
-        print(*comparison(model, trials, config, metrics), sep="\n")
-        rejected = rejections(model, trials, np.arange(len(trials)), config.data.context)
-    print(artefacts(rejected, trials))
+        if isinstance(trials, Sessions):
+            _print_sessions(model, trials, metrics)
+        else:
+            _print_scores(model, trials, metrics)
     print(f"{model.label}, with model.recipe={choice.recipe}")
     print(f"Trained with train.threads={config.train.threads}, by the route: {state.route}")
     print(f"Kept epoch {state.best_epoch} of {state.epoch}. The model is in {args.out}")
 
 
-def checkpoint_path(out: Path, config: ResolvedConfig, trials: Trials) -> Path:
+def _is_file_name(word: str) -> bool:
+    return "=" not in word and word.lower().endswith(tuple(READERS))
+
+
+def _print_scores(model: "Model", trials: Trials, metrics: dict[str, float]) -> None:
+    from xfads.cli.comparison import comparison
+    from xfads.evaluation.estimates import rejections
+    from xfads.methods.resolve import windows
+
+    data = windows(model.config.data, trials)
+    print(*summary(trials, check_counts=False), sep="\n")
+    for key, value in metrics.items():
+        print(f"{key:26}{value:12.4f}")
+    print(*comparison(model, trials, data, metrics), sep="\n")
+    print(artefacts(rejections(model, trials, np.arange(len(trials)), data.context), trials))
+
+
+def _print_sessions(model: "Model", sessions: Sessions, metrics: dict[str, float]) -> None:
+    from xfads.evaluation.transfer import transfer
+
+    for name, trials in sessions.trials.items():
+        mark = f"/sessions/{slug(name)}/"
+        print(f"\n{trials.name}")
+        own = {key.replace(mark, "/"): value for key, value in metrics.items() if mark in key}
+        _print_scores(model.session(name), trials, own)
+    split = "test" if "test/score" in metrics else "valid"
+    print(f"\nThe sessions are aligned by: {model.config.data.align}.")
+    print(*transfer(model, sessions, split).sentences(), sep="\n")
+
+
+def checkpoint_path(out: Path, config: ResolvedConfig, trials: Data) -> Path:
     """Beside the folder, and named for the settings, data and code that alone may resume it."""
     from xfads.provenance.identity import Identity
 

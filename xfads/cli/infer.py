@@ -8,6 +8,7 @@ import numpy as np
 
 from xfads.cli.described import described
 from xfads.cli.output import check_output, write_output
+from xfads.cli.session import chosen
 from xfads.cli.summary import artefacts
 from xfads.config import parse_overrides
 from xfads.data.continuous import whole
@@ -30,15 +31,27 @@ def run(args: argparse.Namespace) -> None:
     settings = parse_overrides(args.overrides)
     if fixed := sorted(settings.keys() - set(KEYS)):
         raise InputError(f"'{fixed[0]}' was fixed by the fit. `xfads infer` takes {listing(KEYS)}.")
-    check_output(args.out, args.data, WRITERS)
+    check_output(args.out, args.data, (*WRITERS, ".h5"))
+    if not (for_benchmark := args.out.suffix.lower() == ".h5") and (args.train or args.group):
+        raise InputError("--train and --group go with --out FILE.h5.")
+    if args.train:
+        check_output(args.out, args.train, (".h5",))
     if args.reading.get("behavior") and Path(args.reading["behavior"]).suffix:
-        check_output(args.out, args.data.parent / args.reading["behavior"], WRITERS)
+        check_output(args.out, args.data.parent / args.reading["behavior"], (*WRITERS, ".h5"))
     trials = load_trials(args.data, **args.reading)
     if args.ahead is not None and not (
-        args.ahead >= 0 and args.mode == "forecast" and trials.continuous
+        args.ahead >= 0 and (for_benchmark or (args.mode == "forecast" and trials.continuous))
     ):
         raise InputError("--ahead takes 0 or more bins, for a forecast of a continuous recording.")
     model = load_model(args.model, settings.get("train.device", "auto"), args.trust_code)
+    model = chosen(model, args.session, args.data)
+    if for_benchmark:
+        from xfads.cli.benchmark_layout import benchmark_file
+
+        content = benchmark_file(model, trials, args)
+        write_output(args.out, lambda path: path.write_bytes(content), args.overwrite)
+        print(f"Written to {args.out}")
+        return
     matched, order = model.observation.match(trials)
     suffix = args.out.suffix.lower()
     bin_size = trials.bin_size or model.bin_size

@@ -143,6 +143,7 @@ class DataConfig(_Values):
     context: int | None = within(None, 1)
     forecast_from: int | None = within(None, 1)
     overlap: float | None = within(None, 0, 0.9)
+    align: str = one_of("auto", "channels", "conditions", "behavior", "none")
 
 
 @dataclass

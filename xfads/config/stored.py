@@ -22,6 +22,7 @@ ADDED: dict[str, Any] = {
     "train.select": "loss",
     "train.changes": "",
     "data.overlap": 0.0,
+    "data.align": "auto",
 }
 # That release's defaults, where they are not what the keys above now lead to.
 CHANGED: dict[str, Any] = {

@@ -14,6 +14,7 @@ from xfads.support.errors import InputError
 
 SPLITS = ("train", "valid", "test")
 UNUSED = "unused"  # a trial in none of them, such as one that overlaps two
+FOLD = "fold"  # in cross-validation: scored, and neither trained on nor used to pick a checkpoint
 # Whole numbers whose typical channel, or whose highest, has a mean above this are no counts.
 TYPICAL_COUNT, HIGHEST_COUNT = 50, 1000
 BY_TRIAL = (
@@ -38,7 +39,7 @@ class Trials:
     """Checked arrays; build them with `checks.make_trials`. Short trials are padded with NaN."""
 
     observations: np.ndarray  # (trials, time, channels), float32
-    split: np.ndarray  # (trials,), one of SPLITS, or UNUSED
+    split: np.ndarray  # (trials,), one of SPLITS, UNUSED or FOLD
     lengths: np.ndarray  # (trials,)
     trial_ids: np.ndarray  # (trials,)
     channel_ids: np.ndarray  # (channels,)
@@ -105,6 +106,10 @@ class Trials:
     def indices(self, split: str) -> np.ndarray:
         return np.flatnonzero(self.split == split)
 
+    def scored(self, split: str) -> np.ndarray:
+        """The trials whose scores are reported under that name. A fold's stand in for `valid`."""
+        return self.indices(FOLD if split == "valid" and FOLD in self.split else split)
+
     @property
     def channel_names(self) -> list[str] | None:
         """The channels' ids as text, unless they are only their positions."""
@@ -114,8 +119,17 @@ class Trials:
     @property
     def known_ids(self) -> list[str] | None:
         """The same, and also ids that a sorter gave, and that only happen to be the positions."""
-        sorted_units = bool(self.notes.get("sorted_units"))
-        return [str(name) for name in self.channel_ids] if sorted_units else self.channel_names
+        has_ids = bool(self.notes.get("has_ids"))
+        return [str(name) for name in self.channel_ids] if has_ids else self.channel_names
+
+    @property
+    def condition_names(self) -> np.ndarray | None:
+        """As text, in which 3 and 3.0 are one."""
+        if (labels := self.condition) is None:
+            return None
+        return (
+            np.char.mod("%.9g", labels + 0.0) if labels.dtype.kind in "iuf" else labels.astype(str)
+        )
 
     @property
     def input_names(self) -> list[str] | None:
@@ -211,7 +225,7 @@ class Trials:
         digest = hashlib.sha256(repr((self.channel_names, self.bin_size)).encode())
         if self.could_be_counts and not self.are_counts:  # which decides the unit of the score
             digest.update(b"signals")
-        split = np.array([(*SPLITS, UNUSED).index(name) for name in self.split], np.int64)
+        split = np.array([(*SPLITS, UNUSED, FOLD).index(name) for name in self.split], np.int64)
         arrays = (self.observations, self.behavior, self.inputs, self.heldout, self.lengths, split)
         for array in arrays:
             digest.update(repr(None if array is None else array.shape).encode())

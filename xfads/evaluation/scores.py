@@ -1,16 +1,18 @@
 """The metrics of a fitted model on the `valid` and `test` trials."""
 
 import functools
+from typing import Any
 
 import numpy as np
 
-from xfads.data.objects import as_trials
+from xfads.data.sessions import Sessions, as_data, slug
 from xfads.data.trials import Trials
 from xfads.evaluation.decoders import Decoder, Pairs
 from xfads.evaluation.decoding import fit_decoders
 from xfads.evaluation.estimates import BATCH, Arrays, estimate
 from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.metrics import BitsPerSpike, r_squared
+from xfads.evaluation.transfer import transfer
 from xfads.evaluation.unseen import unseen
 from xfads.methods.base import Model
 from xfads.methods.resolve import scoring_settings, windows
@@ -88,7 +90,7 @@ class Evaluator:
         return {"r2": r2, "bps": spikes.value(), "co_bps": co_spikes.value()}
 
     def scores(self, split: str) -> dict[str, float]:
-        rows = self.trials.indices(split)
+        rows = self.trials.scored(split)
         if not len(rows):
             return {}
         context = self.window(rows, "smooth", self.context)
@@ -114,14 +116,31 @@ class Evaluator:
         return {f"{split}/{name}": value for name, value in scores.items() if value is not None}
 
 
-def evaluate(model: Model, trials: Trials) -> dict[str, float]:
+def evaluate(model: Model, trials: Any) -> dict[str, float]:
     """Every metric that the data define, under keys such as "test/forecast_r2".
 
     `decoded_r2` is by the model's own decoder. The other R² need training trials to fit one on.
     """
     if not isinstance(model, Model):
         raise InputError(f"evaluate takes a model and then trials, not a {type(model).__name__}.")
-    trials = as_trials(trials)
+    data = as_data(trials)
     with threads(model.config.train.threads):
-        evaluator = Evaluator(model, trials)
+        if isinstance(data, Sessions):
+            return _of_sessions(model, data)
+        evaluator = Evaluator(model, data)
         return evaluator.scores("valid") | evaluator.scores("test")
+
+
+def _of_sessions(model: Model, sessions: Sessions) -> dict[str, float]:
+    """The means over sessions, what carries over between them, and each one's own scores."""
+    own = {name: evaluate(model.session(name), one) for name, one in sessions.trials.items()}
+    metrics = {}
+    for key in dict.fromkeys(key for scores in own.values() for key in scores):
+        metrics[key] = float(np.mean([scores[key] for scores in own.values() if key in scores]))
+    for split in ("valid", "test"):
+        metrics |= {
+            f"{split}/{k}": v for k, v in transfer(model, sessions, split).metrics().items()
+        }
+    for name, scores in own.items():
+        metrics |= {key.replace("/", f"/sessions/{slug(name)}/"): v for key, v in scores.items()}
+    return metrics

@@ -17,6 +17,7 @@ from xfads.data.checks import numbers
 from xfads.inference.noise import Noise, OwnNoise, SharedNoise, fresh_noise
 from xfads.methods.estimate import Estimate, decode
 from xfads.methods.given import Given, given
+from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
 from xfads.parts.dynamics import MarkovPrior
 from xfads.parts.evidence import (
@@ -87,6 +88,8 @@ class Model(nn.Module):
     bin_size: float | None
     input_ids: list[str] | None
     decoders: tuple[Decoder, ...] = ()
+    anchors: Anchors | None = None
+    changed_channels: tuple[str, ...] = ()  # of a model that `adapt` has made
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -134,8 +137,12 @@ class Model(nn.Module):
         return self.standardiser.offset
 
     def single_models(self) -> list["Model"]:
-        """Itself, or an ensemble's members."""
+        """Itself, an ensemble's members, or a model for each session."""
         return [self]
+
+    def session(self, name: str) -> "Model":
+        """Of a model that was fitted to several."""
+        raise InputError(f"This model is of a single recording, and has no session '{name}'.")
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         """The smoothing posterior. Where `evidence.guided` is 0, it follows the prior."""
@@ -145,6 +152,10 @@ class Model(nn.Module):
         """Sample the next state from the prior. Returns it and its latents."""
         z = self.prior.sample_next(state, inputs, noise)
         return z, z
+
+    def last_samples(self, evidence: Evidence, samples: int) -> Tensor:
+        """Fresh draws of the state after the last bin."""
+        return self.infer(evidence, samples, fresh_noise).state
 
     def regularise(self, evidence: Evidence, weight: Tensor) -> tuple[Evidence, Tensor, Any]:
         """A method's own changes to a training batch, and a penalty to add to the loss."""
@@ -253,8 +264,8 @@ class Model(nn.Module):
                 past, future = (
                     (None, None) if inputs is None else inputs[:, rows].split([len(y), steps])
                 )
-                paths = self.infer(self.standardiser(y[:, rows], past), samples, fresh_noise)
-                self._draw_ahead(paths.state[:, :count], future, drawn[rows])
+                state = self.last_samples(self.standardiser(y[:, rows], past), samples)
+                self._draw_ahead(state[:, :count], future, drawn[rows])
         return drawn
 
     def simulate(

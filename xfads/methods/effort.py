@@ -19,29 +19,39 @@ DECAY, DECAY_BINS = 0.3, 2400  # the weight decay for up to this many bins
 
 
 def effort(
-    model: ResolvedModel, train: ResolvedTrain, data: ResolvedData, trials: Trials, network: bool
+    model: ResolvedModel,
+    train: ResolvedTrain,
+    data: ResolvedData,
+    parts: list[Trials],
+    network: bool,
 ) -> dict[str, float]:
-    """`network` says whether there is an encoder to learn."""
-    trained = len(trials.indices("train"))
-    pieces = len(training_pieces(trials, data.overlap).indices("train"))
-    steps, counts = math.ceil(pieces / train.batch_size), model.find(LIKELIHOOD).counts
+    """`parts` are the sessions, and `network` says whether there is an encoder to learn."""
+    trained, valid = (sum(len(one.indices(name)) for one in parts) for name in ("train", "valid"))
+    pieces = [len(training_pieces(one, data.overlap).indices("train")) for one in parts]
+    steps = sum(math.ceil(count / train.batch_size) for count in pieces)
     wanted = min(4000, max(600, 120 * math.sqrt(trained)))  # what an encoder needs
-    # A prior on the weights counts for less the more data there are, and the less noisy.
-    decay = min(1, 120 / trained) * (1 if counts else 0.1)
     if model.recipe == "default":
-        bins = pieces / steps * min(model.window or data.context, data.context)
-        cost = bins * step_cost(trials.observations.shape[-1], ModelConfig.latents)
-        budget = min(max(BUDGET / cost, FEWEST_STEPS), MOST_STEPS)
-        if not len(trials.indices("valid")):  # with nothing to tell when to stop
-            budget = min(budget, max(600, 40 * math.sqrt(trained)))
-        wanted = max(wanted, budget) if network else budget
-        decay = (
-            decay if network else DECAY * min(1, DECAY_BINS / trials.training_bins(data.context))
+        cost = sum(
+            count
+            / steps
+            * min(model.window or data.context, data.context, one.shape[1])
+            * step_cost(one.shape[2], ModelConfig.latents)
+            for count, one in zip(pieces, parts, strict=True)
         )
+        budget = min(max(BUDGET / cost, FEWEST_STEPS), MOST_STEPS)
+        if not valid:  # with nothing to tell when to stop
+            budget = min(budget, max(600, 40 * math.sqrt(trained)))
+        budget = max(budget, min(FEWEST_STEPS * len(parts), MOST_STEPS))  # for each readout
+        wanted = max(wanted, budget) if network else budget
+    # A prior on the weights counts for less the more data there are, and the less noisy.
+    if model.recipe == "default" and not network:
+        decay = DECAY * min(1, DECAY_BINS / sum(one.training_bins(data.context) for one in parts))
+    else:
+        decay = min(1, 120 / trained) * (1 if model.find(LIKELIHOOD).counts else 0.1)
     epochs = train.epochs or math.ceil(wanted / steps)
     every = math.ceil(epochs / VALIDATIONS)
     if model.recipe == "default":
-        checks = 8 * len(trials.indices("valid")) / train.batch_size
+        checks = 8 * valid / train.batch_size
         every = min(every, math.ceil(max(VALIDATION_STEPS, checks) / steps))
     average = round(min(max(epochs * steps / 15, 20), 100))
     return {

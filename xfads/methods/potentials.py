@@ -29,6 +29,9 @@ class Potentials:
     def terms(self, evidence: Evidence, y: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
         return Model.terms(self.model, evidence, y, weight)
 
+    def last_samples(self, evidence: Evidence, samples: int) -> Tensor:
+        return Model.last_samples(self.model, evidence, samples)
+
     def rejected(self, y: Tensor, inputs: Tensor | None) -> Tensor:
         return Model._rejected(self.model, y, inputs)
 

@@ -20,6 +20,8 @@ from xfads.config.schema import (
     ModelConfig,
     Scalar,
 )
+from xfads.data.alignment import way_to_align
+from xfads.data.sessions import Data, Sessions, each
 from xfads.data.trials import Trials
 from xfads.methods.base import Model, Traits
 from xfads.methods.effort import effort
@@ -51,26 +53,39 @@ def resolve_without_data(given: Config, network_for: str = "") -> BuildConfig:
     return BuildConfig(model, config.train, config.data, config.evaluation)
 
 
-def resolve(given: Config, trials: Trials, network_for: str = "") -> ResolvedConfig:
+def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfig:
     """A copy with every setting decided for these trials. Resolving it again changes nothing.
 
     `network_for` is a reason from outside the config to use the encoder network.
     """
     config = checked(given)
+    parts = each(trials)
     if config.model.likelihood == "auto":
-        config.model.likelihood = "poisson" if trials.holds_counts() else "gaussian"
-    _check_likelihood(config.model, trials)
-    data, choice = windows(config.data, trials), choose(config.model, network_for)
+        if len(kinds := {one.holds_counts() for one in parts}) > 1:
+            raise InputError(
+                f"{trials.name}: some hold counts and others do not. Check them with `xfads "
+                "inspect`, or set model.likelihood=gaussian."
+            )
+        config.model.likelihood = "poisson" if kinds.pop() else "gaussian"
+    for one in parts:
+        _check_likelihood(config.model, one)
+    data, choice = _shared_windows(config.data, parts), choose(config.model, network_for)
     model = _resolve_model(config.model, choice, data.context)
-
     train = ResolvedTrain(**vars(config.train))
     read_changes(train.changes)
-    if not len(trials.indices("train")):
-        raise InputError(f"{trials.name}: 'split' marks no trial as 'train'.")
-    if train.select == "forecast_r2" and trials.behavior is None:
-        raise InputError(f"{trials.name}: 'train.select=forecast_r2' needs 'behavior' to decode.")
+    for one in parts:
+        if not len(one.indices("train")):
+            raise InputError(f"{one.name}: 'split' marks no trial as 'train'.")
+        if train.select == "forecast_r2" and one.behavior is None:
+            raise InputError(f"{one.name}: 'train.select=forecast_r2' needs 'behavior' to decode.")
+    if isinstance(trials, Sessions) and traits(model).sampled:
+        raise InputError(
+            f"{traits(model).label} has an encoder network, which reads one set of channels, so it "
+            "cannot fit several sessions. Use the default model, or model.method=lds."
+        )
+    data.align = way_to_align(trials, data.align) if isinstance(trials, Sessions) else "auto"
     _settle(train, **RECIPES[choice.recipe].train)
-    _settle(train, **effort(model, train, data, trials, choice.for_network))
+    _settle(train, **effort(model, train, data, parts, choice.for_network))
     return ResolvedConfig(model, train, data, scoring_settings(config))
 
 
@@ -177,6 +192,20 @@ def _resolve_options(model: ModelConfig, kind: Kind) -> dict[str, Scalar]:
     if name in kind.built_in:
         return {k: v for k, v in given.items() if (type(v), v) != (type(named[k]), named[k])}
     return {k: v for k, v in named.items() if type(v) in (str, int, float, bool)} | given
+
+
+def _shared_windows(given: DataConfig, parts: list[Trials]) -> ResolvedData:
+    """Sessions are smoothed each to its own end, and forecast from one bin."""
+    longest, found = max(one.shape[1] for one in parts), []
+    for one in parts:
+        own = DataConfig(**vars(given))
+        if given.context and one.shape[1] < given.context <= longest:
+            own.context = None
+        found.append(windows(own, one))
+    data = max(found, key=lambda one: (one.context, one.overlap))
+    data.forecast_from = min(one.forecast_from for one in found)
+    data.overlap = max(one.overlap for one in found)
+    return data
 
 
 def windows(given: DataConfig, trials: Trials) -> ResolvedData:

@@ -65,6 +65,9 @@ class Xfads(CausalModel):
     def recursion(self, trials: int) -> Recursion:
         return self.potentials.recursion(trials)
 
+    def last_samples(self, evidence: Evidence, samples: int) -> Tensor:
+        return self.potentials.last_samples(evidence, samples)
+
     def start_from(self, y: Tensor) -> None:
         self.potentials.start_from(y)
 

@@ -12,7 +12,7 @@ from xfads.inference import expansion
 from xfads.inference.expansion import Filtered, Readout
 from xfads.inference.gate import Gate
 from xfads.inference.kalman import Gaussian
-from xfads.inference.noise import Noise
+from xfads.inference.noise import Noise, fresh_noise
 from xfads.methods.base import Estimate, Paths
 from xfads.methods.potentials import Potentials
 from xfads.methods.stream import Recursion
@@ -22,6 +22,11 @@ from xfads.scan import scan
 START_BINS = 20_000  # at most this many set the first readout
 # The gate never meets a hidden value. Beyond this many times its limit, one's loss grows no more.
 HIDDEN_SURPRISE = 10
+
+
+def _drawn(mean: Tensor, covariance: Tensor, draws: Tensor) -> Tensor:
+    values, vectors = torch.linalg.eigh(covariance)
+    return mean + (draws * values.clamp(min=0).sqrt().unsqueeze(-2)) @ vectors.mT
 
 
 class LikelihoodPotentials(Potentials):
@@ -73,11 +78,14 @@ class LikelihoodPotentials(Potentials):
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         filtered, (mean, P) = self._beliefs(evidence, self.readout())
-        values, vectors = torch.linalg.eigh(P)
-        draws = noise(mean, samples, mean.shape[-1]) * values.clamp(min=0).sqrt().unsqueeze(-2)
-        z = mean + draws @ vectors.mT
+        z = _drawn(mean, P, noise(mean, samples, mean.shape[-1]))
         moments = mean[:, :, 0], P.diagonal(dim1=-2, dim2=-1)
         return Paths(z, filtered.kl, z[-1], lambda: moments, lambda: P)
+
+    def last_samples(self, evidence: Evidence, samples: int) -> Tensor:
+        _, (mean, P) = self._beliefs(evidence, self.readout())
+        # Every bin's draws are made, so that a seed gives the samples of `infer`.
+        return _drawn(mean[-1], P[-1], fresh_noise(mean, samples, mean.shape[-1])[-1])
 
     def smooth(self, y: Tensor, inputs: Tensor | None, first: int) -> Estimate:
         readout = self.readout()

@@ -44,8 +44,7 @@ class Observation:
         model's. Data that do not suit the model are refused.
         """
         places = self._places(trials)
-        self._check(trials)
-        trials = self._with_inputs_in_order(trials)
+        trials = self.suited(trials)
         if places is None:
             return trials, None
         y = np.full((*trials.observations.shape[:2], self.channels), np.nan, np.float32)
@@ -54,7 +53,8 @@ class Observation:
         ids = np.array(self.channel_ids or range(self.channels))
         return replace(trials, observations=y, channel_ids=ids, heldout=heldout), places
 
-    def _check(self, trials: Trials) -> None:
+    def suited(self, trials: Trials) -> Trials:
+        """Checked for all but their channels, and with their inputs in the model's order."""
         inputs, name = 0 if trials.inputs is None else trials.inputs.shape[2], trials.name
         if inputs != self.inputs:
             raise InputError(
@@ -69,6 +69,7 @@ class Observation:
         ours, theirs = self.bin_size, trials.bin_size
         if ours and theirs and not math.isclose(ours, theirs, rel_tol=1e-3):
             raise InputError(f"{name} has bins of {theirs:g} s, and the model {ours:g} s.")
+        return self._with_inputs_in_order(trials)
 
     def _with_inputs_in_order(self, trials: Trials) -> Trials:
         if not (self.input_ids and trials.input_names and trials.inputs is not None):

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from xfads.analysis.points import FixedPoint, find_points
+from xfads.analysis.modes import Modes, closest_modes
+from xfads.analysis.points import find_points
 from xfads.plots.study import COLOURS, OURS, Panel, Study, average, plain
 from xfads.support.errors import InputError
 
 EXAMPLES, GRID, MOST_POINTS, MOST_BARS = 8, 25, 4, 16
-NEIGHBOURS = 10  # visited states whose mean says where the plane lies in the other directions
+BLUR = 0.06  # of the picture, over which the visited states are averaged
 REACH = 0.12  # of the picture: the flow is drawn no further from a visited state
 MARKERS = {"attractor": ("o", "black"), "saddle": ("X", "white"), "repeller": ("o", "white")}
 
@@ -74,10 +75,14 @@ def flow_field(
     low, size = corners.min(0) - 0.06 * np.ptp(corners, axis=0), 1.12 * np.ptp(corners, axis=0)
     x, y = (low + size * np.linspace(0, 1, GRID)[:, None]).T
     grid = np.stack(np.meshgrid(x, y), -1).reshape(-1, 2)
-    # Off the plane, each place is where the nearest visited states and fixed points are.
-    anchors = np.array([*states, *(p.state for p in points for _ in range(NEIGHBOURS))])
-    gaps = np.linalg.norm((grid[:, None] - basis(anchors)[:, shown]) / size, axis=-1)
-    z = anchors[np.argsort(gaps, 1)[:, :NEIGHBOURS]].mean(1)
+    # Off the plane, each place is where the nearby visited states are, or a fixed point if close.
+    gaps = np.linalg.norm((grid[:, None] - seen) / size, axis=-1)
+    weights = np.exp((gaps.min(1, keepdims=True) ** 2 - gaps**2) / (2 * BLUR**2))
+    z = weights @ states / weights.sum(1, keepdims=True)
+    for point, mark in zip(points, marks, strict=True):
+        gap = np.linalg.norm((grid - mark) / size, axis=-1, keepdims=True)
+        z += np.exp(-((gap / BLUR) ** 2) / 2) * (point.state - z)
+        gaps = np.c_[gaps, gap]
     z += (grid - basis(z)[:, shown]) @ basis.lift[shown]
     step = (basis(study.model.mean_step(z, held)) - basis(z))[:, shown]
     step[gaps.min(1) > REACH] = np.nan
@@ -100,13 +105,13 @@ def flow_field(
 
 @Panel
 def eigenvalues(study: Study, axes: Axes, *, inputs: Any = None) -> None:
-    """Each mode's frequency and time constant. A mark's area is its share of the variance."""
+    """The modes around each fixed point, and those of the closest linear system."""
     points = study.points if inputs is None else find_points(study, inputs)
-    if not points:
-        raise InputError("The dynamics have no fixed point among the states that the trials visit.")
+    linear = closest_modes(study)
+    _modes(axes, linear, "0.55" if points else OURS, "closest linear system")
     for number, point in enumerate(points[:MOST_POINTS], 1):
         _modes(axes, point, COLOURS[number - 1], f"point {number}")
-    time, rate = points[0].units
+    time, rate = linear.units
     length = study.bins * (study.bin_size or 1)
     axes.axhline(length, color="0.4", ls=":", lw=1, label="a trial's length")
     axes.plot([], [], "^", color="0.4", label="a growing mode")
@@ -116,10 +121,10 @@ def eigenvalues(study: Study, axes: Axes, *, inputs: Any = None) -> None:
     legend = axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     for handle in legend.legend_handles:
         getattr(handle, "set_sizes", lambda sizes: None)([30])
-    axes.set_title("Modes around each fixed point")
+    axes.set_title("Modes, with their variance as area")
 
 
-def _modes(axes: Axes, point: FixedPoint, colour: str, label: str) -> None:
+def _modes(axes: Axes, point: Modes, colour: str, label: str) -> None:
     once = (point.eigenvalues.imag >= 0) & (np.abs(point.eigenvalues) > 1e-6)
     sizes = 6 + 400 * point.shares * (1 + (point.eigenvalues.imag > 0))
     for marker, grows in (("o", False), ("^", True)):

@@ -9,13 +9,17 @@ from typing import Any, NamedTuple
 
 import jinja2
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 
-from xfads.analysis.agreement import agreement
-from xfads.analysis.components import share_not_linear
+from xfads.analysis.agreement import agreement, spread
+from xfads.analysis.modes import closest_modes, linear_modes, share_not_linear
+from xfads.data.sessions import Sessions, slug
 from xfads.data.trials import Trials
 from xfads.evaluation.by_trial import bounds
 from xfads.evaluation.references import DECODED
+from xfads.evaluation.scores import evaluate
+from xfads.evaluation.transfer import transfer
 from xfads.evaluation.unseen import PARTS, unit
 from xfads.methods.base import Model
 from xfads.plots import activity, dynamics, trust
@@ -39,9 +43,12 @@ def render_page(
     trials: Trials,
     title: str,
     beside: Sequence[Model] = (),
-    remarks: Sequence[str] = (),
+    sessions: tuple[Model, Sessions] | None = None,
 ) -> str:
-    """`beside` are other fits of the same data, which show what depends on the seed."""
+    """`beside` are other fits of the same data, which show what depends on the seed.
+
+    `sessions` are the model and the data of which these are one session.
+    """
     study = Study(model, trials)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -57,7 +64,7 @@ def render_page(
         title=title,
         study=study,
         about=repr(study.trials).partition(": ")[2].replace("\n  ", "; "),
-        remarks=remarks,
+        sessions=sessions and _sessions(*sessions, study.split),
         pictures=pictures,
         scores=_scores(study),
         unit=unit(study.trials),
@@ -108,10 +115,28 @@ def _scores(study: Study) -> dict[str, list[str]]:
         return {}
 
 
+def _sessions(model: Model, sessions: Sessions, split: str) -> dict[str, Any]:
+    metrics, carried, rows = evaluate(model, sessions), transfer(model, sessions, split), []
+    for place, (name, trials) in enumerate(sessions.trials.items()):
+        own = (
+            metrics.get(f"{split}/sessions/{slug(name)}/{key}") for key in ("score", "decoded_r2")
+        )
+        others = (np.delete(table[:, place], place) for table in carried)
+        values = [*own, *(np.nanmean(x) if np.isfinite(x).any() else None for x in others)]
+        cells = ("–" if value is None else f"{value:.3f}" for value in values)
+        rows.append([name, len(trials), trials.shape[2], *cells])
+    return {"rows": rows, "sentences": carried.sentences(), "way": model.config.data.align}
+
+
 def _dynamics(study: Study, models: list[Model]) -> dict[str, Any] | None:
     try:
-        found = {"points": study.points, "nonlinear": share_not_linear(study)}
+        found: dict[str, Any] = {"points": study.points, "nonlinear": share_not_linear(study)}
+        found["linear"] = closest_modes(study)
     except InputError:
         return None
     several = len(models) > 1 or len(models[0].single_models()) > 1
-    return found | {"findings": agreement(models, study.trials) if several else None}
+    members = (member for model in models for member in model.single_models())
+    return found | {
+        "findings": agreement(models, study.trials) if several else None,
+        "spread": several and spread([linear_modes(member, study.trials) for member in members]),
+    }

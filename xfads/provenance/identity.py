@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from xfads.config import BuildConfig, flatten
 from xfads.config.schema import PLACEMENT_KEYS
 from xfads.config.stored import without_added
-from xfads.data.trials import Trials
+from xfads.data.sessions import Data, each
 from xfads.provenance import ledger, lock
 from xfads.provenance.hashing import digest
 from xfads.provenance.settings import as_released, signed, unread_keys
@@ -75,10 +75,10 @@ class Identity(NamedTuple):
 
     @classmethod
     def of(
-        cls, config: BuildConfig, trials: Trials | None, measure: str = "fit", data: str = ""
+        cls, config: BuildConfig, trials: Data | None, measure: str = "fit", data: str = ""
     ) -> "Identity":
         """`data` takes the place of the trials' own digest."""
-        has_behavior = trials is None or trials.behavior is not None
+        has_behavior = trials is None or any(one.behavior is not None for one in each(trials))
         data = data or (trials.digest if trials else "")
         unread = unread_keys(config, has_behavior) | PLACEMENT_KEYS
         params = {key: value for key, value in flatten(config).items() if key not in unread}

@@ -24,22 +24,28 @@ FITTING = (
     "training",
     "config/changes.py",
     "config/kinds.py",
+    "data/alignment.py",
     "data/batches.py",
     "data/continuous.py",
     "data/spread.py",
     "data/trials.py",
     "support/placement.py",
     "methods/build.py",
+    "methods/sessions.py",
 )
 # What only turns weights into reported metrics.
 SCORING = (
     "evaluation/decoders.py",
     "evaluation/decoding.py",
+    "evaluation/equipping.py",
     "evaluation/scores.py",
+    "evaluation/transfer.py",
+    "parts/anchors.py",
     "parts/decoder.py",
 )
 # What leaves no number in a run.
 OTHERS = (
+    "training/adapting.py",
     "evaluation/by_trial.py",
     "evaluation/calibration.py",
     "evaluation/factors.py",

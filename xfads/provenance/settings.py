@@ -31,6 +31,7 @@ def signed(config: BuildConfig, has_behavior: bool) -> dict[str, Any]:
 def unread_keys(config: BuildConfig, has_behavior: bool) -> frozenset[str]:
     keys = {f"model.{name}" for name in traits(config.model).unread}
     keys |= _idle(config, has_behavior).keys()
+    keys |= {"data.align"} if config.data.align == "auto" else set()  # as for a single recording
     # `hidden` is still the way to set the width of the dynamics.
     return frozenset(keys - ({"model.hidden"} if "model.dynamics_hidden" not in keys else set()))
 

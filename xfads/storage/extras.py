@@ -6,21 +6,33 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
 
-DECODER = "decoder.safetensors"
+DECODER, ANCHORS = EXTRAS = "decoder.safetensors", "conditions.safetensors"
 FACTS = "facts"  # the tensor that holds, as JSON, every field that is no array
 
 
+def extra_name(place: int, name: str) -> str:
+    return f"member-{place + 1}.{name}" if place else name
+
+
 def extra_files(model: "Model") -> dict[str, bytes]:
-    return {DECODER: _packed(model.decoders)} if model.decoders else {}
+    return {
+        extra_name(place, name): _packed(records)
+        for place, member in enumerate(model.single_models())
+        for name, records in ((DECODER, member.decoders), (ANCHORS, [member.anchors]))
+        if any(records)
+    }
 
 
-def load_extras(model: "Model", directory: Path) -> None:
-    model.decoders = tuple(Decoder(**fields) for fields in _unpacked(directory / DECODER))
+def load_extras(model: "Model", directory: Path, place: int) -> None:
+    decoders, anchors = (_unpacked(directory / extra_name(place, name)) for name in EXTRAS)
+    model.decoders = tuple(Decoder(**fields) for fields in decoders)
+    model.anchors = Anchors(**anchors[0]) if anchors else None
 
 
 def _packed(records: Any) -> bytes:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import yaml
 
 from xfads.config import load_config, nested
-from xfads.storage.extras import DECODER, extra_files, load_extras
+from xfads.storage.extras import EXTRAS, extra_files, extra_name, load_extras
 from xfads.support.errors import InputError
 from xfads.support.files import check_writable, partial_name, write_file
 from xfads.support.formats import check_version
@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 WEIGHTS, CONFIG, DESCRIPTION = "model.safetensors", "config.yaml", "model.json"
 METRICS, CURVES, OVERVIEW = "metrics.json", "curves.csv", "overview.png"
-CONTENTS = frozenset({WEIGHTS, CONFIG, DESCRIPTION, METRICS, CURVES, OVERVIEW, DECODER})
+MLMODEL = "MLmodel"  # by which MLflow loads the folder of a run
+CONTENTS = frozenset({WEIGHTS, CONFIG, DESCRIPTION, METRICS, CURVES, OVERVIEW, MLMODEL, *EXTRAS})
 DAMAGE = (LookupError, TypeError, ValueError, RuntimeError, FileNotFoundError)
 
 
@@ -35,25 +36,31 @@ def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
     """The files that `load_model` needs, by name."""
     import safetensors.torch
 
+    from xfads.methods.sessions import SessionsModel
+
     members = model.single_models()
-    description: dict[str, object] = {
-        "format_version": 1,
-        "channels": model.channels,
-        "inputs": model.inputs,
-        "channel_ids": model.channel_ids,
-        "bin_size": model.bin_size,
-    }
+    description: dict[str, object] = {"format_version": 1} | _described(members[0])
     description |= {"route": route} if route else {}
-    description |= {"format_version": 2, "members": len(members)} if len(members) > 1 else {}
-    description |= {"input_ids": model.input_ids} if model.input_ids else {}
+    if isinstance(model, SessionsModel):
+        pairs = zip(model.names, members, strict=True)
+        sessions = [{"name": n, "context": m.config.data.context} | _described(m) for n, m in pairs]
+        description |= {"format_version": 3, "members": len(members), "sessions": sessions}
+    elif len(members) > 1:
+        description |= {"format_version": 2, "members": len(members)}
     files = {DESCRIPTION: json.dumps(description, indent=2).encode()} | extra_files(model)
     for place, member in enumerate(members):
         weights, config = _member_files(place)
         # Copies, since safetensors refuses weights that a module has tied together.
         tensors = {k: v.cpu().clone().contiguous() for k, v in member.state_dict().items()}
         files[weights] = safetensors.torch.save(tensors)
-        files[config] = yaml.safe_dump(nested(member.config), sort_keys=False).encode()
+        settings = model.config if isinstance(model, SessionsModel) else member.config
+        files[config] = yaml.safe_dump(nested(settings), sort_keys=False).encode()
     return files
+
+
+def _described(model: "Model") -> dict[str, object]:
+    always = {key: getattr(model, key) for key in ("channels", "inputs", "channel_ids", "bin_size")}
+    return always | ({"input_ids": model.input_ids} if model.input_ids else {})
 
 
 def save_model(model: "Model", directory: str | os.PathLike[str], overwrite: bool = False) -> None:
@@ -88,7 +95,10 @@ def write_folder(directory: Path, files: Mapping[str, bytes], overwrite: bool = 
             return
         # The description goes first and returns last, so that a half-replaced model never loads.
         (directory / DESCRIPTION).unlink(missing_ok=True)
-        members = (_member_files(place) for place in range(1, len(list(directory.iterdir()))))
+        members = (
+            (*_member_files(place), *(extra_name(place, name) for name in EXTRAS))
+            for place in range(1, len(list(directory.iterdir())))
+        )
         for name in CONTENTS.union(*members) - files.keys():
             (directory / name).unlink(missing_ok=True)
         for name in sorted(files, key=DESCRIPTION.__eq__):
@@ -109,6 +119,7 @@ def load_model(
 
     from xfads.methods.build import build_model
     from xfads.methods.ensemble import Ensemble
+    from xfads.methods.sessions import SessionsModel, for_session
     from xfads.support.placement import find_device
 
     directory = Path(directory)
@@ -118,18 +129,25 @@ def load_model(
     try:
         description = json.loads((directory / DESCRIPTION).read_bytes())
         check_version("model folder", description["format_version"], directory)
-        members = []
-        for names in map(_member_files, range(description.get("members", 1))):
+        members, sessions = [], description.get("sessions")
+        for place in range(description.get("members", 1)):
+            names, own = _member_files(place), sessions[place] if sessions else description
             config = load_config(directory / names[1], trust_code=trust_code)
             weights = safetensors.torch.load((directory / names[0]).read_bytes())
             with torch.random.fork_rng([]):
-                model = build_model(config, description["channels"], description["inputs"])
+                model = build_model(config, own["channels"], own["inputs"])
             model.to(weights["standardiser.offset"].dtype).load_state_dict(weights)
-            model.channel_ids, model.bin_size = description["channel_ids"], description["bin_size"]
-            model.input_ids = description.get("input_ids")
+            model.channel_ids, model.bin_size = own["channel_ids"], own["bin_size"]
+            model.input_ids, shared = own.get("input_ids"), model.config
+            model.config = for_session(shared, own["context"]) if sessions else shared
+            load_extras(model, directory, place)
             members.append(model)
-        load_extras(members[0], directory)
-        model = Ensemble(members) if len(members) > 1 else members[0]
+        if sessions:
+            model = SessionsModel(
+                shared, {s["name"]: m for s, m in zip(sessions, members, strict=True)}
+            )
+        else:
+            model = Ensemble(members) if len(members) > 1 else members[0]
     except InputError:
         raise
     except (*DAMAGE, safetensors.SafetensorError) as error:

@@ -5,9 +5,10 @@ import io
 import json
 import math
 
-from xfads.data.trials import Trials
+from xfads.data.sessions import Data
 from xfads.evaluation.scores import evaluate
 from xfads.methods.base import Model
+from xfads.methods.sessions import pairs
 from xfads.plots.overview import draw_overview
 from xfads.storage import folder
 from xfads.support.errors import DivergedError, note
@@ -15,7 +16,7 @@ from xfads.training.checkpoint import Checkpoint, Curves
 
 
 def finish(
-    model: Model, trials: Trials, state: Checkpoint
+    model: Model, trials: Data, state: Checkpoint
 ) -> tuple[dict[str, float], dict[str, bytes]]:
     """The metrics, and the files of the model folder."""
     metrics = evaluate(model, trials)
@@ -33,7 +34,7 @@ def finish(
     return metrics, folder.model_files(model, state.route) | {
         folder.METRICS: json.dumps(metrics, indent=2).encode(),
         folder.CURVES: _curves_csv(state.curves),
-        folder.OVERVIEW: draw_overview(model, trials, state),
+        folder.OVERVIEW: draw_overview(*pairs(model, trials)[0], state),
     }
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from xfads.support.errors import InputError
 
-VERSIONS = {"dataset": 2, "model folder": 2, "run record": 1}
+VERSIONS = {"dataset": 2, "model folder": 3, "run record": 1}
 
 
 def check_version(kind: str, found: Any, source: object) -> None:

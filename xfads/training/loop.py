@@ -1,8 +1,9 @@
 """Fitting a model. `xfads fit` and every run of a sweep use this loop."""
 
+import itertools
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import torch
@@ -13,27 +14,30 @@ from xfads.config.changes import stages
 from xfads.config.resolved import ResolvedConfig, ResolvedTrain
 from xfads.data.batches import split
 from xfads.data.continuous import training_pieces
+from xfads.data.sessions import Data, Sessions, each
 from xfads.data.trials import Trials
-from xfads.evaluation.decoding import fit_decoders
+from xfads.evaluation.equipping import equip
 from xfads.methods.base import Model
 from xfads.methods.build import build_model
-from xfads.methods.resolve import resolve
+from xfads.methods.resolve import resolve, windows
+from xfads.methods.sessions import SessionsModel, for_session, pairs
 from xfads.scan import routes
 from xfads.support import placement
 from xfads.support.errors import DivergedError
 from xfads.support.placement import EPOCH, START, find_device, seeded
+from xfads.training.aligning import align
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.scaling import adapt
+from xfads.training.scaling import scale_to, start
 from xfads.training.schedule import last_epoch, learning_rate, watch
 from xfads.training.selection import holding, move_average, validate
 from xfads.training.shrinkage import shrink_heldout
-from xfads.training.steps import Steps, make_optimiser, steps_for
+from xfads.training.steps import HostSteps, Steps, make_optimiser, steps_for
 
 MAX_FAILED_STEPS = 10
 
 
 def train(
-    trials: Trials,
+    trials: Data,
     config: Config,
     on_epoch: Callable[[Checkpoint], None] = lambda state: None,
     resume: Checkpoint | None = None,
@@ -53,30 +57,40 @@ def train(
         if not state.best_weights:
             raise DivergedError("The validation score was never finite. Try a lower train.lr.")
         model = model_with(state.best_weights, trials, config)
-        if model.objective.proper:
-            shrink_heldout(model, trials, config)
-        model.decoders = fit_decoders(model, trials, config.data.context)
+        for member, own in pairs(model, trials):
+            if model.objective.proper:
+                shrink_heldout(member, own, windows(member.config.data, own).context)
+            equip(member, own)
     return model, state
 
 
-def model_with(weights: dict[str, Tensor], trials: Trials, config: ResolvedConfig) -> Model:
+def model_with(weights: dict[str, Tensor], trials: Data, config: ResolvedConfig) -> Model:
     model = _new_model(trials, config)
     model.load_state_dict(weights)
     return model.eval()
 
 
-def _new_model(trials: Trials, config: ResolvedConfig) -> Model:
+def _new_model(trials: Data, config: ResolvedConfig) -> Model:
+    def scaled(one: Trials) -> Model:
+        inputs = 0 if one.inputs is None else one.inputs.shape[-1]
+        model = build_model(for_session(config, one.shape[1]), one.shape[2], inputs)
+        scale_to(model, one, config.data.context)
+        return model
+
     with seeded(torch.device("cpu"), START, config.train.seed):
-        inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
-        model = build_model(config, trials.observations.shape[-1], inputs)
-        adapt(model, trials, config.data.context)
+        model: Model
+        if isinstance(trials, Sessions):
+            members = {name: scaled(one) for name, one in trials.trials.items()}
+            align(pairs(model := SessionsModel(config, members), trials), config.data.align)
+        else:
+            start(model := scaled(trials), trials, config.data.context)
     model.to(find_device(config.train.device)).constrain()
     return model
 
 
 def _train_until(
     until: int,
-    trials: Trials,
+    trials: Data,
     config: ResolvedConfig,
     state: Checkpoint,
     on_epoch: Callable[[Checkpoint], None],
@@ -86,33 +100,45 @@ def _train_until(
     if state.epoch:
         model.load_state_dict(state.weights)
         optimiser.load_state_dict(optimiser.state_dict() | {"state": state.optimiser})
-    pieces = training_pieces(trials, config.data.overlap)
-    steps = steps_for(model, optimiser, pieces)
+    # Sessions differ in their shapes, so their steps are never captured.
+    make = HostSteps if isinstance(trials, Sessions) else steps_for
+    pieces = [training_pieces(one, config.data.overlap) for one in each(trials)]
+    steps = [make(m, optimiser, one) for m, one in zip(model.single_models(), pieces, strict=True)]
+    count = sum(len(split(one.indices("train"), settings.batch_size)) for one in pieces)
     while state.epoch < min(until, last_epoch(settings, state)):
-        start = time.perf_counter()
+        began = time.perf_counter()
         with seeded(model.like.device, EPOCH, settings.seed, state.epoch):
             row = _train_epoch(steps, pieces, settings, state)
         state.epoch += 1
-        move_average(model, pieces, settings, state)
+        move_average(model, count, settings, state)
         if state.epoch % settings.validate_every == 0 or state.epoch == last_epoch(settings, state):
             with holding(model, state.average):
                 row |= (scores := validate(model, trials, config, state))
-            count = len(split(pieces.indices("train"), settings.batch_size))
             watch(scores, config, model.channels, count, state)
         state.curves.append({"epoch": state.epoch} | row)
         state.weights, state.optimiser = model.state_dict(), optimiser.state_dict()["state"]
-        state.seconds += time.perf_counter() - start
+        state.seconds += time.perf_counter() - began
         on_epoch(state)
 
 
 def _train_epoch(
-    steps: Steps, trials: Trials, settings: ResolvedTrain, state: Checkpoint
+    steps: Sequence[Steps], parts: list[Trials], settings: ResolvedTrain, state: Checkpoint
 ) -> dict[str, float]:
-    rows = trials.indices("train")
-    chosen = split(rows[torch.randperm(len(rows)).numpy()], settings.batch_size)
+    chosen = []  # each batch is of one session
+    for place, rows in enumerate(one.indices("train") for one in parts):
+        shuffled = rows[torch.randperm(len(rows)).numpy()]
+        chosen += [(place, batch) for batch in split(shuffled, settings.batch_size)]
+    if len(parts) > 1:
+        chosen = [chosen[index] for index in torch.randperm(len(chosen))]
     progress = (state.epoch + (np.arange(len(chosen)) + 0.5) / len(chosen)) / settings.epochs
+    losses: list[float] = []
     with routes.watching() as taken:
-        losses = steps.take(chosen, progress, [learning_rate(settings, p, state) for p in progress])
+        for place, run in itertools.groupby(chosen, lambda item: item[0]):
+            batches = [batch for _, batch in run]
+            done = progress[len(losses) : len(losses) + len(batches)]
+            losses += steps[place].take(
+                batches, done, [learning_rate(settings, p, state) for p in done]
+            )
     state.route = routes.describe(taken | set(filter(None, state.route.split(", "))))
     for loss in losses:
         state.failed_steps = 0 if math.isfinite(loss) else state.failed_steps + 1

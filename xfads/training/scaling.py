@@ -20,7 +20,7 @@ def _moments(array: np.ndarray, rows: np.ndarray, ends: np.ndarray) -> tuple[Ten
 
 
 @torch.no_grad()
-def adapt(model: Model, trials: Trials, context: int) -> None:
+def scale_to(model: Model, trials: Trials, context: int) -> None:
     """From the first `context` bins of each."""
     rows, ends = trials.indices("train"), np.minimum(trials.lengths, context)
     model.observation = replace(
@@ -44,5 +44,15 @@ def adapt(model: Model, trials: Trials, context: int) -> None:
         mean, deviation, _ = _moments(trials.inputs, rows, ends)
         standardiser.input_offset.copy_(mean)
         standardiser.input_scale.copy_(torch.where(deviation > 0, deviation, 1))
-    some = rows[:: -(-len(rows) // START_TRIALS)]
-    model.start_from(torch.from_numpy(batch(trials, some, context)[0]).to(standardiser.offset))
+
+
+def starting_rows(trials: Trials) -> np.ndarray:
+    rows = trials.indices("train")
+    return rows[:: -(-len(rows) // START_TRIALS)]
+
+
+@torch.no_grad()
+def start(model: Model, trials: Trials, context: int) -> None:
+    model.start_from(
+        torch.from_numpy(batch(trials, starting_rows(trials), context)[0]).to(model.like)
+    )

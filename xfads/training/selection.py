@@ -8,21 +8,22 @@ import numpy as np
 from torch import Tensor
 
 from xfads.config.resolved import ResolvedConfig, ResolvedTrain
-from xfads.data.trials import Trials
+from xfads.data.sessions import Data
 from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.scores import Evaluator
 from xfads.evaluation.unseen import unseen
 from xfads.methods.base import Model
+from xfads.methods.resolve import windows
+from xfads.methods.sessions import pairs
 from xfads.training.checkpoint import Checkpoint
 
 LEAST_MARGIN, MOST_MARGIN = 0.005, 0.1  # of the best score
 
 
-def move_average(model: Model, trials: Trials, settings: ResolvedTrain, state: Checkpoint) -> None:
-    """Move the average on by an epoch. It forgets over `train.average` steps."""
+def move_average(model: Model, steps: int, settings: ResolvedTrain, state: Checkpoint) -> None:
+    """Move the average on by an epoch of that many steps. It forgets over `train.average`."""
     if not settings.average:
         return
-    steps = math.ceil(len(trials.indices("train")) / settings.batch_size)
     share = max(1 - math.exp(-steps / settings.average), 2 / (state.epoch + 1))
     state.average = {
         name: state.average.get(name, value).to(value).lerp(value, share).detach()
@@ -42,26 +43,32 @@ def holding(model: Model, weights: dict[str, Tensor]) -> Iterator[None]:
 
 
 def validate(
-    model: Model, trials: Trials, config: ResolvedConfig, state: Checkpoint
+    model: Model, trials: Data, config: ResolvedConfig, state: Checkpoint
 ) -> dict[str, float]:
     """Score the model, and keep its weights if they are the best so far."""
-    rows, margin = trials.indices("valid"), 0.0
-    scores = {"valid/loss": mean_loss(model, trials, rows)} if len(rows) else {}
-    if not len(rows):
+    parts = [(m, one, rows) for m, one in pairs(model, trials) if len(rows := one.indices("valid"))]
+
+    def loss(gaps: bool) -> float:
+        return sum(mean_loss(*part, gaps=gaps) for part in parts) / len(parts)
+
+    scores, margin = {"valid/loss": loss(False)} if parts else {}, 0.0
+    if not parts:
         cost = -state.epoch if not state.failed_steps else math.nan  # the latest is the best
     elif config.train.select == "score":
-        found = unseen(model, trials, rows, config.data)
-        scores["valid/score"], cost = found.score, -found.score
-        if cost < state.best_score:
-            state.best_by_trial = list(found.by_trial)
+        found = [unseen(m, one, rows, windows(m.config.data, one)) for m, one, rows in parts]
+        by_trial = tuple(term / len(found) for one in found for term in one.by_trial)
+        scores["valid/score"] = sum(one.score for one in found) / len(found)
+        if (cost := -scores["valid/score"]) < state.best_score:
+            state.best_by_trial = list(by_trial)
         elif math.isfinite(cost) and not _overfits(scores["valid/loss"], config.train, state):
-            margin = _margin(found.by_trial, state)
+            margin = _margin(by_trial, state)
     elif config.train.select == "forecast_r2":
-        r2 = Evaluator(model, trials).window(rows, "forecast", config.data.forecast_from)["r2"]
-        cost = math.nan if r2 is None else -r2
+        start = config.data.forecast_from
+        r2 = (Evaluator(m, one).window(rows, "forecast", start)["r2"] for m, one, rows in parts)
+        cost = -sum(math.nan if value is None else value for value in r2) / len(parts)
     elif config.model.mask_bins or config.model.mask_stretch:
         # Without gaps, the dynamics hardly show in the loss.
-        scores["valid/gap_loss"] = cost = mean_loss(model, trials, rows, gaps=True)
+        scores["valid/gap_loss"] = cost = loss(True)
     else:
         cost = scores["valid/loss"]
     if math.isfinite(cost) and cost <= state.best_score + margin:

@@ -7,7 +7,6 @@ other it can lean on faint directions, which do not carry over to new stretches 
 import numpy as np
 import torch
 
-from xfads.config import ResolvedConfig
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import estimate
 from xfads.evaluation.metrics import Explained
@@ -18,12 +17,12 @@ MOST_TRIALS = 256
 
 
 @torch.no_grad()
-def shrink_heldout(model: Model, trials: Trials, config: ResolvedConfig) -> None:
+def shrink_heldout(model: Model, trials: Trials, bins: int) -> None:
     """c ← c GM (GM + λ)⁻¹, for the latents' covariance G and the shown channels' M = CᵀC.
 
     That turns least squares into a ridge regression on the shown channels' predictions.
     """
-    likelihood, hidden, bins = model.likelihood, trials.heldout, config.data.context
+    likelihood, hidden = model.likelihood, trials.heldout
     train, valid = (trials.indices(name)[:MOST_TRIALS] for name in ("train", "valid"))
     if not (likelihood.quadratic and likelihood.hidden is None and hidden.any() and len(valid)):
         return

@@ -25,7 +25,8 @@ def make_optimiser(model: Model, weight_decay: float = 0.0) -> torch.optim.Optim
     spreads: set[Tensor] = set()
     if model.objective.proper:
         variances = (part.log_excess for part in model.modules() if isinstance(part, Variance))
-        spreads = {*variances, *model.likelihood.spreads()}
+        own = (p for member in model.single_models() for p in member.likelihood.spreads())
+        spreads = {*variances, *own}
     matrices = [p for p in model.parameters() if p.ndim > 1]
     vectors = [p for p in model.parameters() if p.ndim <= 1 and p not in spreads]
     groups: list[dict[str, Any]] = [

@@ -139,14 +139,25 @@ class Likelihood(nn.Module):
 
     def start_from(self, y: Float[Tensor, "trials time channels"]) -> None:
         """Turn a linear readout to the principal components of what two adjacent bins share."""
-        bias = self.output.bias
-        slope, curvature = self.expander()(bias, 0 * bias, y.nan_to_num(self.filler))
-        curvature = curvature.expand_as(y).mean((0, 1))
-        residuals = slope * ~y.isnan() / (curvature + 0.01).sqrt()
+        residuals, curvature = self.residuals(y)
         rows = (residuals + residuals.roll(1, 1)).flatten(0, 1) / 2
         rank = min(self.read, *rows.shape)
         _, values, vectors = torch.svd_lowrank(rows, min(rank + 8, *rows.shape), niter=4)
-        weight = (vectors * values)[:, :rank] / (len(rows) * (curvature[:, None] + 0.2)).sqrt()
+        self.start_at((vectors * values)[:, :rank], len(rows), curvature)
+
+    def residuals(self, y: Float[Tensor, "trials time channels"]) -> tuple[Tensor, Tensor]:
+        """About the bias, in units of the noise and 0 where missing, and their curvature."""
+        bias = self.output.bias
+        slope, curvature = self.expander()(bias, 0 * bias, y.nan_to_num(self.filler))
+        curvature = curvature.expand_as(y).mean((0, 1))
+        return slope * ~y.isnan() / (curvature + 0.01).sqrt(), curvature
+
+    def start_at(
+        self, loadings: Float[Tensor, "channels rank"], rows: int, curvature: Tensor
+    ) -> None:
+        """From the residuals' products with orthonormal patterns over that many rows."""
+        bias, rank = self.output.bias, loadings.shape[1]
+        weight = loadings / (rows * (curvature[:, None] + 0.2)).sqrt()
         # A flat channel's weights are zero, and the least rounding would start them learning.
         weight *= self.output.weight.any(1, keepdim=True)
         self.output.weight.mul_(0.1)[:, :rank] += 0.7 * weight

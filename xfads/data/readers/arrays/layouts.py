@@ -4,20 +4,21 @@ from typing import Any
 
 import numpy as np
 
+from xfads.data.checks import default_split
 from xfads.data.readers import note
 from xfads.data.readers.arrays.axes import held
 from xfads.data.readers.arrays.catalogue import Catalogue
 from xfads.support.errors import InputError, NeedsChoiceError, listing
 
-LFADS, NLB = "train_encod_data", "train_spikes_heldin"
+LFADS, NLB, NLB_EVAL = "train_encod_data", "train_spikes_heldin", "eval_spikes_heldin"
 
 
 def find_layout(catalogue: Catalogue, group: str | None) -> dict[str, Any] | None:
     """`make_trials`'s arguments, if the file, or the named group in it, has a known layout."""
     found = {
         name.rpartition("/")[0]: leaf
-        for name in catalogue
-        if (leaf := name.rpartition("/")[2]) in (LFADS, NLB)
+        for name in sorted(catalogue)
+        if (leaf := name.rpartition("/")[2]) in (LFADS, NLB, NLB_EVAL)
     }
     if not found or (group is not None and group not in found):
         return None
@@ -38,9 +39,15 @@ def find_layout(catalogue: Catalogue, group: str | None) -> dict[str, Any] | Non
             raise InputError(f"'{name}' must be (trials, time, channels), but is {entry.shape}.")
         return entry.load().astype(np.float32)
 
-    if any(name.startswith(group) and name.endswith("_forward") for name in catalogue):
-        note("Its spikes for forward prediction are left out. Forecasts are made within trials.")
-    return _lfads(get) if found[group] == LFADS else _nlb(get)
+    # Held-out units come last, so a unit's place is its id.
+    notes: dict[str, Any] = {"has_ids": True} | ({"group": group} if group else {})
+    for name, entry in catalogue.items():
+        if name.startswith(group) and name.endswith("_forward") and len(entry.shape) == 3:
+            note(
+                "Its spikes for forward prediction are left out. Forecasts are made within trials."
+            )
+            notes["forward_bins"] = entry.shape[1]
+    return (_lfads(get) if found[group] == LFADS else _nlb(get)) | {"notes": notes}
 
 
 def _lfads(get: Any) -> dict[str, Any]:
@@ -66,14 +73,21 @@ def _lfads(get: Any) -> dict[str, Any]:
 def _nlb(get: Any) -> dict[str, Any]:
     blocks = {}
     for prefix, split in (("train", "train"), ("eval", "valid")):
-        if (heldin := get(f"{prefix}_spikes_heldin", prefix == "train")) is None:
+        if (heldin := get(f"{prefix}_spikes_heldin", False)) is None:
             continue
         heldout, shown = get(f"{prefix}_spikes_heldout", False), heldin.shape[2]
         if heldout is not None and heldout.shape[:2] != heldin.shape[:2]:
             raise InputError(f"'{prefix}_spikes_heldin' and '_heldout' differ in trials or bins.")
         spikes = heldin if heldout is None else np.concatenate([heldin, heldout], 2)
-        blocks[split] = spikes, get(f"{prefix}_behavior", False), None
-    return _joined(blocks, shown)
+        # The benchmark's own test trials come without their held-out units.
+        is_test = prefix == "eval" and heldout is None
+        blocks["test" if is_test else split] = spikes, get(f"{prefix}_behavior", False), None
+    parts = _joined(blocks, shown)
+    if "train" in blocks and "test" in blocks:
+        count = len(blocks["train"][0])
+        parts["split"][:count] = np.where(default_split(count) == "valid", "valid", "train")
+        note("Its `eval` trials lack held-out units, so they are `test`. Some others validate.")
+    return parts
 
 
 def _joined(blocks: dict[str, tuple[Any, Any, Any]], shown: int) -> dict[str, Any]:

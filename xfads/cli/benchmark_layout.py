@@ -1,0 +1,67 @@
+"""Writing rates as the Neural Latents Benchmark's scorer takes them."""
+
+import argparse
+import io
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import h5py
+import numpy as np
+
+from xfads.data.load import load_trials
+from xfads.data.trials import Trials
+from xfads.support.errors import InputError, note
+
+if TYPE_CHECKING:
+    from xfads.methods.base import Model
+
+FORWARD_SECONDS = 0.2  # in every one of its datasets
+
+
+def benchmark_file(model: "Model", trials: Trials, args: argparse.Namespace) -> bytes:
+    if args.mode == "forecast" or trials.continuous:
+        raise InputError("An .h5 file takes trials, smoothed or filtered. It holds a forecast too.")
+    train, scored, heldout = _parts(model, trials, args)
+    if not heldout.any():
+        raise InputError(f"{trials.name} has no held-out channels, which the benchmark scores.")
+    arrays = {}
+    for name, part in (("train", train), ("eval", scored)):
+        if part is not None:
+            infer = model.filter if args.mode == "filter" else model.smooth
+            arrays[f"{name}_rates_%s"] = infer(part).predictions
+    width = trials.bin_size or model.bin_size
+    steps = (
+        args.ahead or trials.notes.get("forward_bins") or (width and round(FORWARD_SECONDS / width))
+    )
+    if steps and not model.inputs and args.ahead != 0:
+        arrays["eval_rates_%s_forward"] = model.forecast(scored, int(steps)).predictions
+    else:
+        note("No forecast is written. It needs --ahead BINS or a bin size, and no known inputs.")
+    if train is None:
+        note("The scorer decodes from training rates too. Name their file with --train.")
+    with h5py.File(content := io.BytesIO(), "w") as file:
+        group = file.create_group(args.group or str(trials.notes.get("group") or args.out.stem))
+        for name, rates in arrays.items():
+            for kind, channels in (("heldin", ~heldout), ("heldout", heldout)):
+                data = rates.cpu().numpy()[..., channels]
+                group.create_dataset(name % kind, data=data, track_times=False)
+    return content.getvalue()
+
+
+def _parts(
+    model: "Model", trials: Trials, args: argparse.Namespace
+) -> tuple[Trials | None, Trials, np.ndarray]:
+    """The training trials, those to score, and which channels are held out or absent."""
+    trials, places = model.observation.match(trials)
+    absent = ~np.isin(np.arange(model.channels), places or range(model.channels))
+    heldout = trials.heldout | absent
+    if args.train:
+        train = model.observation.match(load_trials(args.train, **args.reading))[0]
+        heldout |= train.heldout
+        return replace(train, heldout=heldout), replace(trials, heldout=heldout), heldout
+    if absent.any():  # as in a file of test trials alone
+        return None, trials, heldout
+    scored = trials.split == ("test" if "test" in trials.split else "valid")
+    if not scored.any():
+        raise InputError(f"{trials.name} has no test or valid trials to write rates of.")
+    return None if scored.all() else trials[~scored], trials[scored], heldout

@@ -1,0 +1,110 @@
+"""Several recordings of one task, each with channels of its own."""
+
+import hashlib
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xfads.data.load import load_trials
+from xfads.data.objects import as_trials
+from xfads.data.trials import Trials
+from xfads.support.errors import InputError, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Sessions:
+    trials: dict[str, Trials]
+
+    @classmethod
+    def of(cls, given: Mapping[Any, Any]) -> "Sessions":
+        if not given:
+            raise InputError("There are no sessions. Give at least one, as in {'monday': trials}.")
+        trials = {}
+        for name, data in given.items():
+            try:
+                trials[str(name)] = replace(as_trials(data), name=f"Session '{name}'")
+            except InputError as error:
+                raise InputError(f"Session '{name}': {error}") from None
+        if len({slug(name) for name in trials}) < len(given):
+            raise InputError(f"The sessions' names are too alike: {listing(given)}. Rename them.")
+        first, *others = trials.values()
+        for other in others:
+            _check_alike(first, other)
+        if len(sized := [one for one in trials.values() if one.bin_size]) > 1:
+            for other in sized[1:]:
+                _check_alike(sized[0], other)
+        return cls(trials)
+
+    @property
+    def name(self) -> str:
+        return f"The sessions {listing(self.trials, 5)}"
+
+    @cached_property
+    def digest(self) -> str:
+        """Their labels count, since those align them."""
+        facts = [
+            (name, one.digest, one.known_ids, one.first_time, np.array(one.condition).tolist())
+            for name, one in self.trials.items()
+        ]
+        return hashlib.sha256(repr(facts).encode()).hexdigest()
+
+
+Data = Trials | Sessions
+
+
+def each(data: Data) -> list[Trials]:
+    return list(data.trials.values()) if isinstance(data, Sessions) else [data]
+
+
+def as_data(data: Any) -> Data:
+    """A mapping holds sessions by name."""
+    if isinstance(data, Sessions):
+        return data
+    return Sessions.of(data) if isinstance(data, Mapping) else as_trials(data)
+
+
+def slug(name: str) -> str:
+    """As it stands in a metric's key."""
+    return re.sub(r"[^\w-]", "_", name, flags=re.ASCII)[:100] or "_"
+
+
+def load_data(paths: Sequence[Path], **options: Any) -> Data:
+    """Several files are sessions, named after the files, or after their folders if need be."""
+    if len(paths) == 1:
+        return load_trials(paths[0], **options)
+    return load_sessions(paths, **options)
+
+
+def load_sessions(paths: Sequence[Path], **options: Any) -> Sessions:
+    whole = [path.absolute() for path in paths]
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError(f"One file is given twice among the sessions: {listing(paths)}.")
+    for names in ([p.stem for p in whole], [f"{p.parent.name}-{p.stem}" for p in whole]):
+        if len(set(names)) == len(names):
+            pairs = zip(names, paths, strict=True)
+            return Sessions.of({name: load_trials(path, **options) for name, path in pairs})
+    raise InputError(
+        f"Sessions are named after their files, and two have one name: {listing(paths)}."
+    )
+
+
+def _check_alike(first: Trials, other: Trials) -> None:
+    a, b = first.bin_size, other.bin_size
+    if a and b and not math.isclose(a, b, rel_tol=1e-3):
+        raise InputError(
+            f"{first.name} has bins of {a:g} s, and {other.name} of {b:g} s. Shared dynamics need "
+            "one bin size: convert them with the same --bin-size."
+        )
+    counts = [0 if one.inputs is None else one.inputs.shape[2] for one in (first, other)]
+    names = first.input_names, other.input_names
+    if counts[0] != counts[1] or (all(names) and names[0] != names[1]):
+        raise InputError(
+            f"{first.name} and {other.name} differ in their known inputs, or in their order. "
+            "Shared dynamics need the same ones."
+        )

@@ -1,0 +1,80 @@
+"""Whether sessions share a latent space: how well what one of them learned holds in another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xfads.data.sessions import Sessions
+from xfads.evaluation.equipping import anchors
+from xfads.evaluation.estimates import estimate
+from xfads.evaluation.metrics import r_squared
+from xfads.methods.base import Model
+from xfads.methods.sessions import pairs
+from xfads.parts.anchors import Anchors
+
+MOST_BINS = 10_000
+POOR = 0.5  # of what holds within a session
+
+
+class Transfer(NamedTuple):
+    """R² of what the row's session learned, on the column's unseen trials. NaN where undefined."""
+
+    decoder: np.ndarray  # of the behaviour, from the latents
+    averages: np.ndarray  # of the latents' condition averages
+
+    def metrics(self) -> dict[str, float]:
+        own, found = np.eye(len(self.decoder), dtype=bool), {}
+        for name, table in self._asdict().items():
+            for side, cells in (("across", table[~own]), ("within", table[own])):
+                if np.isfinite(cells).any():
+                    found[f"{name}_{side}"] = float(np.nanmean(cells))
+        return found
+
+    def sentences(self) -> list[str]:
+        found, lines = self.metrics(), []
+        for name, what in zip(
+            self._fields, ("A decoder gets", "Condition averages get"), strict=True
+        ):
+            across, within = (found.get(f"{name}_{side}") for side in ("across", "within"))
+            if across is not None and within is not None:
+                warning = " So the latents do not carry over." * (across < POOR * abs(within))
+                lines.append(
+                    f"{what} an R² of {across:.2f} on other sessions, and {within:.2f} on the "
+                    f"session's own unseen trials.{warning}"
+                )
+        return lines or [
+            "Without shared behaviour or conditions, nothing shows that the latents carry over."
+        ]
+
+
+def transfer(model: Model, sessions: Sessions, split: str) -> Transfer:
+    parts = pairs(model, sessions)
+    found = Transfer(*np.full((2, len(parts), len(parts)), np.nan))
+    for column, (member, trials) in enumerate(parts):
+        trials = member.observation.match(trials)[0]
+        bins = min(member.config.data.context or trials.shape[1], trials.shape[1])
+        if not len(rows := trials.scored(split)[: max(8, MOST_BINS // bins)]):
+            continue
+        latents = estimate(member, trials, rows, "smooth", bins).latents
+        unseen = anchors(member, trials, rows, bins)
+        for row, (source, _) in enumerate(parts):
+            own = [one for one in source.decoders if one.reads == "latents" and not one.causal]
+            if own and trials.behavior is not None and len(own[0].bias) == trials.behavior.shape[2]:
+                usable = np.isfinite(own[0].bias)
+                truth, decoded = trials.behavior[rows, :bins], own[0](latents)
+                found.decoder[row, column] = r_squared(truth[..., usable], decoded[..., usable])
+            if unseen and source.anchors:
+                found.averages[row, column] = _explained(source.anchors, unseen)
+    return found
+
+
+def _explained(source: Anchors, target: Anchors) -> float:
+    shared = [name for name in target.conditions if name in source.conditions]
+    bins = min(source.means.shape[1], target.means.shape[1])
+    a, b = (
+        one.means[[one.conditions.index(name) for name in shared], :bins]
+        for one in (source, target)
+    )
+    known = np.isfinite(a + b).all(-1)
+    spread = np.square(b[known] - b[known].mean(0)).sum() if known.any() else 0
+    return float(1 - np.square(a - b)[known].sum() / spread) if spread else np.nan

@@ -1,0 +1,279 @@
+"""Following a recording to another day: a new readout for the same dynamics and latents.
+
+Each channel is regressed on latents that it had no part in. Gradient steps on the loss would let
+the latents drift, and the decoder with them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from xfads.data.alignment import check_same_start
+from xfads.data.objects import as_trials
+from xfads.data.trials import Trials
+from xfads.evaluation.estimates import estimate
+from xfads.methods.base import Model
+from xfads.methods.build import build_model
+from xfads.methods.ensemble import Ensemble
+from xfads.methods.sessions import SessionsModel, for_session
+from xfads.parts.likelihoods import Gaussian
+from xfads.support.errors import InputError, listing, note
+from xfads.support.placement import threads
+from xfads.training.scaling import scale_to
+
+PARTS, ROUNDS, NEWTON_STEPS = 5, 2, 8
+MOST_BINS, FEWEST_BINS = 6000, 50
+DRIFT = 0.05  # of the variance of weights over channels: how far an unchanged channel's may move
+EVIDENCE = 3.0  # nats by which another tuning must win, for a channel to count as changed
+UNLIKE = 0.6  # and the most that it may then correlate with the old
+GAIN = 4.0  # the factor by which a channel's level may change without being listed
+SAME = 0.5  # of what new weights explain, which the old ones must, for the neurons to be the same
+
+
+class Fit(NamedTuple):
+    weight: Tensor  # (channels, latents)
+    bias: Tensor
+    evidence: Tensor  # each channel's log marginal likelihood, by Laplace's approximation
+
+
+def adapt(model: Model, trials: Any) -> Model:
+    """A model of these trials, in the latent coordinates of `model`, which is left as it is.
+
+    The channels are mostly the model's own, or else the trials have its conditions. Test trials
+    are not used. The result's `changed_channels` lists those that got a new tuning.
+    """
+    if not isinstance(model, Model):
+        raise InputError(f"adapt takes a model and then trials, not a {type(model).__name__}.")
+    data = as_trials(trials)
+    with threads(1), torch.no_grad():
+        if isinstance(model, SessionsModel):  # the latest of those that share most channels
+            model = max(model.members[::-1], key=lambda m: int((_places(m, data) >= 0).sum()))
+        first, *others = members = [_adapted(member, data) for member in model.single_models()]
+    changed, total = first.changed_channels, first.channels
+    if len(changed) == total:
+        note(f"All {total} channels are taken as new, and are placed by their conditions.")
+    else:
+        note(f"{len(changed)} of {total} channels have changed: {listing(changed)}.")
+    whole = Ensemble(members) if others else first
+    whole.changed_channels = changed
+    return whole.to(model.like.device).eval()
+
+
+def _adapted(old: Model, trials: Trials) -> Model:
+    if old.sampled:
+        raise InputError(
+            f"{old.label} has an encoder network, which reads only the channels of its training, "
+            "so it cannot be adapted. Fit the default model."
+        )
+    trials = old.observation.suited(trials)
+    trials = replace(trials, split=np.where(trials.split == "valid", "train", trials.split))
+    bins = min(trials.shape[1], old.config.data.context or trials.shape[1])
+    if trials.training_bins(bins) < FEWEST_BINS:
+        raise InputError(
+            f"{trials.name} has too few trials: under {FEWEST_BINS} bins outside 'test'."
+        )
+    rows = np.random.RandomState(0).permutation(trials.indices("train"))[
+        : max(8, MOST_BINS // bins)
+    ]
+    places = _places(old, trials)
+    if (places >= 0).mean() >= 0.5:
+        new = _blank(old, trials)
+        if _follow(old, new, trials[rows], places):
+            return new
+    if old.anchors is None or trials.condition is None:
+        lacking = "these trials have none" if old.anchors else "the model was fitted without them"
+        raise InputError(
+            f"{trials.name}: most of its channels are not the model's. New neurons are placed by "
+            f"the trials' conditions, and {lacking}."
+        )
+    _place(old, new := _blank(old, trials), trials[rows])
+    return new
+
+
+def _places(model: Model, trials: Trials) -> np.ndarray:
+    """Of each channel among the model's, or −1."""
+    if model.channel_ids is None or trials.known_ids is None:
+        same = trials.shape[2] == model.channels
+        return np.arange(model.channels) if same else np.full(trials.shape[2], -1)
+    place = {name.casefold(): index for index, name in enumerate(model.channel_ids)}
+    return np.array([place.get(name.casefold(), -1) for name in trials.known_ids])
+
+
+def _blank(old: Model, trials: Trials) -> Model:
+    """With the old dynamics, and each channel at its mean."""
+    config = for_session(old.config, trials.shape[1])
+    if (config.data.forecast_from or 0) >= trials.shape[1]:
+        config.data.forecast_from = None
+    with torch.random.fork_rng([]):
+        new = build_model(config, trials.shape[2], old.inputs).to(old.like.dtype)
+    scale_to(new, trials, config.data.context or 0)
+    new.prior.load_state_dict(old.prior.state_dict())
+    for name in ("input_offset", "input_scale"):
+        new.standardiser.get_buffer(name).copy_(old.standardiser.get_buffer(name))
+    new.likelihood.output.weight.zero_()
+    new.bin_size, new.input_ids = old.bin_size or new.bin_size, old.input_ids
+    # A decoder of rates would need the old channels.
+    new.decoders = tuple(one for one in old.decoders if one.reads == "latents")
+    new.anchors = old.anchors
+    return new.eval()
+
+
+def _weights_spread(model: Model) -> Tensor:
+    """The covariance of the model's weights over its channels: the prior for a new channel's."""
+    weight = model.likelihood.output.weight[model.standardiser.shown].cpu().double()
+    spread = weight.T @ weight / len(weight)
+    return spread + 1e-3 * spread.diagonal().mean() * torch.eye(len(spread))
+
+
+def _regress(model: Model, z: Tensor, y: Tensor, centre: Tensor, spread: Tensor) -> Fit:
+    """Newton's method for every channel, on latents (bins, L), with a Gaussian prior on weights."""
+    likelihood, known = model.likelihood, (~y.isnan()).double()
+    level = z.mean(0)
+    x = torch.cat([z - level, z.new_ones(len(z), 1)], 1)
+    precision = torch.block_diag(spread.inverse(), torch.full((1, 1), 0.01))
+    centre = torch.cat([centre, likelihood.output.bias.double()[:, None]], 1)
+    beta, y, outer = (
+        centre.clone(),
+        y.nan_to_num(likelihood.filler),
+        (x[..., None] * x[:, None]).flatten(1),
+    )
+    for _ in range(2 if likelihood.quadratic else NEWTON_STEPS):
+        eta = x @ beta.T
+        slope, curvature = likelihood.expander()(eta, torch.zeros_like(eta), y)
+        hessian = ((curvature * known).T @ outer).unflatten(1, precision.shape) + precision
+        step = torch.linalg.solve(hessian, (slope * known).T @ x - (beta - centre) @ precision)
+        beta += step / ((x @ step.T).abs().amax(0) / 2).clamp(min=1)[:, None] ** (
+            not likelihood.quadratic
+        )
+    fit = (likelihood.log_density(x @ beta.T, y) * known).sum(0)
+    cost = (
+        ((beta - centre) @ precision * (beta - centre)).sum(1)
+        + hessian.logdet()
+        - precision.logdet()
+    )
+    return Fit(beta[:, :-1], beta[:, -1] - beta[:, :-1] @ level, fit - cost / 2)
+
+
+def _set(model: Model, channels: Any, fit: Fit, z: Tensor, y: Tensor, unknown: Tensor) -> None:
+    """`unknown` is the covariance of the true latents about those of the regression."""
+    likelihood = model.likelihood
+    left = ((fit.weight @ unknown) * fit.weight).sum(1)
+    if isinstance(likelihood, Gaussian):
+        errors = (y - likelihood.offset) / likelihood.scale - z @ fit.weight.T - fit.bias
+        total = errors.square().nanmean(0).nan_to_num(1)
+        noise = torch.maximum(total - left, total / 3).clamp(min=2 * likelihood.noise.floor)
+        likelihood.noise.log_excess[channels] = (
+            (noise - likelihood.noise.floor).log()[channels].to(model.like)
+        )
+    bias = fit.bias - left / 2 * likelihood.counts  # a rate is the mean of an exponential
+    likelihood.output.weight[channels] = fit.weight[channels].to(model.like)
+    likelihood.output.bias[channels] = bias[channels].to(model.like)
+
+
+def _place(old: Model, new: Model, trials: Trials) -> None:
+    """Regress the new channels on the old latents' condition averages."""
+    anchors, labels, read = old.anchors, trials.condition_names, old.likelihood.read
+    assert anchors is not None and labels is not None
+    check_same_start([anchors.first_time, trials.first_time], trials.name)
+    if not (known := np.isin(labels, anchors.conditions)).any():
+        raise InputError(
+            f"{trials.name} has the conditions {listing(np.unique(labels), 8)}, and the model has "
+            f"others: {listing(anchors.conditions, 8)}."
+        )
+    if not known.all():
+        note(f"Conditions that the model lacks are not used: {listing(np.unique(labels[~known]))}.")
+    bins = min(trials.shape[1], anchors.means.shape[1])
+    means = anchors.means[[anchors.conditions.index(name) for name in labels[known]], :bins, :read]
+    inside = np.isfinite(means).all(-1)
+    z, y = (
+        torch.from_numpy(a[inside]).double() for a in (means, trials.observations[known, :bins])
+    )
+    fit = _regress(new, z, y, z.new_zeros(new.channels, read), _weights_spread(old))
+    _set(new, slice(None), fit, z, y, torch.from_numpy(anchors.covariance[:read, :read]))
+    new.changed_channels = tuple(map(str, trials.channel_ids))
+
+
+def _inherit(old: Model, new: Model, places: np.ndarray) -> Tensor:
+    """Copy the shared channels' parameters, at their new means. Gives those that are far off."""
+    own, theirs = (
+        torch.from_numpy(np.flatnonzero(places >= 0)),
+        torch.from_numpy(places[places >= 0]),
+    )
+    before, bias = dict(old.likelihood.named_parameters()), new.likelihood.output.bias.clone()
+    for name, parameter in new.likelihood.named_parameters():
+        if parameter.shape[:1] == (new.channels,):
+            parameter[own] = before[name].cpu()[theirs]
+        else:
+            parameter.copy_(before[name])
+    key = "scale" if new.likelihood.signed else "offset"
+    now, then = (
+        new.standardiser.get_buffer(key)[own],
+        old.standardiser.get_buffer(key).cpu()[theirs],
+    )
+    ratio = (now / then) if new.likelihood.signed else (now + 0.01) / (then + 0.01)
+    if not new.likelihood.signed:
+        new.likelihood.output.bias[own] += ratio.log()
+    odd = torch.from_numpy(places < 0)
+    odd[own] = (ratio.log().abs() > np.log(GAIN)) | (
+        new.standardiser.shown[own] != old.standardiser.shown.cpu()[theirs]
+    ) & (ratio != 1)
+    new.likelihood.output.weight[odd] = 0
+    new.likelihood.output.bias[odd] = bias[odd]
+    return odd
+
+
+def _latents(model: Model, trials: Trials, hidden: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    """Smoothed without some channels. With every channel's values, and the latents' variance."""
+    bins, read = model.config.data.context or 0, model.likelihood.read
+    shown = replace(
+        trials, observations=np.where(hidden.numpy(), np.float32("nan"), trials.observations)
+    )
+    found = estimate(model, shown, np.arange(len(trials)), "smooth", bins)
+    inside = np.isfinite(found.latents).all(-1)
+    z, variance, y = (
+        torch.from_numpy(a[inside]).double()
+        for a in (
+            found.latents[..., :read],
+            found.variances[..., :read],
+            trials.observations[:, :bins],
+        )
+    )
+    return z, y, variance.mean(0).diag()
+
+
+def _parts(channels: int) -> Iterator[Tensor]:
+    count = min(PARTS, channels)
+    return (torch.arange(channels) % count == part for part in range(count))
+
+
+def _follow(old: Model, new: Model, trials: Trials, places: np.ndarray) -> bool:
+    """Judge each part of the channels on the latents of the rest. False if most are others."""
+    odd, spread = _inherit(old, new, places), _weights_spread(old)
+    inherited, changed = new.likelihood.output.weight.double().clone(), odd.clone()
+    for _ in range(ROUNDS):
+        suspects, gains, updates = changed.clone(), torch.zeros(2, new.channels).double(), []
+        for part in _parts(new.channels):
+            z, y, unknown = _latents(new, trials, part | suspects)
+            kept, fresh, flat = (
+                _regress(new, z, y, centre, spread * share)
+                for centre, share in ((inherited, DRIFT), (0 * inherited, 1), (0 * inherited, 1e-9))
+            )
+            a, b = ((z - z.mean(0)) @ weight.T for weight in (inherited, fresh.weight))
+            unlike = torch.cosine_similarity(a, b, 0) < UNLIKE
+            changed[part] = (odd | (fresh.evidence > kept.evidence + EVIDENCE) & unlike)[part]
+            gains[:, part] = (torch.stack([kept.evidence, fresh.evidence]) - flat.evidence)[:, part]
+            updates += [
+                (part & ~changed, kept, z, y, unknown),
+                (part & changed, fresh, z, y, unknown),
+            ]
+    by_old, by_any = gains[0][~odd].sum(), gains.amax(0)[~odd].sum()
+    if changed.float().mean() > 0.5 or by_old < SAME * by_any:
+        return False
+    for update in updates:
+        _set(new, *update)
+    new.changed_channels = tuple(map(str, trials.channel_ids[changed.numpy()]))
+    return True
