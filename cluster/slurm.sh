@@ -1,7 +1,7 @@
 #!/bin/bash
 # A Ray cluster for the length of one SLURM job. This file has never been run.
 # Compute nodes often have no internet. So on a login node, in the project's folder:
-#     make install && .venv/bin/dvc repro data
+#     make data PROFILE=paper
 #     sbatch cluster/slurm.sh
 # Further arguments go to the launcher. A requeued job goes on from its checkpoints.
 #SBATCH --job-name=xfads
@@ -18,6 +18,8 @@ set -euo pipefail
 
 export PATH="$PWD/.venv/bin:$PATH"
 export RAY_USAGE_STATS_ENABLED=0
+# Files that a job leaves in the shared /tmp/ray would stop the node's next user.
+export RAY_TMPDIR="/tmp/ray-$SLURM_JOB_ID"
 RAY_AUTH_TOKEN="$(python -c 'import secrets; print(secrets.token_hex(32))')"
 export RAY_AUTH_TOKEN
 

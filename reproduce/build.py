@@ -15,11 +15,13 @@ from reproduce.claims import judge_claims
 from reproduce.figures import FIGURES, swept_keys
 from reproduce.headlines import headline_files
 from reproduce.page import Section, render_page
+from reproduce.references import REGRESSION, sweep_references
 from reproduce.sources import Sources, UnavailableError
 from reproduce.tables import TABLES
 from reproduce.tables.agreement import agreement
 from reproduce.tables.formats import Table
 from reproduce.tables.ranking import ranking
+from sweeps.analysis.comparison import Comparer, conclusions
 from sweeps.analysis.results import SweepResults
 from xfads.support.errors import InputError, suggest
 from xfads.support.files import fitted_name, write_file
@@ -87,8 +89,17 @@ class Builder:
         )
         # The paper's figures have shown it already.
         section.folded = self.sources.paper(sweep.name) is not None and not title
-        self.figure(section, f"sweep_{sweep.name}", functools.partial(swept_keys.draw, sweep))
-        self.table(section, f"ranking_{sweep.name}", ranking(sweep))
+        regression = sweep_references(self.sources, sweep).get(REGRESSION, {}).get(sweep.metric)
+        self.figure(
+            section, f"sweep_{sweep.name}", functools.partial(swept_keys.draw, sweep, regression)
+        )
+        # The paper's sweeps have their intervals in the verdicts.
+        ranked = Comparer(self.sources.store, self.sources.trust_code).ranking(
+            sweep, not sweep.built_in
+        )
+        self.table(section, f"ranking_{sweep.name}", ranking(self.sources, sweep, ranked))
+        section.findings = [] if sweep.built_in else conclusions(ranked)
+        section.own = not sweep.built_in
         return section
 
     def _sweeps(self, names: tuple[str, ...]) -> list[SweepResults]:
@@ -118,7 +129,9 @@ def build(targets: list[str], profile: str | None, trust_code: bool = False) -> 
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         sections = [makers[name]() for name in targets or makers]
         if not targets:
-            page = render_page(sources, judge_claims(sources), sections)
+            page = render_page(
+                sources, judge_claims(sources, [*filter(sources.paper, sources.sweeps)]), sections
+            )
             builder.files[REPORT / "index.html"] = page
     if targets and (absent := next((s for s in sections if s.absent and not s.table), None)):
         raise InputError(f"{absent.anchor} cannot be built. {absent.absent}")

@@ -37,7 +37,8 @@ def create_project(folder: Path) -> None:
     files = {
         "dvc.yaml": pipeline,
         "params.yaml": params,
-        ".gitignore": "".join(f"/{name}\n" for name in IGNORED),
+        ".gitignore": "".join(f"/{name}\n" for name in IGNORED) + "__pycache__\n",
+        ".dvcignore": "__pycache__\n",
     }
     staging = folder.resolve().with_name(f".partial-{uuid.uuid4().hex[:8]}")
     staging.mkdir(parents=True)

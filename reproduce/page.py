@@ -1,7 +1,7 @@
 """The report as one HTML page that needs no other file."""
 
 import base64
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import jinja2
@@ -23,6 +23,8 @@ class Section:
     table: Table | None = None
     absent: str = ""  # why there is no picture
     folded: bool = False
+    own: bool = False  # whether it is a user's sweep, which comes first
+    findings: list[str] = field(default_factory=list)
 
 
 def render_page(sources: Sources, verdicts: list[Verdict], sections: list[Section]) -> str:

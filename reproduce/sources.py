@@ -60,6 +60,8 @@ class Sources:
                 trials = run.dataset.load()
             except InputError as error:
                 raise UnavailableError(str(error)) from None
+            if not isinstance(trials, Trials):
+                raise UnavailableError(f"{run.dataset.name} is of several sessions.")
             if trials.digest != run.dataset_hash:
                 raise UnavailableError(f"{run.dataset.path} has changed since the runs were made.")
             self._trials[run.dataset_hash] = trials

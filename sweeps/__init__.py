@@ -1,6 +1,8 @@
 """Sweeps over XFADS and its baselines: planned here, run by Ray Tune and stored in MLflow."""
 
+import importlib
 import os
+from typing import Any
 
 # MLflow reads these when it is imported. A local run must talk to loopback only, and a dead
 # tracking server must show in seconds: the store waits through an outage by itself.
@@ -16,3 +18,10 @@ for _name, _value in {
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "60",
 }.items():
     os.environ.setdefault(_name, _value)
+
+
+def __getattr__(name: str) -> Any:
+    """`run` loads on first use, so that the launcher's --help does not wait for torch."""
+    if name != "run":
+        raise AttributeError(f"module 'sweeps' has no attribute '{name}'")
+    return importlib.import_module(f"{__name__}.running").run

@@ -9,10 +9,19 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from rich.console import Console
 
-from sweeps.planning.plan import Planner
+from sweeps.execution.display import Display
+from sweeps.execution.driver import Driver
+from sweeps.execution.messages import Place, RunInputs
+from sweeps.execution.serial import SerialExecutor
+from sweeps.execution.work import Work
+from sweeps.execution.worker import carry_out
+from sweeps.launching import launch
+from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.planning.sweep_file import load_sweep
 from sweeps.store.recorder import Recorder
 from sweeps.store.runs import Store
@@ -23,6 +32,7 @@ from xfads.data.save import save_trials
 LAUNCH, REPORT = ("-m", "sweeps.launch", "sweep.yaml"), ("-m", "reproduce")
 TINY = {"model.latents": 2, "model.hidden": 8, "train.epochs": 1}
 TINY_RUNS, LONG_RUNS, LONG_SECONDS = 200, 8, 30
+LAUNCHER_SECONDS = 0.1
 STORE_SIZES = (2500, 10_000)
 
 
@@ -80,6 +90,37 @@ def cores() -> bool:
     return one / two >= 1.7
 
 
+def launcher() -> bool:
+    """The launcher's own work for a run, which bounds how many workers it can feed."""
+    with _project():
+        _fill_store(STORE_SIZES[0] // 5)
+        _write_sweep(TINY | {"model.latents": 3}, TINY_RUNS)
+        start, quiet = time.perf_counter(), Display(Console(quiet=True))
+        sweeps, executor = [load_sweep("sweep.yaml", "quick")], _FreeWorkers()
+        launch(Driver(sweeps, Planner(Path(".xfads")), executor, display=quiet))
+        seconds = (time.perf_counter() - start - executor.training) / TINY_RUNS
+    print(f"The launcher and the store: {seconds:.3f} s a run (target: {LAUNCHER_SECONDS} s)")
+    return seconds <= LAUNCHER_SECONDS
+
+
+class _FreeWorkers(SerialExecutor):
+    """Trains the first run, and gives its messages again at once for each of the others."""
+
+    training = 0.0
+
+    def run(self, work: Work, like: PlannedRun, share: float = 0) -> None:
+        place, said = Place("here"), list[tuple[Any, ...]]()
+        self.dispatcher.start(work, 1)
+        while isinstance(given := self.dispatcher.answer("claim", "free", place), RunInputs):
+            if not said:
+                start = time.perf_counter()
+                carry_out(given, place, lambda *message: not said.append(message), print)  # type: ignore[func-returns-value]
+                self.training = time.perf_counter() - start
+            for kind, *contents in said:
+                self.dispatcher.answer(kind, "free", *contents)
+        self.dispatcher.raise_fatal()
+
+
 def _fill_store(runs: int) -> None:
     """Records as the launcher writes them, with a made-up score in place of training."""
     _write_sweep(TINY, runs)
@@ -111,4 +152,4 @@ def store() -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(run_parts("python -m sweeps.benchmark", __doc__, (overhead, cores, store)))
+    sys.exit(run_parts("python -m sweeps.benchmark", __doc__, (overhead, launcher, cores, store)))

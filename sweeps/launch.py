@@ -5,6 +5,7 @@ import os
 import sys
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 if not __package__:
     # Run as a script: import the packages beside this one, not another copy that is installed.
@@ -13,6 +14,9 @@ if not __package__:
 from sweeps import arguments
 from sweeps.planning.project import HERE
 from xfads.support.errors import exit_status
+
+if TYPE_CHECKING:
+    from sweeps.planning.sweep_file import Sweep
 
 EXPORT_SHARE = 0.08  # of the budget of --auto, which is kept for choosing the ensemble
 
@@ -36,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
 
         (name,) = args.names
         is_file = os.path.isfile(name)  # noqa: PTH113
-        return _export(load_sweep(name, args.profile).name if is_file else name, args)
+        return _export(load_sweep(name, args.profile) if is_file else name, args)
     # Before anything can import Ray, which reads its settings then.
     address = cluster.prepare(None if args.dry_run else args.cluster)
 
@@ -95,7 +99,7 @@ def _verdict(failed: int, allowed: bool) -> int:
     return int(bool(failed) and not allowed)
 
 
-def _export(name: str, args: argparse.Namespace) -> int:
+def _export(name: "str | Sweep", args: argparse.Namespace) -> int:
     from sweeps.analysis.export import export
 
     print(export(name, args.export, args.overwrite, args.ensemble, args.trust_code))

@@ -12,39 +12,47 @@ from matplotlib.figure import Figure
 from reproduce.sources import UnavailableError, data_label
 from reproduce.style import (
     METRIC_NAMES,
+    PALETTE,
     WIDTH,
     heading,
     log_scale,
     method_colours,
+    ordered_colours,
 )
 from sweeps.analysis.ranking import SEED
 from sweeps.analysis.results import RunResult, SweepResults
+from sweeps.planning.sweep_file import FOLD
 
 CAPTION = (
     "The sweep's metric against each swept key. Dots are finished runs, and lines their means."
 )
-COLUMNS, MOST_TICKS = 4, 10
+COLUMNS, MOST_TICKS, MOST_LINES = 4, 10, 6
 LABEL_WIDTH = 24  # the characters that fit along a panel's side
 
 
-def draw(sweep: SweepResults) -> Figure:
+def draw(sweep: SweepResults, regression: float | None = None) -> Figure:
     runs = [run for run in sweep.finished if sweep.metric in run.metrics]
     if not runs:
         raise UnavailableError(f"No run of '{sweep.name}' has finished with a {sweep.metric}.")
     keys = [k for k in sweep.keys if len({run.value(k) for run in _along(sweep, runs, k)}) > 1]
-    keys = [key for key in keys if key != SEED] or keys or ["model.method"]
+    keys = [key for key in keys if key not in (SEED, FOLD)] or keys or ["model.method"]
     columns = min(COLUMNS, len(keys))
     rows = math.ceil(len(keys) / columns)
     figure = Figure(figsize=(min(WIDTH, 3.5 + 3 * columns), 3.3 * rows))
     heading(figure, "", f"{sweep.name}: {data_label(sweep)}"[: 30 + 22 * columns])
     grid = figure.subplots(rows, columns, sharey=True, squeeze=False)
     for axes, key in zip(grid.ravel(), keys, strict=False):
-        _against(axes, sweep, _along(sweep, runs, key), key)
+        _against(axes, sweep, _along(sweep, runs, key), key, keys)
+        if regression is not None:
+            axes.axhline(regression, color="0.4", ls=":", label="regression")
     for axes in grid.ravel()[len(keys) :]:
         axes.set_axis_off()
     split, _, name = sweep.metric.rpartition("/")
     for axes in grid[:, 0]:
         label = f"{split} {METRIC_NAMES.get(name, name)}".strip()
+        if name == "score":
+            signal = "valid/forecast_explained" in runs[0].metrics
+            label += f" ({'share of variance' if signal else 'bits per spike'})"
         axes.set_ylabel(textwrap.fill(label, LABEL_WIDTH))
     legend = {
         text: line
@@ -62,30 +70,53 @@ def _along(sweep: SweepResults, runs: list[RunResult], key: str) -> list[RunResu
     """The runs of a key's panel. A run of another grid belongs there if only this key differs."""
 
     def rest(run: RunResult) -> tuple[Any, ...]:
-        return tuple(run.value(other) for other in sweep.keys if other not in (key, SEED))
+        return tuple(run.value(other) for other in sweep.keys if other not in (key, SEED, FOLD))
 
     backgrounds = {rest(run) for run in runs if key in run.values} or set(map(rest, runs))
     return [run for run in runs if run.value(key) is not None and rest(run) in backgrounds]
 
 
-def _against(axes: Axes, sweep: SweepResults, runs: list[RunResult], key: str) -> None:
+def _second_key(runs: list[RunResult], key: str, keys: list[str]) -> tuple[str, dict[Any, Any]]:
+    """The next swept key that has few values, if any, and a colour for each of them."""
+    for other in (other for other in keys if other not in (key, "model.method", "dataset")):
+        values = list(dict.fromkeys(run.value(other) for run in runs))
+        if 1 < len(values) <= MOST_LINES and len(values) < len(runs):
+            numeric = all(isinstance(value, int | float) for value in values)
+            colours = ordered_colours(len(values)) if numeric else PALETTE[::3] + PALETTE[1::3]
+            return other, dict(zip(sorted(values) if numeric else values, colours, strict=False))
+    return "", {}
+
+
+def _against(
+    axes: Axes, sweep: SweepResults, runs: list[RunResult], key: str, keys: list[str]
+) -> None:
     values = list(dict.fromkeys(run.value(key) for run in runs))
     numeric = all(isinstance(value, int | float) for value in values)
     place = {value: value if numeric else index for index, value in enumerate(values)}
     several = len({run.dataset.name for run in runs}) > 1 and key != "dataset"
-    lines: dict[tuple[str, str], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
+    second, levels = _second_key(runs, key, keys)
+    lines: dict[tuple[str, str, Any], dict[float, list[float]]] = defaultdict(
+        lambda: defaultdict(list)
+    )
     for run in runs:
-        line = lines[run.variant, run.dataset.name * several]
+        line = lines[run.variant, run.dataset.name * several, second and run.value(second)]
         line[place[run.value(key)]].append(run.metrics[sweep.metric])
-    datasets = list(dict.fromkeys(dataset for _, dataset in lines))
-    for (method, dataset), points in lines.items():
+    datasets = list(dict.fromkeys(dataset for _, dataset, _ in lines))
+    for (method, dataset, level), points in lines.items():
         colour, x = method_colours(sweep)[method], sorted(points)
+        if second and len(sweep.methods) == 1:
+            colour = levels[level]
         dots = np.array([(position, score) for position in x for score in points[position]])
         axes.plot(*dots.T, "o", ms=3.5, alpha=0.55, mew=0, color=colour)
         label = (
             "_" if key == "model.method" and not several else f"{sweep.methods[method]} {dataset}"
         )
-        style = ("-", "--", ":", "-.")[datasets.index(dataset) % 4]
+        turn = datasets.index(dataset)
+        if second:
+            one = len(sweep.methods) == 1
+            label = f"{'' if one else sweep.methods[method]} {dataset} {second}={level}"
+            turn += 0 if one else list(levels).index(level)
+        style = ("-", "--", ":", "-.")[turn % 4]
         joined = numeric and len(x) > 1 and (len(x) <= MOST_TICKS or len(dots) > len(x))
         means = [np.mean(points[position]) for position in x]
         axes.plot(

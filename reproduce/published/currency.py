@@ -11,6 +11,7 @@ from reproduce.published.records import Record
 from sweeps.planning.plan import Planner
 from sweeps.planning.project import HERE, Project
 from sweeps.planning.sweep_file import load_sweep
+from xfads.data.sessions import each
 from xfads.data.trials import SPLITS, Trials
 from xfads.provenance import ledger
 from xfads.provenance.identity import Identity
@@ -58,7 +59,7 @@ def _asked_for(records: list[Record], project: Project) -> dict[str, Identity]:
     for profile, name in dict.fromkeys(one.cell[:2] for one in records):
         sweep = load_sweep(name, profile, project=project)
         for dataset in {one.cell.dataset for one in records} - digests.keys():
-            found = moments(sweep.dataset(dataset).load())
+            found = moments(*each(sweep.dataset(dataset).load()))
             digests[dataset] = [
                 digest
                 for digest, (other, then) in known.items()

@@ -1,41 +1,81 @@
 """For any sweep: its settings, the best first."""
 
-from collections import Counter
+import math
 from typing import Any
 
+from reproduce.references import REFERENCES, sweep_references
+from reproduce.sources import Sources
 from reproduce.tables.formats import Table, plus_minus
-from sweeps.analysis.ranking import SEED, mean_and_spread, rank
+from sweeps.analysis.comparison import Ranked
+from sweeps.analysis.ranking import mean_and_spread, setting_keys
 from sweeps.analysis.results import SweepResults
 
 
-def ranking(sweep: SweepResults) -> Table:
-    keys = [key for key in sweep.keys if key != SEED]
+def ranking(sources: Sources, sweep: SweepResults, ranked: list[Ranked]) -> Table:
+    keys, paired = setting_keys(sweep), any(row.interval for row in ranked)
     test = [sweep.metric.replace("valid/", "test/")] * sweep.metric.startswith("valid/")
-    metrics, places = [sweep.metric, *test], Counter[str]()
-    rows, data = [], list[list[Any]]()
-    # Scores on different data cannot be compared, so each dataset is ranked by itself.
-    for setting in sorted(rank(sweep), key=lambda setting: setting.runs[0].dataset.name):
-        places[dataset := setting.runs[0].dataset.name] += 1
+    metrics, rows, data = [sweep.metric, *test], [], list[list[Any]]()
+    digits, tasks = _digits(ranked), ["task"] * (ranked[-1].task > 1 and not sweep.built_in)
+
+    def span(pair: tuple[float, float] | None) -> str:
+        return "–" if pair is None else f"{pair[0]:.{digits}f} to {pair[1]:.{digits}f}"
+
+    def scores(values: list[float]) -> str:
+        return (
+            f"{mean_and_spread(values)[0]:.{digits}f}" if paired and values else plus_minus(values)
+        )
+
+    for row in ranked:
+        setting, values = row.setting, list(row.setting.values.values())
         finished, planned = len(setting.scores(sweep.metric)), len(setting.runs)
-        place, values = places[dataset] if finished else None, list(setting.values.values())
         shown = [
             "–" if v is None else f"{v:.4g}" if isinstance(v, float) else str(v)
-            for v in (place, *values)
+            for v in (*[row.task] * len(tasks), row.place, *values)
         ]
-        rows.append(
-            [*shown, *(plus_minus(setting.scores(m)) for m in metrics), f"{finished} of {planned}"]
+        verdict = (
+            "the best" if row.place == 1 else {True: "tied", False: "behind", None: "–"}[row.tied]
         )
+        behind = span(row.behind if row.place != 1 else None)
+        compared = [span(row.interval), behind, verdict + ", the smallest" * row.smallest] * paired
+        own = (scores(setting.scores(metric)) for metric in metrics)
+        rows.append([*shown, *own, f"{finished} of {planned}", *compared])
         statistics = [value for m in metrics for value in mean_and_spread(setting.scores(m))]
-        data.append([place, *values, *statistics, finished, planned])
+        ends = (*(row.interval or (None, None)), *(row.behind or (None, None)))
+        data.append([row.place, *values, *statistics, finished, planned, row.task, *ends, row.tied])
+    for name, found in sweep_references(sources, sweep).items():
+        if sweep.metric in found:
+            own = (scores([found[metric]] if metric in found else []) for metric in metrics)
+            rows.append([REFERENCES[name], *["–"] * len(keys), *own, *["–"] * (1 + 3 * paired)])
     numbers = [f"{metric} {name}" for metric in metrics for name in ("mean", "std")]
+    more = ["task", "low", "high", "behind low", "behind high", "tied"]
+    spread = (
+        "Intervals are 95%, over the validation trials, the folds and the seeds. A setting is tied "
+        "if its paired distance from the best may be zero. With one seed, they leave out its luck. "
+        if paired
+        else "The spread is over seeds alone, and leaves out the luck of the trials. "
+    )
     return Table(
         f"Ranking of '{sweep.name}'",
-        f"By mean {sweep.metric} over seeds. A setting with an unfinished seed comes after those "
+        f"By mean {sweep.metric}. {spread}A setting with an unfinished run comes after those "
         "without one, and a key that a method ignores is blank." + _recipes(sweep),
-        ["rank", *keys, *metrics, "seeds finished"],
+        [
+            *tasks,
+            "rank",
+            *keys,
+            *metrics,
+            "runs finished",
+            *["interval", "behind the best by", ""] * paired,
+        ],
         rows,
-        (["rank", *keys, *numbers, "seeds", "planned"], data),
+        (["rank", *keys, *numbers, "seeds", "planned", *more], data),
     )
+
+
+def _digits(ranked: list[Ranked]) -> int:
+    """Enough to show the narrowest interval."""
+    widths = [row.interval[1] - row.interval[0] for row in ranked if row.interval]
+    narrowest = min((width for width in widths if width > 0), default=1)
+    return min(8, max(4, 1 - math.floor(math.log10(narrowest))))
 
 
 def _recipes(sweep: SweepResults) -> str:

@@ -1,52 +1,113 @@
 """Copying a sweep's best run, or an ensemble of its runs, out of the store as a model folder."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
-from sweeps.analysis.ensemble import choose_members
-from sweeps.analysis.ranking import best_run
-from sweeps.analysis.results import read_results
+from sweeps.analysis.ensemble import MOST_MEMBERS, choose_members
+from sweeps.analysis.ranking import best_run, by_task, rank
+from sweeps.analysis.results import RunResult, SweepResults, read_results
 from sweeps.planning.project import HERE, Project
+from sweeps.planning.sweep_file import Sweep
 from sweeps.store.runs import MODEL, Store
+from xfads.config.kinds import KINDS
+from xfads.data.sessions import Data, Sessions
 from xfads.evaluation.scores import evaluate
 from xfads.methods.ensemble import Ensemble
-from xfads.storage.folder import METRICS, check_free, model_files, write_folder
-from xfads.support.errors import InputError
+from xfads.storage.folder import METRICS, check_free, model_files, model_from, write_folder
+from xfads.support.errors import InputError, note
 
 
 def export(
-    name: str,
+    sweep: str | Sweep,
     directory: Path,
     overwrite: bool,
     ensemble: bool = False,
     trust_code: bool = False,
     project: Project = HERE,
 ) -> str:
-    """Returns what to tell the user."""
+    """Of a sweep by its name, or as its file has it now. Returns what to tell the user."""
     check_free(directory, overwrite)
     store = Store(project)
-    sweep = read_results(name, store.index(), project)
-    if len({run.dataset_hash for run in sweep.runs}) > 1:
-        raise InputError(f"'{name}' spans several datasets, whose scores cannot be compared.")
-    if (run := best_run(sweep)) is None or run.tags["measure"] != "fit":
-        raise InputError(f"'{name}' has no finished model with a {sweep.metric} to export.")
+    name, file = (sweep, "") if isinstance(sweep, str) else (sweep.name, sweep.file)
+    results = read_results(name, store.index(), project, file)
+    if isinstance(sweep, Sweep) and results.content not in ("", sweep.content):
+        raise InputError(
+            f"{sweep.source} has changed since it was launched. Launch it again: runs that it "
+            "still asks for are not trained twice."
+        )
+    run, data = current_best(results)
     if ensemble:
-        if (trials := run.dataset.load()).digest != run.dataset_hash:
-            raise InputError(
-                f"{run.dataset.path} has changed since the runs of '{name}' were made."
-            )
-        members = choose_members(sweep, trials, store, trust_code)
+        if data is None or isinstance(data, Sessions):
+            raise InputError(f"--ensemble needs the data of '{name}', as a single recording.")
+        if run.dataset.fold:  # every trial outside `test` has trained some of them
+            runs = [one for one in rank(results)[0].runs if one.metrics][:MOST_MEMBERS]
+            members = [(r, model_from(store.get(r.run_id, MODEL), trust_code)) for r in runs]
+        else:
+            members = choose_members(results, data, store, trust_code)
         if len(members) > 1:
             model = Ensemble([member for _, member in members]).eval()
-            metrics = evaluate(model, trials)
+            splits = ("test/",) if run.dataset.fold else ("valid/", "test/")
+            metrics = {k: v for k, v in evaluate(model, data).items() if k.startswith(splits)}
             files = model_files(model) | {METRICS: json.dumps(metrics, indent=2).encode()}
             write_folder(directory, files, overwrite)
-            head = (
-                f"{directory}: {len(members)} runs, with valid/score {metrics['valid/score']:.4g}"
+            score = metrics.get("valid/score")
+            head = f"{directory}: {len(members)} runs" + (
+                f", with valid/score {score:.6g}" if score else ""
             )
             return "\n".join([head, *(f"  {run.name} (run {run.run_id})" for run, _ in members)])
         run = members[0][0]
-    write_folder(directory, store.get(run.run_id, MODEL), overwrite)
-    score = run.metrics[sweep.metric]
+    files = store.get(run.run_id, MODEL)
+    if trust_code or not any(":" in run.params.get(kind.key, "") for kind in KINDS):
+        try:
+            model_from(files, trust_code)
+        except InputError as error:
+            raise InputError(f"Run {run.run_id}: {error} Delete it, and launch again.") from None
+    write_folder(directory, files, overwrite)
+    score = run.metrics[results.metric]
     alone = "No other run adds to the best on valid/score.\n" * ensemble
-    return f"{alone}{directory}: {run.name}, with {sweep.metric} {score:.4g} (run {run.run_id})"
+    return f"{alone}{directory}: {run.name}, with {results.metric} {score:.6g} (run {run.run_id})"
+
+
+def current_best(sweep: SweepResults) -> tuple[RunResult, Data | None]:
+    """With its data, if they are still there. It is refused where it would be stale."""
+    if len({run.dataset.name for run in sweep.runs}) > 1:
+        raise InputError(f"'{sweep.name}' spans several datasets, whose scores cannot be compared.")
+    if len(by_task(sweep)) > 1:
+        raise InputError(
+            f"The runs of '{sweep.name}' differ in their data, their windows or the kind of their "
+            "loss, so none is the best. Launch it with one of each, which trains nothing again."
+        )
+    run = best_run(sweep)
+    _check_none_deleted(sweep, run)
+    if run is None or run.tags["measure"] != "fit":
+        raise InputError(f"'{sweep.name}' has no finished model with a {sweep.metric} to export.")
+    if not all(path.exists() for path in run.dataset.sessions or [run.dataset.path]):
+        note(f"{run.dataset.path} is gone, so whether the data have changed cannot be checked.")
+        return run, None
+    if (data := run.dataset.load()).digest != run.dataset_hash:
+        raise InputError(
+            f"{run.dataset.name} has changed since the runs of '{sweep.name}' were made. Launch "
+            "it again."
+        )
+    return run, data
+
+
+def _check_none_deleted(sweep: SweepResults, best: RunResult | None) -> None:
+    """Losing a run matters if the ranking had put its setting first."""
+    if not (missing := [run for run in sweep.runs if run.status == "missing"]):
+        return
+    as_launched = [
+        replace(run, metrics={sweep.metric: run.last_score})
+        if run.status == "missing" and run.last_score is not None
+        else run
+        for run in sweep.runs
+    ]
+    first = best_run(replace(sweep, runs=as_launched))
+    if first and (best is None or first.signature != best.signature):
+        what = "The best run" if first.status == "missing" else "A run of the best setting"
+        raise InputError(
+            f"{what} of '{sweep.name}', {first.name}, has been deleted or damaged. Launch the "
+            "sweep again to train it anew."
+        )
+    note(f"{len(missing)} runs of '{sweep.name}' are no longer in the store, and are left out.")

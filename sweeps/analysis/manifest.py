@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sweeps.planning.project import HERE, Project
+from xfads.provenance.hashing import digest
 from xfads.provenance.source import Source
 from xfads.support.csv_text import csv_text
 from xfads.support.errors import InputError, listing
@@ -50,6 +51,8 @@ def write_results(
                 "unswept": {key: run.value(key) for key in keys if key not in run.values},
                 "dataset": run.dataset.record(sweep.project),
                 "dataset_hash": run.data_digest,
+                "task": run.task(metric),
+                "score": scores.get(metric),
                 "label": run.traits.label,
                 "form": run.config.model.method_options.get("form"),
                 "cubic": run.traits.cubic,
@@ -70,10 +73,27 @@ def write_results(
         "metric": metric,
         "keys": keys,
         "runs": entries,
+        "file": sweep.file,
+        "content": sweep.content,
     }
+    if (earlier := _file_of(folder / MANIFEST)) and earlier != sweep.file:
+        # Two files can give one name, as day1/sweep.yaml and day2/sweep.yaml do.
+        (folder / MANIFEST).replace(_displaced(folder, earlier))
+    _displaced(folder, sweep.file).unlink(missing_ok=True)
     write_file(folder / MANIFEST, json.dumps(manifest, indent=1))
     statuses = Counter(str(entry["status"]) for entry in entries)
     return {status: statuses[status] for status in ENDINGS}, folder / "runs.csv"
+
+
+def _file_of(manifest: Path) -> str:
+    try:
+        return json.loads(manifest.read_bytes())["file"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return ""
+
+
+def _displaced(folder: Path, file: str) -> Path:
+    return folder / f"sweep-{digest(file)[:8]}.json"
 
 
 def _source_record(source: Source, project: Project) -> dict[str, Any]:
@@ -86,8 +106,11 @@ def launched(project: Project = HERE) -> list[str]:
     return sorted(path.parent.name for path in project.results.glob(f"*/{MANIFEST}"))
 
 
-def read_manifest(name: str, project: Project = HERE) -> dict[str, Any]:
+def read_manifest(name: str, project: Project = HERE, file: str = "") -> dict[str, Any]:
+    """That of the last launch under this name, or of the last from this sweep file."""
     path = Path(project.results, fitted_name(name), MANIFEST)
+    if file and _file_of(path) not in ("", file):
+        path, name = _displaced(path.parent, file), file
     if not path.is_file():
         raise InputError(
             f"The sweep '{name}' has not been run here. These have: {listing(launched(project))}."

@@ -5,6 +5,7 @@ from typing import Any
 
 from sweeps.analysis.manifest import read_manifest
 from sweeps.planning.datasets import Dataset
+from sweeps.planning.plan import LOSS_KEYS, WINDOW_KEYS
 from sweeps.planning.project import HERE, Project
 from sweeps.store.runs import SCORED_BY, StoredRun
 from xfads.config.kinds import METHOD
@@ -39,6 +40,8 @@ class RunResult:
     source: Source | None = None  # None if the launch was by a release with other files
     experiment: str = ""  # the id of that which lists it in MLflow
     form: str | None = None  # of a baseline that has several
+    task: tuple[Any, ...] = ()  # runs that differ in it are never compared
+    last_score: float | None = None  # at its launch, which is all that is left of a deleted run
 
     @property
     def variant(self) -> str:
@@ -71,6 +74,7 @@ class SweepResults:
     metric: str
     keys: list[str]
     runs: list[RunResult]
+    content: str = ""  # a digest of its file, as it was launched
 
     @property
     def finished(self) -> list[RunResult]:
@@ -102,13 +106,22 @@ def _trait(entry: dict[str, Any], name: str) -> Any:
     return getattr(METHOD.find(entry["method"]), name)
 
 
+def _task(entry: dict[str, Any], metric: str) -> list[Any]:
+    """For a manifest of an earlier release, from the values that were swept."""
+    keys = (*WINDOW_KEYS, *(LOSS_KEYS if metric.endswith("loss") else ()))
+    values = entry.get("unswept", {}) | entry["values"]
+    return [entry["dataset_hash"], *map(values.get, keys)]
+
+
 def _source(record: dict[str, Any], project: Project) -> Source:
     own = tuple((name, project.root / path) for name, path in record["own"].items())
     return Source(tuple(record["library"]), own, tuple(record.get("methods", record["library"])))
 
 
-def read_results(name: str, index: dict[str, StoredRun], project: Project = HERE) -> SweepResults:
-    manifest, runs = read_manifest(name, project), []
+def read_results(
+    name: str, index: dict[str, StoredRun], project: Project = HERE, file: str = ""
+) -> SweepResults:
+    manifest, runs = read_manifest(name, project, file), []
     for entry in manifest["runs"]:
         run, status, reason = index.get(entry["signature"]), entry["status"], entry["reason"] or ""
         if run is not None and run.status == "finished":
@@ -135,7 +148,11 @@ def read_results(name: str, index: dict[str, StoredRun], project: Project = HERE
                 source=_source(entry["source"], project) if "source" in entry else None,
                 experiment=run.experiment if run else "",
                 form=entry.get("form"),
+                task=tuple(entry.get("task") or _task(entry, manifest["metric"])),
+                last_score=entry.get("score"),
             )
         )
     fields = ("name", "built_in", "profile", "overrides", "metric", "keys")
-    return SweepResults(**{key: manifest[key] for key in fields}, runs=runs)
+    return SweepResults(
+        **{key: manifest[key] for key in fields}, runs=runs, content=manifest.get("content", "")
+    )

@@ -1,5 +1,6 @@
 """Retraining a run from its record, and saying whether and why the result differs."""
 
+import re
 from typing import Any
 
 import safetensors.torch
@@ -15,7 +16,7 @@ from xfads.config.stored import completed
 from xfads.evaluation.scores import evaluate
 from xfads.methods.resolve import resolve
 from xfads.provenance.identity import Identity
-from xfads.storage.folder import WEIGHTS
+from xfads.storage.folder import WEIGHTS, model_files
 from xfads.support.errors import InputError
 from xfads.support.plugins import check_trusted
 from xfads.training.loop import train
@@ -56,8 +57,7 @@ def verify(name: str, trust_code: bool = False, project: Project = HERE) -> tupl
         model, state = train(trials, config, show)
     metrics = evaluate(model, trials)
 
-    stored = safetensors.torch.load(store.get(run.id, MODEL)[WEIGHTS])
-    weights = {key: value.cpu() for key, value in model.state_dict().items()}
+    stored, weights = _weights(store.get(run.id, MODEL)), _weights(model_files(model))
     changed = [
         key
         for key in stored.keys() | weights.keys()
@@ -81,6 +81,13 @@ def verify(name: str, trust_code: bool = False, project: Project = HERE) -> tupl
     for subject, lines in differences.items():
         text += [f"{subject}: {'differ' if lines else 'match'}", *(f"  {x}" for x in lines)]
     return not changed and not differences["metrics"], "\n".join(text)
+
+
+def _weights(files: dict[str, bytes]) -> dict[tuple[str, str], torch.Tensor]:
+    names = (
+        name for name in files if name == WEIGHTS or re.fullmatch(r"member-\d+.safetensors", name)
+    )
+    return {(n, k): v for n in names for k, v in safetensors.torch.load(files[n]).items()}
 
 
 def _differences(recorded: dict[str, Any], now: dict[str, Any]) -> list[str]:

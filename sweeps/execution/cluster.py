@@ -17,9 +17,9 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 import xfads
-from xfads.support.errors import InputError, interrupt_on_terminate
+from xfads.support.errors import InputError, RunError, interrupt_on_terminate
 
-CONNECT_SECONDS = 15
+CONNECT_SECONDS, START_SECONDS = 15, 90
 SCRATCH = "xfads-ray-"
 # A socket's path may have 103 bytes, and Ray adds up to 68 to that of its folder.
 MOST_BYTES = 35
@@ -34,14 +34,16 @@ GcsClient(address=sys.argv[1]).get_all_node_info(timeout=5)"""
 def prepare(address: str | None) -> str | None:
     """Set Ray's environment, which it reads on import. Returns the cluster's address, if any."""
     os.environ["RAY_DISABLE_FAILURE_SIGNAL_HANDLER"] = "1"  # it dumps a stack at every SIGTERM
+    # Under `uv run`, and as a Ray Job, Ray would otherwise refuse this launch's own environment.
+    os.environ |= {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0", "RAY_OVERRIDE_JOB_RUNTIME_ENV": "1"}
+    os.environ.setdefault("RAY_raylet_start_wait_time_s", str(START_SECONDS))
     if address is None:
         os.environ |= LOOPBACK | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
         os.environ.pop("RAY_ADDRESS", None)
         return None
     if address == "auto":
-        started = Path(
-            os.environ.get("RAY_TMPDIR") or tempfile.gettempdir(), "ray/ray_current_cluster"
-        )
+        usual = "/tmp" if sys.platform == "darwin" else tempfile.gettempdir()  # as Ray chooses
+        started = Path(os.environ.get("RAY_TMPDIR") or usual, "ray/ray_current_cluster")
         address = os.environ.get("RAY_ADDRESS") or (started.read_text() if started.exists() else "")
         if address in ("", "auto"):
             raise InputError(
@@ -135,7 +137,7 @@ def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
         try:
             if address is None:
                 environment["env_vars"] = {"HOME": str(Path.home())}
-                with private_home(Path(scratch, "home")), _deaf_to_sigterm():
+                with _starting(), private_home(Path(scratch, "home")), _deaf_to_sigterm():
                     ray.init(
                         "local",
                         num_cpus=cpus or _allowed_cores(),
@@ -159,6 +161,22 @@ def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
             yield
         finally:
             ray.shutdown()
+
+
+@contextmanager
+def _starting() -> Iterator[None]:
+    if os.name != "nt" and not shutil.which("bash"):
+        raise RunError(
+            "Ray starts its workers with bash, which is not on PATH. Add it, or use --serial."
+        )
+    try:
+        yield
+    except Exception as error:  # Ray raises a bare one when its node is late
+        cause = " ".join(str(error).split())[:300]
+        raise RunError(
+            f"Ray did not start on this machine ({cause}). If the machine is busy, try again, or "
+            "use --serial."
+        ) from None
 
 
 def _allowed_cores() -> int | None:

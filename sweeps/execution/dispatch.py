@@ -39,6 +39,7 @@ class Dispatcher:
         self.fatal: BaseException | None = None
         self._claims: dict[str, Claim] = {}
         self._faults: dict[str, set[str]] = defaultdict(set)
+        self._places: dict[str, str] = {}  # by trial
         self._guard = threading.RLock()
 
     def start(self, work: Work, share: float) -> None:
@@ -76,6 +77,11 @@ class Dispatcher:
             self.display.say(f"{place.name} is set aside: {place.problem.rstrip('.')}.")
 
     def _claim(self, trial_id: str, place: Place) -> Any:
+        others = (self._places.get(other) for other in self.tasks if other != trial_id)
+        if place.problem and place.gpu and place.name not in self.aside and place.name in others:
+            # It works for them, so it is only full, or takes one process at a time.
+            return WAIT
+        self._places[trial_id] = place.name
         if place.problem or place.name in self.aside:
             self.set_aside(place)
             self.parked.add(trial_id)

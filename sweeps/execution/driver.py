@@ -111,6 +111,8 @@ class Driver:
             on_interrupt()
 
         if todo:
+            for sweep in self.sweeps if self.store.location.database is None else ():
+                self.store.try_artifacts(sweep.experiment)
             self.display.expect(0 if self.deadline else todo)
             first = [*self._missing(), *(self.planner.run(sweep, cell) for sweep, cell, _ in cells)]
             beating = self.recorder.claims.beating()

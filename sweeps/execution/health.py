@@ -65,19 +65,23 @@ def try_gpu(share: float) -> tuple[int, int]:
     """Compute on it, and hold this process to its share. Returns its free and total bytes."""
     import torch
 
-    from xfads.support.placement import find_device
+    from xfads.support.placement import CONTEXT, cuda_problem, find_device
 
     if not torch.cuda.is_available():
         raise RuntimeError(
             f"torch {torch.__version__} finds no CUDA device. Its build may need a newer driver"
         )
+    if problem := cuda_problem():
+        raise RuntimeError(problem)
     x = torch.arange(64.0).reshape(8, 8)
     on_gpu = x.to(find_device("cuda"))
     if not torch.allclose((on_gpu @ on_gpu.T).cpu(), x @ x.T, rtol=1e-2):
         raise RuntimeError("a product of two small matrices came out wrong")
     torch.cuda.empty_cache()
-    torch.cuda.set_per_process_memory_fraction(float(share))
-    return torch.cuda.mem_get_info()
+    free, total = torch.cuda.mem_get_info()
+    # The cap covers tensors only, and the process's context must fit in its share too.
+    torch.cuda.set_per_process_memory_fraction(max(share - CONTEXT / total, share / 2))
+    return free, total
 
 
 class _Inspector:

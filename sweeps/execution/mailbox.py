@@ -16,12 +16,16 @@ from ray.exceptions import RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 POLL_SECONDS = 0.2
+START_SECONDS = 90
 
 
 class Mailbox:
     def __init__(self) -> None:
         self.requests: asyncio.Queue[tuple[str, Any]] = asyncio.Queue()
         self.replies: dict[str, asyncio.Future[Any]] = {}
+
+    async def started(self) -> None:
+        pass
 
     async def ask(self, request: Any) -> Any:
         ticket = uuid.uuid4().hex
@@ -51,6 +55,13 @@ def serving(answer: Callable[..., Any]) -> Iterator[Any]:
         "max_concurrency": 100_000,
     }
     mailbox: Any = ray.remote(Mailbox).options(scheduling_strategy=here, **options).remote()
+    # Ray starts a worker that dies before it registers again and again, without a word.
+    if not ray.wait([mailbox.started.remote()], timeout=START_SECONDS)[0]:
+        ray.kill(mailbox)
+        raise TimeoutError(
+            f"No Ray worker started within {START_SECONDS} s. Check that the node has bash on its "
+            "PATH, the same Python as the launcher, and free memory."
+        )
     done = threading.Event()
 
     def serve() -> None:

@@ -9,6 +9,7 @@ import ray
 from sweeps.execution.messages import Place
 from sweeps.planning.footprint import SHARES, estimated_bytes, share_for
 from sweeps.planning.plan import PlannedRun, Planner
+from xfads.data.sessions import each
 from xfads.support.errors import InputError, RunError
 
 
@@ -61,7 +62,7 @@ class Capacity:
         sizes = [place.gpu_bytes for place in self.inspected if not place.problem]
         if not sizes or (trials := self.planner.trials(run.dataset)) is None:
             return SHARES[0]
-        return share_for(estimated_bytes(run.config, trials), min(sizes))
+        return share_for(max(estimated_bytes(run.config, one) for one in each(trials)), min(sizes))
 
     def needs(self, runs: list[PlannedRun], least: dict[str, float]) -> list[Needs]:
         """Checked first: Ray would wait for ever on a request that no node meets."""

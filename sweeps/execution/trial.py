@@ -11,6 +11,7 @@ from sweeps.execution import health
 from sweeps.execution.messages import SET_ASIDE, WAIT, BrokenWorkerError
 
 PAUSES = {WAIT: 0.2, SET_ASIDE: 1.0}  # seconds before asking again
+BUSY_SECONDS = 5.0  # more, where its GPU was in use
 
 
 def run_trial(mailbox: Any, versions: dict[str, str], share: float) -> dict[str, float]:
@@ -23,6 +24,9 @@ def run_trial(mailbox: Any, versions: dict[str, str], share: float) -> dict[str,
     place = health.examine(versions, share)
     while isinstance(given := ask("claim", place), str):
         time.sleep(PAUSES[given])
+        if given == WAIT and place.problem:
+            time.sleep(BUSY_SECONDS)
+            place = health.examine(versions, share)
     if given is not None:
         from sweeps.execution import shipping
         from sweeps.execution.worker import carry_out

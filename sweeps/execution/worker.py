@@ -1,6 +1,7 @@
 """Training a run, or a part of one, on a worker."""
 
 import math
+import statistics
 import time
 import traceback
 from collections.abc import Callable
@@ -11,10 +12,11 @@ from sweeps.planning.metrics import WORST, higher_is_better
 from sweeps.store import provenance
 from xfads.benchmark.step import time_step
 from xfads.config import ResolvedConfig
-from xfads.data.trials import Trials
+from xfads.data.sessions import Data, each
 from xfads.evaluation.scores import Evaluator
 from xfads.evaluation.unseen import unseen
-from xfads.methods.resolve import resolve
+from xfads.methods.resolve import resolve, windows
+from xfads.methods.sessions import pairs
 from xfads.provenance.identity import Identity
 from xfads.scan import routes
 from xfads.storage.outputs import finish
@@ -67,7 +69,7 @@ def _carry_out(
         )
     if given.measure == "step_time":
         with routes.watching() as taken:
-            return {"step_seconds": time_step(config, trials)}, {}, routes.describe(taken)
+            return {"step_seconds": time_step(config, each(trials)[0])}, {}, routes.describe(taken)
 
     settings, last_sent, sent = config.train, time.monotonic(), 0
 
@@ -95,9 +97,11 @@ def _carry_out(
             score = _score(given.metric, trials, config, state)
             report({"percent": now, "score": score, "peers": given.peers})
 
-    resume = (
-        Checkpoint.from_bytes(given.checkpoint, ".xfads/checkpoints") if given.checkpoint else None
-    )
+    try:
+        resume = Checkpoint.from_bytes(given.checkpoint, "") if given.checkpoint else None
+    except InputError:
+        errors.note("A checkpoint was damaged, so its run starts again from the beginning.")
+        resume = None
     model, state = train(trials, config, on_epoch, resume)
     if given.until is not None:  # it stopped improving before the round's end
         end_part(state)
@@ -111,14 +115,18 @@ def _carry_out(
     return metrics, files, state.route
 
 
-def _score(metric: str, trials: Trials, config: ResolvedConfig, state: Checkpoint) -> float:
+def _score(metric: str, trials: Data, config: ResolvedConfig, state: Checkpoint) -> float:
     """The metric of the weights as they are now, with its sign such that higher is better."""
     with threads(config.train.threads):
         model = model_with(state.weights | state.average, trials, config)
-        if metric == "valid/score":
-            value = unseen(model, trials, trials.indices("valid"), config.data).score
-        else:
-            value = Evaluator(model, trials).scores("valid").get(metric, math.nan)
+        values = [
+            unseen(member, one, rows, windows(member.config.data, one)).score
+            if metric == "valid/score"
+            else Evaluator(member, one).scores("valid").get(metric, math.nan)
+            for member, one in pairs(model, trials)
+            if len(rows := one.indices("valid"))
+        ]
+    value = statistics.fmean(values or [math.nan])
     return WORST if not math.isfinite(value) else value if higher_is_better(metric) else -value
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sweeps.planning.grid import cells, configure, crossed
-from sweeps.planning.sweep_file import Sweep
+from sweeps.planning.sweep_file import FOLD, Sweep
 from xfads.config import Config
 from xfads.config.schema import ModelConfig
 from xfads.methods.recipes import choose
@@ -33,7 +33,7 @@ class Alignment(NamedTuple):
 def _models(sweep: Sweep) -> Iterator[ModelConfig]:
     """Of each cell of the grid, and of each with every choice and bound that may be drawn."""
     drawn = [{key: value} for key, (_, values) in sweep.space.items() for value in values]
-    unseeded = {repr({**cell, "train.seed": 0}): cell for cell in cells(sweep)}
+    unseeded = {repr({**cell, "train.seed": 0, FOLD: 0}): cell for cell in cells(sweep)}
     for point in (p for cell in unseeded.values() for p in crossed(sweep, cell, drawn or [{}])):
         try:
             choose(model := configure(sweep, point)[1].model)

@@ -12,6 +12,7 @@ from sweeps.planning.sweep_file import DATASET, Settings, Sweep, read_overrides
 from xfads.config import BuildConfig
 from xfads.config.schema import ModelConfig
 from xfads.data.readers.options import read_options
+from xfads.data.trials import Trials
 from xfads.methods.effort import step_cost
 from xfads.support.errors import InputError
 
@@ -78,7 +79,7 @@ def auto_sweep(
     fixed = {key: values[0] for key, values in sweep.overrides.items()}
     first = planner.run(sweep, fixed)
     trials = planner.trials(first.dataset)
-    assert trials is not None  # only a built-in dataset may be yet to make
+    assert isinstance(trials, Trials)  # it is one file
     default, channels = first.config, trials.observations.shape[-1]
 
     def fits(point: Settings) -> bool:

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 from sweeps.planning.project import HERE, Project
 from xfads.data.checks import make_trials
+from xfads.data.folds import with_fold
 from xfads.data.load import load_trials
 from xfads.data.recordings import download, identification, m1, nlb, small
 from xfads.data.save import save_trials
+from xfads.data.sessions import Data, load_sessions
 from xfads.data.simulators import linear, spikes, systems, videos
 from xfads.data.trials import Trials
 from xfads.support import plugins
@@ -124,6 +126,8 @@ class Dataset:
     built_in: bool = False
     tiny: bool = False
     options: tuple[tuple[str, Any], ...] = ()  # for the reader
+    sessions: tuple[Path, ...] = ()  # the files, where it is of several. `path` is the first.
+    fold: tuple[int, ...] = ()  # which, counted from 0, and of how many
 
     @classmethod
     def named(cls, name: str, profile: str, project: Project = HERE) -> "Dataset":
@@ -144,10 +148,13 @@ class Dataset:
             record["built_in"],
             record["tiny"],
             options,
+            tuple(project.root / path for path in record.get("sessions", ())),
+            tuple(record.get("fold", ())),
         )
 
     def record(self, project: Project) -> dict[str, Any]:
-        return vars(self) | {"path": project.portable(self.path)}
+        sessions = [project.portable(path) for path in self.sessions]
+        return vars(self) | {"path": project.portable(self.path), "sessions": sessions}
 
     @property
     def is_function(self) -> bool:
@@ -189,8 +196,12 @@ class Dataset:
             ) from error
         return replace(made, name=self.name)
 
-    def load(self) -> Trials:
+    def load(self) -> Data:
         """Its trials. A built-in dataset that is not on disk is made first."""
+        if self.fold:
+            return with_fold(replace(self, fold=()).load(), *self.fold)
+        if self.sessions:
+            return load_sessions(self.sessions, **dict(self.options))
         if not self.built_in:
             return load_trials(self.path, **dict(self.options))
         if not self.path.exists():

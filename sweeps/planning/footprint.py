@@ -10,9 +10,9 @@ from xfads.config import Config, flatten, make_config
 from xfads.data.trials import Trials
 from xfads.methods.base import BATCH_NUMBERS
 from xfads.methods.build import build_model
+from xfads.support.placement import CONTEXT
 
 SHARES = (0.25, 0.5, 1.0)
-CONTEXT = 2**29  # bytes that CUDA keeps for each process
 # A step's tensors are held for its graph and for the eager step beside it, with their gradients.
 STEP_COPIES, WEIGHT_COPIES = 3, 8
 

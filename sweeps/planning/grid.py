@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from sweeps.planning.search import MAX_RUNS
-from sweeps.planning.sweep_file import DATASET, Condition, Settings, Sweep
+from sweeps.planning.sweep_file import DATASET, FOLD, Condition, Settings, Sweep
 from xfads.config import Config, make_config
 from xfads.config.schema import FIELDS
 from xfads.support.errors import InputError
@@ -14,6 +14,7 @@ from xfads.support.errors import InputError
 def cells(sweep: Sweep) -> list[Settings]:
     """The swept values at each point of the grids, before any search."""
     axes = [[{key: value} for value in values] for key, values in sweep.overrides.items()]
+    axes += [[{FOLD: fold + 1} for fold in range(sweep.folds)]] * bool(sweep.folds)
     grids = [[*grid, *axes] for grid in sweep.grids]
     size = sum(math.prod(map(len, grid)) for grid in grids)
     size *= sweep.search.trials if sweep.search else 1
@@ -51,7 +52,7 @@ def configure(
     for condition, changes in sweep.rules:
         if _holds(condition, settings | point):
             settings |= changes
-    settings |= point
+    settings |= {key: value for key, value in point.items() if key != FOLD}
     return settings.pop(DATASET), make_config(settings, sweep.source, sweep.folder.absolute())
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,15 @@ from sweeps.planning.grid import cells, configure, crossed, is_excluded
 from sweeps.planning.history import History
 from sweeps.planning.metrics import defined_metrics
 from sweeps.planning.options import check_options, drop_foreign_options
-from sweeps.planning.sweep_file import DATASET, Settings, Sweep
+from sweeps.planning.sweep_file import DATASET, FOLD, Settings, Sweep
 from xfads.config import BuildConfig, flatten
 from xfads.config.load import is_option
 from xfads.config.schema import PLACEMENT_KEYS
 from xfads.config.stored import ADDED, CHANGED
+from xfads.data.folds import with_fold
 from xfads.data.save import save_trials
-from xfads.data.trials import Trials
+from xfads.data.sessions import Data, each
+from xfads.fitting import unaligned
 from xfads.methods.base import Traits
 from xfads.methods.recipes import choose
 from xfads.methods.resolve import resolve, resolve_without_data, traits
@@ -29,6 +31,9 @@ from xfads.support.placement import check_trainable
 
 SEED, DEFAULT_METRIC = "train.seed", "valid/score"
 CHANGES = "train.changes"
+WINDOW_KEYS = ("data.context", "data.forecast_from")
+# Losses of other methods or objectives are other quantities.
+LOSS_KEYS = ("model.method", "model.encoder", "model.objective", "model.likelihood")
 MOST_MISSES = 200  # draws in a row that give no new run, before a space is gone through in order
 MOST_LISTED = 5000  # points of a space that is
 
@@ -56,10 +61,19 @@ class PlannedRun:
         for key, value in self.values.items():
             if key not in ("model.method", CHANGES) and value is not None:
                 text = f"{value:.3g}" if isinstance(value, float) else str(value)
-                words.append(text if key == DATASET else f"{key.partition('.')[2]}={text}")
+                words.append(text if key == DATASET else f"{key.partition('.')[2] or key}={text}")
         if changes := self.config.train.changes:
             words.append(f"schedule={digest(changes)[:4]}")
         return " ".join(words)
+
+    def task(self, metric: str) -> list[Any]:
+        """Only runs that are equal in this can be compared by that metric."""
+        flat = flatten(self.config)
+        keys = (*WINDOW_KEYS, *(LOSS_KEYS if metric.endswith("loss") else ()))
+        return [
+            self.point.get(DATASET),
+            *(flat[key] for key in keys if self.sweep.measure == "fit"),
+        ]
 
     def value(self, key: str) -> Any:
         """Of a key that this run's grid, or another of its sweep, varies. None if it is unread."""
@@ -75,12 +89,15 @@ class Planner:
 
     def __init__(self, state: Path, build: bool = True) -> None:
         self.state, self.build = state, build
-        self._trials: dict[Dataset, Trials | None] = {}
+        self._trials: dict[Dataset, Data | None] = {}
         self._alignments: dict[Sweep, Alignment] = {}
         self._called: set[tuple[str, Path]] = set()
 
-    def trials(self, dataset: Dataset) -> Trials | None:
+    def trials(self, dataset: Dataset) -> Data | None:
         """None for a built-in dataset that is not on disk, if this planner may not make it."""
+        if dataset not in self._trials and dataset.fold:
+            whole = self.trials(replace(dataset, fold=()))
+            self._trials[dataset] = None if whole is None else with_fold(whole, *dataset.fold)
         if dataset not in self._trials:
             absent = dataset.built_in and not self.build and not dataset.path.exists()
             self._trials[dataset] = None if absent else dataset.load()
@@ -157,6 +174,8 @@ class Planner:
     def run(self, sweep: Sweep, point: Settings) -> PlannedRun:
         name, written = configure(sweep, point)
         dataset = self._dataset(sweep, name)
+        if FOLD in point:
+            dataset = replace(dataset, fold=(point[FOLD] - 1, sweep.folds))
         trials = self.trials(dataset)
         if sweep not in self._alignments:
             self._alignments[sweep] = Alignment.of(sweep)
@@ -195,7 +214,7 @@ class Planner:
             identity.signature,
             traits(config.model),
             unread,
-            (choice.summary, *choice.notes),
+            (choice.summary, *choice.notes, *(() if trials is None else unaligned(config, trials))),
         )
 
     def first_release_task(self, run: PlannedRun) -> str | None:
@@ -228,11 +247,11 @@ class Planner:
         for (dataset, method, _), run in kinds.items():
             if (trials := self.trials(dataset)) is None:
                 continue
-            if not len(trials.indices("valid")):
+            if not any(len(one.indices("valid")) for one in each(trials)):
                 raise InputError(
                     f"{sweep.source}: {dataset.name} has no 'valid' trials to choose on."
                 )
-            if metric not in defined_metrics(run.config, trials):
+            if not any(metric in defined_metrics(run.config, one) for one in each(trials)):
                 raise InputError(
                     f"{sweep.source}: {dataset.name} does not define '{metric}' for {method}. R² "
                     "needs 'behavior', filter_r2 a causal method, bits per spike a likelihood of "

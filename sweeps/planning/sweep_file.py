@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sweeps.planning.datasets import BUILT_IN, SWITCHES, Dataset, switched
-from sweeps.planning.fields import mapping, number, sequence, word
+from sweeps.planning.fields import mapping, number, sequence, whole, word
 from sweeps.planning.metrics import read_metric
 from sweeps.planning.project import HERE, PROFILES, TUNE, TUNED, Project
 from sweeps.planning.search import (
@@ -23,6 +23,7 @@ from sweeps.planning.search import (
 from xfads.config.load import check_key, check_value, dotted, leaves, parse_overrides
 from xfads.config.yaml_file import parse_yaml, read_yaml
 from xfads.data.readers.options import read_options
+from xfads.provenance.hashing import digest
 from xfads.support.errors import InputError, suggest
 from xfads.support.plugins import is_plugin
 
@@ -50,6 +51,7 @@ KEYS = (
     "grid",
     "exclude",
     "rules",
+    "folds",
     "search",
     "stopping",
     "population",
@@ -58,7 +60,8 @@ KEYS = (
     "measure",
     "profiles",
 )
-DATASET = "dataset"  # the one key of a grid that is not a config key
+DATASET, FOLD = "dataset", "fold"  # the keys of a grid that are no config keys
+BETWEEN_SESSIONS = " + "
 
 Settings = dict[str, Any]
 Axis = list[Settings]  # each choice sets one key, or several tied ones
@@ -85,6 +88,10 @@ class Sweep:
     measure: str = "fit"
     population: Population | None = None
     project: Project = HERE
+    folds: int = 0
+    sessions: dict[str, list[str]] = field(default_factory=dict)  # the files, by their joint name
+    file: str = ""  # that it was read from
+    content: str = ""  # a digest of what that held
 
     @property
     def space(self) -> Space:
@@ -92,16 +99,28 @@ class Sweep:
         drawn = self.search or self.population
         return drawn.space if drawn else {}
 
+    @property
+    def experiment(self) -> str:
+        """Its name in MLflow."""
+        return f"{self.name} ({self.profile})" if self.built_in else self.name
+
     def dataset(self, name: str) -> Dataset:
         if name in BUILT_IN:
             return Dataset.named(name, self.profile, self.project)
-        path = self.folder / Path(name.replace("\\", "/")).expanduser()
+        if name in self.sessions:
+            paths = tuple(map(self._path, self.sessions[name]))
+            joint = BETWEEN_SESSIONS.join(path.name for path in paths)
+            return Dataset(joint[:200], paths[0], options=self.read, sessions=paths)
+        path = self._path(name)
         if is_plugin(name) and not path.exists():
             return Dataset.of_function(name, self.project)
         if not path.suffix and not path.exists():
             hint = suggest(name, [*BUILT_IN, *SWITCHES])
             raise InputError(f"{self.source}: '{name}' is neither a file nor built in. {hint}")
         return Dataset(path.name, path, options=self.read)
+
+    def _path(self, name: str) -> Path:
+        return self.folder / Path(name.replace("\\", "/")).expanduser()
 
 
 def load_sweeps(
@@ -142,6 +161,7 @@ def load_sweep(
         raise InputError(f"There is no sweep '{name}'. {suggest(name, BUILT_IN_SWEEPS)}")
     source = name
     file = mapping(read_yaml(path), source, KEYS)
+    content, sessions = digest(repr(file)), dict[str, list[str]]()
     profiles = mapping(file.get("profiles"), f"{source}: profiles", PROFILES)
     if built_in and profile not in profiles:
         raise InputError(f"The sweep '{name}' is only in the profile {', '.join(profiles)}.")
@@ -155,6 +175,14 @@ def load_sweep(
     def checked(key: str, value: Any) -> Any:
         if key != DATASET:
             return check_value(key, value, source)
+        if isinstance(value, dict):
+            files = sequence(
+                mapping(value, f"{source}: data", ("sessions",)).get("sessions"), source
+            )
+            if not files or not all(isinstance(one, str) for one in files):
+                raise InputError(f"{source}: 'sessions' must list files, as in [a.npz, b.npz].")
+            sessions[joint := BETWEEN_SESSIONS.join(files)] = files
+            return joint
         if not isinstance(value, str):
             raise InputError(
                 f"{source}: 'data' must be a file, a name or a function, not {value!r}."
@@ -191,6 +219,9 @@ def load_sweep(
         profile=profile,
         built_in=built_in,
         project=project,
+        sessions=sessions,
+        file="" if built_in else project.portable(path.resolve()),
+        content=content,
         base=base,
         grids=grids,
         read=read_options(mapping(file.get("read"), f"{source}: read"), source).given(),
@@ -207,6 +238,8 @@ def load_sweep(
         sweep.rules.append((condition(rule.get("when")), dotted(rule.get("set"), source)))
     if file.get("gpus") is not None:
         sweep.gpus = number(file["gpus"], f"{source}: gpus", 0, 1)
+    if file.get("folds") is not None:
+        sweep.folds = whole(file["folds"], f"{source}: folds", 2, 100)
     _check_axes(sweep)
     return sweep
 
@@ -215,6 +248,14 @@ def _check_axes(sweep: Sweep) -> None:
     if sweep.population and (sweep.search or sweep.stopping or sweep.measure != "fit"):
         raise InputError(
             f"{sweep.source}: 'population' takes the place of 'search', 'stopping' and 'measure'."
+        )
+    adaptive = (
+        sweep.population or sweep.stopping or (sweep.search and sweep.search.algorithm != "random")
+    )
+    if sweep.folds and (adaptive or sweep.measure != "fit"):
+        raise InputError(
+            f"{sweep.source}: 'folds' goes with a grid or a random search. Optuna, 'stopping' and "
+            "'population' choose as they go, and would choose on the trials that are scored."
         )
     for grid in sweep.grids:
         keys = [*(key for axis in grid for key in axis[0]), *sweep.space]

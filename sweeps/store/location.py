@@ -6,13 +6,15 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from safetensors import SafetensorError, safe_open
 from sqlalchemy.engine import URL, make_url
 
 from sweeps.planning.project import Project
-from xfads.storage.folder import WEIGHTS
+from xfads.storage.folder import CONFIG, DESCRIPTION, WEIGHTS
 from xfads.support.errors import InputError
 
 OWNED = "xfads"  # the tag on the experiments that sweeps create
+SIZES, NEEDED = "model_bytes", (WEIGHTS, CONFIG, DESCRIPTION)  # a tag, and the files that it covers
 SQLITE = "sqlite:///"
 
 
@@ -58,10 +60,17 @@ class Location:
         return (self.root / "mlartifacts").as_uri() if self.database else None
 
     def holds(self, run_id: str, tags: dict[str, str]) -> bool:
-        """False if a finished run's weights have been deleted from an embedded store."""
+        """False if a finished run's model has been deleted from an embedded store, or cut short."""
         if self.database is None or tags.get("measure") != "fit" or tags.get("store") != "embedded":
             return True
-        return (self.root / "mlartifacts" / run_id / "artifacts" / "model" / WEIGHTS).exists()
+        folder = self.root / "mlartifacts" / run_id / "artifacts" / "model"
+        try:
+            if sizes := [word.split("=") for word in tags.get(SIZES, "").split()]:
+                return all((folder / name).stat().st_size == int(size) for name, size in sizes)
+            with safe_open(folder / WEIGHTS, "numpy"):  # which checks its length
+                return True
+        except (OSError, SafetensorError):
+            return False
 
     def adopt_artifacts(self) -> None:
         """Point an embedded store at the artifacts beside it.

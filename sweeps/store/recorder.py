@@ -4,15 +4,19 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from platform import python_version
 from typing import Any
 
 from filelock import FileLock
 
 from sweeps.planning.plan import PlannedRun
+from sweeps.planning.sweep_file import FOLD
 from sweeps.store import provenance
 from sweeps.store.claims import Claims
+from sweeps.store.location import NEEDED, SIZES
 from sweeps.store.runs import MODEL, RECORD, SCORED_BY, SCORES, TASK, WITHDRAWN, Store, StoredRun
 from xfads.config import nested
+from xfads.storage.folder import MLMODEL
 from xfads.support.files import write_file
 from xfads.support.formats import VERSIONS
 
@@ -110,8 +114,8 @@ class Recorder:
             "data_origin": run.dataset.origin,
             "store": "embedded" if self.store.location.database else "server",
         }
-        experiment = f"{sweep.name} ({sweep.profile})" if sweep.built_in else sweep.name
-        return self.store.create(experiment, run.name, run.identity.params, tags)
+        fold = {FOLD: run.point[FOLD]} if FOLD in run.point else {}
+        return self.store.create(sweep.experiment, run.name, run.identity.params | fold, tags)
 
     def checkpoint(self, run: PlannedRun) -> bytes | None:
         path = self._checkpoint(run)
@@ -148,11 +152,11 @@ class Recorder:
             "metrics": dict(metrics),
         }
         record |= provenance.git_state() | made_with
-        artifacts = {f"{MODEL}/{name}": content for name, content in files.items()}
-        self.store.put(claim.run_id, artifacts | {RECORD: json.dumps(record, indent=2).encode()})
+        self._put(claim.run_id, record, files)
         self._log(claim, [(key, 0, value) for key, value in metrics.items()])
         tags = {f"{group}.{k}": v for group, facts in made_with.items() for k, v in facts.items()}
         tags[SCORED_BY] = record[SCORED_BY]
+        tags[SIZES] = " ".join(f"{name}={len(files[name])}" for name in NEEDED if name in files)
         self.store.set_status(claim.run_id, "finished", tags | self.claims.release(claim.run_id))
         self._checkpoint(run).unlink(missing_ok=True)
 
@@ -164,10 +168,18 @@ class Recorder:
         scores = {key: value for key, value in record["metrics"].items() if key.startswith(SCORES)}
         had = {key for key in stored.metrics if key.startswith(SCORES)}
         had.update(stored.tags.get(WITHDRAWN, "").split())
-        self.store.put(stored.id, files | {RECORD: json.dumps(record, indent=2).encode()})
+        self._put(stored.id, record, files)
         self.store.log(stored.id, [(key, 0, value) for key, value in scores.items()])
         self.store.tag(stored.id, WITHDRAWN, " ".join(sorted(had - scores.keys())))
         self.store.tag(stored.id, SCORED_BY, record[SCORED_BY])
+
+    def _put(self, run_id: str, record: dict[str, Any], files: Mapping[str, bytes]) -> None:
+        if files:
+            flavour = {"loader_module": "xfads.storage.pyfunc", "python_version": python_version()}
+            description = {"flavors": {"python_function": flavour}, "run_id": run_id}
+            files = {**files, MLMODEL: json.dumps(description, indent=2).encode()}
+        artifacts = {f"{MODEL}/{name}": content for name, content in files.items()}
+        self.store.put(run_id, artifacts | {RECORD: json.dumps(record, indent=2).encode()})
 
     def end(self, claim: Claim, status: str, reason: str) -> None:
         """Close a run that did not finish. Its checkpoint stays, unless it led to divergence."""

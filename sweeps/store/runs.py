@@ -13,14 +13,14 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, RunTag, ViewType
-from mlflow.exceptions import MlflowException
+from mlflow.exceptions import MlflowException, RestException
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 from requests import RequestException
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from sweeps.planning.project import HERE, Project
 from sweeps.store.location import OWNED, Location
-from xfads.support.errors import RunError, note
+from xfads.support.errors import InputError, RunError, note
 from xfads.support.formats import check_version
 
 P = ParamSpec("P")
@@ -31,6 +31,14 @@ SCORES = ("valid/", "test/")  # how the keys of its scores begin
 # Tags: the hash of a run's settings and data, under the name that stored runs have it; what made
 # its scores; and the scores that a later scoring no longer gave, which MLflow cannot delete.
 TASK, SCORED_BY, WITHDRAWN = "recipe", "scored_by", "withdrawn"
+CLIENTS = {  # the package of a module that MLflow may ask for
+    "botocore": "boto3",
+    "psycopg": "psycopg[binary]",
+    "psycopg2": "psycopg2-binary",
+    "MySQLdb": "mysqlclient",
+    "google": "google-cloud-storage",
+    "azure": "azure-storage-blob",
+}
 PAGE, BATCH = 5000, 800
 OUTAGE_SECONDS, RETRY_SECONDS = 150.0, 3.0  # how long a store that was there is waited for
 MLFLOW_STATUS = {
@@ -64,6 +72,8 @@ def _guarded(method: Callable[Concatenate["Store", P], R]) -> Callable[Concatena
         while True:
             try:
                 return method(store, *args, **kwargs)
+            except ModuleNotFoundError as error:
+                raise _missing_client(error, store.location) from None
             except (MlflowException, SQLAlchemyError, OSError) as error:
                 if since is None and store.patience and _may_pass(error, store.location):
                     since = time.monotonic()
@@ -78,11 +88,21 @@ def _guarded(method: Callable[Concatenate["Store", P], R]) -> Callable[Concatena
     return call
 
 
+def _missing_client(error: ModuleNotFoundError, location: Location) -> InputError:
+    package = CLIENTS.get(module := str(error.name).partition(".")[0], module)
+    return InputError(
+        f"The MLflow store {without_password(location.uri)} needs the package {package} on this "
+        f"machine, for itself or for its artifacts. Run: pip install '{package}'"
+    )
+
+
 def _may_pass(error: Exception, location: Location) -> bool:
     if location.database:
         return "database is locked" in str(error)
     if isinstance(error, MlflowException):
-        return error.get_http_status_code() >= 500
+        # One that the client raises by itself has the same status, and would only come again.
+        from_afar = isinstance(error, RestException) or "API request to" in str(error)
+        return from_afar and error.get_http_status_code() >= 500
     return isinstance(error, OperationalError | ConnectionError | RequestException)
 
 
@@ -215,6 +235,23 @@ class Store:
             # The client remembers a run's place by its id, which a copied project's runs share.
             place = self.client.get_run(run_id).info.artifact_uri
             get_artifact_repository(place, tracking_uri=self.location.uri).log_artifacts(folder)
+
+    @_guarded
+    def try_artifacts(self, experiment: str) -> None:
+        """Write a file where its runs' models will go, and read it back, before any is trained."""
+        place = self.client.get_experiment(self._experiment(experiment)).artifact_location
+        try:
+            with tempfile.TemporaryDirectory() as folder:
+                (probe := Path(folder, "xfads-can-write.txt")).write_text("Safe to delete.\n")
+                artifacts = get_artifact_repository(place, tracking_uri=self.location.uri)
+                artifacts.log_artifact(str(probe))
+                artifacts.download_artifacts(probe.name, folder)
+        except ModuleNotFoundError:
+            raise
+        except Exception as error:  # each cloud's client has errors of its own
+            cause = " ".join(str(error).split())[:300]
+            message = f"Models cannot be stored at {place}, so nothing was trained: {cause}"
+            raise StoreError(without_password(message)) from None
 
     @_guarded
     def get(self, run_id: str, path: str) -> dict[str, bytes]:

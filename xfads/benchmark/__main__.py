@@ -7,10 +7,12 @@ import torch
 
 from xfads.benchmark import measures
 from xfads.benchmark.command import run_parts
+from xfads.benchmark.devices import gpu
 from xfads.benchmark.measures import SHAPES, Shape
 from xfads.benchmark.recordings import MAZE_TRIALS, continuous_cost, recording_cost
 from xfads.methods import METHODS
 from xfads.scan import compiler
+from xfads.support.errors import exit_status
 
 MAX_SLOPE = 1.15
 MAX_MEDIAN, MAX_TAIL = 0.25, 1.0  # ms; the tail is the 99th percentile
@@ -121,4 +123,4 @@ if __name__ == "__main__":
     width = compiler.chosen_width()
     print(f"Vectors: {width.name if width else 'PyTorch alone'}")
     parts = (stream, routes, threads, steps, latents, length, dense, trials, continuous)
-    sys.exit(run_parts("python -m xfads.benchmark", __doc__, parts))
+    sys.exit(exit_status(lambda: run_parts("python -m xfads.benchmark", __doc__, parts, [gpu])))

@@ -3,13 +3,17 @@
 import argparse
 from collections.abc import Callable, Sequence
 
+Part = Callable[[], bool]
 
-def run_parts(name: str, description: str | None, parts: Sequence[Callable[[], bool]]) -> int:
+
+def run_parts(
+    name: str, description: str | None, parts: Sequence[Part], on_request: Sequence[Part] = ()
+) -> int:
     """Run the parts that are named, or all. Each says whether it met its target."""
-    known = {part.__name__: part for part in parts}
+    known = {part.__name__: part for part in (*parts, *on_request)}
     parser = argparse.ArgumentParser(prog=name, description=description)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(known)}")
-    chosen = parser.parse_args().parts or list(known)
+    chosen = parser.parse_args().parts or [part.__name__ for part in parts]
     if unknown := set(chosen) - set(known):
         parser.error(f"there is no part '{unknown.pop()}'. Choose from {', '.join(known)}.")
     missed = [part for part in chosen if not known[part]()]

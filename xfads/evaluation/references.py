@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from xfads.config.resolved import ResolvedData
-from xfads.data.trials import Trials
+from xfads.data.trials import FOLD, Trials
 from xfads.evaluation import factors
 from xfads.evaluation.by_trial import Target, Terms, r_squared_terms
 from xfads.evaluation.regression import Predictions, Splits, decoded, regressed, regression
@@ -25,7 +25,7 @@ def trial_average(trials: Trials, data: ResolvedData) -> Predictions:
     total, count = np.nansum(train, 0), (~np.isnan(train)).sum(0)
     mean = (total + total.sum(0) / np.maximum(count.sum(0), 1)) / (count + 1)
     parts = mean[None, : data.context, hidden_channels(trials)], mean[None, data.forecast_from :]
-    return dict.fromkeys(("valid", "test"), parts)
+    return dict.fromkeys(("valid", "test", FOLD), parts)
 
 
 def _from_factors(
@@ -57,7 +57,7 @@ REFERENCES = {
 def reference_terms(
     name: str, trials: Trials, data: ResolvedData
 ) -> dict[str, dict[str, Terms | None]]:
-    """For each of `valid` and `test`, by PARTS and DECODED. It needs `train` and `valid` trials."""
+    """For `valid`, `test` and any fold, by PARTS and DECODED. It needs `valid` trials too."""
     found: dict[str, dict[str, Terms | None]] = {}
     if not all(len(trials.indices(split)) for split in ("train", "valid")):
         return found

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from xfads.config.resolved import ResolvedData
-from xfads.data.trials import Trials
+from xfads.data.trials import FOLD, SPLITS, Trials
 from xfads.evaluation.by_trial import Target
 from xfads.evaluation.decoders import Decoder
 from xfads.evaluation.decoding import fit_decoder, some_rows
@@ -79,7 +79,7 @@ def regressed(
     The first's are for the hidden channels, and the second's for that many bins ahead.
     """
     hidden, start = hidden_channels(trials), data.forecast_from
-    rows = {name: trials.indices(name) for name in ("train", "valid", "test")}
+    rows = {name: trials.indices(name) for name in (*SPLITS, FOLD)}
     most = max(8, MOST_NUMBERS // trials.observations[0].size)
     rows["train"] = rows["train"][:: -(-len(rows["train"]) // most)]
     y = {name: trials.observations[found] for name, found in rows.items() if len(found)}

@@ -11,10 +11,11 @@ import numpy as np
 import torch
 from threadpoolctl import threadpool_limits
 
-from xfads.support.errors import InputError
+from xfads.support.errors import InputError, note_once
 
 # Independent random streams, each seeded from (stream, seed, epoch).
 START, EPOCH, VALIDATION, SAMPLING = range(4)
+CONTEXT = 2**29  # bytes of a GPU that CUDA keeps for each process
 
 
 def check_trainable(name: str) -> None:
@@ -25,15 +26,33 @@ def check_trainable(name: str) -> None:
         )
 
 
+@functools.cache
+def cuda_problem(index: int = 0) -> str:
+    """Why this build of torch cannot compute on a GPU that it finds, if it cannot."""
+    try:
+        torch.ones(2, device=f"cuda:{index}").sum().item()
+    except RuntimeError as error:
+        if "kernel image" in str(error):  # anything else may pass, and is for the run to report
+            return (
+                f"torch {torch.__version__} has no code for this GPU, the "
+                f"{torch.cuda.get_device_name(index)}. Install a build of torch that has."
+            )
+    return ""
+
+
 def find_device(name: str) -> torch.device:
     # cuBLAS reads this once, at its first use, and without it its sums differ from run to run.
     os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")
     if name == "auto":
-        return torch.device("cuda" if torch.cuda.is_available() else "cpu")
+        if (usable := torch.cuda.is_available()) and (problem := cuda_problem()):
+            note_once(f"{problem} The CPU is used.")
+        return torch.device("cuda" if usable and not problem else "cpu")
     device = torch.device(name)
     backend = torch.get_device_module(device)
     if not backend.is_available() or (device.index or 0) >= backend.device_count():
         raise InputError(f"'train.device' is {name}, which this machine lacks. Use cpu or auto.")
+    if device.type == "cuda" and (problem := cuda_problem(device.index or 0)):
+        raise InputError(f"'train.device' is {name}. {problem}")
     return device
 
 

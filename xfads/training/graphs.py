@@ -1,5 +1,6 @@
 """Capturing a training step as a CUDA graph, which spares the host thousands of launches."""
 
+import functools
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,18 +18,39 @@ TOLERANCE = 1e-3  # of a tensor's largest value: sums by atomic additions differ
 Replay = Callable[[], Tensor]
 
 
+@functools.cache
+def _side_stream(device: torch.device) -> torch.cuda.Stream:
+    """One for all captures, since cuBLAS keeps a workspace for every stream that it has met."""
+    return torch.cuda.Stream(device)
+
+
 def _cuda_graph(step: Replay, device: torch.device) -> Replay:
     with torch.cuda.device(device):
+        # A capture that fails can leave the stream and the generator broken. A step that waits for
+        # the device would make it fail, so that is found out first.
+        mode = torch.cuda.get_sync_debug_mode()
+        with warnings.catch_warnings(action="ignore"):
+            torch.cuda.set_sync_debug_mode("error")
+        try:
+            step()
+        finally:
+            torch.cuda.set_sync_debug_mode(mode)
         # Libraries must have made their workspaces before the capture, and on another stream.
-        side = torch.cuda.Stream()
-        side.wait_stream(torch.cuda.current_stream())
+        side, usual = _side_stream(device), torch.cuda.current_stream()
+        side.wait_stream(usual)
         with torch.cuda.stream(side):
             for _ in range(WARM_UPS):
                 step()
-        torch.cuda.current_stream().wait_stream(side)
+        usual.wait_stream(side)
         graph = torch.cuda.CUDAGraph()
-        with torch.cuda.graph(graph):
-            loss = step()
+        try:
+            with torch.cuda.graph(graph, stream=side):
+                loss = step()
+        except RuntimeError:
+            torch.cuda.set_stream(usual)
+            graph.reset()
+            torch.cuda.empty_cache()
+            raise
 
     def replay() -> Tensor:
         graph.replay()

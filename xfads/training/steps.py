@@ -1,6 +1,7 @@
 """The training step, and the two ways of feeding it: from the host, or all on the device."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any, Protocol
 
@@ -16,7 +17,7 @@ from xfads.scan import routes
 from xfads.training import graphs
 
 SPREAD_GAIN = 5  # on the rate of log variances, which may start many e-folds from the truth
-RESIDENT_SHARE = 0.25  # of a GPU's free memory, at most, holds the training trials
+RESIDENT_SHARE = 0.25  # of the GPU memory that is free to it, at most, holds the training trials
 
 
 def make_optimiser(model: Model, weight_decay: float = 0.0) -> torch.optim.Optimizer:
@@ -38,6 +39,8 @@ def make_optimiser(model: Model, weight_decay: float = 0.0) -> torch.optim.Optim
         groups.append({"params": ordered, "weight_decay": 0.0, "gain": SPREAD_GAIN})
     for group in groups:
         group["lr"] = torch.full((), settings.lr, dtype=torch.float32, device=like.device)
+    # A step is run eagerly before it is captured, which torch would warn of in every fit.
+    warnings.filterwarnings("ignore", ".*constructed with capturable=True")
     return torch.optim.AdamW(groups, settings.lr, fused=True, capturable=like.is_cuda)
 
 
@@ -89,6 +92,13 @@ class HostSteps:
         return losses
 
 
+def _free_bytes(device: torch.device) -> float:
+    """Within this process's share of the GPU, where a sweep has given it one."""
+    free, total = torch.cuda.mem_get_info(device)
+    share = getattr(torch.cuda, "get_per_process_memory_fraction", lambda _: 1.0)(device)
+    return min(free, share * total)
+
+
 class DeviceSteps:
     """Every step reads the same tensors, so that it can be captured once and replayed.
 
@@ -106,7 +116,7 @@ class DeviceSteps:
             for array, filling in zip(arrays, (np.nan, 0), strict=True)
             if array is not None
         ]
-        room = torch.cuda.mem_get_info(like.device)[0] if like.is_cuda else math.inf
+        room = _free_bytes(like.device) if like.is_cuda else math.inf
         if sum(part.nbytes for part in self.data) < RESIDENT_SHARE * room:
             self.data = [part.to(like.device) for part in self.data]
         self.batch = [like.new_empty(self.size, *part.shape[1:]) for part in self.data]

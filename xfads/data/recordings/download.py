@@ -1,10 +1,21 @@
 """Finding or downloading a public file, and checking that it is the right one."""
 
+import hashlib
 import os
+from http import HTTPStatus
 from pathlib import Path
 from typing import NamedTuple
 
-import pooch
+import requests
+from filelock import FileLock
+from rich.console import Console
+from rich.progress import (
+    BarColumn,
+    DownloadColumn,
+    Progress,
+    TimeRemainingColumn,
+    TransferSpeedColumn,
+)
 
 from xfads.support.errors import InputError
 
@@ -16,6 +27,7 @@ RAT = (
     "R2192_1x200_at5_step200_bin100-RAW_"
 )
 TIMEOUT = 30  # seconds without an answer
+LARGE = 5e6  # bytes, from which a download shows its progress
 
 
 class Source(NamedTuple):
@@ -105,22 +117,50 @@ def fetch(source: Source, downloads: Path) -> Path:
     own = os.environ.get("XFADS_DATA_DIR")
     for folder in [Path(own), downloads] if own else [downloads]:
         if (path := folder / source.name).is_file():
-            if pooch.file_hash(path) != source.sha256:
+            if _sha256(path) != source.sha256:
                 raise InputError(
                     f"{path} is corrupt or another version: its SHA-256 is not {source.sha256}. "
                     f"Delete it, or replace it with {source.url}"
                 )
             return path
-    # pooch downloads to a temporary name, checks the hash, and only then renames.
-    downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
-    try:
-        known = f"sha256:{source.sha256}"
-        return Path(
-            pooch.retrieve(source.url, known, source.name, downloads, downloader=downloader)
-        )
-    except (OSError, ValueError) as error:
-        cause = "its SHA-256 was wrong" if "SHA256" in str(error) else type(error).__name__
+    downloads.mkdir(parents=True, exist_ok=True)
+    partial, cause = downloads / f".partial-{source.sha256[:12]}", "its SHA-256 was wrong"
+    with FileLock(downloads.parent / f".{downloads.name}.lock"):
+        try:
+            if not path.is_file():  # unless another process has fetched it meanwhile
+                _download(source, partial)
+                if _sha256(partial) == source.sha256:
+                    partial.replace(path)
+                partial.unlink(missing_ok=True)
+        except OSError as error:
+            kept = ", and the next try goes on from where it stopped" * partial.exists()
+            cause = type(error).__name__ + kept
+    if not path.is_file():
         raise InputError(
             f"{source.name} could not be downloaded ({cause}). Fetch {source.url} by hand, and "
-            f"save it as {downloads / source.name}, or in the folder that XFADS_DATA_DIR names."
-        ) from None
+            f"save it as {path}, or in the folder that XFADS_DATA_DIR names."
+        )
+    return path
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _download(source: Source, partial: Path) -> None:
+    """It goes on from the end of what is there, if the server can."""
+    have = partial.stat().st_size if partial.exists() else 0
+    headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
+    with requests.get(source.url, headers=headers, stream=True, timeout=TIMEOUT) as response:
+        if response.status_code == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE:  # it is all there
+            return
+        response.raise_for_status()
+        have *= response.status_code == HTTPStatus.PARTIAL_CONTENT
+        total = have + int(response.headers.get("Content-Length", 0))
+        columns = BarColumn(), DownloadColumn(), TransferSpeedColumn(), TimeRemainingColumn()
+        bar = Progress(source.name, *columns, console=Console(stderr=True), disable=total < LARGE)
+        with partial.open("ab" if have else "wb") as file, bar:
+            task = bar.add_task("", total=total, completed=have)
+            for block in response.iter_content(2**16):
+                bar.advance(task, file.write(block))

@@ -1,0 +1,76 @@
+"""What `sweeps.run` gives."""
+
+import functools
+from typing import Any
+
+import pandas as pd
+
+from sweeps.analysis.comparison import Comparer, Ranked, conclusions
+from sweeps.analysis.export import current_best
+from sweeps.analysis.ranking import mean_and_spread
+from sweeps.analysis.results import read_results
+from sweeps.planning.project import Project
+from sweeps.store.runs import MODEL, Store
+from xfads.methods.base import Model
+from xfads.storage.folder import model_from
+from xfads.support.errors import InputError
+from xfads.support.files import fitted_name
+
+
+class Results:
+    """As they were when the launch ended. Its models' plug-ins are those that the sweep named."""
+
+    def __init__(self, name: str, project: Project, file: str = "") -> None:
+        self._store = Store(project)
+        self._sweep = read_results(name, self._store.index(), project, file)
+        table = project.results / fitted_name(name) / "runs.csv"
+        self.runs = pd.read_csv(
+            table, dtype={"signature": str, "run_id": str}, float_precision="round_trip"
+        )
+
+    def __repr__(self) -> str:
+        sweep = self._sweep
+        return (
+            f"Results of '{sweep.name}': {len(sweep.finished)} of {len(sweep.runs)} runs finished"
+        )
+
+    @functools.cached_property
+    def _ranked(self) -> list[Ranked]:
+        return Comparer(self._store, trust_code=True).ranking(self._sweep)
+
+    def ranking(self) -> pd.DataFrame:
+        """A row for each setting, the best of each task first, with 95% intervals."""
+        return pd.DataFrame([record(row, self._sweep.metric) for row in self._ranked])
+
+    def summary(self) -> str:
+        """What the ranking says, in sentences."""
+        return "\n".join(conclusions(self._ranked))
+
+    def best(self) -> Model:
+        """The best seed of the best setting."""
+        return self.load(current_best(self._sweep)[0].run_id)
+
+    def load(self, run_id: str) -> Model:
+        if run_id not in [run.run_id for run in self._sweep.finished]:
+            raise InputError(f"'{self._sweep.name}' has no finished run {run_id!r}. See `runs`.")
+        return model_from(self._store.get(run_id, MODEL), trust_code=True)
+
+
+def record(row: Ranked, metric: str) -> dict[str, Any]:
+    test = metric.replace("valid/", "test/")
+    (low, high), (least, most) = (pair or (None, None) for pair in (row.interval, row.behind))
+    return {
+        "task": row.task,
+        "rank": row.place,
+        **row.setting.values,
+        metric: row.mean,
+        "low": low,
+        "high": high,
+        "behind_low": least,
+        "behind_high": most,
+        "tied_with_best": row.tied,
+        "smallest_tied": row.smallest,
+        "parameters": row.parameters,
+        test: mean_and_spread(row.setting.scores(test))[0],
+        "runs": len(row.setting.scores(metric)),
+    }

@@ -1,0 +1,41 @@
+"""Cross-validation: cutting `train` and `valid` together into folds. `test` is never touched."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xfads.data.checks import HELD_BACK
+from xfads.data.overlap import overlapping
+from xfads.data.sessions import Data, Sessions
+from xfads.data.trials import FOLD, UNUSED
+from xfads.support.errors import InputError
+
+
+def with_fold(data: Data, fold: int, folds: int) -> Data:
+    """That fold is scored. Of the other trials, some pick the checkpoint and the rest train.
+
+    Folds are blocks of time where the recording is continuous, or where trials overlap.
+    """
+    if isinstance(data, Sessions):
+        return Sessions({k: with_fold(v, fold, folds) for k, v in data.trials.items()})  # type: ignore[misc]
+    pool, starts = np.flatnonzero(np.isin(data.split, ("train", "valid"))), data.starts
+    if starts is not None:
+        pool = pool[np.argsort(starts[pool], kind="stable")]
+    elif not data.continuous:
+        pool = np.random.RandomState(0).permutation(pool)
+    split = data.split.astype("U6")
+    split[pool] = "train"
+
+    def set_aside(rows: np.ndarray, name: str) -> None:
+        if starts is not None and len(rows):
+            split[overlapping(starts, data.lengths, rows) & (split == "train")] = UNUSED
+        split[rows] = name
+
+    set_aside(np.array_split(pool, folds)[fold], FOLD)
+    rest = pool[split[pool] == "train"]
+    set_aside(rest[-max(1, round(HELD_BACK * len(rest))) :], "valid")
+    if len(pool) < folds or not {"train", "valid"} <= set(split):
+        raise InputError(
+            f"{data.name}: {len(pool)} trials outside `test` are too few for {folds} folds."
+        )
+    return replace(data, split=split)
