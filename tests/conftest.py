@@ -21,7 +21,16 @@ os.environ["DVC_NO_ANALYTICS"] = "1"
 for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
     os.environ.pop(name, None)
 
-SLOWEST_FILES = ("pipeline", "recovery", "cluster", "server", "launch", "search", "faults")
+SLOWEST_FILES = (
+    "pipeline",
+    "recovery",
+    "cluster",
+    "server",
+    "launch",
+    "answers",
+    "search",
+    "faults",
+)
 
 
 def pytest_collection_modifyitems(items):

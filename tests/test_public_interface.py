@@ -12,7 +12,20 @@ from helpers import small_config
 import xfads
 from xfads.config.schema import FIELDS
 
+PANELS = "scores trajectories flow_field eigenvalues variances psth decoded rejected calibration"
 CALLS = {
+    "sweeps:run": "sweep serial cluster cpus gpus profile",
+    "xfads:XFADS": "latents",
+    "xfads:adapt": "model trials",
+    "xfads.analysis:agreement": "models trials inputs",
+    "xfads.analysis:components": "model trials",
+    "xfads.analysis:fixed_points": "model trials inputs far",
+    "xfads.analysis:linear_modes": "model trials",
+    "xfads.analysis:nonlinear_share": "model trials",
+    **{f"xfads.plots:{name}": "model trials ax" for name in PANELS.split()},
+    "xfads.models.base:Model.decode": "self estimate causal",
+    "xfads.models.base:Model.mean_step": "self z inputs",
+    "xfads.models.base:Model.session": "self name",
     "xfads:build_model": "config channels inputs",
     "xfads:evaluate": "model trials",
     "xfads:fit": "trials config",
@@ -46,16 +59,19 @@ READING = (
 )
 COMMANDS = {
     "xfads fit": f"--out --overwrite --config --trust-code {READING}",
-    "xfads infer": f"--out --overwrite --mode --ahead --trust-code {READING}",
+    "xfads infer": "--out --overwrite --mode --ahead --trust-code --session --train --group "
+    + READING,
+    "xfads report": f"--out --overwrite --beside --session --trust-code {READING}",
+    "xfads adapt": f"--out --overwrite --session --trust-code {READING}",
     "xfads convert": f"--out --overwrite {READING}",
     "xfads inspect": READING,
-    "xfads.benchmark": "stream steps latents length dense trials routes threads",
+    "xfads.benchmark": "stream steps latents length dense trials routes threads gpu",
     "sweeps.launch": "--profile --cluster --cpus --gpus --autoscaling --accept-older-source "
     "--retry-diverged --allow-failures --dry-run --export --verify --overwrite --trust-code "
     f"--archive --auto --budget --status --ensemble --only --serial {READING}",
     "sweeps.datasets": "--profile --stage",
     "sweeps.ui": "--port",
-    "sweeps.benchmark": "overhead cores store",
+    "sweeps.benchmark": "overhead launcher cores store",
     "reproduce": "--profile --init --trust-code",
 }
 SETTINGS = {
@@ -67,7 +83,7 @@ SETTINGS = {
     "max_state draws kl_weight feedforward_dropout recipe reject_below",
     "train": "epochs batch_size lr schedule lr_decay weight_decay clip validate_every seed device "
     "threads checkpoint_seconds average select changes patience",
-    "data": "context forecast_from overlap",
+    "data": "context forecast_from overlap align",
     "evaluation": "decoder decode_from",
 }
 

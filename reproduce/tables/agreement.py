@@ -39,18 +39,20 @@ def _best_settings(sweep: SweepResults) -> list[Setting]:
     best: dict[tuple[str, str], Setting] = {}
     for setting in rank(sweep):
         best.setdefault((setting.runs[0].dataset.name, setting.runs[0].variant), setting)
-    return [
-        s
-        for s in best.values()
-        if len(s.scores(sweep.metric)) > 1 and sweep.metric != "step_seconds"
-    ]
+    return [s for s in best.values() if len(_seeds(s)) > 1 and sweep.metric != "step_seconds"]
+
+
+def _seeds(setting: Setting) -> list[RunResult]:
+    """Of one fold, since the others have other training trials."""
+    runs = [run for run in setting.runs if run.status == "finished"]
+    return [run for run in runs if run.dataset.fold == runs[0].dataset.fold][:MOST_SEEDS]
 
 
 def agreement(sources: Sources) -> tuple[Table, list[SweepResults]]:
     rows, used = [], {}
     for sweep in sources.sweeps.values():
         for setting in _best_settings(sweep):
-            runs = [run for run in setting.runs if run.status == "finished"][:MOST_SEEDS]
+            runs = _seeds(setting)
             try:
                 latents = [_latents(sources, run) for run in runs]
             except UnavailableError:  # such as a plug-in that is not trusted

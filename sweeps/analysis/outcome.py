@@ -24,9 +24,7 @@ class Results:
         self._store = Store(project)
         self._sweep = read_results(name, self._store.index(), project, file)
         table = project.results / fitted_name(name) / "runs.csv"
-        self.runs = pd.read_csv(
-            table, dtype={"signature": str, "run_id": str}, float_precision="round_trip"
-        )
+        self.runs = pd.read_csv(table, dtype={"signature": str, "run_id": str})
 
     def __repr__(self) -> str:
         sweep = self._sweep

@@ -157,8 +157,9 @@ def _vector(key: str, value: Any, size: int, unit: str) -> np.ndarray:
         array = np.asarray(value)
     except ValueError:
         raise InputError(f"'{key}' must have one entry a {unit}, but has lists of them.") from None
-    if key == "condition" and array.ndim == 2 and len(array) == size < array.size:
+    if key == "condition" and size in array.shape and size < array.size:
         # A vector, such as a target's position.
+        array = np.moveaxis(array, array.shape.index(size), 0).reshape(size, -1)
         words = np.char.mod("%.6g", array + 0.0) if array.dtype.kind in "iuf" else array.astype(str)
         array = np.array([" ".join(row) for row in words])
     if array.size != size or np.squeeze(array).ndim > 1:

@@ -17,14 +17,19 @@ from xfads.data.trials import Trials
 from xfads.support.errors import InputError, suggest
 
 # By the package that an object is from. None of them is imported unless it has been already.
-READERS = {"pandas": "tables.frames:read_frame"}
+READERS = {"pandas": "tables.frames:read_frame"} | dict.fromkeys(
+    ("pynapple", "neo"), "formats.objects:read_object"
+)
 KEYS = tuple(inspect.signature(checks.make_trials).parameters)
 
 
 def _reader(value: Any) -> str | None:
-    first = value[0] if isinstance(value, list | tuple) and value else None
+    first = value
+    while isinstance(first, list | tuple) and first:
+        first = first[0]
     packages = [kind.__module__.partition(".")[0] for kind in type(value).__mro__]
-    packages += [type(first).__module__.partition(".")[0]] * hasattr(first, "t_start")
+    # A list of DataFrames is a list of matrices, as any other.
+    packages += {type(first).__module__.partition(".")[0]} - {"pandas"}
     return next((READERS[package] for package in packages if package in READERS), None)
 
 
@@ -37,7 +42,8 @@ def make_trials(observations: Any, **parts: Any) -> Trials:
 
     With arrays, the keywords are the dataset file's keys: behavior, inputs, split, condition,
     heldout, bin_size, lengths, trial_ids and channel_ids. With a DataFrame, they are the options of
-    `load_trials`, and name its columns.
+    `load_trials`, and name its columns. The objects of pynapple and Neo take bin_size, and may be
+    cut by `intervals`, or by `align` and `window`.
     """
     if (reader := _reader(observations)) is None:
         for key in parts.keys() - KEYS:

@@ -1,5 +1,6 @@
 """Fitting a model's own decoders on `train`, with every choice made on `valid`."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,7 +12,7 @@ from xfads.evaluation.metrics import r_squared
 from xfads.methods.base import Model
 from xfads.parts.decoder import Decoder, moving_mean
 
-WINDOWS, LAGS = (1, 3, 5, 9, 17, 33), (1, 2, 3, 5, -1, -2)
+WINDOWS, LAGS = (1, 3, 5, 9, 17, 33), (0, 1, 2, 3, 5, -1, -2)
 MOST_BINS = 10_000  # of each split
 COMPONENTS = 64  # of a model's predictions, which have few more directions than it has latents
 
@@ -41,7 +42,7 @@ def some_rows(trials: Trials, split: str, bins: int) -> np.ndarray:
 def fit_decoder(
     reads: str, causal: bool, train: Pairs, valid: Pairs, components: int
 ) -> Decoder | None:
-    """The window is chosen first, and then the lag. None if no column has enough values."""
+    """The window and the lag are chosen in turn. None if no column has enough values."""
     known = np.asarray(np.isfinite(train[0]).all(-1))
     groups = list(_groups(~np.isnan(train[1]) & known[..., None]))
     if not groups:
@@ -49,6 +50,7 @@ def fit_decoder(
     centre, basis = _reduction(train[0][known].astype(np.float64), components)
     reduced = [(features - centre) @ basis for features, _ in (train, valid)]
 
+    @functools.cache
     def fitted(lag: int, window: int) -> Decoder:
         x, checked = (moving_mean(part, lag, window, causal) for part in reduced)
         weights = np.full((len(PENALTIES), x.shape[-1] + 1, train[1].shape[-1]), np.nan)
@@ -62,14 +64,16 @@ def fit_decoder(
         bias = weights[pick, -1] - centre @ weight
         return Decoder(reads, causal, lag, window, weight, bias, scores[pick])
 
-    def better(one: Decoder, other: Decoder) -> Decoder:
-        return max(one, other, key=lambda decoder: decoder.r2 or 0)
+    def best(*decoders: Decoder) -> Decoder:
+        return max(decoders, key=lambda decoder: decoder.r2 or 0)
 
     bins, found = train[0].shape[1], fitted(0, 1)
-    for window in (window for window in WINDOWS[1:] if window < 2 * bins):
-        found = better(found, fitted(0, window))
-    for lag in (lag for lag in LAGS if abs(lag) < bins / 2 and not (causal and lag < 0)):
-        found = better(found, fitted(lag, found.window))
+    windows = [window for window in WINDOWS if window < 2 * bins]
+    lags = [lag for lag in LAGS if abs(lag) < bins / 2 and not (causal and lag < 0)]
+    # The lag comes first, since a wide window would stand in for it.
+    for _ in range(2):
+        found = best(found, *(fitted(lag, found.window) for lag in lags))
+        found = best(found, *(fitted(found.lag, window) for window in windows))
     return found
 
 

@@ -76,7 +76,7 @@ def gpfa(y: np.ndarray, latents: int) -> Factors:
     seen = (~np.isnan(y)).mean((1, 2))
     y = np.nan_to_num(y[seen >= np.median(seen)]).astype(np.float64)
     rows = y.reshape(-1, y.shape[2])
-    found = found._replace(scales=np.full(found.loadings.shape[1], 3.0))
+    found = _by_time_scale(found, y)
     for _ in range(ITERATIONS):
         z, P = found.posterior(y)
         flat = z.reshape(len(rows), -1)
@@ -87,6 +87,23 @@ def gpfa(y: np.ndarray, latents: int) -> Factors:
         scales = np.array([_best_scale(moment) for moment in moments])
         found = Factors(loadings, _floored(noise, rows.var(0)), scales)
     return found
+
+
+def _by_time_scale(found: Factors, y: np.ndarray) -> Factors:
+    """A start that parts slow factors from fast ones, which EM would take hundreds of steps over.
+
+    Noise adds nothing to the covariance between bins, so its fall with the lag gives each scale.
+    """
+    z, far = found.smooth(y), min(4, y.shape[1] - 1)
+    if far < 2:
+        return found._replace(scales=np.full(z.shape[2], 3.0))
+    near, apart = (
+        np.einsum("nta,ntb->ab", z[:, :-lag], z[:, lag:]) / (y.shape[1] - lag) for lag in (1, far)
+    )
+    turn = np.linalg.eigh(apart + apart.T)[1]
+    fall = np.diag(turn.T @ apart @ turn) / np.maximum(np.diag(turn.T @ near @ turn), 1e-12)
+    scales = np.sqrt((1 - far**2) / (2 * np.log(fall.clip(0.05, 0.98))))
+    return Factors(found.loadings @ turn, found.noise, scales)
 
 
 def _floored(noise: np.ndarray, variance: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from xfads.evaluation.regression import Predictions, Splits, decoded, regressed,
 from xfads.evaluation.unseen import PARTS, hidden_channels
 
 REGRESSION, AVERAGE = "regression", "trial_average"
-LATENTS = (4, 8, 16)  # of factor analysis and GPFA, chosen on `valid`
+LATENTS = (2, 4, 8, 16)  # of factor analysis and GPFA, chosen on `valid`
 DECODED = "decoded behaviour"
 
 

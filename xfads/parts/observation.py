@@ -87,11 +87,17 @@ class Observation:
 
     def _places(self, trials: Trials) -> list[int] | None:
         count, name = trials.observations.shape[2], trials.name
-        if self.channel_ids is None or trials.known_ids is None:
+        # Units that are counted from 0 on both sides may have been counted again without one.
+        recounted = (
+            self.channel_ids == [str(place) for place in range(self.channels)]
+            and trials.channel_names is None
+            and not trials.notes.get("heldout_last")
+        )
+        if self.channel_ids is None or trials.known_ids is None or recounted:
             if count != self.channels:
                 raise InputError(
-                    f"{name} has {count} channels, but the model has {self.channels}, and they do "
-                    "not both have ids that show which are which."
+                    f"{name} has {count} channels, but the model has {self.channels}, and their "
+                    "ids do not show which are which."
                 )
             return None
         wanted, found = _folded(self.channel_ids), _folded(trials.known_ids)

@@ -1,11 +1,18 @@
 """Decoding text files as editors and spreadsheets save them."""
 
+import bz2
 import codecs
+import gzip
+import itertools
+import lzma
 import unicodedata
+import zlib
 from pathlib import Path
+from typing import Any
 
 from xfads.support.errors import InputError
 
+PACKED: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,7 +35,7 @@ def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:
     path = existing_file(path)
     if (size := path.stat().st_size) > max_bytes:
         raise InputError(f"{path}: {size:,} bytes is over the limit of {max_bytes:,}.")
-    raw = path.read_bytes()
+    raw = _unpacked(path, max_bytes) if path.suffix.lower() in PACKED else path.read_bytes()
     encoding = encoding or _marked_encoding(raw)
     try:
         text = raw.decode(encoding)
@@ -41,6 +48,21 @@ def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:
             "encoding. Save it as UTF-8 (or, for a table, pass --encoding cp1252)."
         ) from None
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unpacked(path: Path, max_bytes: int) -> bytes:
+    try:
+        with PACKED[path.suffix.lower()](path) as file:
+            raw = b"".join(
+                itertools.islice(iter(lambda: file.read(2**20), b""), max_bytes // 2**20 + 2)
+            )
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(
+            f"{path}: it is cut short, or not compressed as its name says ({error})."
+        ) from None
+    if len(raw) > max_bytes:
+        raise InputError(f"{path}: unpacked, it is over the limit of {max_bytes:,} bytes.")
+    return raw
 
 
 def _marked_encoding(raw: bytes) -> str:

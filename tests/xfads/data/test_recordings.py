@@ -44,6 +44,26 @@ def test_a_failed_download_leaves_nothing_and_says_where_to_put_the_file(source,
     assert not list(tmp_path.glob("downloads/*"))
 
 
+@pytest.mark.parametrize("ranges", [True, False])
+def test_a_download_that_is_cut_off_goes_on_where_it_stopped(source, tmp_path, monkeypatch, ranges):
+    content, asked = CONTENT * 20, []
+
+    def answer(self):
+        asked.append(self.headers["Range"])
+        start = int(asked[-1][6:-1]) if ranges and asked[-1] else 0
+        self.send_response(206 if start else 200)
+        self.send_header("Content-Length", str(len(content) - start))
+        self.end_headers()
+        self.wfile.write(content[start : 2**17 if len(asked) == 1 else None])
+
+    monkeypatch.setattr(http.server.SimpleHTTPRequestHandler, "do_GET", answer)
+    source = source._replace(sha256=hashlib.sha256(content).hexdigest())
+    with pytest.raises(xfads.InputError, match="goes on from where it stopped"):
+        fetch(source, tmp_path / "downloads")
+    assert fetch(source, tmp_path / "downloads").read_bytes() == content
+    assert asked == [None, f"bytes={2**17}-"]
+
+
 def test_the_users_own_copy_comes_first_and_is_checked(source, tmp_path, monkeypatch):
     monkeypatch.setenv("XFADS_DATA_DIR", str(tmp_path))
     (tmp_path / "a.nwb").write_bytes(CONTENT)

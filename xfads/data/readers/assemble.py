@@ -10,7 +10,8 @@ from xfads.data.checks import make_trials, split_sizes
 from xfads.data.continuous import SERIES, whole
 from xfads.data.readers import doubts, note
 from xfads.data.readers.options import ReadOptions, names
-from xfads.data.readers.timing import binning, clocks
+from xfads.data.readers.timing import angles, binning, clocks
+from xfads.data.readers.timing.events import Events, around
 from xfads.data.trials import SPLITS, Trials
 from xfads.support.errors import InputError
 
@@ -24,6 +25,7 @@ def assemble(
     *,
     continuous: bool,
     lagged: bool = False,
+    events: Events | None = None,
 ) -> Trials:
     """`parts` are `make_trials`'s arguments, with the file's own `bin_size` if it has one.
 
@@ -33,8 +35,11 @@ def assemble(
         options.refuse(
             "data without behaviour (name it with --behavior)", "lag", "behavior_columns"
         )
-    if not continuous:
-        options.refuse("data that are already in trials", "segment", "segment_bins")
+    if events and not continuous:
+        options.refuse("data that are already in trials", "align")
+    if events or not continuous:
+        kind = "trials around events" if events else "data that are already in trials"
+        options.refuse(kind, "segment", "segment_bins")
     doubts.check_float32(parts["observations"])
     if parts.get("bin_size") is None:
         parts = parts | {"bin_size": options.bin_size}
@@ -53,7 +58,9 @@ def assemble(
     trials = replace(trials, bin_size=wanted or trials.bin_size, continuous=continuous)
     if is_cut and (trials.lengths[:-1] < trials.observations.shape[1]).any():
         raise InputError("it is marked 'continuous', but only its last segment may be short.")
-    if continuous and not is_cut:
+    if events:
+        trials = around(trials, events)
+    elif continuous and not is_cut:
         trials = _segments(trials, options)
     doubts.check_overlap(trials)
     doubts.raise_doubts(trials, options.values is not None)
@@ -71,7 +78,9 @@ def _widened(trials: Trials, factor: int, options: ReadOptions) -> Trials:
     if left := int((trials.lengths % factor).sum()):
         note(f"{left:,} of the file's bins fill no whole bin at a trial's end, and are dropped.")
     series: Any = {
-        key: binning.joined(array, factor, summed and key == "observations")
+        key: binning.joined(array, factor, True)
+        if summed and key == "observations"
+        else angles.binned(f"'{key}'", array, lambda x: binning.joined(x, factor, False))
         for key in SERIES
         if (array := getattr(trials, key)) is not None
     }

@@ -6,8 +6,9 @@ import numpy as np
 
 from xfads.data.overlap import overlapping
 from xfads.data.readers import note
-from xfads.data.trials import SPLITS, UNUSED, Trials
-from xfads.support.errors import listing
+from xfads.data.readers.options import ReadOptions
+from xfads.data.trials import SPLITS, TYPICAL_COUNT, UNUSED, Trials
+from xfads.support.errors import NeedsChoiceError, listing
 
 MOST_RATE, LEAST_RATE = 1000, 0.05  # Hz: of any unit, and of the busiest
 LONGEST_BIN = 5.0  # seconds
@@ -107,4 +108,18 @@ def check_overlap(trials: Trials) -> None:
         note(
             f"{leaking} valid or test trials share bins with training trials, which flatters their "
             "scores. Without its own split (--split none), it is split by time."
+        )
+
+
+def check_not_mixed(y: np.ndarray, names: list[str], options: ReadOptions) -> None:
+    """One stray column would make a table of counts a signal, which wider bins then average."""
+    with np.errstate(invalid="ignore"):
+        whole = ((y == np.floor(y)) & (y >= 0) | np.isnan(y)).all(0)
+    counts = whole & (y == 0).any(0) & (np.nansum(y, 0) <= TYPICAL_COUNT * len(y))
+    if options.values is None and not whole.all() and counts.sum() > max(2, len(names) / 2):
+        raise NeedsChoiceError(
+            f"{counts.sum()} of its columns hold counts, but these do not: "
+            f"{listing(np.array(names)[~whole], 5)}.",
+            "List the channels with --observations, which takes patterns such as 'unit_*'. If all "
+            "are one signal, pass --values signal.",
         )

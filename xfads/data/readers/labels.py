@@ -10,9 +10,12 @@ import numpy as np
 
 from xfads.data.readers import note
 from xfads.data.readers.options import ReadOptions, names
-from xfads.support.errors import InputError, listing
+from xfads.support.errors import InputError, NeedsChoiceError, listing
 
 POOR = ("noise", "rejected")  # the labels of units that are dropped unless they are asked for
+ELECTRODE = re.compile(
+    r"(channel|chan|ch|electrode|elec|tetrode|shank|probe)s?(.?(id|n|no|num|number)s?)?", re.I
+)
 
 
 def identifiers(labels: Any) -> np.ndarray:
@@ -84,3 +87,27 @@ def good_enough(qualities: Iterable[Any], options: ReadOptions) -> np.ndarray:
     elif len(set(labels)) > 1:
         note(f"All units are kept: {tally(labels)}. --quality chooses.")
     return keep
+
+
+def column_names(names: list[str], arrays: list[Any]) -> list[str]:
+    """For arrays that are put side by side, along their last axis."""
+    widths = (np.shape(array[0])[-1] for array in arrays)
+    return [
+        name if width == 1 else f"{name}_{column}"
+        for name, width in zip(names, widths, strict=True)
+        for column in range(width)
+    ]
+
+
+def check_units_are_distinct(
+    units: np.ndarray, electrodes: np.ndarray, name: str, unit: str
+) -> None:
+    """Sorters that work an electrode at a time give each its own unit 1."""
+    pairs = np.unique(np.c_[units.astype(str), electrodes.astype(str)], axis=0)
+    most = np.unique(pairs[:, 0], return_counts=True)[1].max()
+    if most > 1 and 2 * most >= len(set(pairs[:, 1])):
+        raise NeedsChoiceError(
+            f"the same unit comes with several values of '{name}'.",
+            f"If each has units of its own, pass --unit-column '{name},{unit}'. If they are the "
+            f"same units, pass --unit-column '{unit}'.",
+        )

@@ -16,7 +16,7 @@ def option(kind: type, metavar: str | tuple[str, str], text: str) -> Any:
 @dataclass(frozen=True)
 class ReadOptions:
     observations: str | None = option(
-        str, "NAME", "the array to model, or a table's channel columns, with commas"
+        str, "NAME", "the arrays or columns to model, with commas or a pattern such as unit_*"
     )
     behavior: str | None = option(str, "NAME", "the array, series or columns to decode")
     behavior_columns: str | None = option(str, "I,J", "keep these of its columns, counted from 0")
@@ -39,8 +39,12 @@ class ReadOptions:
         str, "KIND", "counts, which wider bins sum; signal, which they average; or spike times"
     )
     quality: str | None = option(str, "LABELS", "keep the units with these labels, or all")
-    table: str | None = option(str, "NAME", "the NWB intervals that are the trials, or none")
-    align: str | None = option(str, "COLUMN", "the NWB column of times to cut trials around")
+    table: str | None = option(
+        str, "NAME", "the NWB intervals that are the trials, or none; or a sheet"
+    )
+    align: str | None = option(
+        str, "NAME", "the NWB column, array or file of times to cut trials around"
+    )
     window: tuple[float, float] | None = option(
         float, ("START", "STOP"), "the span to bin, seconds"
     )
@@ -50,7 +54,9 @@ class ReadOptions:
     time_column: str | None = option(str, "NAME", "the column or array of times")
     unit_column: str | None = option(str, "NAME", "the column or array of units, or none")
     value_column: str | None = option(str, "NAME", "a long table's column of values, or none")
-    absent: str | None = option(str, "KIND", "a row that a long table lacks is: zero or missing")
+    absent: str | None = option(
+        str, "KIND", "a row that a table lacks, or a pause, is: zero or missing"
+    )
     restarts: str | None = option(str, "KIND", "a trial number that comes back is: new or same")
     labels: str | None = option(str, "KIND", "exact, or loose to ignore their case and blanks")
     decimal: str | None = option(str, "MARK", "a table's decimal mark: . or ,")

@@ -14,6 +14,7 @@ class Entry(NamedTuple):
     shape: tuple[int, ...]
     kind: str
     load: Callable[[], Any]  # gives an array, or Cells
+    unit: str = ""  # that its attributes give
 
 
 class Cells(list[Any]):

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import io
 
 from xfads.data.readers import as_damage
-from xfads.data.readers.arrays import matlab
+from xfads.data.readers.arrays import attributes, matlab
 from xfads.data.readers.arrays.catalogue import Catalogue, Entry, check_size, read_dataset
 from xfads.support.errors import InputError
 
@@ -31,6 +31,9 @@ def open_arrays(file: Path, wanted: set[str] | None = None) -> Iterator[Catalogu
         case ".mat" if not h5py.is_hdf5(file):
             with as_damage("a MATLAB", io.matlab.MatReadError):
                 yield matlab.version_5(file, wanted)
+        case ".nc" if not h5py.is_hdf5(file):
+            with as_damage("a NetCDF"), io.netcdf_file(file, mmap=False) as root:
+                yield {name: _classic(name, variable) for name, variable in root.variables.items()}
         case suffix:
             with as_damage("an HDF5"), h5py.File(file, "r") as root:
                 yield matlab.version_7_3(root, wanted) if suffix == ".mat" else _hdf5(root)
@@ -61,12 +64,27 @@ def _npy(name: str, opener: Callable[[], IO[bytes]]) -> Entry:
     return Entry(shape, str(dtype), load)
 
 
+def _classic(name: str, variable: Any) -> Entry:
+    own, kind = variable._attributes, variable.data.dtype.newbyteorder("=")
+
+    def load() -> np.ndarray:
+        return attributes.applied(name, variable.data.astype(kind), own)
+
+    return Entry(variable.shape, str(kind), load, attributes.unit_of(own))
+
+
 def _hdf5(root: h5py.File) -> Catalogue:
     catalogue: Catalogue = {}
 
     def visit(path: str, node: Any) -> None:
         if isinstance(node, h5py.Dataset) and node.shape is not None:
-            catalogue[path] = Entry(node.shape, str(node.dtype), lambda: read_dataset(path, node))
+
+            def load() -> np.ndarray:
+                return attributes.applied(path, read_dataset(path, node), node.attrs)
+
+            catalogue[path] = Entry(
+                node.shape, str(node.dtype), load, attributes.unit_of(node.attrs)
+            )
 
     root.visititems(visit)
     return catalogue

@@ -40,7 +40,9 @@ def find_layout(catalogue: Catalogue, group: str | None) -> dict[str, Any] | Non
         return entry.load().astype(np.float32)
 
     # Held-out units come last, so a unit's place is its id.
-    notes: dict[str, Any] = {"has_ids": True} | ({"group": group} if group else {})
+    notes: dict[str, Any] = {"has_ids": True, "heldout_last": True} | (
+        {"group": group} if group else {}
+    )
     for name, entry in catalogue.items():
         if name.startswith(group) and name.endswith("_forward") and len(entry.shape) == 3:
             note(

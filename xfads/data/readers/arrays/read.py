@@ -1,6 +1,5 @@
 """Files of named arrays: the dataset file, other NumPy files, MATLAB and HDF5."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -8,19 +7,21 @@ import numpy as np
 
 from xfads.data.checks import make_trials
 from xfads.data.continuous import SERIES
-from xfads.data.readers import note
-from xfads.data.readers.arrays import spike_arrays
+from xfads.data.readers import labels, note
+from xfads.data.readers.arrays import rejected, spike_arrays
 from xfads.data.readers.arrays.axes import arrange, arrange_companion, axes_of
-from xfads.data.readers.arrays.catalogue import Catalogue, describe
+from xfads.data.readers.arrays.catalogue import Catalogue
 from xfads.data.readers.arrays.containers import open_arrays
 from xfads.data.readers.arrays.layouts import find_layout
-from xfads.data.readers.arrays.side_files import lone_matrix
+from xfads.data.readers.arrays.lookup import load_array, matching, named_array, with_unit
+from xfads.data.readers.arrays.spike_files import ALF, read_spike_times
 from xfads.data.readers.assemble import assemble
-from xfads.data.readers.options import COLUMNS, TABLE_ONLY, ReadOptions, flag, names
-from xfads.data.readers.timing import clocks, rows, spikes
+from xfads.data.readers.options import COLUMNS, TABLE_ONLY, ReadOptions, names
+from xfads.data.readers.timing import clocks, rows
+from xfads.data.readers.timing.events import BY_EVENT, Events
 from xfads.data.save import CLOCK, FIELDS, NOTE
 from xfads.data.trials import Trials
-from xfads.support.errors import InputError, NeedsChoiceError, listing
+from xfads.support.errors import InputError, listing
 from xfads.support.formats import check_version
 
 NAMED = (*SERIES, "condition", "split", "heldout")  # by options of the same names
@@ -28,11 +29,16 @@ BY_TRIAL = ("behavior", "inputs", "condition", "split", "lengths", "trial_ids")
 
 
 def read_arrays(file: Path, options: ReadOptions) -> Trials:
-    options.refuse("files of arrays", "table", "align", "quality", *TABLE_ONLY)
-    asked = (name for key in (*NAMED, *COLUMNS) for name in names(getattr(options, key)))
-    wanted = {*FIELDS, *(name.partition(".")[0] for name in asked)}
-    with open_arrays(file, wanted if options.observations else None) as catalogue:
+    options.refuse("files of arrays", "table", *TABLE_ONLY)
+    asked = [n for key in (*NAMED, *COLUMNS, "align") for n in names(getattr(options, key))]
+    wanted = {*FIELDS, rejected.FLAGS, *(name.partition(".")[0] for name in asked)}
+    everything = not options.observations or any("*" in name for name in asked)
+    with open_arrays(file, None if everything else wanted) as catalogue:
         return from_catalogue(file, catalogue, options)
+
+
+def read_alf(folder: Path, options: ReadOptions) -> Trials:
+    return read_arrays(folder / ALF[0], options)
 
 
 def from_catalogue(file: Path, catalogue: Catalogue, options: ReadOptions) -> Trials:
@@ -40,27 +46,40 @@ def from_catalogue(file: Path, catalogue: Catalogue, options: ReadOptions) -> Tr
     if is_dataset := numpy_file and "format_version" in catalogue:
         check_version("dataset", catalogue["format_version"].load().item(), file)
     if (layout := find_layout(catalogue, options.observations)) is not None:
-        options.refuse("this layout", "axes", "window", *NAMED[1:], *COLUMNS)
+        options.refuse("this layout", "axes", "window", "align", "quality", *NAMED[1:], *COLUMNS)
         return assemble(file, layout | _bin_size(None, options), options, continuous=False)
     name = _observations(catalogue, options, lone_array=not numpy_file)
-    parts = {key: _named(file, catalogue, key, options) for key in NAMED[1:]}
+    parts = {key: named_array(file, catalogue, key, options) for key in NAMED[1:]}
     parts = {key: value for key, value in parts.items() if value is not None}
-    if len(stacked := [] if name in catalogue else names(name)) > 1:
-        y, axes, split = _stacked([_load(catalogue, n, "observations") for n in stacked], options)
-        parts |= {} if split is None else {"split": split}
+    events = None
+    if options.align:
+        by_event = {key: parts.pop(key) for key in BY_EVENT if key in parts}
+        timed = with_unit(options, catalogue, options.align)
+        events = Events.of(named_array(file, catalogue, "align", options), by_event, timed)
+    if len(several := matching(catalogue, name)) > 1:
+        y, axes = _joined(
+            [load_array(catalogue, n, "observations") for n in several], several, parts, options
+        )
     else:
-        y = _load(catalogue, name, "observations")
-        if spike_arrays.are_spike_times(file.stem if name == "observations" else name, y, options):
-            return _spike_times(file, catalogue, name, y, parts, options)
+        y = load_array(catalogue, name := several[0], "observations")
+        called = file.stem if name == "observations" else name
+        if spike_arrays.are_spike_times(called, y, options):
+            return read_spike_times(file, catalogue, name, y, parts, options, events)
         if isinstance(y, list):
             y = _without_empty_trials(name, y, parts)
         y = arrange(y, axes := axes_of(y, options, numpy_file))
-    options.refuse("binned data", "window", "trial_column", "unit_column")
+        if not (isinstance(y, list) or options.values or is_dataset):
+            spike_arrays.check_not_padded_times(y)
+    options.refuse("binned data", "trial_column", "unit_column", *["window"] * (not events))
     for key in SERIES[1:]:
         if key in parts:
             parts[key] = arrange_companion(key, parts[key], axes, y)
     parts = _namesakes(catalogue, y, axes, options, name == "observations") | parts
-    parts |= {"observations": y} | _bin_size(parts.get("bin_size"), options)
+    if events:
+        events.labels.update({key: parts.pop(key) for key in BY_EVENT if key in parts})
+    own = with_unit(options, catalogue, "bin_size") if "bin_size" in parts else options
+    parts |= {"observations": y} | _bin_size(parts.get("bin_size"), own)
+    parts |= _cells_only(catalogue, name, parts, options)
     continuous = "trials" not in axes and not isinstance(y, list)
     if is_dataset:
         notes = {name: entry.load() for name, entry in catalogue.items() if name.startswith(NOTE)}
@@ -70,36 +89,30 @@ def from_catalogue(file: Path, catalogue: Catalogue, options: ReadOptions) -> Tr
         )
         continuous |= bool(flagged)
     if options.time_column:
-        parts = _on_its_clock(_load(catalogue, options.time_column, "time_column"), parts, options)
-    return assemble(file, parts, options, continuous=continuous)
-
-
-def _load(catalogue: Catalogue, name: str, key: str) -> Any:
-    if (entry := catalogue.get(name) or catalogue.get(name.lstrip("/"))) is None:
-        raise NeedsChoiceError(
-            f"it has no array '{name}'. It holds: {listing(describe(catalogue))}.",
-            f"Name the right array with {flag(key)}. A MATLAB table, string or other object must "
-            "first be saved as an array.",
+        timed = with_unit(options, catalogue, options.time_column)
+        parts = _on_its_clock(
+            load_array(catalogue, options.time_column, "time_column"), parts, timed
         )
-    return entry.load()
+    return assemble(file, parts, options, continuous=continuous, events=events)
+
+
+def _cells_only(
+    catalogue: Catalogue, name: str, parts: dict[str, Any], options: ReadOptions
+) -> dict[str, Any]:
+    y = parts["observations"]
+    if isinstance(y, list) or (is_cell := rejected.accepted(catalogue, name, y.shape[2])) is None:
+        options.refuse("arrays without quality labels", "quality")
+        return {}
+    keep = labels.good_enough(np.where(is_cell, "cell", "rejected"), options)
+    heldout = {"heldout": np.ravel(parts["heldout"])[keep]} if "heldout" in parts else {}
+    ids = {"channel_ids": np.flatnonzero(keep), "notes": {"has_ids": True}}
+    return {"observations": y[..., keep]} | ids | heldout
 
 
 def _observations(catalogue: Catalogue, options: ReadOptions, lone_array: bool) -> str:
     large = [name for name, entry in catalogue.items() if np.prod(entry.shape, dtype=float) > 1]
     is_alone = lone_array and len(large) == 1 and "observations" not in catalogue
     return options.observations or (large[0] if is_alone else "observations")
-
-
-def _named(file: Path, catalogue: Catalogue, key: str, options: ReadOptions) -> Any:
-    """An array that an option names. It may be a file of its own, with a single matrix."""
-    name = getattr(options, key)
-    if name in (None, "none") or (key == "split" and name not in catalogue and "," in name):
-        return None
-    if name not in catalogue and re.search(r"\.(npy|csv|tsv|txt|dat)$", name, re.I):
-        return lone_matrix(
-            next((p for p in [file.parent / name] if p.exists()), Path(name)), options
-        )
-    return _load(catalogue, name, key)
 
 
 def _namesakes(
@@ -127,7 +140,7 @@ def _bin_size(own: Any, options: ReadOptions) -> dict[str, Any]:
     if options.sampling_rate and not options.time_column:
         return {"bin_size": 1 / options.sampling_rate}
     if own is None or np.size(own) != 1 or np.asarray(own).dtype.kind not in "iuf":
-        if not options.time_column:
+        if not (options.time_column or options.align):
             options.refuse("arrays without a clock (give --sampling-rate)", "time_unit")
         return {}
     own = float(np.ravel(own)[0])
@@ -137,6 +150,29 @@ def _bin_size(own: Any, options: ReadOptions) -> dict[str, Any]:
         note(f"Its bin_size of {own:g} is taken to be in ms, since it is then --bin-size.")
         return {"bin_size": options.bin_size}
     return {"bin_size": own}
+
+
+def _joined(
+    arrays: list[Any], called: list[str], parts: dict[str, Any], options: ReadOptions
+) -> tuple[Any, list[str]]:
+    """Side by side, as channels. With --split, or unless their trials are alike, end to end."""
+    axes = axes_of(arrays[0], options, False)
+    blocks = [arrange(a, axes) for a in arrays if isinstance(a, list) or a.ndim == len(axes)]
+    shapes = {tuple(map(len, block)) for block in blocks}
+    widths = {block[0].shape[-1] for block in blocks}
+    if len(blocks) < len(arrays) or len(shapes) > 1 or (options.split and len(widths) == 1):
+        y, axes, split = _stacked(arrays, options)
+        parts |= {} if split is None else {"split": split}
+        if not options.split:
+            note(f"{listing(called)} differ in their trials, so they are taken as more trials.")
+        return y, axes
+    note(
+        f"{listing(called)} are read side by side, as channels. With --split, they are more trials."
+    )
+    parts["channel_ids"] = labels.column_names(called, blocks)
+    if isinstance(blocks[0], list):
+        return [np.concatenate(trial, -1) for trial in zip(*blocks, strict=True)], axes
+    return np.concatenate(blocks, -1), axes
 
 
 def _stacked(arrays: list[Any], options: ReadOptions) -> tuple[Any, list[str], Any]:
@@ -169,27 +205,6 @@ def _without_empty_trials(name: str, cells: list[Any], parts: dict[str, Any]) ->
             if len(values) == len(cells):
                 parts[key] = [values[place] for place in kept] if is_cells else values[kept]
     return [cells[place] for place in kept]
-
-
-def _spike_times(
-    file: Path, catalogue: Catalogue, name: str, y: Any, parts: dict[str, Any], options: ReadOptions
-) -> Trials:
-    options.refuse("spike times", "behavior", "inputs", "time_column")
-    name = file.stem if file.suffix.lower() == ".npy" else name
-    if isinstance(y, list):
-        options.refuse("cells of spike times", "unit_column", "trial_column")
-        found = spike_arrays.from_cells(name, y, options)  # type: ignore[arg-type]
-    else:
-        units, trials = (
-            None
-            if (column := getattr(options, key)) in (None, "none")
-            else _load(catalogue, column, key)
-            for key in ("unit_column", "trial_column")
-        )
-        units = np.zeros(y.size, int) if options.unit_column == "none" else units
-        found, parts["trial_ids"] = spike_arrays.from_vectors(name, y, units, trials)
-    parts |= spikes.binned(found, options)
-    return assemble(file, parts, options, continuous=found.trials is None)
 
 
 def _on_its_clock(times: Any, parts: dict[str, Any], options: ReadOptions) -> dict[str, Any]:

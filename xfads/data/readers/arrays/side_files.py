@@ -1,5 +1,6 @@
 """A matrix in a file of its own, such as the positions beside a file of counts."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,16 +9,40 @@ from xfads.data.readers.arrays.containers import load_npy
 from xfads.data.readers.options import ReadOptions
 from xfads.data.readers.tables.columns import INDEXES
 from xfads.data.readers.tables.delimited import TextTable
+from xfads.data.readers.timing.events import Events
 from xfads.support.errors import InputError
 from xfads.support.text import existing_file
+
+EVENT_OPTIONS = ("align", "window", "condition")
 
 
 def lone_matrix(file: Path, options: ReadOptions) -> np.ndarray:
     if existing_file(file).suffix.lower() == ".npy":
         return load_npy(existing_file(file))
     try:
-        table = TextTable(file, None, options.encoding)
+        table = TextTable.of_file(file, None, options.encoding)
         places = [place for name, place in table.places.items() if name not in INDEXES]
         return table.read(places, [], options.decimal)[0]
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
+
+
+def is_side_file(name: str) -> bool:
+    return bool(re.search(r"\.(npy|csv|tsv|txt|dat)$", name, re.I))
+
+
+def side_file(folder: Path, name: str, options: ReadOptions) -> np.ndarray:
+    """Beside the data, or else in the working directory."""
+    return lone_matrix(folder / name if (folder / name).exists() else Path(name), options)
+
+
+def side_events(folder: Path, options: ReadOptions) -> Events | None:
+    """For a recording that holds no events itself."""
+    if options.align is None:
+        return None
+    if not all(map(is_side_file, filter(None, (options.align, options.condition)))):
+        raise InputError("--align and --condition must name files here, such as onsets.npy.")
+    labels = (
+        {"condition": side_file(folder, options.condition, options)} if options.condition else {}
+    )
+    return Events.of(side_file(folder, options.align, options), labels, options)

@@ -1,12 +1,13 @@
 """Spike times in files of arrays: cells with a unit each, or a vector with a vector of units."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from xfads.data.readers import labels, note
-from xfads.data.readers.arrays.axes import named_axes
+from xfads.data.readers.arrays.axes import arrange, axes_of, named_axes
 from xfads.data.readers.arrays.catalogue import Cells
 from xfads.data.readers.options import ReadOptions
 from xfads.data.readers.timing.spikes import Spikes
@@ -46,6 +47,39 @@ def are_spike_times(name: str, value: Any, options: ReadOptions) -> bool:
             "Pass --values times, or --values signal with --axes time.",
         )
     return False
+
+
+def _train(row: np.ndarray) -> np.ndarray:
+    """Without the NaN, zeros or −1 that pad it."""
+    row = row[np.isfinite(row)]
+    padding = len(row) and row[-1] in (0, -1) and (row[-1] < row.max() or np.ptp(row) == 0)
+    return row[: np.flatnonzero(np.r_[True, row != row[-1]])[-1]] if padding else row
+
+
+def check_not_padded_times(y: np.ndarray) -> None:
+    """`y` is (trials, time, channels). Times only rise, and units have unequal numbers of them."""
+    if y.dtype.kind not in "iuf":
+        return
+    for rows in (y[0].T, y[0]):
+        trains = [_train(row.astype(float)) for row in rows[:64]]
+        rising = all((np.diff(train) >= 0).all() for train in trains)
+        steps = sum(np.count_nonzero(np.diff(train)) for train in trains)
+        if rising and len(set(map(len, trains))) > 1 and steps >= max(20, 3 * len(trains)):
+            raise NeedsChoiceError(
+                "each of its rows or columns only rises, and they are padded to one length, as "
+                "spike times are.",
+                "Pass --values times, with --axes channels,time or time,channels. If they are "
+                "not spike times, pass --values signal.",
+            )
+
+
+def from_padded(name: str, y: np.ndarray, options: ReadOptions) -> Spikes:
+    """Along the axis that --axes calls time, it has the times of one unit's spikes."""
+    axes = axes_of(y, options, False)
+    cells = Cells([_train(row) for row in trial.T] for trial in arrange(y, axes))
+    if "trials" not in axes:
+        return from_cells(name, Cells(cells[0]), replace(options, axes="channels"))
+    return from_cells(name, cells, replace(options, axes="trials,channels"))
 
 
 def from_cells(name: str, cells: Cells, options: ReadOptions) -> Spikes:
@@ -88,7 +122,15 @@ def from_cells(name: str, cells: Cells, options: ReadOptions) -> Spikes:
     if axes == ["channels", "trials"] and by_trial:
         trials, units, shape = units, trials, shape[::-1]
     times = np.concatenate([times for *_, times in found])
-    return Spikes(name, times, units, np.arange(shape[1]), trials if by_trial else None, shape[0])
+    return Spikes(
+        name,
+        times,
+        units,
+        np.arange(shape[1]),
+        trials if by_trial else None,
+        shape[0],
+        has_ids=False,
+    )
 
 
 def from_vectors(

@@ -10,15 +10,17 @@ from xfads.data.readers import labels, note
 from xfads.data.readers.assemble import assemble
 from xfads.data.readers.formats.nwb_file import NwbFile, Series, Table, matching, open_nwb
 from xfads.data.readers.options import COLUMNS, TABLE_ONLY, ReadOptions, names
-from xfads.data.readers.timing import binning, clocks, spikes
+from xfads.data.readers.timing import angles, binning, clocks, recorded, spikes
 from xfads.data.trials import Trials, are_whole
 from xfads.support.errors import InputError, NeedsChoiceError, listing
 
 QUALITIES = ("quality", "cluster_quality", "group", "KSLabel", "kslabel", "label")
+CELL_FLAGS = {"iscell": True, "accepted": True, "rejected": False}  # and what keeps a region
 
 
 def read_nwb(file: Path, options: ReadOptions) -> Trials:
-    options.refuse("NWB files", "axes", "sampling_rate", "time_unit", *COLUMNS, *TABLE_ONLY)
+    unread = (name for name in TABLE_ONLY if name != "absent")
+    options.refuse("NWB files", "axes", "sampling_rate", "time_unit", *COLUMNS, *unread)
     with open_nwb(file) as nwb:
         if options.bin_size is None:
             raise NeedsChoiceError(
@@ -87,27 +89,28 @@ def cut(nwb: NwbFile, table: Any, rows: Any, options: ReadOptions) -> tuple[dict
         starts, lengths = starts[rows], lengths[rows]
         parts["trial_ids"] = table.ids[rows]
         if words := [table.column(name)[rows].astype(str) for name in names(options.condition)]:
-            parts["condition"] = [" ".join(label) for label in zip(*words, strict=True)]
+            parts["condition"] = [" ".join(label) for label in np.column_stack(words)]
 
     width = len(units) if units else sum(values.shape[1] for _, values in samples)
     edges = binning.bin_edges(starts, lengths.max(), bin_size, width)
     if units:
-        parts |= _spikes(units, edges, options)
+        parts |= _spikes(nwb, units, edges, options)
     else:
-        options.refuse("a series", "quality", "heldout")
+        options.refuse("a series", "heldout", "absent")
         pairs = zip(observed, samples, strict=True)
         binned = [_observed(series, *read, edges, options) for series, read in pairs]
-        parts["observations"] = np.concatenate(binned, -1)
+        parts |= _cells(observed, binned, options)
     if nwb.invalid:
         invalid = np.stack([nwb.invalid.column(key) for key in ("start_time", "stop_time")], 1)
         parts["observations"][binning.touched(clocks.widened(invalid), edges)] = np.nan
-    for key, lag in (("behavior", options.lag or 0), ("inputs", 0)):
-        if read := [nwb.find_series(name).read() for name in names(getattr(options, key))]:
-            clock = samples[0][0] if samples else None
-            parts[key] = np.concatenate(
-                [_beside(*r, clock, edges + lag, bin_size) for r in read], -1
-            )
     notes: dict[str, Any] = {"clock_zero": nwb.clock_zero} if nwb.clock_zero else {}
+    notes |= {"has_ids": True} if "channel_ids" in parts else {}
+    for key, lag in (("behavior", options.lag or 0), ("inputs", 0)):
+        clock, named = samples[0][0] if samples else None, names(getattr(options, key))
+        if read := [_beside(nwb.find_series(n), clock, edges + lag, bin_size) for n in named]:
+            parts[key] = np.concatenate(read, -1)
+        if read and key == "inputs":
+            notes["input_ids"] = labels.column_names([n.rpartition("/")[2] for n in named], read)
     if options.align and options.window:
         notes |= {"window_start": options.window[0], "event": options.align}
     described = {"lengths": lengths, "bin_size": bin_size, "start_times": starts, "notes": notes}
@@ -164,12 +167,15 @@ def _units_extent(units: Table, bin_size: float) -> tuple[float, float]:
     return spikes.extent(clocks.widened(np.concatenate(units.ragged("spike_times"))), bin_size)
 
 
-def _spikes(units: Table, edges: np.ndarray, options: ReadOptions) -> dict[str, Any]:
+def _spikes(nwb: NwbFile, units: Table, edges: np.ndarray, options: ReadOptions) -> dict[str, Any]:
     keep = np.ones(len(units), bool)
     if options.quality not in (None, "all"):
         if (column := next((name for name in QUALITIES if name in units.colnames), None)) is None:
             raise InputError(f"--quality needs a column of units such as {listing(QUALITIES[:3])}.")
         keep = labels.good_enough(units.column(column), options)
+    elif rated := [n for n in QUALITIES if n in units.colnames and f"{n}_index" not in units.group]:
+        words = np.char.lower(np.char.strip(units.column(rated[0]).astype(str)))
+        keep = labels.good_enough(words, options) if np.isin(words, labels.POOR).any() else keep
     trains = units.ragged("spike_times")
     observed = units.ragged("obs_intervals") if "obs_intervals" in units.colnames else None
     counts = np.empty((*edges[:, 1:].shape, keep.sum()), np.float32)
@@ -178,9 +184,45 @@ def _spikes(units: Table, edges: np.ndarray, options: ReadOptions) -> dict[str, 
         counts[..., place] = binning.count_spikes(clocks.widened(trains[unit]), edges)
         if observed is not None:
             counts[~binning.covered(clocks.widened(observed[unit]), edges), place] = np.nan
+    if observed is None:
+        _mark_unrecorded(nwb, [clocks.widened(train) for train in trains], counts, edges, options)
     name = options.heldout or ("heldout" if "heldout" in units.colnames else "none")
     heldout = None if name == "none" else units.column(name)[keep]
     return {"observations": counts, "heldout": heldout, "channel_ids": units.ids[keep]}
+
+
+def _mark_unrecorded(
+    nwb: NwbFile,
+    trains: list[np.ndarray],
+    counts: np.ndarray,
+    edges: np.ndarray,
+    options: ReadOptions,
+) -> None:
+    tables: dict[str, np.ndarray] = {
+        name: nwb.tables[name].intervals for name in ("epochs", "trials") if name in nwb.tables
+    }
+    tables = {name: intervals for name, intervals in tables.items() if len(intervals)}
+    if "trials" in tables:
+        recorded.check_one_clock(trains, tables["trials"])
+    if options.absent != "zero" and (spans := recorded.recorded_spans(trains, tables)) is not None:
+        recorded.mark_missing(counts, spans, edges)
+
+
+def _cells(series: list[Series], binned: list[np.ndarray], options: ReadOptions) -> dict[str, Any]:
+    """Without the imaged regions that the file rejects."""
+    y, flags = np.concatenate(binned, -1), []
+    for one, values in zip(series, binned, strict=True):
+        flags.append(np.ones(values.shape[-1], bool))
+        table, rows = one.regions() or (None, ())
+        for name in table.colnames if table and len(rows) == values.shape[-1] else ():
+            if table and (wanted := CELL_FLAGS.get(name.lower())) is not None:
+                flags[-1] &= (table.column(name).reshape(len(table), -1)[rows, 0] > 0) == wanted
+    if (is_cell := np.concatenate(flags)).all():
+        if options.quality != "all":
+            options.refuse("a series without rejected cells", "quality")
+        return {"observations": y}
+    keep = labels.good_enough(np.where(is_cell, "cell", "rejected"), options)
+    return {"observations": y[..., keep], "channel_ids": np.flatnonzero(keep)}
 
 
 def _gathered(
@@ -211,10 +253,10 @@ def _observed(
     if (found := _gathered(times, values, edges, bin_size, summed)) is not None:
         way = "summed, as counts are" if summed else "averaged, as a signal is"
         note(f"In each bin, '{series.name}' is {way}. --values chooses.")
-        return found
+        return found if summed else _averaged(series, times, values, edges, bin_size, True)
     if not summed:
         note(f"The samples of '{series.name}' do not divide into these bins, so it is resampled.")
-        return binning.resample(times, values, edges)
+        return _averaged(series, times, values, edges, bin_size, False)
     if (grid := clocks.grid_of([times])).off is None:
         raise clocks.not_a_multiple(bin_size, grid.step)
     raise InputError(
@@ -222,10 +264,23 @@ def _observed(
     )
 
 
-def _beside(
-    times: np.ndarray, values: np.ndarray, clock: Any, edges: np.ndarray, bin_size: float
+def _averaged(
+    series: Series,
+    times: np.ndarray,
+    values: np.ndarray,
+    edges: np.ndarray,
+    bin_size: float,
+    even: bool,
 ) -> np.ndarray:
+    def mean(x: np.ndarray) -> np.ndarray:
+        found = _gathered(times, x, edges, bin_size, False) if even else None
+        return binning.resample(times, x, edges) if found is None else found
+
+    return angles.binned(f"'{series.name}'", values, mean, series.is_angle)
+
+
+def _beside(series: Series, clock: Any, edges: np.ndarray, bin_size: float) -> np.ndarray:
     """A series on the observations' own clock is binned as they are, to stay in step with them."""
+    times, values = series.read()
     same = clock is not None and np.array_equal(times, clock)
-    found = _gathered(times, values, edges, bin_size, False) if same else None
-    return binning.resample(times, values, edges) if found is None else found
+    return _averaged(series, times, values, edges, bin_size, same)

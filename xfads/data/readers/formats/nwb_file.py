@@ -41,6 +41,12 @@ class Table:
         self.group, self.name = group, group.name.rpartition("/")[2]
         self.colnames = [_text(name) for name in np.ravel(group.attrs.get("colnames", []))]
 
+    @property
+    def intervals(self) -> np.ndarray:
+        """(n, 2) of a table of intervals, without those that lack a time."""
+        spans = np.stack([clocks.widened(self.column(k)) for k in ("start_time", "stop_time")], 1)
+        return spans[np.isfinite(spans).all(1)]
+
     def __len__(self) -> int:
         return len(self.group["id"])
 
@@ -82,6 +88,19 @@ class Series:
         plain = _text(self.group.attrs.get("neurodata_type", "")) == "TimeSeries"
         return self.says_counts or (plain and not PHYSICAL.fullmatch(self.unit))
 
+    @property
+    def is_angle(self) -> bool:
+        kind = _text(self.group.parent.attrs.get("neurodata_type", ""))
+        return kind == "CompassDirection" or bool(
+            re.fullmatch(r"rad(ians?)?|deg(rees?)?", self.unit)
+        )
+
+    def regions(self) -> tuple[Table, np.ndarray] | None:
+        """For traces of imaged regions: their table, and each column's row in it."""
+        if "rois" not in self.group or not (link := self.group["rois"].attrs.get("table")):
+            return None
+        return Table(self.group.file[link]), _load(self.group, "rois")
+
     def read(self) -> tuple[np.ndarray, np.ndarray]:
         """Its times, and its values as (samples, D) in their physical units."""
         group, data = self.group, _load(self.group, "data")
@@ -110,6 +129,10 @@ class Series:
         if not (known := np.isfinite(times)).all():
             note(f"{np.sum(~known):,} samples of '{self.name}' have no time, and are dropped.")
             times, values = times[known], values[known]
+        again = np.r_[False, np.diff(times) == 0][: len(times)]
+        if 0 < again.sum() <= max(1, clocks.REPEATS * len(times)):
+            note(f"{again.sum():,} samples of '{self.name}' repeat a time, and are dropped.")
+            times, values = times[~again], values[~again]
         if len(times) < 2 or not (np.diff(times) > 0).all():
             kind = " They are float32, which may be too coarse." * (times.dtype == np.float32)
             raise InputError(f"'{self.name}' needs two or more timestamps that each rise.{kind}")

@@ -9,6 +9,7 @@ import numpy as np
 
 from xfads.data.readers import labels, note
 from xfads.data.readers.arrays.containers import load_npy
+from xfads.data.readers.arrays.side_files import EVENT_OPTIONS, side_events
 from xfads.data.readers.assemble import assemble
 from xfads.data.readers.options import ReadOptions
 from xfads.data.readers.timing import spikes
@@ -19,7 +20,16 @@ from xfads.support.text import read_text
 TIMES, UNITS = "spike_times.npy", ("spike_clusters.npy", "spike_templates.npy")
 # A curator's labels come before Kilosort's own.
 LABELS = ("cluster_group.tsv", "cluster_groups.csv", "cluster_info.tsv", "cluster_KSLabel.tsv")
-OPTIONS = ("bin_size", "sampling_rate", "time_unit", "quality", "window", "segment", "segment_bins")
+OPTIONS = (
+    "bin_size",
+    "sampling_rate",
+    "time_unit",
+    "quality",
+    "window",
+    "segment",
+    "segment_bins",
+    *EVENT_OPTIONS,
+)
 MOST_BYTES = 2**26
 
 
@@ -49,6 +59,11 @@ def read_phy(path: Path, options: ReadOptions) -> Trials:
         raise NeedsChoiceError(
             f"{TIMES} has fractions, unlike sample numbers.", "Pass --time-unit."
         )
+    if times.dtype == np.uint64 and (wrapped := times >= 2**63).any():
+        note(
+            f"{wrapped.sum():,} spike times are negative and have wrapped round. They are dropped."
+        )
+        times, clusters = times[~wrapped], clusters[~wrapped]
     ids, units = np.unique(clusters, return_inverse=True)
     qualities = _qualities(folder)
     if not qualities and options.quality not in (None, "all"):
@@ -57,7 +72,7 @@ def read_phy(path: Path, options: ReadOptions) -> Trials:
     if rate:
         note(f"Spike times are sample numbers at {rate:g} Hz, with units from {name}.")
     scale = rate and 1 / rate
-    if options.window is None and options.bin_size and scale and len(times):
+    if not (options.window or options.align) and options.bin_size and scale and len(times):
         # All spikes set the span, so that --quality does not change it.
         options = replace(
             options,
@@ -67,7 +82,8 @@ def read_phy(path: Path, options: ReadOptions) -> Trials:
     listed = spikes.Spikes(
         TIMES, times[kept], keep.cumsum()[units[kept]] - 1, ids[keep], scale=scale
     )
-    return assemble(path, spikes.binned(listed, options), options, continuous=True)
+    events = side_events(folder, options)
+    return assemble(path, spikes.binned(listed, options, events), options, continuous=not events)
 
 
 def _rate(params: Path) -> float | None:

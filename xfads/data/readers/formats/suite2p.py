@@ -4,12 +4,13 @@ import itertools
 import pickletools
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from xfads.data.readers import labels, note
 from xfads.data.readers.arrays.containers import load_npy
-from xfads.data.readers.arrays.side_files import lone_matrix
+from xfads.data.readers.arrays.side_files import EVENT_OPTIONS, lone_matrix, side_events
 from xfads.data.readers.assemble import assemble
 from xfads.data.readers.options import ReadOptions
 from xfads.data.trials import Trials
@@ -42,7 +43,9 @@ def _is_plane(folder: Path) -> bool:
 
 
 def read_suite2p(path: Path, options: ReadOptions) -> Trials:
-    given = (name for name, _ in options.given() if name not in (*OPTIONS, *BEHAVIOR))
+    given = (
+        name for name, _ in options.given() if name not in (*OPTIONS, *BEHAVIOR, *EVENT_OPTIONS)
+    )
     options.refuse("Suite2p's folders", *given)
     folder, *others = planes(path)
     if others:
@@ -71,11 +74,17 @@ def read_suite2p(path: Path, options: ReadOptions) -> Trials:
         note(
             f"ops.npy gives {rate:g} frames a second. If that was never set, pass --sampling-rate."
         )
-    parts = {"observations": traces[keep].T[None], "channel_ids": np.flatnonzero(keep)}
+    parts: dict[str, Any] = {
+        "observations": traces[keep].T[None],
+        "channel_ids": np.flatnonzero(keep),
+    }
     if options.behavior:
         parts["behavior"] = lone_matrix(Path(options.behavior), options)[None]
     signal = replace(options, values=options.values or "signal")
-    return assemble(path, parts | {"bin_size": rate and 1 / rate}, signal, continuous=True)
+    parts |= {"bin_size": rate and 1 / rate, "notes": {"has_ids": True}}
+    if not (events := side_events(folder, options)):
+        options.refuse("traces without --align", "window")
+    return assemble(path, parts, signal, continuous=True, events=events)
 
 
 def _traces(folder: Path, name: str) -> np.ndarray:

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Set
+from fnmatch import fnmatchcase
 
 import numpy as np
 
+from xfads.data.readers.options import names
 from xfads.data.readers.timing import clocks
 from xfads.support.errors import InputError, suggest
 
@@ -54,6 +56,14 @@ class Table:
                 f"it has no column '{name}'. {suggest(name, filter(None, self.header))}"
             )
         return self.places[fold(name)]
+
+    def find_all(self, text: str | None) -> list[int]:
+        """Of names with commas between them, each of which may be a pattern such as unit_*."""
+        found = []
+        for name in names(text):
+            matches = [p for own, p in self.places.items() if fnmatchcase(own, fold(name))]
+            found += matches if matches and fold(name) not in self.places else [self.find(name)]
+        return found
 
     def usual(self, role: str) -> int | None:
         """The column that has this role by its name."""

@@ -48,8 +48,11 @@ class TextTable(Table):
     Without any, its columns are called 0, 1, 2 and so on.
     """
 
-    def __init__(self, file: Path, time_column: str | None, encoding: str | None) -> None:
-        text = read_text(file, memory_limit() // MEMORY_PER_BYTE, encoding)
+    @classmethod
+    def of_file(cls, file: Path, time_column: str | None, encoding: str | None) -> "TextTable":
+        return cls(read_text(file, memory_limit() // MEMORY_PER_BYTE, encoding), time_column)
+
+    def __init__(self, text: str, time_column: str | None) -> None:
         self.text = unicodedata.normalize("NFC", text)  # an accent has two spellings
         self._top = list(itertools.islice(io.StringIO(self.text), HEADER_LINES))
         self.has_header = True
@@ -93,7 +96,8 @@ class TextTable(Table):
                 return False
             if fold(cells[0] if cells else "") == "time(s)/cell status" and number > 1:  # Inscopix
                 self.delimiter, self.line = delimiter, number
-                self.header = ["time (s)", *self._cells(number - 1, delimiter)[1:]]
+                self.time_name, self.time_unit = fold(cells[0]), "s"
+                self.header = [cells[0], *self._cells(number - 1, delimiter)[1:]]
                 self.qualities = dict(zip(self.header[1:], cells[1:], strict=False))
                 return True
             if sum(map(bool, cells)) > 1 and any(map(is_anchor, cells)):

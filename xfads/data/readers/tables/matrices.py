@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from xfads.data.readers import doubts
 from xfads.data.readers.arrays.axes import named_axes
 from xfads.data.readers.arrays.catalogue import Entry
 from xfads.data.readers.arrays.read import from_catalogue
@@ -21,7 +23,7 @@ def read_matrix(file: Path, table: Table, options: ReadOptions) -> Trials:
     """With time down its rows, options name its columns. --behavior may also name another file."""
     down = named_axes(options)[:1] == ["time"]
     chosen = {
-        key: [table.find(name) for name in wanted]
+        key: table.find_all(getattr(options, key))
         for key in ("observations", "behavior", "inputs")
         if down and (wanted := names(getattr(options, key))) and not _is_file(wanted[0], table)
     }
@@ -33,7 +35,14 @@ def read_matrix(file: Path, table: Table, options: ReadOptions) -> Trials:
     catalogue = dict(zip(chosen, map(_entry, arrays), strict=True))
     if down and table.has_header:
         catalogue["channel_ids"] = _entry(np.array(table.header)[chosen["observations"]])
-    return from_catalogue(file, catalogue, replace(options, **{key: key for key in chosen}))  # type: ignore[arg-type]
+        if not options.observations:
+            named = [table.header[place] for place in chosen["observations"]]
+            doubts.check_not_mixed(catalogue["observations"].load(), named, options)
+    roles: dict[str, Any] = {key: key for key in chosen}
+    trials = from_catalogue(file, catalogue, replace(options, **roles))
+    if "inputs" in chosen and table.has_header:
+        trials.notes["input_ids"] = [table.header[place] for place in chosen["inputs"]]
+    return trials
 
 
 def _is_file(name: str, table: Table) -> bool:

@@ -1,11 +1,13 @@
 """Tables: wide with a column a channel, long with a row a value, or with a row a spike."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from xfads.data.readers import labels, note
+from xfads.data.readers import doubts, labels, note
+from xfads.data.readers.arrays.side_files import side_events
 from xfads.data.readers.assemble import assemble
 from xfads.data.readers.options import COLUMNS, ReadOptions
 from xfads.data.readers.tables import table_trials
@@ -14,13 +16,14 @@ from xfads.data.readers.tables.delimited import TextTable
 from xfads.data.readers.tables.matrices import read_matrix
 from xfads.data.readers.tables.table_roles import Roles, find_roles
 from xfads.data.readers.timing import clocks, rows, spikes
+from xfads.data.readers.timing.events import Events
 from xfads.data.trials import Trials, are_whole
 from xfads.support.errors import InputError, NeedsChoiceError, listing, suggest
 from xfads.support.memory import check_fits
 
 
 def read_text_table(file: Path, options: ReadOptions) -> Trials:
-    return read_table(file, TextTable(file, options.time_column, options.encoding), options)
+    return read_table(file, TextTable.of_file(file, options.time_column, options.encoding), options)
 
 
 def read_parquet(file: Path, options: ReadOptions) -> Trials:
@@ -31,13 +34,14 @@ def read_parquet(file: Path, options: ReadOptions) -> Trials:
 
 
 def read_table(file: Path, table: Table, options: ReadOptions) -> Trials:
-    options.refuse("tables", "table", "align", "heldout")
+    options.refuse("tables", "table", "heldout")
     time = table.find(options.time_column) if options.time_column else table.usual("time")
     if time is None:
         return _without_time(file, table, options)
     if options.axes and not options.axes.lower().startswith("time"):
         options.refuse("a table with a column of times", "axes")
-    roles = find_roles(table, time, options)
+    events = side_events(file.parent, options)
+    roles = find_roles(table, time, replace(options, condition=None) if events else options)
     found, words, parts = _read(table, roles, options)
     if "trial" in words:
         blocks = {table.header[place]: words.pop(str(place)) for place in roles.blocks}
@@ -54,13 +58,25 @@ def read_table(file: Path, table: Table, options: ReadOptions) -> Trials:
         )
     described, groups = table_trials.grouped(words, len(found.times), found.where)
     found = found._replace(groups=groups)
+    notes = parts.pop("notes", {})
+    if inputs := roles.series["inputs"]:
+        notes["input_ids"] = [table.header[place] for place in inputs]
     if "unit" in words:
-        parts |= _by_unit(table, roles, found, words["unit"], options)
+        if roles.electrode is not None:
+            named = (table.header[place] for place in (roles.electrode, roles.words["unit"][0]))
+            labels.check_units_are_distinct(words["unit"], words["electrode"], *named)
+        parts |= _by_unit(table, roles, found, words["unit"], options, events)
     else:
-        options.refuse("a table of binned data", "window")
+        if not events:
+            options.refuse("a table of binned data", "window")
         parts["channel_ids"] = [table.header[place] for place in roles.series["observations"]]
+        if not options.observations:
+            doubts.check_not_mixed(found.series["observations"], parts["channel_ids"], options)
         parts |= rows.placed(found, options)
-    return assemble(file, parts | described, options, continuous="trial" not in words)
+    parts |= described | {"notes": notes | parts.get("notes", {})}
+    if "event" in parts["notes"]:  # spikes, which have been counted around the events
+        return assemble(file, parts, options, continuous=False)
+    return assemble(file, parts, options, continuous="trial" not in words, events=events)
 
 
 def _without_time(file: Path, table: Table, options: ReadOptions) -> Trials:
@@ -86,6 +102,7 @@ def _read(
     as_text = clocks.is_text_time(table.first_row()[roles.time])
     numeric = [roles.time] * (not as_text) + [p for ps in roles.series.values() for p in ps]
     textual = [p for ps in roles.words.values() for p in ps] + roles.blocks + [roles.time] * as_text
+    textual += [] if roles.electrode is None else [roles.electrode]
     numbers, cells, lines = table.read(numeric, textual, options.decimal)
 
     def where(row: int) -> str:
@@ -101,6 +118,7 @@ def _read(
     if (blank := ~np.isfinite(times)).any():
         raise InputError(f"{where(blank.argmax())} has no time.")
     words = {str(place): column[place] for place in roles.blocks}
+    words |= {} if roles.electrode is None else {"electrode": column[roles.electrode]}
     for role, places in roles.words.items():
         words[role] = table_trials.joined_labels([column[place] for place in places])
         if (blank := words[role] == "").any() and role != "condition":
@@ -113,7 +131,12 @@ def _read(
 
 
 def _by_unit(
-    table: Table, roles: Roles, found: rows.Rows, units: np.ndarray, options: ReadOptions
+    table: Table,
+    roles: Roles,
+    found: rows.Rows,
+    units: np.ndarray,
+    options: ReadOptions,
+    events: Events | None,
 ) -> dict[str, Any]:
     distinct, which = np.unique(units, return_inverse=True)
     place = {unit: index for index, unit in enumerate(labels.unit_order(distinct.tolist()))}
@@ -142,8 +165,10 @@ def _by_unit(
                 f"{found.where(repeats.argmax())} repeats the trial, unit and time of an earlier "
                 "row. If its rows are spikes, pass --value-column none."
             )
+        if not events:
+            options.refuse("a table of binned data", "window")
         wide = _widened(found, first, slots, channels, moments[:, 0], options)
-        return rows.placed(wide, options) | {"channel_ids": ids}
+        return rows.placed(wide, options) | {"channel_ids": ids, "notes": {"has_ids": True}}
     options.refuse("spike times", "behavior", "inputs", "absent")
     if unused:
         named = listing((f"'{table.header[place]}'" for place in unused), 5)
@@ -165,7 +190,7 @@ def _by_unit(
     listed = spikes.Spikes(
         found.name, found.times, channels, ids, trials, len(found.groups), found.scale
     )
-    return spikes.binned(listed, options)
+    return spikes.binned(listed, options, events)
 
 
 def _widened(
@@ -177,7 +202,6 @@ def _widened(
     options: ReadOptions,
 ) -> rows.Rows:
     """A row for each trial and time. `first` has a long row of each, and `slots` their places."""
-    options.refuse("a table of binned data", "window")
     values, shape = long.series["observations"][:, 0], (len(first), channels.max() + 1)
     check_fits("the binned data", shape, 16, "If its rows are spikes, pass --value-column none.")
     if (

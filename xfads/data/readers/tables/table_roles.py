@@ -18,6 +18,7 @@ class Roles(NamedTuple):
     series: dict[str, list[int]]
     blocks: list[int]  # may tell apart trials of one number
     unused: list[int]
+    electrode: int | None = None  # may tell apart units of one number
 
 
 def find_roles(table: Table, time: int, options: ReadOptions) -> Roles:
@@ -27,7 +28,10 @@ def find_roles(table: Table, time: int, options: ReadOptions) -> Roles:
         "split": options.split,
         "condition": options.condition,
     }
-    series = {key: [table.find(name) for name in names(getattr(options, key))] for key in SERIES}
+    series = {key: table.find_all(getattr(options, key)) for key in SERIES}
+    if "*" in (options.observations or ""):  # a pattern does not take what has another role
+        others = {time, *series["behavior"], *series["inputs"]}
+        series["observations"] = [place for place in series["observations"] if place not in others]
     taken = {time, *(place for places in series.values() for place in places)}
     words: dict[str, list[int]] = {}
     for role, given in wanted.items():
@@ -52,7 +56,9 @@ def find_roles(table: Table, time: int, options: ReadOptions) -> Roles:
         _check_spelling(
             table, ["trial"] * ("trial" not in words and not options.trial_column), rest
         )
-        return Roles(time, words, series, blocks, rest)
+        electrodes = (p for p in rest if labels.ELECTRODE.fullmatch(fold(table.header[p])))
+        electrode = None if options.unit_column else next(electrodes, None)
+        return Roles(time, words, series, blocks, rest, electrode)
     options.refuse("a table without a 'unit' column", "value_column", "absent")
     if not series["observations"]:
         _check_spelling(
@@ -67,7 +73,10 @@ def _channels(table: Table, rest: list[int], blocks: list[int], options: ReadOpt
         dropped = listing((table.header[place] for place in aside), 3)
         note(f"These columns are not taken as channels: {dropped}. --observations lists others.")
     if not (channels := [place for place in rest if place not in aside]):
-        raise InputError("it has neither a 'unit' column nor a column for any channel.")
+        raise InputError(
+            "it has neither a 'unit' column nor a column for any channel. If its rows are spikes, "
+            "name their units with --unit-column."
+        )
     if len(channels) == 1:
         note(f"'{table.header[channels[0]]}' is read as a channel. For units, pass --unit-column.")
     if table.qualities is None:

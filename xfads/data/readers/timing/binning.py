@@ -28,25 +28,25 @@ def count_spikes(times: np.ndarray, edges: np.ndarray) -> np.ndarray:
     return np.diff(np.searchsorted(np.sort(times), edges - TOLERANCE))
 
 
-def _merged(intervals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def merged(intervals: np.ndarray) -> np.ndarray:
     starts, stops = intervals[np.argsort(intervals[:, 0])].T
     reach = np.maximum.accumulate(stops)
     first = np.flatnonzero(np.r_[True, starts[1:] > reach[:-1] + TOLERANCE])
-    return starts[first], np.maximum.reduceat(stops, first)
+    return np.c_[starts[first], np.maximum.reduceat(stops, first)]
 
 
 def covered(intervals: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Whether each bin lies wholly inside the intervals, which are (n, 2)."""
     if not len(intervals):
         return np.zeros(edges[..., 1:].shape, bool)
-    starts, stops = _merged(intervals)
+    starts, stops = merged(intervals).T
     last = np.searchsorted(starts, edges[..., :-1] + TOLERANCE) - 1
     return (last >= 0) & (edges[..., 1:] <= stops[last] + TOLERANCE)
 
 
 def touched(intervals: np.ndarray, edges: np.ndarray) -> np.ndarray:
     """Whether each bin overlaps any of the intervals."""
-    starts, stops = _merged(intervals)
+    starts, stops = merged(intervals).T
     last = np.searchsorted(starts, edges[..., 1:] - TOLERANCE) - 1
     return (last >= 0) & (edges[..., :-1] < stops[last] - TOLERANCE)
 

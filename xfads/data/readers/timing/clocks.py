@@ -10,6 +10,7 @@ from xfads.data.readers.options import ReadOptions
 from xfads.support.errors import InputError
 
 JITTER = 0.2  # of a step, by which a time may be off the grid
+REPEATS = 0.02  # the share of times that may repeat, and still be slips of the clock
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
 SPELLINGS = {
     "s": "s|secs?|seconds?",

@@ -1,5 +1,6 @@
 """From rows that have times, out of any file, to bins. Each is placed by its time."""
 
+import functools
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 
 from xfads.data.readers import note
 from xfads.data.readers.options import ReadOptions
-from xfads.data.readers.timing import binning, clocks
+from xfads.data.readers.timing import angles, binning, clocks
 from xfads.data.trials import are_whole
 from xfads.support.errors import InputError, NeedsChoiceError
 from xfads.support.memory import check_fits
@@ -28,6 +29,7 @@ def placed(rows: Rows, options: ReadOptions) -> dict[str, Any]:
     """`make_trials`'s arguments, in the file's own bins where it has any."""
     times = clocks.widened(rows.times)
     groups = [group[np.argsort(times[group], kind="stable")] for group in rows.groups]
+    groups = _without_repeats(rows, times, groups)
     for group in groups:
         if (twice := np.diff(times[group]) == 0).any():
             raise InputError(
@@ -68,6 +70,20 @@ def placed(rows: Rows, options: ReadOptions) -> dict[str, Any]:
         return parts
     starts = (firsts - leads * grid.step) * scale
     return parts | {"bin_size": float(f"{grid.step * scale:.12g}"), "start_times": starts}
+
+
+def _without_repeats(rows: Rows, times: np.ndarray, groups: list[np.ndarray]) -> list[np.ndarray]:
+    """A frame that was stamped or saved twice. Counts are dropped only if they are equal."""
+    again = [np.r_[False, np.diff(times[group]) == 0] for group in groups]
+    if not 0 < (count := sum(map(np.sum, again))) <= clocks.REPEATS * len(times):
+        return groups
+    y = rows.series["observations"]
+    pairs = [(g[twice], g[np.roll(twice, -1)]) for g, twice in zip(groups, again, strict=True)]
+    if are_whole(y) and not all(np.array_equal(y[a], y[b], equal_nan=True) for a, b in pairs):
+        return groups
+    first = next(later[0] for later, _ in pairs if len(later))
+    note(f"{count:,} rows repeat a time, the first at {rows.where(first)}, and are dropped.")
+    return [group[~twice] for group, twice in zip(groups, again, strict=True)]
 
 
 def _scale(rows: Rows, step: float, options: ReadOptions) -> float | None:
@@ -115,7 +131,7 @@ def _resampled(
         options.values is None and are_whole(y) and not (y < 0).any()
     ):
         raise InputError(
-            f"{problem} Counts need evenly spaced times, and spike times need a 'unit' column. If "
+            f"{problem} Counts need evenly spaced times, and spike times need --unit-column. If "
             "these are neither, pass --values signal and --bin-size."
         )
     if bin_size is None:
@@ -126,5 +142,6 @@ def _resampled(
         bins = binning.whole_bins(times[group[-1]] - start, bin_size) + 1
         edges = binning.bin_edges(np.array([start]), float(bins), bin_size, y.shape[1])
         for key, values in rows.series.items():
-            parts[key].append(binning.resample(times[group], values[group], edges)[0])
+            mean = functools.partial(binning.resample, times[group], edges=edges)
+            parts[key].append(angles.binned(f"'{key}'", values[group], mean)[0])
     return parts | {"bin_size": bin_size, "start_times": starts}

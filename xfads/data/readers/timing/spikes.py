@@ -7,6 +7,7 @@ import numpy as np
 from xfads.data.readers import note
 from xfads.data.readers.options import ReadOptions
 from xfads.data.readers.timing import binning, clocks
+from xfads.data.readers.timing.events import Events
 from xfads.support.errors import InputError, NeedsChoiceError
 
 FEW = 30  # spikes, from which their unit of time cannot be told
@@ -21,9 +22,10 @@ class Spikes(NamedTuple):
     trials: np.ndarray | None = None  # each spike's trial, counted from 0
     trial_count: int = 1
     scale: float | None = None  # the seconds in a unit of `times`, if the format says
+    has_ids: bool = True  # whether `channel_ids` are the file's own, and not only places
 
 
-def binned(spikes: Spikes, options: ReadOptions) -> dict[str, Any]:
+def binned(spikes: Spikes, options: ReadOptions, events: Events | None = None) -> dict[str, Any]:
     """`make_trials`'s arguments."""
     if (bin_size := options.bin_size) is None:
         raise NeedsChoiceError("it lists spike times, so it needs --bin-size SECONDS.", "")
@@ -52,6 +54,13 @@ def binned(spikes: Spikes, options: ReadOptions) -> dict[str, Any]:
             "relative to each trial, or pass --trial-column none for one continuous recording."
         )
     times = times * (scale or 1)
+    described = {"channel_ids": spikes.channel_ids, "bin_size": bin_size}
+    notes: dict[str, Any] = {"has_ids": True} if spikes.has_ids else {}
+    if events:
+        if spikes.trial_count > 1:
+            options.refuse("spikes that are already in trials", "align")
+        trains = [times[units == unit] for unit in range(len(spikes.channel_ids))]
+        return described | _around(trains, events, bin_size, notes)
     start, stop = options.window or extent(times, bin_size)
     bins, width = float(binning.whole_bins(stop - start, bin_size)), len(spikes.channel_ids)
     edges = binning.bin_edges(np.full(spikes.trial_count, start), bins, bin_size, width)
@@ -65,12 +74,18 @@ def binned(spikes: Spikes, options: ReadOptions) -> dict[str, Any]:
         note(f"{np.sum(~inside):,} of {len(times):,} spikes are outside --window, and are dropped.")
     counts = np.zeros((spikes.trial_count, int(bins), width), np.float32)
     np.add.at(counts, (trials[inside], which[inside], units[inside]), np.float32(1))
-    return {
-        "observations": counts,
-        "channel_ids": spikes.channel_ids,
-        "bin_size": bin_size,
-        "start_times": edges[:, 0],
-    }
+    return described | {"observations": counts, "start_times": edges[:, 0], "notes": notes}
+
+
+def _around(
+    trains: list[np.ndarray], events: Events, bin_size: float, notes: dict[str, Any]
+) -> dict[str, Any]:
+    every = np.concatenate(trains)
+    events, places = events.within(every.min() - events.window[1], every.max() - events.window[0])
+    edges = events.edges(bin_size, len(trains))
+    counts = np.stack([binning.count_spikes(train, edges) for train in trains], -1)
+    described = {"trial_ids": places, "start_times": edges[:, 0], "notes": notes | events.notes}
+    return described | events.labels | {"observations": counts}
 
 
 def _check_seconds(name: str, times: np.ndarray, busiest: int, duration: float) -> None:
