@@ -51,6 +51,12 @@ LEDGER: tuple[Change, ...] = (
         "A model keeps a decoder of behaviour, whose R² is reported.",
         metrics=("decoded_r2", "causal_decoded_r2"),
     ),
+    Change(
+        "decoder-finds-a-pure-lag",
+        "scores",
+        "The decoder's lag is chosen before its window, which could stand in for it.",
+        metrics=("decoded_r2", "causal_decoded_r2"),
+    ),
 )
 
 
