@@ -7,6 +7,7 @@ import torch
 
 from xfads.benchmark import measures
 from xfads.benchmark.command import run_parts
+from xfads.benchmark.default import default_steps, default_stream, hour, whole_fit
 from xfads.benchmark.devices import gpu
 from xfads.benchmark.measures import SHAPES, Shape
 from xfads.benchmark.recordings import MAZE_TRIALS, continuous_cost, recording_cost
@@ -15,8 +16,6 @@ from xfads.scan import compiler
 from xfads.support.errors import exit_status
 
 MAX_SLOPE = 1.15
-MAX_MEDIAN, MAX_TAIL = 0.25, 1.0  # ms; the tail is the 99th percentile
-STREAMS, CALM_STREAMS = 10, 9
 BATCHES = (1, 8, 32, 128)
 LEAST_GAIN = 0.95  # where both sides take the same route, they differ by this much from noise
 THREAD_GAIN = 1.6
@@ -52,15 +51,8 @@ def dense() -> bool:
 
 
 def stream() -> bool:
-    runs = [1000 * measures.stream_seconds(SHAPES["maze"]) for _ in range(STREAMS)]
-    medians, tails = np.percentile(runs, [50, 99], axis=1)
-    calm = int((tails < MAX_TAIL).sum())
-    print(
-        f"A streaming step at MC_Maze's size, in {STREAMS} runs: medians {medians.min():.2f} to "
-        f"{medians.max():.2f} ms (target: {MAX_MEDIAN}), p99 {tails.min():.2f} to "
-        f"{tails.max():.2f} ms, under {MAX_TAIL:g} ms in {calm} (target: {CALM_STREAMS})"
-    )
-    return bool(np.median(runs) < MAX_MEDIAN and calm >= CALM_STREAMS)
+    what = "A streaming step with the paper's encoder, at MC_Maze's size"
+    return measures.judge_stream(what, lambda: measures.stream_seconds(SHAPES["maze"]))
 
 
 def routes() -> bool:
@@ -89,7 +81,7 @@ def steps() -> bool:
             # A shared machine can be slow for seconds on end, so the rate is taken many times.
             rate = max(rate, measures.product_rate())
     for name, variant, step, peak in costs:
-        floor = measures.product_operations(variant) / rate
+        floor = measures.product_operations(variant.config(), variant.data()) / rate
         print(
             f"  {name:9}{variant.method:13}{1000 * step:6.0f} ms{peak / 1e6:6.0f} MB"
             f"{1000 * floor:6.0f} ms ({step / floor:.1f}× as long)"
@@ -122,5 +114,19 @@ if __name__ == "__main__":
     torch.manual_seed(0)
     width = compiler.chosen_width()
     print(f"Vectors: {width.name if width else 'PyTorch alone'}")
-    parts = (stream, routes, threads, steps, latents, length, dense, trials, continuous)
+    parts = (
+        default_steps,
+        default_stream,
+        whole_fit,
+        hour,
+        stream,
+        routes,
+        threads,
+        steps,
+        latents,
+        length,
+        dense,
+        trials,
+        continuous,
+    )
     sys.exit(exit_status(lambda: run_parts("python -m xfads.benchmark", __doc__, parts, [gpu])))

@@ -20,10 +20,13 @@ from xfads.benchmark.step import fastest, stepper
 from xfads.config import Config, make_config
 from xfads.inference.beliefs import Potential
 from xfads.inference.filtering import Solver, run_filter
+from xfads.methods.base import Model
 from xfads.methods.build import build_model
 from xfads.support.placement import threads
 
 Result = TypeVar("Result")
+MAX_MEDIAN, MAX_TAIL = 0.25, 1.0  # ms; the tail is the 99th percentile
+STREAMS, CALM_STREAMS = 10, 9
 
 
 class Shape(NamedTuple):
@@ -60,10 +63,8 @@ SHAPES = {
 }
 
 
-def peak_bytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+def peak_bytes(whose: int = resource.RUSAGE_SELF) -> int:
+    return resource.getrusage(whose).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _step_cost(shape: Shape) -> tuple[float, float]:
@@ -140,19 +141,37 @@ def stream_seconds(shape: Shape, bins: int = 5000) -> np.ndarray:
     # A new model's dynamics drift, so they are damped: only the time is of interest here.
     for parameter in model.prior.velocity.parameters():
         parameter.data.mul_(0.1)
+    return latencies(model, shape._replace(trials=1, bins=bins + 100).data()[0])
+
+
+def latencies(model: Model, bins: torch.Tensor, decode: bool = False) -> np.ndarray:
     stream, seconds = model.stream(), []
-    for y in shape._replace(trials=1, bins=bins + 100).data()[0].numpy():
+    for y in bins.numpy():
         start = time.perf_counter()
-        stream.step(y)
+        now = stream.step(y)
+        if decode:
+            model.decode(now)
         seconds.append(time.perf_counter() - start)
     return np.array(seconds[100:])
 
 
-def product_operations(shape: Shape) -> int:
+def judge_stream(what: str, seconds: Callable[[], np.ndarray]) -> bool:
+    runs = [1000 * seconds() for _ in range(STREAMS)]
+    medians, tails = np.percentile(runs, [50, 99], axis=1)
+    calm = int((tails < MAX_TAIL).sum())
+    print(
+        f"{what}, in {STREAMS} runs: medians {medians.min():.2f} to "
+        f"{medians.max():.2f} ms (target: {MAX_MEDIAN}), p99 {tails.min():.2f} to "
+        f"{tails.max():.2f} ms, under {MAX_TAIL:g} ms in {calm} (target: {CALM_STREAMS})"
+    )
+    return bool(np.median(runs) < MAX_MEDIAN and calm >= CALM_STREAMS)
+
+
+def product_operations(config: Config, y: torch.Tensor) -> int:
     """The floating-point operations in a step's matrix products."""
-    model = build_model(shape.config(), shape.channels)
+    model = build_model(config, y.shape[-1])
     with _native("0")(), FlopCounterMode(display=False) as counter:
-        model.loss(shape.data()).backward()
+        model.loss(y).backward()
     return counter.get_total_flops()
 
 

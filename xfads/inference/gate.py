@@ -33,6 +33,10 @@ def _lasting(count: Tensor, surprising: Tensor, patience: int) -> tuple[Tensor, 
     return count, above(count - (1 - keep ** (patience + 0.5)) / (1 - keep))
 
 
+def _too_many(count: Tensor) -> Tensor:
+    return (count * SHARE).clamp(min=FEWEST)
+
+
 class Gate(NamedTuple):
     surprise: Surprise
     limit: float  # in nats
@@ -47,6 +51,12 @@ class Gate(NamedTuple):
         surprise = self.surprise(readout, None, y).clamp(self.limit, self.limit * ABSURD)
         return (self.limit / surprise).square() * above(self.limit * ABSURD * 0.99 - surprise)
 
+    def doubts(self, mean: Tensor, y: Tensor, seen: Tensor) -> Tensor:
+        """0 where `judge` would find nothing odd even with no variance, and so needs none."""
+        share = self.surprise(mean, None, y) * (seen / self.limit)
+        odd, total = (x.sum(-1, keepdim=True) for x in ((share - 1).relu(), share))
+        return above(odd + (total - _too_many(seen.sum(-1, keepdim=True))).relu())
+
     def judge(
         self, mean: Tensor, variance: Tensor, y: Tensor, seen: Tensor, memory: Sequence[Tensor]
     ) -> tuple[Tensor, tuple[Tensor, Tensor]]:
@@ -54,7 +64,7 @@ class Gate(NamedTuple):
         share = (self.surprise(mean, variance, y) / self.limit).clamp(0, 2 * ABSURD) * seen
         odd, count = above(share - 1), seen.sum(-1, keepdim=True)
         total = share.clamp(max=1).sum(-1, keepdim=True)
-        most = above(total - (count * SHARE).clamp(min=FEWEST))
+        most = above(total - _too_many(count))
         every = above(odd.sum(-1, keepdim=True) - count + 0.5) * above(count)
         odd_bin = (most + every).clamp(max=1)
 
@@ -62,4 +72,5 @@ class Gate(NamedTuple):
         channels, drifted = _lasting(memory[0], odd, min(max(y.shape[-1], least), longest))
         bins, changed = _lasting(memory[1], odd_bin, BIN_PATIENCE)
         aside = odd_bin * (1 - changed) * seen + (1 - odd_bin) * odd * (1 - drifted)
-        return (aside + above(share - ABSURD)).clamp(max=1), (channels, bins)
+        aside = (aside + above(share - ABSURD)).clamp(max=1)
+        return aside.detach(), (channels.detach(), bins.detach())

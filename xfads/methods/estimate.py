@@ -61,12 +61,14 @@ def decode(decoders: Sequence[Decoder], estimate: Estimate, causal: bool | None)
     if decoder.reads == "predictions" and noted.in_models_order is not None:
         features = noted.in_models_order
     if single:
-        features = torch.stack([*noted.recent] or [features], -2)
+        features = torch.stack([*noted.recent] or [features])
     if features.ndim < 2 or features.shape[-1] != len(decoder.weight):
         raise InputError(
             f"The decoder reads {len(decoder.weight)} {decoder.reads}, but the estimate's have "
             f"shape {tuple(features.shape)}. Is it another model's?"
         )
-    found = decoder(features.detach().cpu().numpy().reshape(-1, *features.shape[-2:]))
-    decoded = torch.from_numpy(found).reshape(*features.shape[:-1], -1).to(features)
-    return decoded[..., -1, :] if single else decoded
+    values = features.numpy(force=True)
+    if single:
+        return torch.from_numpy(decoder.latest(values)).to(features)
+    found = decoder(values.reshape(-1, *values.shape[-2:]))
+    return torch.from_numpy(found).reshape(*values.shape[:-1], -1).to(features)

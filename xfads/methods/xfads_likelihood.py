@@ -9,19 +9,21 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from xfads.inference import expansion
-from xfads.inference.expansion import Filtered, Readout
-from xfads.inference.gate import Gate
+from xfads.inference.expansion import Filtered
+from xfads.inference.gate import Gate, above
 from xfads.inference.kalman import Gaussian
 from xfads.inference.noise import Noise, fresh_noise
+from xfads.inference.readout import Packed, Readout, Usual
 from xfads.methods.base import Estimate, Paths
 from xfads.methods.potentials import Potentials
 from xfads.methods.stream import Recursion
+from xfads.methods.value_losses import ValueLosses
 from xfads.parts.evidence import Evidence, LocalEvidence
+from xfads.parts.pairing import paired
 from xfads.scan import scan
+from xfads.scan.functions import packed, unpacked
 
 START_BINS = 20_000  # at most this many set the first readout
-# The gate never meets a hidden value. Beyond this many times its limit, one's loss grows no more.
-HIDDEN_SURPRISE = 10
 
 
 def _drawn(mean: Tensor, covariance: Tensor, draws: Tensor) -> Tensor:
@@ -45,39 +47,29 @@ class LikelihoodPotentials(Potentials):
     def rejected(self, y: Tensor, inputs: Tensor | None) -> Tensor:
         if (readout := self.readout()).gate is None:
             return super().rejected(y, inputs)
-        evidence, prior = self.model.standardiser(y, inputs), self.model.prior.fixed()
+        evidence, prior = self.model.standardiser(y, inputs), paired(self.model.prior)
         y, seen = evidence.observations()
         filtered = expansion.run_filter(y, seen, readout, prior, evidence.inputs)
         assert filtered.rejected is not None
         return filtered.rejected[:, :, 0] > 0
 
-    def _beliefs(self, evidence: Evidence, readout: Readout) -> tuple[Filtered, Gaussian]:
+    def _beliefs(self, evidence: Evidence, readout: Readout) -> tuple[Filtered, Packed]:
         y, seen = evidence.observations()
-        filtered = expansion.run_filter(y, seen, readout, self.model.prior.fixed(), evidence.inputs)
+        filtered = expansion.run_filter(y, seen, readout, paired(self.model.prior), evidence.inputs)
         informed = torch.arange(len(y), device=y.device)[:, None] < evidence.ends
         return filtered, expansion.smooth(filtered, informed.to(y.dtype))
 
     def terms(self, evidence: Evidence, y: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
         """The filter's bound on the values seen, and the smoother's score of the others."""
-        readout, seen = self.readout(), evidence.observations()[1]
+        readout, likelihood = self.readout(), self.model.likelihood
         filtered, smoothed = self._beliefs(evidence, readout)
-        y = y.nan_to_num(self.model.likelihood.filler)
-        bound = self.model.likelihood.expected_loss(*readout.moments(filtered.belief), y)
-        mean, variance = readout.moments(smoothed)
-        score = self.model.likelihood.predictive_loss(mean, variance, y)
-        if readout.gate is not None and filtered.rejected is not None:
-            aside = filtered.rejected[:, :, 0]
-            seen = seen - aside
-            # Training leaves them out. A loss that is reported does not, or rejecting would pay.
-            weight = weight * (1 - aside) if self.model.training else weight
-            if self.model.training and readout.quadratic:
-                most = HIDDEN_SURPRISE * readout.gate.limit
-                surprise = readout.gate.surprise(mean.detach(), variance.detach(), y)
-                weight = weight * (most / surprise.clamp(min=most))
-        return (weight * torch.where(seen > 0, bound, score)).sum(), filtered.kl
+        y = y.nan_to_num(likelihood.filler)
+        losses = ValueLosses(likelihood, readout, filtered, smoothed, y, self.model.training)
+        return losses.total(weight, evidence.observations()[1]), filtered.kl
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         filtered, (mean, P) = self._beliefs(evidence, self.readout())
+        P = unpacked(P)
         z = _drawn(mean, P, noise(mean, samples, mean.shape[-1]))
         moments = mean[:, :, 0], P.diagonal(dim1=-2, dim2=-1)
         return Paths(z, filtered.kl, z[-1], lambda: moments, lambda: P)
@@ -85,22 +77,28 @@ class LikelihoodPotentials(Potentials):
     def last_samples(self, evidence: Evidence, samples: int) -> Tensor:
         _, (mean, P) = self._beliefs(evidence, self.readout())
         # Every bin's draws are made, so that a seed gives the samples of `infer`.
-        return _drawn(mean[-1], P[-1], fresh_noise(mean, samples, mean.shape[-1])[-1])
+        return _drawn(mean[-1], unpacked(P[-1]), fresh_noise(mean, samples, mean.shape[-1])[-1])
 
     def smooth(self, y: Tensor, inputs: Tensor | None, first: int) -> Estimate:
         readout = self.readout()
         _, belief = self._beliefs(self.model.standardiser(y, inputs), readout)
-        variances = belief.covariance.diagonal(dim1=-2, dim2=-1).clamp(min=0)
+        variances = unpacked(belief.covariance).diagonal(dim1=-2, dim2=-1).clamp(min=0)
         predictions = self.model.likelihood.predicted(*readout.moments(belief))
         return Estimate(belief.mean[first:, :, 0], variances[first:], predictions[first:])
 
     def _estimate(self, mean: Tensor, root: Tensor, readout: Readout) -> tuple[Tensor, ...]:
-        prediction = self.model.likelihood.predicted(*readout.row_moments(mean, root))
+        prediction = self.model.likelihood.predicted(
+            readout.mean(mean), readout.variance(packed(root.mT @ root))
+        )
         return mean, root.square().sum(-2, keepdim=True), prediction
 
     def recursion(self, trials: int) -> Recursion:
-        prior, readout = self.model.prior.fixed(), self.readout()
-        first, readouts = expansion.start(prior, 1), (readout, readout.fixed())
+        prior, readout = paired(self.model.prior), self.readout()
+        first, shown = (
+            expansion.start(prior, 1),
+            self.model.standardiser.shown.to(readout.bias.dtype),
+        )
+        steady = None if readout.noise is None else shown[None] @ readout.outer
 
         def step(carry: Sequence[Tensor], evidence: LocalEvidence, draws: None) -> Any:
             mean, root, begun, *memory = carry
@@ -108,8 +106,10 @@ class LikelihoodPotentials(Potentials):
             pairs = zip(moved, first, strict=True)
             before = Gaussian(*(begun * new + (1 - begun) * old for new, old in pairs))
             y, seen = evidence.observations()
-            mean, root, _, _, rejected, kept = expansion.condition(
-                before, y, seen, readouts, memory
+            whole = 1 - above((shown - seen).sum(-1, keepdim=True))
+            usual = None if steady is None else Usual(steady, whole)
+            mean, root, *_, rejected, kept = expansion.condition(
+                before, y, seen, readout, usual, memory
             )
             _, variance, prediction = self._estimate(mean, root, readout)
             state = torch.cat([mean, root], -2)
@@ -127,7 +127,7 @@ class LikelihoodPotentials(Potentials):
 
     def roll_out(self, state: Tensor, steps: int, inputs: Tensor | None, noise: Noise) -> Estimate:
         """The filter's predictions, with nothing to condition on."""
-        prior, readout = self.model.prior.fixed(), self.readout()
+        prior, readout = paired(self.model.prior), self.readout()
 
         def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
             ahead, _ = expansion.predict(carry[0], carry[1], prior, current[1])

@@ -23,10 +23,17 @@ class Decoder(NamedTuple):
         decoded[..., usable] = moving_mean(mapped, self.lag, self.window, self.causal)
         return decoded + self.bias
 
+    def latest(self, features: np.ndarray) -> np.ndarray:
+        """The last bin of a causal one's result, for (time, ..., features) with nothing missing."""
+        stop = len(features) - self.lag
+        window = features[max(stop - self.window, 0) : max(stop, 1)]
+        return window.sum(0, np.float64) @ self.weight / len(window) + self.bias
+
     def __str__(self) -> str:
         read = "rates" if self.reads == "predictions" else self.reads
         side = "the last " * self.causal
-        return f"the {read}, averaged over {side}{self.window} bins, with a lag of {self.lag}"
+        mean = f", averaged over {side}{self.window} bins," * (self.window > 1)
+        return f"the {read}{mean} with a lag of {self.lag}"
 
 
 def moving_mean(x: np.ndarray, lag: int, window: int, causal: bool) -> np.ndarray:

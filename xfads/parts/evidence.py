@@ -1,5 +1,6 @@
 """What an encoder is shown: standardised data, with missing values and training gaps hidden."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -137,6 +138,7 @@ class Standardiser(nn.Module):
         ends = trial_ends(visible[..., 0] > 0)
         before_end = torch.arange(len(y), device=y.device)[:, None] < ends
 
+        @functools.cache
         def observations() -> tuple[Tensor, Tensor]:
             seen = observed * self.shown * keep
             return y.nan_to_num() * seen, seen

@@ -19,11 +19,15 @@ Scan = Callable[[Step, Sequence[Tensor], Sequence[Tensor | None]], Sequence[Tens
 
 
 def scan(
-    step: Step, carry: Sequence[Tensor], sequences: Sequence[Tensor | None]
+    step: Step, carry: Sequence[Tensor], sequences: Sequence[Tensor | None], reverse: bool = False
 ) -> Sequence[Tensor]:
-    """`plain_scan`, by the fastest route."""
-    loop = native.prepare(step, carry, sequences)
-    return loop.run() if loop else plain_scan(step, carry, sequences)
+    """`plain_scan`, by the fastest route. With `reverse`, the last step is taken first."""
+    if loop := native.prepare(step, carry, sequences):
+        return loop._replace(reverse=reverse).run()
+    if not reverse:
+        return plain_scan(step, carry, sequences)
+    flipped = [None if part is None else part.flip(0) for part in sequences]
+    return [part.flip(0) for part in plain_scan(step, carry, flipped)]
 
 
 def summed(

@@ -13,6 +13,12 @@ from torch.overrides import wrap_torch_function
 _recordable: Callable[[Any], Callable[..., Tensor]] = wrap_torch_function(lambda x, *_: (x,))
 
 
+def constant(tensor: Tensor) -> Tensor:
+    """Mark a tensor that follows from sizes alone, so that a recorded step may keep it."""
+    tensor.is_constant = True  # type: ignore[attr-defined]
+    return tensor
+
+
 def identity(like: Tensor) -> Tensor:
     if isinstance(like, Tensor):
         return torch.eye(like.shape[-1], dtype=like.dtype, device=like.device)
@@ -23,7 +29,7 @@ def identity(like: Tensor) -> Tensor:
 def _identity(size: int, dtype: torch.dtype) -> Tensor:
     # One object a size, so that a recorded step recognises a factorisation that it has done.
     with torch.inference_mode(False):
-        return torch.eye(size, dtype=dtype, device="cpu")
+        return constant(torch.eye(size, dtype=dtype, device="cpu"))
 
 
 @_recordable
@@ -46,6 +52,48 @@ def diagonal_row(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch 1
 def fold(row: Float[Tensor, "*batch 1 size"], rows: int) -> Float[Tensor, "*batch rows size/rows"]:
     """A long row, cut into the rows of a matrix."""
     return row.squeeze(-2).unflatten(-1, (rows, -1))
+
+
+@_recordable
+def packed(matrix: Float[Tensor, "*batch n n"]) -> Float[Tensor, "*batch 1 n*(n+1)/2"]:
+    """The lower triangle of its symmetric part, as a row, with √2 on all but the diagonal.
+
+    So ⟨packed(A), packed(B)⟩ = tr(AB) for symmetric matrices, at half the work.
+    """
+    return _Repack.apply(matrix, True)
+
+
+@_recordable
+def unpacked(row: Float[Tensor, "*batch 1 size"]) -> Float[Tensor, "*batch n n"]:
+    return _Repack.apply(row, False)
+
+
+@functools.lru_cache(maxsize=16)
+def _triangle(n: int, dtype: torch.dtype, device: torch.device) -> tuple[Tensor, ...]:
+    """Each packed element's place in the matrix, each element's in the row, and their factors."""
+    with torch.inference_mode(False):
+        i, j = torch.tril_indices(n, n, device="cpu")
+        place = torch.zeros(n, n, dtype=torch.long, device="cpu")
+        place[i, j] = place[j, i] = torch.arange(len(i), device="cpu")
+        factor = torch.full((len(i),), 0.5**0.5, dtype=dtype, device="cpu")
+        parts = i * n + j, place.flatten(), factor.where(i != j, 0.5), factor.where(i != j, 1)
+        return tuple(part.to(device) for part in parts)
+
+
+class _Repack(torch.autograd.Function):
+    """Each direction is the other's gradient, so neither needs a scatter."""
+
+    @staticmethod
+    def forward(ctx: Any, x: Tensor, pack: bool) -> Tensor:
+        ctx.pack, n = pack, x.shape[-1] if pack else math.isqrt(2 * x.shape[-1])
+        lower, place, inwards, outwards = _triangle(n, x.dtype, x.device)
+        if pack:
+            return (x + x.mT).flatten(-2)[..., None, lower] * inwards
+        return (x * outwards)[..., 0, place.view(n, n)]
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor, None]:
+        return _Repack.apply(gradient, not ctx.pack), None
 
 
 @_recordable

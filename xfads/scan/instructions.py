@@ -15,6 +15,8 @@ OPERATIONS = (
     "inverse_root",
     "mirror",
     "turn",
+    "packed",
+    "unpacked",
     "copy",
     "mul",
     "div",
@@ -41,6 +43,7 @@ OPERATIONS = (
     "elu_slope",
 )
 ELEMENTWISE = frozenset(OPERATIONS[OPERATIONS.index("copy") :])
+CURVES = frozenset({"exp", "log", "erf", "softplus", "sigmoid", "tanh", "silu", "elu"})
 # A view's offset and strides count DOWN for a row and 1 for a column, whatever the memory's layout.
 DOWN = 2**32
 
@@ -114,6 +117,23 @@ class Instruction(NamedTuple):
 
     def reads(self) -> Iterator[View]:
         return (view for view in (self.a, self.b, self.c) if view is not None)
+
+    def sizes(self) -> tuple[int, int, int]:
+        """Rows, columns, and the terms in each element's sum, if it is of a product or a root."""
+        view = self.out or self.a
+        assert view is not None
+        if self.operation == "matmul" and self.a:
+            return view.n, view.m, self.a.m
+        return view.n, view.m, view.n * (self.operation == "inverse_root")
+
+    def effort(self) -> float:
+        """Cycles for each vector of the result, beside any sums."""
+        return 150 if self.operation in ("sin", "cos") else 10 if self.operation in CURVES else 3
+
+    def cycles(self, term: float = 0.6) -> float:
+        """With vectors across trials, where a multiplication and an addition take `term`."""
+        n, m, k = self.sizes()
+        return n * m * (k * term + self.effort())
 
     def transposed(self) -> "Instruction":
         """The same work, on the transposes."""

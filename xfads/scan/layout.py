@@ -250,6 +250,8 @@ class _Encoder:
         if step.operation in ("matmul", "weighted", "outer") and step.a:
             seen = step if self.across else step.transposed()
             depth, zeros = step.a.m, self._zeros(seen.a) + 4 * self._zeros(seen.b)
+        elif step.operation == "packed" and step.a:
+            depth = step.a.n
         elif step.operation in ELEMENTWISE:
             if (
                 not self.across

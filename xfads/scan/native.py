@@ -10,7 +10,7 @@ from torch.autograd.function import once_differentiable
 from xfads.scan import routes
 from xfads.scan.instructions import Recording
 from xfads.scan.program import Call, Program, program_for
-from xfads.scan.recording import record
+from xfads.scan.reuse import recorded
 from xfads.scan.tracing import UntraceableError
 from xfads.support.errors import InputError, note_once
 
@@ -22,6 +22,7 @@ class Loop(NamedTuple):
     carry: Sequence[Tensor]
     sequences: Sequence[Tensor]
     shared: Sequence[Tensor]
+    reverse: bool = False
 
     def new_outputs(self) -> list[Tensor]:
         like = self.sequences[0]
@@ -58,7 +59,9 @@ def prepare(
     routes.note(route.name if route else routes.PLAIN)
     if route is None:
         return None
-    program = program_for(recording, route, taped and bool(recording.learned))
+    program = program_for(
+        recording, route, given[0].shape[:2].numel() * (taped and bool(recording.learned))
+    )
     return Loop(program, carry, given, shared)
 
 
@@ -67,7 +70,7 @@ def _traced(
 ) -> tuple[Recording, list[Tensor]] | None:
     random_state = torch.get_rng_state()
     try:
-        traced = record(step, carry, sequences)
+        traced = recorded(step, carry, sequences)
         if torch.equal(random_state, torch.get_rng_state()):
             return traced
         cause = "random numbers"  # which a recording would repeat at every step
@@ -90,10 +93,9 @@ class _Scan(torch.autograd.Function):
     def forward(ctx: Any, loop: Loop, *tensors: Tensor) -> tuple[Tensor, ...]:
         program, like, ys = loop.program, loop.sequences[0], loop.new_outputs()
         tape = program.new_tape(like) if program.step.learned else None
-        Call(
-            program, program.forward, like, [*loop.carry, *loop.sequences, *ys], loop.shared, tape
-        )()
-        ctx.program = program
+        ports = [*loop.carry, *loop.sequences, *ys]
+        Call(program, program.forward, like, ports, loop.shared, tape, reverse=loop.reverse)()
+        ctx.program, ctx.reverse = program, loop.reverse
         ctx.save_for_backward(tape, *tensors)
         ctx.set_materialize_grads(False)
         return tuple(ys)
@@ -106,7 +108,7 @@ class _Scan(torch.autograd.Function):
         loop = Loop(program, tensors[:first], tensors[first:second], tensors[second:])
         code, d_inputs = program.backward(tuple(d is not None for d in d_ys)), loop.new_gradients()
         ports = [*tensors[:second], *(None for _ in d_ys), *d_inputs, *d_ys]
-        call = Call(program, code, loop.sequences[0], ports, loop.shared, tape, backward=True)
+        call = Call(program, code, loop.sequences[0], ports, loop.shared, tape, True, ctx.reverse)
         call()
         return None, *d_inputs, *call.shared_gradients()
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from xfads.scan.instructions import Buffer, Demand, Instruction, Recording, View, fused
 
+WORTH = 6  # cycles a number, beyond which a small tape keeps a result
 DEEP = 64  # a sum of this many products is cheaper to keep for the backward pass than to repeat
 
 
@@ -53,6 +54,26 @@ def worth_keeping(step: Recording) -> list[Buffer]:
     }
     code = backward_pass(step, [True] * len(step.outputs), costly).during
     return sorted(costly & {view.buffer for instruction in code for view in instruction.reads()})
+
+
+def worth_keeping_if_small(step: Recording) -> list[Buffer]:
+    """More of them, for a tape that stays in cache: all that take longer to make than to store."""
+    forward = forward_pass(step).during
+    values = {i.out.buffer for i in forward if i.out and i.out.buffer.kind == "value"}
+    code = backward_pass(step, [True] * len(step.outputs), values).during
+    needed = values & {view.buffer for instruction in code for view in instruction.reads()}
+    # For each result, the instructions that the backward pass would run only in order to have it.
+    behind: dict[Buffer, frozenset[int]] = {}
+    kept = set()
+    for index, i in enumerate(forward):
+        if i.out is not None:
+            earlier = (behind.get(v.buffer, ()) for v in i.reads() if v.buffer not in needed)
+            own = behind[i.out.buffer] = behind.get(i.out.buffer, frozenset()).union(
+                [index], *earlier
+            )
+            if sum(forward[one].cycles() for one in own) > WORTH * i.out.buffer.n * i.out.buffer.m:
+                kept.add(i.out.buffer)
+    return sorted(kept & needed)
 
 
 def backward_pass(
@@ -215,6 +236,8 @@ class _Adjoints:
                 self.add(a, "mul", g, bell, 2 / math.sqrt(math.pi))
             case "filled":
                 self.add(a, "mul", g, self.compute("present", a))
+            case "packed" | "unpacked":
+                self.add(a, "packed" if operation == "unpacked" else "unpacked", g)
             case "inverse_root":
                 # dU = −Φ(U dA Uᵀ) U, where Φ keeps the lower triangle and halves the diagonal.
                 inner = self.compute("mirror", self.compute("matmul", g, y.transposed()))

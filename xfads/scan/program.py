@@ -11,11 +11,12 @@ from torch import Tensor
 from xfads.scan.compiler import load_machine
 from xfads.scan.instructions import Buffer, Recording
 from xfads.scan.layout import Encoded, Layout, Place
-from xfads.scan.passes import backward_pass, forward_pass, worth_keeping
+from xfads.scan.passes import backward_pass, forward_pass, worth_keeping, worth_keeping_if_small
 from xfads.scan.routes import REALS, Route
 
 # These mirror the structs of machine.cpp.
 PORT, CALL = struct.Struct("5q"), struct.Struct("20q")
+SMALL_TAPE = 7_000_000  # numbers
 MOST_TASKS = 16  # each has its own copy of the weights' gradients
 
 
@@ -29,9 +30,9 @@ def _pool() -> int:
 
 
 class Program:
-    def __init__(self, step: Recording, route: Route, taped: bool) -> None:
+    def __init__(self, step: Recording, route: Route, kept: tuple[Buffer, ...]) -> None:
         self.step, self.route = step, route
-        self.kept = worth_keeping(step) if taped else []
+        self.kept = kept
         roots = [i.out.buffer for i in step.code if i.out and i.operation == "inverse_root"]
         self.layout = Layout(
             route.lanes, route.across, step.carry, step.following, self.kept, roots
@@ -56,7 +57,18 @@ class Program:
         return like.new_empty(self.groups(trials) * (steps + 1) * self.layout.tape_size)
 
 
-program_for = functools.lru_cache(maxsize=256)(Program)
+_program = functools.lru_cache(maxsize=256)(Program)
+
+
+@functools.lru_cache(maxsize=256)
+def _choices(step: Recording) -> tuple[tuple[Buffer, ...], tuple[Buffer, ...]]:
+    return tuple(worth_keeping(step)), tuple(worth_keeping_if_small(step))
+
+
+def program_for(step: Recording, route: Route, taped: int) -> Program:
+    """`taped` is the steps times the trials that a backward pass will need, or 0."""
+    few, many = _choices(step) if taped else ((), ())
+    return _program(step, route, many if taped * sum(b.n * b.m for b in many) < SMALL_TAPE else few)
 
 
 class Call:
@@ -74,6 +86,7 @@ class Call:
         shared: Sequence[Tensor],
         tape: Tensor | None = None,
         backward: bool = False,
+        reverse: bool = False,
     ) -> None:
         layout, route = program.layout, program.route
         steps, trials = like.shape[:2]
@@ -88,12 +101,7 @@ class Call:
             lanes = route.lanes if route.across and buffer.kind == "shared" else 1
             source = by_number[buffer.number].detach().reshape(buffer.n, buffer.m, 1)
             _matrix(constants, buffer, place, lanes).copy_(source)
-        table = b"".join(
-            PORT.pack(0, 0, 0, 0, 0)
-            if t is None
-            else PORT.pack(t.data_ptr(), *(0, *t.stride())[-4:])
-            for t in ports
-        )
+        table = b"".join(_port(t, reverse) for t in ports)
         self._held = table, ports, work, constants, tape  # the machine has only their addresses
         self._run = load_machine(REALS[like.dtype], route.width).run  # type: ignore[union-attr]
         self._arguments = CALL.pack(
@@ -122,6 +130,14 @@ class Call:
             lanes = route.lanes if route.across and 1 not in (place.row, place.column) else 1
             gradients.append(_matrix(total, buffer, place, lanes).sum(-1).reshape(tensor.shape))
         return gradients
+
+
+def _port(tensor: Tensor | None, reverse: bool) -> bytes:
+    if tensor is None:
+        return PORT.pack(0, 0, 0, 0, 0)
+    time, *strides = (0, *tensor.stride())[-4:]
+    last = (tensor.shape[0] - 1) * time * tensor.itemsize if reverse else 0
+    return PORT.pack(tensor.data_ptr() + last, -time if reverse else time, *strides)
 
 
 def _matrix(flat: Tensor, buffer: Buffer, place: Place, lanes: int) -> Tensor:

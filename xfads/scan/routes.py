@@ -22,7 +22,6 @@ from xfads.scan.passes import forward_pass
 REALS = {torch.float32: "float", torch.float64: "double"}
 PLAIN = "pytorch"
 DISPATCH = 9000  # cycles that PyTorch spends on a call, whatever its size
-CURVES = frozenset({"exp", "log", "erf", "softplus", "sigmoid", "tanh", "silu", "elu"})
 
 _taken: ContextVar[set[str] | None] = ContextVar("routes", default=None)
 
@@ -52,7 +51,7 @@ def choose(step: Recording, trials: int, width: Width, itemsize: int, calls: flo
     """The cheapest route, or None for PyTorch, which makes `calls` calls an instruction."""
     lanes, code = width.bytes // itemsize, forward_pass(step).during
     term = 0.6 if width.fused else 0.75  # cycles for a vector's multiplication and addition
-    across = math.ceil(trials / lanes) * sum(_across(i, term) for i in code)
+    across = math.ceil(trials / lanes) * sum(40 + i.cycles(term) for i in code)
     within = trials * sum(_within(i, term, lanes) for i in code)
     # BLAS uses the processor's widest vectors, whatever cap the other two have.
     best = compiler.widths()[0].bytes // itemsize
@@ -60,40 +59,20 @@ def choose(step: Recording, trials: int, width: Width, itemsize: int, calls: flo
     return Route(width, lanes, across <= within) if min(across, within) < plain else None
 
 
-def _sizes(instruction: Instruction) -> tuple[int, int, int]:
-    """Rows, columns, and the terms in each element's sum, which only products and roots have."""
-    view, operation = instruction.out or instruction.a, instruction.operation
-    assert view is not None
-    if operation == "matmul" and instruction.a:
-        return view.n, view.m, instruction.a.m
-    return view.n, view.m, view.n * (operation == "inverse_root")
-
-
-def _effort(instruction: Instruction) -> float:
-    """Cycles for each vector of the result, beside any sums."""
-    operation = instruction.operation
-    return 150 if operation in ("sin", "cos") else 10 if operation in CURVES else 3
-
-
-def _across(instruction: Instruction, term: float) -> float:
-    n, m, k = _sizes(instruction)
-    return 40 + n * m * (k * term + _effort(instruction))
-
-
 def _within(instruction: Instruction, term: float, lanes: int) -> float:
-    n, m, k = _sizes(instruction)
+    n, m, k = instruction.sizes()
     vectors, b = math.ceil(m / lanes), instruction.b
     # A few rows cannot hide the time in which a weight is read, and its gradient written.
     reading = k * vectors * (2 if k and b and b.buffer.kind == "weight" else 1)
-    return 60 + reading + n * (8 + vectors * (k * term + _effort(instruction)))
+    return 60 + reading + n * (8 + vectors * (k * term + instruction.effort()))
 
 
 def _plain(instruction: Instruction, lanes: int) -> float:
-    n, m, k = _sizes(instruction)
+    n, m, k = instruction.sizes()
     shared = any(view.buffer.kind == "weight" for view in instruction.reads())
     if k and not shared:  # a call of BLAS for each trial
         return 600 + n * m * k * 1.0 / lanes
-    return n * m * (k * 0.65 + 1.5 * _effort(instruction)) / lanes
+    return n * m * (k * 0.65 + 1.5 * instruction.effort()) / lanes
 
 
 def note(route: str) -> None:

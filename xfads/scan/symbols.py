@@ -10,6 +10,7 @@ import torch
 from torch import Tensor
 
 from xfads.scan.activations import ACTIVATIONS
+from xfads.scan.functions import constant
 from xfads.scan.instructions import View
 from xfads.scan.tracing import Trace, UntraceableError
 
@@ -141,7 +142,7 @@ class Symbol:
     add, sub, mul, div, neg, matmul = __add__, __sub__, __mul__, __truediv__, __neg__, __matmul__
 
     def _number(self, value: float) -> Tensor:
-        return torch.full((), value, dtype=self.dtype)
+        return constant(torch.full((), value, dtype=self.dtype))
 
     def square(self) -> "Symbol":
         return self * self
@@ -196,6 +197,14 @@ class Symbol:
 
     def fold(self, rows: int) -> "Symbol":
         return self.cat(self.chunk(rows, -1), -2)
+
+    def packed(self) -> "Symbol":
+        n = self.view.n
+        return self._new(self.trace.emit("packed", 1, n * (n + 1) // 2, self.view))
+
+    def unpacked(self) -> "Symbol":
+        n = math.isqrt(2 * self.view.m)
+        return self._new(self.trace.emit("unpacked", n, n, self.view))
 
     def sum(self, dim: int, keepdim: bool = False, *, scale: float = 1.0) -> "Symbol":
         view = self.view

@@ -8,6 +8,7 @@ from helpers import small_config
 from torch import nn
 from torch.nn import functional as F
 
+import xfads
 from xfads.methods.resolve import resolve_without_data
 from xfads.parts.dynamics import MarkovPrior
 from xfads.scan import plain_scan, routes, scan
@@ -128,3 +129,27 @@ def test_a_module_gives_pytorchs_values_and_gradients(name):
     torch.testing.assert_close(results[1], results[0])
     assert (taken == {routes.PLAIN}) == (name in PLAIN)
     assert [note.category for note in notes] == [SlowPathWarning] * (name in PLAIN)
+
+
+@pytest.mark.parametrize("likelihood", ["gaussian", "poisson", "negative_binomial"])
+def test_a_step_that_is_recorded_once_still_follows_the_weights(likelihood, float64, monkeypatch):
+    config = xfads.load_config(overrides=["model.latents=3", f"model.likelihood={likelihood}"])
+    model, y = xfads.build_model(config, 6).eval(), torch.poisson(torch.ones(8, 5, 6))
+    model.loss(y)
+    for parameter in model.parameters():
+        parameter.data += 0.2 * torch.randn_like(parameter)
+    monkeypatch.setattr("xfads.scan.reuse.record", None)
+    again = model.loss(y)
+    monkeypatch.setenv("XFADS_NATIVE", "0")
+    torch.testing.assert_close(again, model.loss(y))
+
+
+def test_a_users_step_is_recorded_anew_when_what_it_reads_changes():
+    rates = {"now": 0.5}
+
+    def step(carry, current):
+        return [carry[0] * rates["now"] + current[0]], carry
+
+    for rates["now"] in (0.5, 2.0):
+        found = scan(step, [torch.ones(8, 1, 2)], [torch.zeros(2, 8, 1, 2)])[0]
+        assert (found[1] == rates["now"]).all()

@@ -12,8 +12,8 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
-from xfads.inference.expansion import Expand
 from xfads.inference.gate import Surprise
+from xfads.inference.readout import Expand
 from xfads.scan import summed
 from xfads.support.errors import InputError
 

@@ -9,8 +9,8 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
-from xfads.inference.expansion import Expand
 from xfads.inference.gate import Surprise, above
+from xfads.inference.readout import Expand
 from xfads.parts.likelihoods.base import Likelihood
 from xfads.scan.functions import total
 
@@ -38,9 +38,10 @@ def _rate_and_curvature(mean: Tensor, variance: Tensor | None, y: Tensor) -> tup
 
 def _upper_tail(spread: Tensor | float) -> Surprise:
     """Chernoff's bound, for a negative binomial whose rate has this squared relative spread."""
+    shape = 1 / spread
 
     def surprise(mean: Tensor, variance: Tensor | None, y: Tensor) -> Tensor:
-        r: Any = 1 / spread
+        r: Any = shape
         if variance is not None:
             variance = variance.clamp(max=4)
             mean, r = mean + variance / 2, 1 / (variance.exp() - 1 + spread)

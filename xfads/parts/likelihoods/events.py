@@ -8,8 +8,8 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
-from xfads.inference.expansion import Expand
 from xfads.inference.gate import Surprise
+from xfads.inference.readout import Expand
 from xfads.parts.likelihoods.base import Likelihood
 from xfads.parts.likelihoods.counts import MAX_LOG_RATE
 

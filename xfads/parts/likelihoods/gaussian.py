@@ -7,8 +7,8 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
-from xfads.inference.expansion import Expand
 from xfads.inference.gate import Surprise
+from xfads.inference.readout import Expand
 from xfads.parts.likelihoods.base import Likelihood
 from xfads.parts.networks import Variance
 from xfads.scan.functions import filled, total
@@ -62,23 +62,22 @@ class Gaussian(Likelihood):
         return -self._normal_loss((y - self.offset) / self.scale - readout, self.noise())
 
     def _normal_loss(self, error: Tensor, variance: Tensor) -> Tensor:
-        return (error.square() / variance + (2 * math.pi * variance).log()) / 2 + self.scale.log()
+        norm = variance.log().add(math.log(2 * math.pi) + 2 * self.scale.log()) / 2
+        return norm.addcmul(error, error / variance, value=0.5)
 
     def draw(self, readout: Tensor) -> Tensor:
         return self.expectation(readout + self.noise().sqrt() * torch.randn_like(readout))
 
     def expander(self) -> Expand:
-        gain, precision = 1 / self.scale, 1 / self.noise()
-        return lambda mean, _, y: (((y - self.offset) * gain - mean) * precision, precision)
+        offset, gain, precision = self.offset, 1 / self.scale, 1 / self.noise()
+        return lambda mean, _, y: (((y - offset) * gain - mean) * precision, precision)
 
     def surpriser(self) -> Surprise:
-        gain, noise = 1 / self.scale, self.noise().detach()
+        offset, gain, slack = self.offset, 1 / self.scale, self.noise().detach() * (2 * SLACK)
 
         def surprise(mean: Tensor, variance: Tensor | None, y: Tensor) -> Tensor:
-            error = ((y - self.offset) * gain - mean).clamp(-1e9, 1e9)
-            return error.square() / (
-                (noise if variance is None else variance + noise) * (2 * SLACK)
-            )
+            error = ((y - offset) * gain - mean).clamp(-1e9, 1e9)
+            return error.square() / (slack if variance is None else variance * (2 * SLACK) + slack)
 
         return surprise
 
@@ -86,7 +85,10 @@ class Gaussian(Likelihood):
         return [self.noise.log_excess]
 
     def expected_loss(self, mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
-        return variance / (2 * self.noise()) - self.log_density(mean, y)
+        noise = self.noise()
+        return self._normal_loss((y - self.offset) / self.scale - mean, noise) + variance / (
+            2 * noise
+        )
 
     def predictive_loss(self, mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
         return self._normal_loss((y - self.offset) / self.scale - mean, variance + self.noise())

@@ -8,7 +8,7 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
-from xfads.inference.expansion import Expand
+from xfads.inference.readout import Expand
 from xfads.parts.likelihoods.base import Likelihood
 from xfads.parts.networks import Variance
 from xfads.scan.functions import filled, total

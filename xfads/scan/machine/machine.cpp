@@ -16,7 +16,8 @@
 
 // These two are in the order of instructions.OPERATIONS and layout.Area.
 enum Operation {
-  LOAD, LOAD_GRADIENT, STORE, MATMUL, WEIGHTED, OUTER, INVERSE_ROOT, MIRROR, TURN,
+  LOAD, LOAD_GRADIENT, STORE, MATMUL, WEIGHTED, OUTER, INVERSE_ROOT, MIRROR, TURN, PACKED,
+  UNPACKED,
   COPY, MUL, DIV, PRESENT, FILLED, SQRT, EXP, LOG, SIN, COS, ERF, SOFTPLUS,
   SIGMOID, SIGMOID_SLOPE, TANH, TANH_SLOPE, SILU, SILU_SLOPE, CLAMP, CLAMP_SLOPE,
   RELU, RELU_SLOPE, ELU, ELU_SLOPE
@@ -155,6 +156,42 @@ static void turn(Matrix out, Matrix a, Index n, Index m) {
     }
 }
 
+// Between an n x n matrix and the row of its lower triangle, as `packed` in functions.py has it.
+template <bool Across, bool Unpack> static void repack(Matrix out, Matrix a, Matrix c, Index n) {
+  auto get = [](const Real* from) { if constexpr (Across) return load(from); else return *from; };
+  auto put = [&](Index i, Index j, auto x) {
+    if constexpr (Across) store(out.at(i, j), get(c.at(i, j)) + x); else *out.at(i, j) = *c.at(i, j) + x;
+  };
+  for (Index i = 0, at = 0; i < n; i++, at++) {
+    for (Index j = 0; j < i; j++, at++)
+      if (Unpack) {
+        const auto x = get(a.at(0, at)) * Real(M_SQRT1_2);
+        put(i, j, x), put(j, i, x);
+      } else {
+        put(0, at, (get(a.at(i, j)) + get(a.at(j, i))) * Real(M_SQRT1_2));
+      }
+    Unpack ? put(i, i, get(a.at(0, at))) : put(0, at, get(a.at(i, i)));
+  }
+}
+
+// Whether a row of `count` elements is zero throughout, as is the weight of a rare case.
+template <bool Across> static bool is_zero(const Real* x, Index stride, Index count) {
+  for (; count--; x += stride)
+    for (Index lane = 0; lane < (Across ? LANES : 1); lane++) if (x[lane] != 0) return false;
+  return true;
+}
+
+// A long product that is known to be zero needs none of its terms.
+template <bool Across> static Index depth(const Instruction& s, const Operands& o) {
+  if (s.n == 1 && s.m > 1 && is_zero<Across>(o.a.data, o.a.column, s.k)) return 0;
+  return s.k;
+}
+
+template <bool Across> static bool adds_nothing(const Instruction& s, const Operands& o) {
+  if (s.k != 1 || (s.operation != OUTER && o.out.data != o.c.data)) return false;
+  return is_zero<Across>(o.a.data, o.a.row, s.n) || is_zero<Across>(o.b.data, o.b.column, s.m);
+}
+
 // The same matrix transposed, with LANES of its columns as one element.
 static Matrix in_vectors(Matrix x) { return {x.data, x.column ? LANES : 0, x.row}; }
 
@@ -181,11 +218,15 @@ template <bool Across> static void execute(const Instruction& s, const Operands&
   const Real p = s.p, q = s.q, alpha = s.alpha;
   switch (s.operation) {
     case MATMUL:
+      if (adds_nothing<Across>(s, o)) return;
       if (Across) return multiply<VECTORS>({o.out, o.a, o.b, o.c, s.n, s.m, s.k, alpha, s.zeros, 1});
       return multiply<NUMBERS>({in_vectors(o.out), in_vectors(o.b), o.a.transposed(), in_vectors(o.c),
-                                (s.m + LANES - 1) / LANES, s.n, s.k, alpha, s.zeros, LANES});
-    case WEIGHTED: return multiply<NUMBERS>({o.out, o.a, o.b, o.c, s.n, s.m, s.k, alpha, s.zeros, 1});
-    case OUTER: return add_outer(s, o);
+                                (s.m + LANES - 1) / LANES, s.n, depth<false>(s, o), alpha, s.zeros, LANES});
+    case WEIGHTED:
+      return multiply<NUMBERS>({o.out, o.a, o.b, o.c, s.n, s.m, depth<true>(s, o), alpha, s.zeros, 1});
+    case OUTER: return adds_nothing<true>(s, o) ? void() : add_outer(s, o);
+    case PACKED: return repack<Across, false>(o.out, o.a, o.c, s.k);
+    case UNPACKED: return repack<Across, true>(o.out, o.a, o.c, s.n);
     case INVERSE_ROOT: return inverse_root<Across>(o.out, o.a, o.c, s.n);
     case TURN: return turn(o.out, o.a, s.n, s.m);
     case MIRROR:  // the symmetric matrix with a's lower triangle
@@ -206,7 +247,7 @@ template <bool Across> static void execute(const Instruction& s, const Operands&
     case ERF: MAP(1, error_function(a));
     case SOFTPLUS: MAP(2, softplus(a));
     case SIGMOID: MAP(4, sigmoid(a));
-    case TANH: MAP(4, 2 * sigmoid(2 * a) - 1);
+    case TANH: MAP(4, hyperbolic_tangent(a));
     case SILU: MAP(4, a / (1 + exponential(-a)));
     case CLAMP: MAP(1, clamp(a, p, q));
     case RELU: MAP(1, a > 0 ? a : p * a);

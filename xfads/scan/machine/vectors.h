@@ -101,6 +101,14 @@ INLINE Vector logarithm(Vector x) {
 
 INLINE Vector sigmoid(Vector x) { return 1 / (1 + exponential(-x)); }
 
+INLINE Vector hyperbolic_tangent(Vector x) {
+  if constexpr (!SINGLE) return 2 * sigmoid(2 * x) - 1;
+  // A minimax fit of a ratio, within 1e-7 of the function up to where that rounds to 1.
+  x = clamp(x, -8.2, 8.2);
+  return x * polynomial(x * x, 1.490329551e-08, 2.168325214e-05, 0.0035595314, 0.134345412, 1) /
+         polynomial(x * x, 8.396449222e-07, 0.0003391054285, 0.02611918941, 0.4676786946, 1);
+}
+
 INLINE Vector softplus(Vector x) {
   const Vector small = exponential(-magnitude(x));
   return clamp(x, 0, INFINITY) + (SINGLE ? log_ratio(small / (2 + small)) : LANEWISE(log1p, small));
