@@ -34,14 +34,19 @@ class FixedPoint(Modes):
 
     state: np.ndarray  # (L,)
     distance: float  # from the nearest visited state, in units of their spread
+    doubtful: bool = False  # whether a mode is too slow for one trial to show if it grows or fades
 
     @property
     def kind(self) -> str:
         unstable = "repeller" if self.growing == len(self.state) else "saddle"
         return unstable if self.growing else "attractor"
 
+    @property
+    def label(self) -> str:
+        return self.kind + "?" * self.doubtful
+
     def __repr__(self) -> str:
-        return f"FixedPoint({self.kind}, {self._described()})"
+        return f"FixedPoint({self.label}, {self._described()})"
 
 
 def fixed_points(
@@ -70,7 +75,9 @@ def find_points(visits: Visits, inputs: Any = None, far: bool = False) -> list[F
     for state in found:
         (J,) = _jacobians(lambda z: model.mean_step(z, held), torch.from_numpy(state)[None])
         distance = float(np.linalg.norm(states - state, axis=1).min() / spread)
-        point = FixedPoint(*decomposed(J.numpy(), visits), state, distance)
+        modes = decomposed(J.numpy(), visits)
+        doubtful = np.isclose(np.abs(modes[0]), 1, rtol=0, atol=1 / visits.bins).any()
+        point = FixedPoint(*modes, state, distance, bool(doubtful))
         if far or distance <= near or _is_centre(point, states):
             points.append(point)
     return sorted(points, key=lambda point: point.distance)

@@ -92,7 +92,7 @@ def flow_field(
     for number, (point, mark) in enumerate(zip(points, marks, strict=True), 1):
         shape, face = MARKERS[point.kind]
         axes.plot(
-            *mark, shape, mfc=face, mec="black", ms=9, zorder=5, label=f"{number}: {point.kind}"
+            *mark, shape, mfc=face, mec="black", ms=9, zorder=5, label=f"{number}: {point.label}"
         )
         axes.annotate(
             str(number), tuple(mark), (7, 7), textcoords="offset points", weight="bold", zorder=6
@@ -117,6 +117,8 @@ def eigenvalues(study: Study, axes: Axes, *, inputs: Any = None) -> None:
     axes.plot([], [], "^", color="0.4", label="a growing mode")
     axes.set(xlabel=f"Frequency ({rate})", ylabel=f"Time constant ({time})", yscale="log")
     axes.yaxis.set_major_formatter("{x:g}")
+    if np.ptp(np.log10(axes.get_ylim())) < 1:
+        axes.yaxis.set_minor_formatter("{x:g}")
     axes.margins(0.12)
     legend = axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     for handle in legend.legend_handles:
@@ -140,4 +142,4 @@ def variances(study: Study, axes: Axes) -> None:
     shares = study.components.shares[:MOST_BARS]
     axes.bar(1 + np.arange(len(shares)), shares, color=OURS)
     axes.set_xticks(range(1, len(shares) + 1, 1 + len(shares) // 9))
-    axes.set(title="Variance by component", xlabel="Component", ylabel="Share of the predictions'")
+    axes.set(title="Variance by component", xlabel="Component", ylabel="Share of variance")

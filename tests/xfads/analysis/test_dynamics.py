@@ -59,6 +59,12 @@ def test_two_wells_have_two_attractors_and_a_saddle_with_their_time_constants():
     np.testing.assert_allclose(points[1].time_constants, -BIN / np.log([1.1, 0.7]), 1e-5)
 
 
+def test_a_points_stability_is_in_doubt_where_trials_are_shorter_than_its_slowest_mode():
+    for bins, label in ((2, "attractor?"), (30, "attractor")):
+        points = analysis.fixed_points(*system(wells, STARTS, bins=bins), far=True)
+        assert {point.label for point in points if not point.growing} == {label}
+
+
 def test_a_spiral_has_its_frequency_in_hertz_and_is_all_linear():
     model, trials = system(spiral, STARTS)
     for modes in (*analysis.fixed_points(model, trials), analysis.linear_modes(model, trials)):
