@@ -100,7 +100,7 @@ class Checkout:
 def checkout(tmp_path, monkeypatch):
     def judge_claims(sources, only):
         tested = "ball" in only and sources.need("ball").profile != "tune"
-        return [Verdict(CLAIMS[3], "supported", "By far.", "ball")] * tested
+        return [Verdict(CLAIMS[3], "supported", "By far.", "ball", "By far.")] * tested
 
     monkeypatch.setattr("reproduce.published.publish.judge_claims", judge_claims)
     return Checkout(tmp_path)

@@ -145,7 +145,7 @@ def test_the_papers_grid_is_listed_without_making_or_downloading_anything(tmp_pa
     for line in (
         "pendulum: 24 runs",
         "reaching: 24 runs",
-        "ranks: 90 runs",
+        "ranks: 60 runs",
         "mc_maze_all is not on",
     ):
         assert line in output
@@ -193,14 +193,19 @@ def test_the_paper_profile_has_the_appendixs_settings(name, latents, ranks, epoc
         assert model.method_options.get("form", "paper") == "paper"
 
 
-def test_two_cores_run_the_papers_pendulum_with_fewer_epochs_and_nothing_else_changed(tmp_path):
+@pytest.mark.parametrize("name", ["pendulum", "ball"])
+def test_two_cores_run_the_papers_models_for_the_authors_4000_steps(name, tmp_path):
     planner = Planner(tmp_path, build=False)
     full, shorter = (
-        [flatten(run.config) for run in planner.runs(load_sweep("pendulum", profile))]
+        [flatten(run.config) for run in planner.runs(load_sweep(name, profile))]
         for profile in ("paper", "paper_cpu")
     )
-    assert len(shorter) == 6 and {config["train.epochs"] for config in shorter} == {1500}
-    assert all(config | {"train.epochs": 5000} in full for config in shorter)
+    assert len(shorter) == 5
+    for config in shorter:
+        assert (config["train.epochs"], config["train.batch_size"]) == (2000, 256)
+        (same,) = [c for c in full if c["model.method"] == config["model.method"]][:1]
+        changed = {key.partition(".")[2] for key in config if config[key] != same[key]}
+        assert changed <= {"epochs", "batch_size", "likelihood_samples", "samples"}
 
 
 @pytest.mark.parametrize("name", ["pendulum", "ball", "reaching", "timing", "m1", "recordings"])
@@ -210,12 +215,12 @@ def test_every_method_tries_the_same_settings_and_long_uses_one_of_them(name, tm
         for run in Planner(tmp_path, build=False).runs(load_sweep(name, profile)):
             model, flat = run.config.model, flatten(run.config)
             kind = run.dataset.name, model.method, model.encoder, model.dynamics
-            found[kind].add(tuple(flat[key] for key in keys))
+            found[*kind, model.method_options.get("form")].add(tuple(flat[key] for key in keys))
         return found
 
     tried, used = settings("tune"), settings("long")
     (common,) = set(map(frozenset, tried.values()))
-    assert len(common) == 4 and tried.keys() == used.keys()
+    assert len(common) == 4 and tried.keys() >= used.keys()
     assert all(len(found) == 1 and found <= common for found in used.values())
 
 

@@ -54,7 +54,7 @@ def test_with_an_empty_ledger_every_signature_is_the_released_one(project, tmp_p
 def test_its_store_is_reused_with_no_flag_and_a_new_metric_is_added(project, launch_here):
     before = read_csv(project / "results/sample/runs.csv")
     output = launch_here(project, "sample.yaml", "--archive", "runs")
-    assert "3 runs are done already; 0 to train" in output and "2 stored runs are scored" in output
+    assert "3 runs are done already; 0 to train" in output and "3 stored runs are scored" in output
     after = read_csv(project / "results/sample/runs.csv")
     for old, new in zip(before, after, strict=True):
         assert (old["run_id"], old["train_seconds"]) == (new["run_id"], new["train_seconds"])

@@ -28,7 +28,7 @@ def fitted(tmp_path_factory, circling):
 def test_fit_writes_a_model_its_metrics_and_a_picture(fitted, circling):
     metrics = json.loads((fitted / "model/metrics.json").read_text())
     names = ("loss", "context_r2", "forecast_r2", "context_bps", "forecast_bps", "co_bps", "score")
-    names += ("filter_r2",)
+    names += ("filter_r2", "decoded_r2", "causal_decoded_r2")
     assert set(metrics) == {f"{split}/{name}" for split in ("valid", "test") for name in names}
     assert metrics == xfads.evaluate(xfads.load_model(fitted / "model"), circling)
     assert (fitted / "model/overview.png").read_bytes().startswith(b"\x89PNG")

@@ -51,7 +51,7 @@ def test_evaluate_matches_the_channels_and_the_bins_and_takes_test_trials_alone(
     assert xfads.evaluate(model, alone) == {k: v for k, v in usual.items() if "test/" in k}
     for parts, cause in (
         ({"bin_size": 0.1}, "bins of 0.1"),
-        ({"channel_ids": NAMES[:1] * 12}, "lacks"),
+        ({"channel_ids": NAMES[:1] * 12}, "ids repeat"),
     ):
         with pytest.raises(xfads.InputError, match=cause):
             xfads.evaluate(model, xfads.make_trials(y, **parts))
