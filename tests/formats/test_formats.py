@@ -59,3 +59,13 @@ def test_a_newer_version_is_refused(store):
     for opener, name in openers:
         with pytest.raises(xfads.InputError, match="newer xfads"):
             opener(name)
+
+
+def test_a_model_of_sessions_infers_decodes_and_adapts_as_it_did():
+    folder = Path(__file__).with_name("sessions")
+    model, stored = xfads.load_model(folder / "model"), np.load(folder / "tuesday.npz")
+    found = model.session("tuesday").smooth(stored["observations"][:2])
+    np.testing.assert_allclose(found.latents, stored["latents"], rtol=1e-3, atol=1e-4)
+    np.testing.assert_allclose(model.session("tuesday").decode(found), stored["decoded"], atol=1e-3)
+    others = xfads.make_trials(stored["observations"][..., :3], condition=stored["condition"])
+    assert len(xfads.adapt(model, others).changed_channels) == 3

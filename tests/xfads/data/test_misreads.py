@@ -247,6 +247,15 @@ def test_a_workbook_is_read_by_its_sheet_and_an_empty_formula_is_refused():
         read("x.xlsx", table="spikes")
 
 
+def test_a_sheet_of_notes_is_passed_over():
+    with pd.ExcelWriter("x.xlsx") as book:
+        pd.DataFrame(["Recorded on rig 2", "Ask the lab"]).to_excel(
+            book, sheet_name="Read me", index=False
+        )
+        TABLE.to_excel(book, sheet_name="spikes", index=False)
+    same(read("x.xlsx"), Y)
+
+
 def test_a_pandas_table_is_read_without_unpickling_or_else_the_way_out_is_named():
     with h5py.File("x.h5", "w") as file:
         (group := file.create_group("df")).attrs.update(pandas_type="frame", nblocks=1)

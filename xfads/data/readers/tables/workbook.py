@@ -3,6 +3,8 @@
 import csv
 import datetime
 import io
+import itertools
+import re
 import warnings
 import zipfile
 from dataclasses import replace
@@ -12,7 +14,7 @@ from typing import Any
 import openpyxl
 from openpyxl.utils.exceptions import InvalidFileException
 
-from xfads.data.readers import as_damage
+from xfads.data.readers import as_damage, note
 from xfads.data.readers.options import ReadOptions
 from xfads.data.readers.tables.delimited import MEMORY_PER_BYTE, TextTable
 from xfads.data.readers.tables.read import read_table
@@ -50,14 +52,28 @@ def _chosen(sheets: dict[str, Any], wanted: str | None) -> str:
     def filled(name: str) -> bool:
         return any(cell is not None for row in sheets[name].values for cell in row)
 
+    def tabular(name: str) -> bool:
+        rows = (row for row in sheets[name].values if any(map(_is_number, row)))
+        return len(list(itertools.islice(rows, 2))) > 1
+
     names = [name for name in sheets if filled(name)]
     if wanted is not None and wanted not in names:
         raise InputError(f"it has no sheet '{wanted}' with values. {suggest(wanted, names)}")
     if not names:
         raise InputError("every sheet is empty.")
+    if wanted is None and len(names) > 1 and len(tables := list(filter(tabular, names))) == 1:
+        note(f"The sheet '{tables[0]}' is read, since no other has several rows of numbers.")
+        return tables[0]
     if wanted is None and len(names) > 1:
         raise NeedsChoiceError(f"it has the sheets {listing(names)}.", "Name one with --table.")
     return wanted or names[0]
+
+
+def _is_number(cell: Any) -> bool:
+    """Numbers are often stored as text."""
+    return cell is not None and bool(
+        re.fullmatch(r"[-+]?[\d.,]*\d[.,]?(e[-+]?\d+)?", str(cell).strip(), re.I)
+    )
 
 
 def _cells(values: Any, formulas: Any) -> list[str]:
