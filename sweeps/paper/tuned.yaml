@@ -26,6 +26,16 @@ pendulum:
   - {when: {dataset: pendulum, model.method: svae}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
   - {when: {dataset: pendulum, model.method: lfads}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
   - {when: {dataset: pendulum, model.method: latent_sde}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: botev_pendulum, model.method: xfads}, set: {model.mask_stretch: 0.7, train.lr: 0.01}}
+  - {when: {dataset: botev_pendulum, model.method: xfads_causal}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: botev_pendulum, model.method: xfads_diagonal}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: botev_pendulum, model.method: dkf}, set: {model.mask_stretch: 1.0, train.lr: 0.01}}
+  - {when: {dataset: botev_pendulum, model.method: dvbf}, set: {model.mask_stretch: 1.0, train.lr: 0.01}}
+  - {when: {dataset: botev_pendulum, model.method: svae}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
+  - {when: {dataset: botev_pendulum, model.method: lfads}, set: {model.mask_stretch: 1.0, train.lr: 0.01}}
+  - {when: {dataset: botev_pendulum, model.method: latent_sde}, set: {model.mask_stretch: 0.7, train.lr: 0.01}}
+  - {when: {dataset: botev_pendulum, model.method: dkf, model.method_options.form: paper}, set: {model.mask_stretch: 1.0, train.lr: 0.01}}
+  - {when: {dataset: botev_pendulum, model.method: dvbf, model.method_options.form: paper}, set: {model.mask_stretch: 0.7, train.lr: 0.004}}
 reaching:
   - {when: {dataset: simulated_reaching, model.method: xfads}, set: {train.lr: 0.01, train.weight_decay: 0.5}}
   - {when: {dataset: simulated_reaching, model.method: xfads_causal}, set: {train.lr: 0.004, train.weight_decay: 0.1}}
