@@ -1,7 +1,6 @@
 """Where a sweep's trials come from: the built-in datasets, a user's file, or a user's function."""
 
 import functools
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,7 +16,7 @@ from xfads.data.sessions import Data, load_sessions
 from xfads.data.simulators import linear, spikes, systems, videos
 from xfads.data.trials import Trials
 from xfads.support import plugins
-from xfads.support.errors import InputError, NoteWarning
+from xfads.support.errors import InputError
 
 
 class BuiltIn(NamedTuple):
@@ -207,10 +206,9 @@ class Dataset:
             return load_trials(self.path, **dict(self.options))
         if not self.path.exists():
             self.build()
-        with warnings.catch_warnings(
-            action="ignore", category=NoteWarning
-        ):  # doubts of a user's file
-            return replace(load_trials(self.path), name=self.label)
+        # A sharp disc's pixels have few levels, which the reader would take for averaged counts.
+        options = {"values": "signal"} if BUILT_IN[self.name].stage == "cited_videos" else {}
+        return replace(load_trials(self.path, **options), name=self.label)
 
 
 def stage_datasets(stage: str, profile: str, project: Project = HERE) -> list[str]:
