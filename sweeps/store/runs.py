@@ -138,6 +138,7 @@ class Store:
             self.location.adopt_artifacts()
         self._experiments: dict[str, str] = {}
         self.patience = OUTAGE_SECONDS
+        self._places: dict[str, str] = {}  # for the artifacts of the runs that it has opened
 
     @_guarded
     def runs(self, signature: str | None = None) -> list[StoredRun]:
@@ -175,6 +176,7 @@ class Store:
     @_guarded
     def _open(self, experiment: str, name: str, tags: Mapping[str, str]) -> str:
         run = self.client.create_run(self._experiment(experiment), None, dict(tags), name[:250])
+        self._places[run.info.run_id] = run.info.artifact_uri
         return run.info.run_id
 
     @_guarded
@@ -233,7 +235,7 @@ class Store:
                 (Path(folder) / name).parent.mkdir(exist_ok=True)
                 (Path(folder) / name).write_bytes(content)
             # The client remembers a run's place by its id, which a copied project's runs share.
-            place = self.client.get_run(run_id).info.artifact_uri
+            place = self._places.pop(run_id, None) or self.client.get_run(run_id).info.artifact_uri
             get_artifact_repository(place, tracking_uri=self.location.uri).log_artifacts(folder)
 
     @_guarded
