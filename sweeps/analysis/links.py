@@ -12,18 +12,16 @@ from xfads.provenance.hashing import digest
 LOCAL = "http://127.0.0.1:{port}"
 PORT = 5000
 VIEW = "mlflow.sharedViewState."
-SCORES = ("score", "co_bps", "co_explained", "forecast_r2")
 
 
 def link(sweep: SweepResults, store: Store, port: int = PORT) -> str | None:
     """None if the store has none of its runs."""
     if not (runs := [run for run in sweep.runs if run.run_id]):
         return None
-    metrics = [sweep.metric, sweep.metric.replace("valid/", "test/")]
-    metrics += [key for name in SCORES if (key := f"test/{name}") in runs[0].metrics]
+    # MLflow puts its columns in an order of its own, so any other would push these off the screen.
     columns = [
-        "attributes.`Dataset`",
-        *(f"metrics.`{key}`" for key in dict.fromkeys(metrics)),
+        *["attributes.`Dataset`"] * (len({run.dataset.name for run in runs}) > 1),
+        f"metrics.`{sweep.metric}`",
         *(f"params.`{key}`" for key in sweep.keys if any(key in run.params for run in runs)),
     ]
     view: dict[str, Any] = {
