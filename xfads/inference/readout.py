@@ -50,7 +50,9 @@ class Readout(NamedTuple):
     ) -> "Readout":
         rows, noise = weight, None
         # A curvature that depended on the arguments would have their two axes.
-        if quadratic and (curvature := expand(*[bias[None]] * 3)[1]).shape == bias.shape:
+        curvature: Any = expand(*[bias[None]] * 3)[1] if quadratic else None
+        if getattr(curvature, "shape", None) == bias.shape:
+            curvature = curvature.clamp(min=1e-12)
             rows, noise = weight * curvature.sqrt()[:, None], 1 / curvature
         (outer,) = scan(_outer_product, (), [rows[None, :, None]])
         return cls(weight, bias, outer.flatten(0, 2), noise, expand, quadratic, gate)

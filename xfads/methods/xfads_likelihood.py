@@ -94,10 +94,8 @@ class LikelihoodPotentials(Potentials):
 
     def recursion(self, trials: int) -> Recursion:
         prior, readout = paired(self.model.prior), self.readout()
-        first, shown = (
-            expansion.start(prior, 1),
-            self.model.standardiser.shown.to(readout.bias.dtype),
-        )
+        first = expansion.start(prior, 1)
+        shown = self.model.standardiser.shown.to(readout.bias.dtype)
         steady = None if readout.noise is None else shown[None] @ readout.outer
 
         def step(carry: Sequence[Tensor], evidence: LocalEvidence, draws: None) -> Any:

@@ -32,7 +32,7 @@ def recorded(
     reached: dict[int, tuple[int, Tensor]] = {}
     try:
         form = _form(step, reached)
-    except (_OpaqueError, RecursionError):
+    except (_OpaqueError, RecursionError, ValueError):  # the last is for a variable not yet set
         return record(step, carry, sequences)
     given = tuple(None if t is None else _kind(t) for t in (*carry, *sequences))
     if known := _kept.get(key := (form, len(carry), given, torch.is_grad_enabled())):
