@@ -1,4 +1,4 @@
-"""Nonlinear state-space models, fitted in time linear in the latent dimension.
+"""Nonlinear state-space models: fit them, read their dynamics, forecast and decode.
 
 The names below are the public interface. They load on first use, so that importing the package,
 and with it `xfads --help`, does not wait for torch.

@@ -72,6 +72,17 @@ class Location:
         except (OSError, SafetensorError):
             return False
 
+    def may_have(self, signature: str) -> bool:
+        """False where there is surely no such run. MLflow's search takes fifty times as long."""
+        if self.database is None:
+            return True
+        query = "SELECT 1 FROM tags WHERE key = 'signature' AND value = ?"
+        try:
+            with closing(sqlite3.connect(self.database, timeout=60)) as database:
+                return database.execute(query, (signature,)).fetchone() is not None
+        except sqlite3.Error:  # which the search will meet too, and report
+            return True
+
     def adopt_artifacts(self) -> None:
         """Point an embedded store at the artifacts beside it.
 

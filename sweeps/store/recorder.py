@@ -153,11 +153,12 @@ class Recorder:
         }
         record |= provenance.git_state() | made_with
         self._put(claim.run_id, record, files)
-        self._log(claim, [(key, 0, value) for key, value in metrics.items()])
+        points = [(key, 0, value) for key, value in metrics.items() if key not in claim.logged]
         tags = {f"{group}.{k}": v for group, facts in made_with.items() for k, v in facts.items()}
         tags[SCORED_BY] = record[SCORED_BY]
         tags[SIZES] = " ".join(f"{name}={len(files[name])}" for name in NEEDED if name in files)
-        self.store.set_status(claim.run_id, "finished", tags | self.claims.release(claim.run_id))
+        tags |= self.claims.release(claim.run_id)
+        self.store.set_status(claim.run_id, "finished", tags, points)
         self._checkpoint(run).unlink(missing_ok=True)
 
     def rescored(

@@ -5,7 +5,7 @@ import json
 import re
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -143,6 +143,8 @@ class Store:
     @_guarded
     def runs(self, signature: str | None = None) -> list[StoredRun]:
         """Every run that a sweep made, or those of one signature. The oldest come first."""
+        if signature and not self.location.may_have(signature):
+            return []
         experiments = [e.experiment_id for e in _pages(self.client.search_experiments)]
         query = f"tags.signature = '{signature}'" if signature else "tags.signature != ''"
         search = functools.partial(
@@ -201,9 +203,18 @@ class Store:
         return self.client.get_experiment(run.experiment).name
 
     @_guarded
-    def set_status(self, run_id: str, status: str, tags: Mapping[str, str] | None = None) -> None:
+    def set_status(
+        self,
+        run_id: str,
+        status: str,
+        tags: Mapping[str, str] | None = None,
+        points: Sequence[tuple[str, int, float]] = (),
+    ) -> None:
+        """With any last `points`, since a call costs more than what it carries."""
         tags = {"reason": "", **(tags or {}), "status": status}
-        self.client.log_batch(run_id, tags=[RunTag(k, v[:2000]) for k, v in tags.items()])
+        marks = [RunTag(k, v[:2000]) for k, v in tags.items()]
+        self.log(run_id, list(points[BATCH // 2 :]))
+        self.client.log_batch(run_id, _metrics(points[: BATCH // 2]), tags=marks)
         if status == "running":
             self.client.update_run(run_id, "RUNNING")
         else:
@@ -218,10 +229,8 @@ class Store:
     @_guarded
     def log(self, run_id: str, points: list[tuple[str, int, float]]) -> None:
         """Points are (key, step, value)."""
-        now = int(1000 * time.time())
         for start in range(0, len(points), BATCH):
-            batch = points[start : start + BATCH]
-            self.client.log_batch(run_id, [Metric(k, v, now, step) for k, step, v in batch])
+            self.client.log_batch(run_id, _metrics(points[start : start + BATCH]))
 
     @_guarded
     def curve(self, run_id: str, key: str) -> dict[int, float]:
@@ -284,6 +293,11 @@ class Store:
                     else self.client.create_experiment(title, self.location.artifact_uri, tags)
                 )
         return self._experiments[name]
+
+
+def _metrics(points: Sequence[tuple[str, int, float]]) -> list[Metric]:
+    now = int(1000 * time.time())
+    return [Metric(key, value, now, step) for key, step, value in points]
 
 
 def _pages(search: Callable[..., Any]) -> Iterator[Any]:

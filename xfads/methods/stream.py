@@ -79,12 +79,11 @@ class Stream:
             self._inputs.copy_(inputs.detach())
         if self._draws is not None:
             self._draws.copy_(self._noise(self._first[None], *self._draws.shape[1:])[0])
-        state = [*self._stepper.carry, self._stepper.outputs[-1]] if self._y.is_cpu else []
-        before = [part.clone() for part in state]
+        before = [part.copy() for part in self._state]
         self._stepper()
-        if before and not math.isfinite(self._estimate[0].sum()):
-            for part, earlier in zip(state, before, strict=True):
-                part.copy_(earlier)
+        if before and not math.isfinite(self._state[0].sum()):
+            for part, earlier in zip(self._state, before, strict=True):
+                part[...] = earlier
             raise InputError(
                 "This bin makes the state overflow, so the stream has not taken it in. Is it in "
                 "the fit's units?"
@@ -127,4 +126,7 @@ class Stream:
             carry = recursion.start if self._stepper is None else self._stepper.carry
             stepper = Stepper(filter_step(model, recursion, slice(None)), carry, current)
             self._estimate = [part.view(*leading, -1) for part in stepper.outputs[:-1]]
+            # NumPy's views, which are several times quicker to copy. A device is not checked.
+            state = stepper.outputs[0], stepper.outputs[-1], *stepper.carry
+            self._state = [part.numpy() for part in state if part.is_cpu]
         return stepper
