@@ -125,7 +125,7 @@ CLAIMS = (
 def _stand_in(claim: Claim, sweep: SweepResults) -> str:
     """What in a sweep is not what the claim is about, if anything."""
     if claim.datasets and any(run.dataset.name not in claim.datasets for run in sweep.runs):
-        return "Other data than the paper's"
+        return f"These data ({data_label(sweep)})"
     if any(papers(method) not in sweep.methods for method in claim.papers_forms):
         return "Our forms of the baselines"
     return ""
