@@ -1,0 +1,50 @@
+"""The manual's tutorials, as they are printed but for a shorter training."""
+
+import functools
+import re
+import shlex
+
+import numpy as np
+import pytest
+from helpers import ROOT
+
+import xfads
+from xfads.cli import main
+
+
+def blocks(page, language="python"):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
+
+
+@pytest.fixture(scope="module")
+def notebook(real_file, tmp_path_factory):
+    """The names that the first tutorial leaves, in its folder."""
+    folder, names = tmp_path_factory.mktemp("tutorials"), {}
+    (folder / "m1_stevenson_2011.mat").symlink_to(real_file("m1_stevenson_2011.mat"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        patch.setattr(xfads, "fit", functools.partial(xfads.fit, epochs=8, latents=10))
+        exec(blocks("dynamics.md")[0], names)
+        yield names
+
+
+def test_the_first_tutorial_finds_a_rotation_and_the_velocity_in_under_25_lines(notebook):
+    model, trials = notebook["model"], notebook["trials"]
+    assert len(blocks("dynamics.md")[0].splitlines()) < 25
+    assert 0.3 < xfads.analysis.linear_modes(model, trials).frequencies.max() < 3
+    test = trials.split == "test"
+    errors = notebook["decoded"].numpy()[test] - trials.behavior[test]
+    assert np.mean(errors**2) < 0.3 * trials.behavior[test].var()
+    exec(blocks("dynamics.md")[1], notebook)
+    assert main(shlex.split(blocks("dynamics.md", "sh")[0])[1:]) == 0
+
+
+def test_a_decoder_carries_between_the_tutorials_sessions(notebook):
+    exec(blocks("sessions.md")[0], notebook)
+    assert notebook["scores"]["test/decoder_across"] > 0.5
+
+
+def test_adapting_restores_the_tutorials_decoder(notebook, capsys):
+    exec(blocks("sessions.md")[1], notebook)
+    before, after = map(float, capsys.readouterr().out.split()[-2:])
+    assert after > 0.7 and after > before + 0.1
