@@ -72,12 +72,12 @@ def unpacked(row: Float[Tensor, "*batch 1 size"]) -> Float[Tensor, "*batch n n"]
 def _triangle(n: int, dtype: torch.dtype, device: torch.device) -> tuple[Tensor, ...]:
     """Each packed element's place in the matrix, each element's in the row, and their factors."""
     with torch.inference_mode(False):
-        i, j = torch.tril_indices(n, n, device="cpu")
-        place = torch.zeros(n, n, dtype=torch.long, device="cpu")
-        place[i, j] = place[j, i] = torch.arange(len(i), device="cpu")
-        factor = torch.full((len(i),), 0.5**0.5, dtype=dtype, device="cpu")
-        parts = i * n + j, place.flatten(), factor.where(i != j, 0.5), factor.where(i != j, 1)
-        return tuple(part.to(device) for part in parts)
+        i, j = torch.tril_indices(n, n, device=device)
+        index = torch.arange(n, device=device)
+        row, column = index.maximum(index[:, None]), index.minimum(index[:, None])
+        place = row * (row + 1) // 2 + column
+        factor = torch.full((len(i),), 0.5**0.5, dtype=dtype, device=device)
+        return i * n + j, place.flatten(), factor.where(i != j, 0.5), factor.where(i != j, 1)
 
 
 class _Repack(torch.autograd.Function):
