@@ -3,6 +3,7 @@
 from collections import defaultdict
 from statistics import fmean
 
+from reproduce.claims import EVERY_BASELINE
 from reproduce.published.records import TEST, Record, by_cell, scores_of, values_in
 from reproduce.published.tables import currency, run_at
 from reproduce.references import REFERENCES, REGRESSION
@@ -31,7 +32,7 @@ def comparison(records: list[Record]) -> str:
 def headline(records: list[Record]) -> str:
     """Means on the held-out channels, for XFADS and the strongest that it is up against."""
     papers = variant(METHODS["xfads"].label, {"model.encoder": "network"})
-    baselines = [m.label for name, m in METHODS.items() if not name.startswith("xfads")]
+    baselines = [METHODS[name].label for name in EVERY_BASELINE]
     rows = {
         "XFADS, our encoder": [OURS],
         "XFADS, the paper's encoder": [papers],

@@ -187,7 +187,11 @@ def test_what_others_could_not_rerun_is_not_published(checkout, flaw):
 def test_the_best_on_validation_is_what_later_runs_use(checkout, monkeypatch):
     checkout.publish(launched("ball", [run("ball", {}, 0.5)]))
     tried = [(0.01, 0.9, 0.2), (0.004, 0.1, 0.3), (0.025, None, 0.9)]
-    runs = [run("ball", {"train.lr": lr}, test, valid) for lr, test, valid in tried]
+    runs = [
+        run(video, {"train.lr": lr}, test, valid)
+        for video in ("ball", "fast_ball")
+        for lr, test, valid in tried
+    ]
     records = checkout.publish(launched("ball", runs, "tune"))
     # What was run with the losing rate is gone, with its verdict.
     assert {one.cell.profile for one in records} == {"tune"}
@@ -198,11 +202,12 @@ def test_the_best_on_validation_is_what_later_runs_use(checkout, monkeypatch):
         planned = Planner(Path(), build=False).runs(load_sweep("ball", profile))
         rates = {one.config.model.method: one.config.train.lr for one in planned}
         assert (rates["dkf"], rates["dvbf"]) == (expected, 0.001 if profile == "paper" else 0.01)
-    assert len(checkout.publish(launched("ball", [run("ball", {}, 0.5, lr=0.004)]))) == 4
+    assert len(checkout.publish(launched("ball", [run("ball", {}, 0.5, lr=0.004)]))) == 7
 
 
 def test_a_table_of_recordings_marks_the_best_and_shows_no_mean_of_survivors():
     seeds = {"dkf": [0.2, 0.4], "dvbf": [0.9, None], "lfads": [0.1], "regression": [0.35]}
+    seeds["lds"] = [0.32]
     records = [
         Record(Cell("long", "recordings", "m1", method, "", ""), "", "", "", "", scores)
         for method, found in seeds.items()
