@@ -8,7 +8,7 @@ from xfads.config import ResolvedModel
 from xfads.config.kinds import DYNAMICS
 from xfads.inference.filtering import Prior
 from xfads.inference.noise import Noise
-from xfads.parts.networks import Variance, gru_step, scaled, with_inputs
+from xfads.parts.networks import Variance, gru_gates, scaled, with_inputs
 from xfads.support.errors import InputError
 
 START_GAIN = 0.1
@@ -126,7 +126,10 @@ class DirectGruVelocity(nn.Module):
         if self.sizes[1]:
             state, inputs = x.split(self.sizes, -1)
             drive = F.linear(inputs, cell.weight_ih, drive)
-        return self.project(gru_step(drive, self.lift(state), cell.weight_hh, cell.bias_hh)) - state
+        # The lift is linear, so the gates can read the narrow state in place of the wide one.
+        weight = cell.weight_hh @ self.lift.weight
+        gates = F.linear(state, weight, F.linear(self.lift.bias, cell.weight_hh, cell.bias_hh))
+        return self.project(gru_gates(drive, gates, self.lift(state))) - state
 
 
 class MarkovPrior(nn.Module):

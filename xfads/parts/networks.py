@@ -60,8 +60,13 @@ def clip_singular_values(matrix: Float[Tensor, "n n"], most: float) -> Float[Ten
 
 def gru_step(from_input: Tensor, state: Tensor, weight: Tensor, bias: Tensor) -> Tensor:
     """torch's GRU cell, given the input's share of its three gates."""
+    return gru_gates(from_input, F.linear(state, weight, bias), state)
+
+
+def gru_gates(from_input: Tensor, from_state: Tensor, state: Tensor) -> Tensor:
+    """The same, given the state's share too."""
     x_reset, x_update, x_new = from_input.chunk(3, -1)
-    h_reset, h_update, h_new = F.linear(state, weight, bias).chunk(3, -1)
+    h_reset, h_update, h_new = from_state.chunk(3, -1)
     new = (x_new + (x_reset + h_reset).sigmoid() * h_new).tanh()
     return new + (x_update + h_update).sigmoid() * (state - new)
 
