@@ -12,8 +12,12 @@ from sweeps.planning.sweep_file import Sweep
 from sweeps.store.runs import MODEL, Store
 from xfads.config.kinds import KINDS
 from xfads.data.sessions import Data, Sessions
+from xfads.data.trials import Trials
+from xfads.evaluation.equipping import anchor
 from xfads.evaluation.scores import evaluate
+from xfads.methods.base import Model
 from xfads.methods.ensemble import Ensemble
+from xfads.storage.extras import ANCHORS, extra_files
 from xfads.storage.folder import METRICS, check_free, model_files, model_from, write_folder
 from xfads.support.errors import InputError, note
 
@@ -46,7 +50,7 @@ def export(
         else:
             members = choose_members(results, data, store, trust_code)
         if len(members) > 1:
-            model = Ensemble([member for _, member in members]).eval()
+            model = label_anew(Ensemble([member for _, member in members]).eval(), data)
             splits = ("test/",) if run.dataset.fold else ("valid/", "test/")
             metrics = {k: v for k, v in evaluate(model, data).items() if k.startswith(splits)}
             files = model_files(model) | {METRICS: json.dumps(metrics, indent=2).encode()}
@@ -60,13 +64,23 @@ def export(
     files = store.get(run.run_id, MODEL)
     if trust_code or not any(":" in run.params.get(kind.key, "") for kind in KINDS):
         try:
-            model_from(files, trust_code)
+            single = model_from(files, trust_code)
         except InputError as error:
             raise InputError(f"Run {run.run_id}: {error} Delete it, and launch again.") from None
+        files = {name: kept for name, kept in files.items() if name != ANCHORS}
+        files |= extra_files(label_anew(single, data))
     write_folder(directory, files, overwrite)
     score = run.metrics[results.metric]
     alone = "No other run adds to the best on valid/score.\n" * ensemble
     return f"{alone}{directory}: {run.name}, with {results.metric} {score:.6g} (run {run.run_id})"
+
+
+def label_anew(model: Model, data: Data | None) -> Model:
+    """One recording's conditions are no part of a run's signature, so they may have changed."""
+    if isinstance(data, Trials):
+        for member in model.single_models():
+            anchor(member, data)
+    return model
 
 
 def current_best(sweep: SweepResults) -> tuple[RunResult, Data | None]:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sweeps.analysis.comparison import Comparer, Ranked, conclusions
-from sweeps.analysis.export import current_best
+from sweeps.analysis.export import current_best, label_anew
 from sweeps.analysis.ranking import mean_and_spread
 from sweeps.analysis.results import read_results
 from sweeps.planning.project import Project
@@ -46,7 +46,8 @@ class Results:
 
     def best(self) -> Model:
         """The best seed of the best setting."""
-        return self.load(current_best(self._sweep)[0].run_id)
+        run, data = current_best(self._sweep)
+        return label_anew(self.load(run.run_id), data)
 
     def load(self, run_id: str) -> Model:
         if run_id not in [run.run_id for run in self._sweep.finished]:

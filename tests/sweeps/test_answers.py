@@ -140,6 +140,14 @@ def test_changed_data_or_a_changed_file_is_refused(project, circling, launch_her
     assert "mine.yaml has changed" in launch_here(project, *EXPORT, status=2)
 
 
+def test_an_export_has_the_conditions_that_the_data_have_now(project, circling, launch_here):
+    labelled = replace(circling, condition=np.resize(["left", "right"], len(circling.split)))
+    write_sweep(project, labelled, grid={"train.lr": [1e-6, 0.03]})
+    launch_here(project, *EXPORT)
+    for model in xfads.load_model(project / "best"), sweeps.run("mine.yaml", serial=True).best():
+        assert model.anchors.conditions == ["left", "right"]
+
+
 @pytest.mark.parametrize("name", ["model.safetensors", "config.yaml"])
 def test_a_damaged_best_run_is_named_and_trained_again(project, name, launch_here):
     best = read_csv(project / "results/mine/runs.csv")[1]

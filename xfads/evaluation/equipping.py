@@ -12,8 +12,12 @@ MOST_BINS = 50_000
 
 
 def equip(model: Model, trials: Trials) -> None:
+    model.decoders = fit_decoders(model, trials, model.config.data.context or trials.shape[1])
+    anchor(model, trials)
+
+
+def anchor(model: Model, trials: Trials) -> None:
     bins = model.config.data.context or trials.shape[1]
-    model.decoders = fit_decoders(model, trials, bins)
     # Only a model without an encoder network can be adapted.
     model.anchors = None if model.sampled else anchors(model, trials, trials.indices("train"), bins)
 

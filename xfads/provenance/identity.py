@@ -20,12 +20,14 @@ class Code(NamedTuple):
     source: Source
     fitting: tuple[str, ...]  # the names of the ledger's entries that alter its weights
     scoring: tuple[str, ...]  # and of those that alter only its scores
+    selects_by_decoder: bool = False
 
     @classmethod
     def of(cls, source: Source, settings: Mapping[str, Any], measure: str) -> "Code":
         fitting = ledger.changes(settings, "weights", "weights" if measure == "fit" else "speed")
         scoring = ledger.changes(settings, "scores") if measure == "fit" else ()
-        return cls(source, *(tuple(one.name for one in found) for found in (fitting, scoring)))
+        first, second = (tuple(one.name for one in found) for found in (fitting, scoring))
+        return cls(source, first, second, settings.get("train.select") == "forecast_r2")
 
     @property
     def hashes(self) -> dict[str, str]:
@@ -35,7 +37,7 @@ class Code(NamedTuple):
     @property
     def edited(self) -> dict[str, str]:
         """The files that compute its weights, and differ from the lock."""
-        return _edited(self.source.methods)
+        return _edited(self.source.methods + lock.SELECTING * self.selects_by_decoder)
 
     @property
     def digest(self) -> str:
@@ -49,8 +51,8 @@ class Code(NamedTuple):
 
 
 @functools.cache
-def _edited(methods: tuple[str, ...]) -> dict[str, str]:
-    return lock.edits({*lock.shared_files(), *methods})
+def _edited(own: tuple[str, ...]) -> dict[str, str]:
+    return lock.edits({*lock.shared_files(), *own})
 
 
 def _hashes(code: Code) -> dict[str, str]:

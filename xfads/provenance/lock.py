@@ -43,6 +43,8 @@ SCORING = (
     "parts/anchors.py",
     "parts/decoder.py",
 )
+# Those of them that pick the checkpoint under `train.select=forecast_r2`.
+SELECTING = ("evaluation/decoders.py", "evaluation/scores.py")
 # What leaves no number in a run.
 OTHERS = (
     "training/adapting.py",

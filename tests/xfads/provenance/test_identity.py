@@ -100,6 +100,13 @@ def test_a_run_depends_on_its_own_methods_files_and_on_no_picture(circling):
     assert not {"methods/lfads.py", "plots/overview.py", "evaluation/scores.py"} & files
 
 
+def test_an_edited_decoder_is_part_of_a_run_whose_checkpoint_it_picks(circling, monkeypatch):
+    edited = "evaluation/decoders.py"
+    monkeypatch.setattr("xfads.provenance.identity._edited", lambda own: {edited} & set(own))
+    assert identity(circling, "train.select=forecast_r2").code.edited == {edited}
+    assert not identity(circling).code.edited
+
+
 @pytest.mark.parametrize(("reached", "resumes"), [("poisson", False), ("gaussian", True)])
 def test_a_fit_resumes_only_across_a_change_that_does_not_reach_it(
     reached, resumes, circling, tmp_path, monkeypatch, capsys
