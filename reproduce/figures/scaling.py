@@ -117,7 +117,7 @@ def _curves(figure: Any, sources: Sources, sweep: SweepResults) -> None:
         own = [r for r in sweep.finished if r.dataset.name == name and has_our_recipe(r)]
         if exact := [exact_loss(y, learned_system(sources.model(r.run_id))) for r in own]:
             last = end * (1.06 + 0.035 * len(ranks))
-            axes.plot(last, np.mean(exact), "*", c=COLOURS["xfads"], label="exact, our recipe")
+            axes.plot(last, np.mean(exact), "*", c=COLOURS["xfads"], label="exact, default recipe")
         axes.axhline(exact_loss(y, trials.notes), color="black", ls=":", label="exact, true")
         axes.plot([], [], "D", ms=4, color="0.4", label="exact, learned")
         axes.set(title=f"L = {latents}, N = {channels}")

@@ -34,7 +34,7 @@ def headline(records: list[Record]) -> str:
     papers = variant(METHODS["xfads"].label, {"model.encoder": "network"})
     baselines = [METHODS[name].label for name in EVERY_BASELINE]
     rows = {
-        "XFADS, our encoder": [OURS],
+        OURS: [OURS],
         "XFADS, the paper's encoder": [papers],
         "The best of five baselines": baselines,
         "A linear system": [LINEAR],

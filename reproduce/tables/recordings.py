@@ -10,7 +10,7 @@ from sweeps.analysis.results import RunResult
 from xfads.evaluation.unseen import unit
 
 SWEEP = "recordings"
-OURS, LINEAR = "XFADS, our encoder", "Linear system"
+OURS, LINEAR = "XFADS, the default recipe", "Linear system"
 
 
 def recordings(sources: Sources) -> Table:

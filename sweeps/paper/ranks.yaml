@@ -52,7 +52,7 @@ profiles:
       - {"dataset, model.latents": *L50, model.encoder: [likelihood]}
     rules:
       - *dense_kl
-      # Our recipe, with its defaults but for a shorter training.
+      # The default recipe, with a shorter training.
       - when: {model.encoder: likelihood}
         set:
           model: {recipe: default, state_noise: null, mask_bins: 0.1, mask_stretch: 1}

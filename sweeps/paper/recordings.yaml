@@ -11,7 +11,7 @@ rules:
   - {when: {dataset: zebrafish_calcium}, set: {data.forecast_from: 22}}
   - {when: {dataset: human_walking}, set: {data.forecast_from: 3}}
 grid:
-  # XFADS with our encoder, whose two variants are one model, and a linear system.
+  # XFADS with the default recipe, whose two variants are one model, and a linear system.
   - dataset: &recordings
       [m1, monkey_s1, monkey_bci, rat_taps, rat_ca1, zebrafish_calcium, human_walking]
     model.encoder: [likelihood]
