@@ -13,10 +13,9 @@ from torch import Tensor, nn
 
 from xfads.config import BuildConfig
 from xfads.config.schema import METHOD_KEYS, ModelConfig
-from xfads.data.checks import numbers
 from xfads.inference.noise import Noise, OwnNoise, SharedNoise, fresh_noise
-from xfads.methods.estimate import Estimate, decode
-from xfads.methods.given import Given, given
+from xfads.methods.estimate import Estimate, decode, stacked
+from xfads.methods.given import check_draws, checked, given
 from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
 from xfads.parts.dynamics import MarkovPrior
@@ -205,7 +204,7 @@ class Model(nn.Module):
 
         data = given(self.observation, y, inputs)
         return data.estimate(
-            _after_ends(data, steps, lambda y, u: self._in_batches(run, y, u, steps))
+            data.after_ends(steps, lambda y, u: self._in_batches(run, y, u, steps))
         )
 
     def decode(self, estimate: Estimate, causal: bool | None = None) -> Tensor:
@@ -251,7 +250,7 @@ class Model(nn.Module):
         """
         check_draws(seed, steps=steps, count=count)
         data = given(self.observation, y, inputs)
-        (drawn,) = _after_ends(data, steps, lambda y, u: [self._sample(y, u, steps, count, seed)])
+        (drawn,) = data.after_ends(steps, lambda y, u: [self._sample(y, u, steps, count, seed)])
         return data.in_order(drawn)
 
     def _sample(self, y: Any, inputs: Any, steps: int, count: int, seed: int) -> Tensor:
@@ -336,25 +335,9 @@ class Model(nn.Module):
 
     def as_tensor(self, name: str, value: Any, width: int) -> Tensor:
         """`value` on the model's device and in its type, if its last axis has this width."""
-        like = self.like
-        tensor = value if isinstance(value, Tensor) else _from_array(name, value)
-        if tensor.ndim == 0 or tensor.shape[-1] != width:
-            raise InputError(
-                f"The model takes {width} {name}, but was given shape {tuple(tensor.shape)}."
-            )
-        if tensor.is_cpu and not math.isfinite(tensor.sum().item()) and tensor.isinf().any():
-            raise InputError(f"The {name} hold infinite values. Mark missing values as NaN.")
-        if (
-            name == "channels"
-            and tensor.is_cpu
-            and not self.likelihood.signed
-            and (tensor < 0).any()
-        ):
-            raise InputError(
-                f"The channels hold negative values, which {type(self.likelihood).__name__} rules "
-                "out. Mark missing values as NaN."
-            )
-        return tensor.to(like.device, like.dtype)
+        signed = name != "channels" or self.likelihood.signed
+        tensor = checked(name, value, width, "" if signed else type(self.likelihood).__name__)
+        return tensor.to(self.like.device, self.like.dtype)
 
     def as_inputs(self, inputs: Any, shape: tuple[int, ...]) -> Tensor | None:
         if (inputs is None) != (self.inputs == 0):
@@ -419,29 +402,3 @@ class Model(nn.Module):
 
     def _last_state(self, y: Tensor, inputs: Tensor | None) -> Tensor:
         return self._infer(y, inputs).state
-
-
-def _after_ends(data: Given, ahead: int, run: Callable[[Any, Any], list[Tensor]]) -> list[Tensor]:
-    """What `run` gives for the bins that follow each trial's own end."""
-    rows, found = zip(*((rows, run(*group)) for rows, *group in data.by_length(ahead)), strict=True)
-    if len(found) == 1:
-        return found[0]
-    order = torch.from_numpy(np.concatenate(rows).argsort())
-    return [torch.cat(parts)[order] for parts in zip(*found, strict=True)]
-
-
-def stacked(bins: list[Any]) -> Estimate:
-    """One time-major estimate from the estimates of its bins."""
-    return Estimate(*map(torch.stack, zip(*bins, strict=True)))
-
-
-def check_draws(seed: int, **sizes: int) -> None:
-    for name, value in {"seed": seed, **sizes}.items():
-        least = int(name != "seed")
-        if not isinstance(value, int | np.integer) or value < least:
-            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
-
-
-def _from_array(name: str, value: Any) -> Tensor:
-    # torch shares memory only with arrays that are writable and run forwards.
-    return torch.from_numpy(np.require(numbers(name, value, None), requirements=["C", "W"]))

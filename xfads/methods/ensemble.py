@@ -6,8 +6,9 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from xfads.methods.base import Estimate, Model, check_draws
+from xfads.methods.base import Estimate, Model
 from xfads.methods.estimate import NotedEstimate, Recent
+from xfads.methods.given import check_draws
 from xfads.support.errors import InputError
 
 

@@ -29,6 +29,11 @@ class NotedEstimate(Estimate):
     in_models_order: Tensor | None = None  # its predictions, if the data had another order
 
 
+def stacked(bins: Sequence[Sequence[Tensor]]) -> Estimate:
+    """One time-major estimate from the estimates of its bins."""
+    return Estimate(*map(torch.stack, zip(*bins, strict=True)))
+
+
 class Recent:
     """A stream's memory of as many bins as its decoder looks back."""
 

@@ -1,7 +1,7 @@
-"""Data in any of the forms that a model's methods take, as arrays."""
+"""Data in any of the forms that a model's methods take, checked and as arrays."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,6 +52,15 @@ class Given(NamedTuple):
             for rows, n in groups
         ]
 
+    def after_ends(self, ahead: int, run: Callable[[Any, Any], list[Tensor]]) -> list[Tensor]:
+        """What `run` gives for the bins that follow each trial's own end."""
+        groups = ((rows, run(*group)) for rows, *group in self.by_length(ahead))
+        rows, found = zip(*groups, strict=True)
+        if len(found) == 1:
+            return found[0]
+        order = torch.from_numpy(np.concatenate(rows).argsort())
+        return [torch.cat(parts)[order] for parts in zip(*found, strict=True)]
+
 
 def given(observation: Observation, y: Any, inputs: Any) -> Given:
     """Trials bring their own inputs, and their held-out channels stay hidden."""
@@ -78,3 +87,29 @@ def given(observation: Observation, y: Any, inputs: Any) -> Given:
         raise InputError(f"inputs has shape {tuple(np.shape(inputs))}, but y has {len(y)} trials.")
     whole = lengths is None or (lengths == y.shape[1]).all()
     return Given(y, inputs, None if whole else lengths, columns)
+
+
+def checked(name: str, value: Any, width: int, unsigned: str = "") -> Tensor:
+    """`unsigned` names the likelihood, if it rules out negative values."""
+    if not isinstance(value, Tensor):
+        # torch shares memory only with arrays that are writable and run forwards.
+        value = torch.from_numpy(np.require(numbers(name, value, None), requirements=["C", "W"]))
+    if value.ndim == 0 or value.shape[-1] != width:
+        raise InputError(
+            f"The model takes {width} {name}, but was given shape {tuple(value.shape)}."
+        )
+    if value.is_cpu and not math.isfinite(value.sum().item()) and value.isinf().any():
+        raise InputError(f"The {name} hold infinite values. Mark missing values as NaN.")
+    if unsigned and value.is_cpu and (value < 0).any():
+        raise InputError(
+            f"The {name} hold negative values, which {unsigned} rules out. Mark missing values "
+            "as NaN."
+        )
+    return value
+
+
+def check_draws(seed: int, **sizes: int) -> None:
+    for name, value in {"seed": seed, **sizes}.items():
+        least = int(name != "seed")
+        if not isinstance(value, int | np.integer) or value < least:
+            raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
