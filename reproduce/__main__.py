@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sweeps.planning.project import PROFILES
 from xfads.support.errors import InputError, exit_status, suggest
+from xfads.support.importing import quick_imports
 
 
 def run(args: argparse.Namespace) -> int:
@@ -16,17 +17,19 @@ def run(args: argparse.Namespace) -> int:
     elif args.check or args.publish:
         return _published(args)
     else:
-        from reproduce.build import build
+        with quick_imports():
+            from reproduce.build import build
 
         build(args.targets, args.profile, args.trust_code)
     return 0
 
 
 def _published(args: argparse.Namespace) -> int:
-    from reproduce.published.check import check
-    from reproduce.published.publish import publish
-    from reproduce.published.records import TABLE, read_records
-    from reproduce.sources import Sources
+    with quick_imports():
+        from reproduce.published.check import check
+        from reproduce.published.publish import publish
+        from reproduce.published.records import TABLE, read_records
+        from reproduce.sources import Sources
 
     launched = (sources := Sources(args.profile)).sweeps
     for name in args.targets:

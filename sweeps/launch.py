@@ -14,6 +14,7 @@ if not __package__:
 from sweeps import arguments
 from sweeps.planning.project import HERE
 from xfads.support.errors import exit_status
+from xfads.support.importing import quick_imports
 
 if TYPE_CHECKING:
     from sweeps.planning.sweep_file import Sweep
@@ -27,7 +28,8 @@ def run(args: argparse.Namespace) -> int:
     began = time.monotonic()
     arguments.check(args)
     if args.verify:
-        from sweeps.analysis.verify import verify
+        with quick_imports():
+            from sweeps.analysis.verify import verify
 
         matches, text = verify(args.verify, args.trust_code)
         print(text)
@@ -44,16 +46,17 @@ def run(args: argparse.Namespace) -> int:
     # Before anything can import Ray, which reads its settings then.
     address = cluster.prepare(None if args.dry_run else args.cluster)
 
-    from sweeps.execution.driver import Driver
-    from sweeps.execution.on_ray import RayExecutor
-    from sweeps.execution.serial import SerialExecutor
-    from sweeps.launching import launch
-    from sweeps.planning.auto import auto_sweep
-    from sweeps.planning.plan import Planner
-    from sweeps.planning.sweep_file import load_sweeps
-    from sweeps.store.holdings import Reuse
-    from sweeps.store.location import Location
-    from xfads.storage.folder import check_free
+    with quick_imports():
+        from sweeps.execution.driver import Driver
+        from sweeps.execution.on_ray import RayExecutor
+        from sweeps.execution.serial import SerialExecutor
+        from sweeps.launching import launch
+        from sweeps.planning.auto import auto_sweep
+        from sweeps.planning.plan import Planner
+        from sweeps.planning.sweep_file import load_sweeps
+        from sweeps.store.holdings import Reuse
+        from sweeps.store.location import Location
+        from xfads.storage.folder import check_free
 
     planner, deadline = Planner(Location.of(HERE).state, build=not args.dry_run), None
     reuse = Reuse(args.accept_older_source, args.retry_diverged)
@@ -83,8 +86,9 @@ def _leave_at_once() -> None:
 
 
 def _status(args: argparse.Namespace) -> int:
-    from sweeps.analysis.manifest import read_manifest
-    from sweeps.planning.sweep_file import load_sweeps
+    with quick_imports():
+        from sweeps.analysis.manifest import read_manifest
+        from sweeps.planning.sweep_file import load_sweeps
 
     sweeps = load_sweeps(args.names, args.profile, args.overrides)
     statuses = [run["status"] for sweep in sweeps for run in read_manifest(sweep.name)["runs"]]
@@ -100,7 +104,8 @@ def _verdict(failed: int, allowed: bool) -> int:
 
 
 def _export(name: "str | Sweep", args: argparse.Namespace) -> int:
-    from sweeps.analysis.export import export
+    with quick_imports():
+        from sweeps.analysis.export import export
 
     print(export(name, args.export, args.overwrite, args.ensemble, args.trust_code))
     return 0

@@ -9,6 +9,7 @@ from ray import tune
 
 from sweeps.execution import health
 from sweeps.execution.messages import SET_ASIDE, WAIT, BrokenWorkerError
+from xfads.support.importing import quick_imports
 
 PAUSES = {WAIT: 0.2, SET_ASIDE: 1.0}  # seconds before asking again
 BUSY_SECONDS = 5.0  # more, where its GPU was in use
@@ -28,8 +29,9 @@ def run_trial(mailbox: Any, versions: dict[str, str], share: float) -> dict[str,
             time.sleep(BUSY_SECONDS)
             place = health.examine(versions, share)
     if given is not None:
-        from sweeps.execution import shipping
-        from sweeps.execution.worker import carry_out
+        with quick_imports():
+            from sweeps.execution import shipping
+            from sweeps.execution.worker import carry_out
 
         inputs = ray.get(given[0])
         shipping.unpack(inputs.plugins)

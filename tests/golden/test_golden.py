@@ -6,6 +6,7 @@ from golden.record import undeclared
 
 from xfads.config.kinds import KINDS
 from xfads.provenance import lock
+from xfads.provenance.hashing import library_hash
 from xfads.provenance.ledger import LEDGER, Change
 
 
@@ -26,7 +27,8 @@ def test_every_built_in_class_and_every_change_has_a_case():
 
 def test_the_lock_has_todays_source():
     assert not lock.edits(lock.watched_files()), "run `make lock`"
-    assert lock.locked().keys() == lock.watched_files()
+    today = {name: library_hash(lock.LIBRARY / name) for name in lock.watched_files()}
+    assert {name: hashes["code"] for name, hashes in lock.locked().items()} == today
 
 
 def test_only_what_an_entry_declares_may_be_recorded_again():

@@ -6,6 +6,7 @@ import json
 from xfads.data.load import load_trials
 from xfads.storage.folder import METRICS, check_free, load_model, model_files, write_folder
 from xfads.support.errors import InputError
+from xfads.support.importing import quick_imports
 
 
 def run(args: argparse.Namespace) -> None:
@@ -13,7 +14,8 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"--out is {args.model}, the model to start from. Choose another folder.")
     check_free(args.out, args.overwrite)
     trials = load_trials(args.data, **args.reading)
-    model = load_model(args.model, trust_code=args.trust_code)
+    with quick_imports():
+        model = load_model(args.model, trust_code=args.trust_code)
 
     from xfads.evaluation.scores import Evaluator
     from xfads.training.adapting import adapt

@@ -18,6 +18,7 @@ from xfads.data.trials import Trials
 from xfads.storage.folder import check_free, write_folder
 from xfads.support.errors import DivergedError
 from xfads.support.files import fitted_name, write_file
+from xfads.support.importing import quick_imports
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
@@ -34,16 +35,17 @@ def run(args: argparse.Namespace) -> None:
     trials = load_data([args.data, *map(Path, paths)], **args.reading)
 
     # Most bad input has been refused by now, without the wait for torch.
-    from xfads.cli.progress import training_progress
-    from xfads.cli.size import check_model_fits
-    from xfads.fitting import unaligned
-    from xfads.methods.recipes import choose
-    from xfads.methods.resolve import resolve
-    from xfads.storage.outputs import finish
-    from xfads.support.placement import threads
-    from xfads.training.checkpoint import Checkpoint
-    from xfads.training.loop import train
-    from xfads.training.schedule import last_epoch
+    with quick_imports():
+        from xfads.cli.progress import training_progress
+        from xfads.cli.size import check_model_fits
+        from xfads.fitting import unaligned
+        from xfads.methods.recipes import choose
+        from xfads.methods.resolve import resolve
+        from xfads.storage.outputs import finish
+        from xfads.support.placement import threads
+        from xfads.training.checkpoint import Checkpoint
+        from xfads.training.loop import train
+        from xfads.training.schedule import last_epoch
 
     config = resolve(written, trials)
     check_model_fits(config, max(each(trials), key=lambda one: one.shape[2]))

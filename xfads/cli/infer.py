@@ -17,6 +17,7 @@ from xfads.data.trials import Trials
 from xfads.data.writers import WRITERS, Results
 from xfads.storage.folder import load_model
 from xfads.support.errors import InputError, RunError, listing
+from xfads.support.importing import quick_imports
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
@@ -43,7 +44,8 @@ def run(args: argparse.Namespace) -> None:
         args.ahead >= 0 and (for_benchmark or (args.mode == "forecast" and trials.continuous))
     ):
         raise InputError("--ahead takes 0 or more bins, for a forecast of a continuous recording.")
-    model = load_model(args.model, settings.get("train.device", "auto"), args.trust_code)
+    with quick_imports():
+        model = load_model(args.model, settings.get("train.device", "auto"), args.trust_code)
     model = chosen(model, args.session, args.data)
     if for_benchmark:
         from xfads.cli.benchmark_layout import benchmark_file

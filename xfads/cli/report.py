@@ -8,13 +8,15 @@ from xfads.data.load import load_trials
 from xfads.data.sessions import Sessions
 from xfads.storage.folder import load_model
 from xfads.support.errors import InputError
+from xfads.support.importing import quick_imports
 
 
 def run(args: argparse.Namespace) -> None:
     for file in args.data:
         check_output(args.out, file, (".html",))
     data = [load_trials(file, **args.reading) for file in args.data]
-    models = [load_model(d, trust_code=args.trust_code) for d in (args.model, *args.beside)]
+    with quick_imports():
+        models = [load_model(d, trust_code=args.trust_code) for d in (args.model, *args.beside)]
 
     from xfads.plots.page import render_page
     from xfads.support.placement import threads

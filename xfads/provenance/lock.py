@@ -4,6 +4,7 @@ A file that differs from it enters the signatures of the runs that it computes, 
 """
 
 import functools
+import hashlib
 import json
 from collections.abc import Iterable
 from pathlib import Path
@@ -79,23 +80,36 @@ def watched_files() -> frozenset[str]:
 
 
 @functools.cache
-def locked() -> dict[str, str]:
+def locked() -> dict[str, dict[str, str]]:
+    """For each file, the hash of its `code`, and that of its `bytes`, which is far quicker."""
     return json.loads(LOCK.read_bytes())
 
 
+def _bytes_hash(name: str) -> str:
+    return hashlib.sha256((LIBRARY / name).read_bytes()).hexdigest()[:16]
+
+
 @functools.cache
-def _hash(name: str) -> str:
+def _edit(name: str) -> str | None:
     """As the file was when this process first looked, so that an edit cannot split a launch."""
-    return library_hash(LIBRARY / name)
+    kept = locked().get(name, {})
+    if _bytes_hash(name) == kept.get("bytes"):
+        return None
+    found = library_hash(LIBRARY / name)
+    return None if found == kept.get("code") else found
 
 
 def edits(names: Iterable[str]) -> dict[str, str]:
     """The hashes of those files that differ from the lock."""
-    hashes = {name: _hash(name) for name in sorted(watched_files().intersection(names))}
-    return {name: found for name, found in hashes.items() if found != locked().get(name)}
+    watched = sorted(watched_files().intersection(names))
+    return {name: found for name in watched if (found := _edit(name))}
 
 
 def write_lock() -> None:
-    hashes = {name: _hash(name) for name in sorted(watched_files())}
+    hashes = {
+        name: {"code": library_hash(LIBRARY / name), "bytes": _bytes_hash(name)}
+        for name in sorted(watched_files())
+    }
     write_file(LOCK, json.dumps(hashes, indent=1) + "\n")
     locked.cache_clear()
+    _edit.cache_clear()

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 from scipy.linalg import block_diag, cho_factor, cho_solve
-from scipy.stats import ortho_group
 
 from xfads.data.checks import make_trials
 from xfads.data.trials import SPLITS, Trials
@@ -16,6 +15,9 @@ def linear_system(
     latents: int, channels: int, sizes: tuple[int, int, int] = (1000, 100, 100), bins: int = 25
 ) -> Trials:
     """Damped rotations in a random basis, with singular values from 0.8 to 0.98."""
+    # Every launch imports this module, and scipy.stats takes over a second.
+    from scipy.stats import ortho_group
+
     rng = np.random.default_rng([3, latents, channels])
     planes = (latents + 1) // 2
     radii, angles = rng.uniform(0.8, 0.98, planes), rng.uniform(0.05, 0.5, planes)
