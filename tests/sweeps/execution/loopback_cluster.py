@@ -14,6 +14,8 @@ from sweeps.execution import cluster
 if __name__ == "__main__":
     address = Path(sys.argv[1])
     os.environ |= cluster.LOOPBACK | {"CUDA_VISIBLE_DEVICES": "90,91"}  # no machine has these
+    # The nodes get a home of their own, and would compile the native loop again there.
+    os.environ.setdefault("XDG_CACHE_HOME", str(Path.home() / ".cache"))
     with cluster.private_home(address.with_name("home")):
         from ray.cluster_utils import Cluster
 
