@@ -8,6 +8,16 @@ ball:
   - {when: {dataset: ball, model.method: svae}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
   - {when: {dataset: ball, model.method: lfads}, set: {model.mask_stretch: 0.5, train.lr: 0.01}}
   - {when: {dataset: ball, model.method: latent_sde}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+  - {when: {dataset: fast_ball, model.method: xfads}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+  - {when: {dataset: fast_ball, model.method: xfads_causal}, set: {model.mask_stretch: 0.5, train.lr: 0.01}}
+  - {when: {dataset: fast_ball, model.method: xfads_diagonal}, set: {model.mask_stretch: 0.5, train.lr: 0.01}}
+  - {when: {dataset: fast_ball, model.method: dkf}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+  - {when: {dataset: fast_ball, model.method: dvbf}, set: {model.mask_stretch: 0.5, train.lr: 0.01}}
+  - {when: {dataset: fast_ball, model.method: svae}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+  - {when: {dataset: fast_ball, model.method: lfads}, set: {model.mask_stretch: 0.5, train.lr: 0.01}}
+  - {when: {dataset: fast_ball, model.method: latent_sde}, set: {model.mask_stretch: 0.5, train.lr: 0.01}}
+  - {when: {dataset: fast_ball, model.method: dkf, model.method_options.form: paper}, set: {model.mask_stretch: 0.5, train.lr: 0.004}}
+  - {when: {dataset: fast_ball, model.method: dvbf, model.method_options.form: paper}, set: {model.mask_stretch: 0.5, train.lr: 0.01}}
 m1:
   - {when: {dataset: m1, model.method: xfads}, set: {train.lr: 0.0125, train.weight_decay: 0.5}}
   - {when: {dataset: m1, model.method: xfads_causal}, set: {train.lr: 0.005, train.weight_decay: 0.5}}
