@@ -4,13 +4,12 @@ import base64
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import jinja2
-
 from reproduce.claims import Verdict
 from reproduce.figures.verdict import picture
 from reproduce.sources import Sources, data_label
 from reproduce.tables.formats import Table
 from sweeps.analysis.results import SweepResults
+from xfads.support.templates import templates_in
 
 
 @dataclass
@@ -28,13 +27,7 @@ class Section:
 
 
 def render_page(sources: Sources, verdicts: list[Verdict], sections: list[Section]) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates_in(Path(__file__).parent)
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     environment.filters["picture"] = picture
     environment.filters["data_label"] = data_label

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import jinja2
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
@@ -25,6 +24,7 @@ from xfads.methods.base import Model
 from xfads.plots import activity, dynamics, trust
 from xfads.plots.study import MODEL, Panel, Study
 from xfads.support.errors import InputError
+from xfads.support.templates import templates_in
 
 STYLE: Any = {"font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
 THIRD, HALF, WHOLE = 3.7, 5.6, 11.2  # inches
@@ -50,13 +50,7 @@ def render_page(
     `sessions` are the model and the data of which these are one session.
     """
     study = Study(model, trials)
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates_in(Path(__file__).parent)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         pictures = _pictures(study)
