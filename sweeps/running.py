@@ -76,15 +76,20 @@ def _launch_apart(arguments: list[str]) -> None:
     """In another process, since Ray takes over the signals and the environment of its own."""
     home = str(Path(__file__).resolve().parents[1])
     path = os.pathsep.join([home, *filter(None, sys.path)])  # where plug-ins may be
-    with subprocess.Popen(
-        [sys.executable, "-u", "-m", "sweeps.launch", *arguments],
-        env=os.environ | {"PYTHONPATH": path, "PYTHONIOENCODING": "utf-8"},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    ) as launcher:
+    theirs, ours = os.pipe()  # not `stdin=PIPE`, which `communicate` would close
+    with (
+        os.fdopen(ours, "wb"),
+        os.fdopen(theirs, "rb") as lifeline,
+        subprocess.Popen(
+            [sys.executable, "-u", "-m", "sweeps.attended", *arguments],
+            env=os.environ | {"PYTHONPATH": path, "PYTHONIOENCODING": "utf-8"},
+            stdin=lifeline,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as launcher,
+    ):
         assert launcher.stdout is not None
         said = []
         try:

@@ -12,6 +12,7 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import yaml
 
 import xfads
@@ -137,6 +138,17 @@ def wait_for(condition, process):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.05)
     return found
+
+
+def assert_all_end(processes):
+    def alive(process):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    deadline = time.monotonic() + 180
+    while left := list(filter(alive, processes)):
+        assert time.monotonic() < deadline, left
+        time.sleep(0.1)
 
 
 def read_csv(path):

@@ -9,14 +9,17 @@ from pathlib import Path
 
 import mlflow
 import numpy as np
+import psutil
 import pytest
-from helpers import finish, read_csv, start, wait_for, write_sweep
+from helpers import assert_all_end, finish, read_csv, start, wait_for, write_sweep
 
 import sweeps
 import xfads
 from reproduce.build import build
 from sweeps.analysis.trial_terms import valid_terms
 from sweeps.planning.metrics import defined_metrics
+from sweeps.planning.project import Project
+from sweeps.store.runs import Store
 from xfads.data.folds import with_fold
 
 BASE = {"model": {"latents": 3, "hidden": 8}, "train": {"epochs": 6}}
@@ -175,7 +178,8 @@ def test_different_tasks_are_ranked_apart_and_never_exported(
 
 
 NOTEBOOK = """
-import sweeps
+import signal, sweeps
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
 endless = {"epochs": 100_000, "patience": 0, "checkpoint_seconds": 0}
 sweep = {"data": "data.npz", "base": {"model.latents": 2, "train": endless}}
 try:
@@ -199,6 +203,20 @@ def test_an_interrupt_leaves_the_caller_alive_and_ray_can_start_again(circling, 
         and "still alive" in output
         and "1 of 1 runs finished" in output
     )
+
+
+@pytest.mark.ray
+def test_the_training_stops_when_its_caller_is_killed(circling, tmp_path):
+    write_sweep(tmp_path, circling)
+    process = start(tmp_path, "-c", NOTEBOOK)
+    wait_for(lambda: list(tmp_path.glob(".xfads/checkpoints/*.safetensors")), process)
+    family = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    process.communicate()
+    assert len(family) > 2
+    assert_all_end(family)
+    assert list(tmp_path.glob(".xfads/checkpoints/*.safetensors"))
+    assert [run.status for run in Store(Project(tmp_path)).runs()] == ["interrupted"]
 
 
 def test_workers_that_cannot_start_give_an_error_and_no_wait(circling, tmp_path):

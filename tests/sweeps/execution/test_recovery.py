@@ -7,6 +7,7 @@ import psutil
 import pytest
 from helpers import (
     ROOT,
+    assert_all_end,
     direct_weights,
     finish,
     read_csv,
@@ -37,16 +38,11 @@ def await_progress(folder, process):
     wait_for(lambda: saved_epoch(folder) > since + 3, process)
 
 
-def alive(processes):
-    return [p for p in processes if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
-
-
 @pytest.fixture(scope="module")
 def orphans():
     """Processes that must end by themselves. Ray's idle agents take over a minute to do so."""
     yield (processes := [])
-    psutil.wait_procs(alive(processes), timeout=180)
-    assert not alive(processes)
+    assert_all_end(processes)
 
 
 def test_a_run_survives_a_killed_worker_ctrl_c_sigterm_and_a_killed_launcher(
