@@ -11,6 +11,8 @@ from reproduce.tables.formats import markdown, plus_minus
 from reproduce.tables.recordings import SWEEP, variant
 from reproduce.trial_scores import EXACT
 from sweeps.planning.datasets import BUILT_IN
+from xfads.config.kinds import METHOD
+from xfads.config.schema import ModelConfig
 from xfads.methods import METHODS
 from xfads.methods.forms import FORM_KEY, PAPERS
 from xfads.support.errors import listing
@@ -62,7 +64,7 @@ def _scores(records: list[Record]) -> str:
 def _method(cell: Cell) -> str:
     label = METHODS[cell.method].label
     if cell.settings == f"{FORM_KEY}={PAPERS}":
-        return f"{label}, the paper's form"
+        return METHOD.find(cell.method).traits(ModelConfig(method_options={"form": PAPERS})).label
     if cell.sweep == SWEEP:
         return variant(label, values_in(cell.settings))
     return " ".join([label, *(word.partition(".")[2] for word in cell.settings.split())])
