@@ -70,7 +70,8 @@ def _low_rank(all_observed: bool) -> Claim:
     return Claim(
         f"A low rank is comparable to full rank at N = L{'/5' * (not all_observed)}.",
         "Comparable, and can match diagonal",
-        "Every run is trained until its validation loss stops falling. At L = 50 and L = 100, the "
+        "Every run is trained to a plateau: in the last third of its epochs, its validation loss "
+        f"falls by at most {rules.PLATEAU} nats per channel and bin. At L = 50 and L = 100, the "
         "rank of at most L/2 that is best on validation has a test ELBO that is at most "
         f"{rules.RANK_MARGIN} nats per channel and bin below those of full rank and of the "
         "diagonal variant, in the paper's form. The exact likelihood is shown, and not judged.",

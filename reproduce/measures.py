@@ -52,9 +52,14 @@ def seconds(run: RunResult) -> float:
     return run.metrics["step_seconds"]
 
 
-def at_plateau(run: RunResult) -> bool:
-    """Whether its training ended because `valid` had stopped improving."""
-    return run.metrics.get("last_epoch", math.inf) < int(run.params["train.epochs"])
+def late_gain(losses: dict[int, float]) -> float:
+    """How far the best loss fell in the last third of the epochs.
+
+    Early stopping is no sign of a plateau: noise goes on setting new bests on a flat curve.
+    """
+    start = 2 * max(losses, default=0) / 3
+    earlier = [loss for epoch, loss in losses.items() if epoch <= start]
+    return min(earlier) - min(losses.values()) if earlier else math.inf
 
 
 def by_rank(sweep: SweepResults) -> dict[str, dict[int, list[RunResult]]]:

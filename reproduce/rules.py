@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reproduce.intervals import Interval, Score, error_ratio, lead
-from reproduce.measures import at_plateau, by_rank, growths, seconds, system_size
+from reproduce.measures import by_rank, growths, late_gain, seconds, system_size
 from reproduce.sources import Sources, UnavailableError
 from reproduce.style import METRIC_NAMES
 from reproduce.trial_scores import ELBO, EXACT, WHOLE_R2, mean_of, trial_score
@@ -21,6 +21,7 @@ LINEAR, TOO_STEEP = 1.1, 1.5  # slopes
 ERROR_RATIO = 1.1
 BPS_MARGIN = 0.005
 RANK_MARGIN = 0.01  # nats a channel and bin
+PLATEAU = 0.002  # in the same unit
 FILTER_MARGIN = 0.03
 MAZE_R2 = {
     "smoothed": ("context_r2", 0.89),
@@ -81,7 +82,9 @@ def low_rank_suffices(all_observed: bool) -> Rule:
             low = [rank for rank in ranks if 0 < rank <= latents / 2]
             if not low or 0 not in ranks or latents not in ranks:
                 raise UnavailableError(f"{name} lacks a low-rank, a full-rank or a diagonal run.")
-            if not all(at_plateau(run) for runs in ranks.values() for run in runs):
+            ids = [run.run_id for runs in ranks.values() for run in runs]
+            gain = max(late_gain(sources.store.curve(one, "curve/valid_loss")) for one in ids)
+            if gain / channels > PLATEAU:
                 raise UnavailableError(f"Some runs on {name} were not trained to a plateau.")
             best = min(low, key=lambda r: fmean(run.metrics["valid/loss"] for run in ranks[r]))
             for rank, label in ((latents, "full rank"), (0, "diagonal")):

@@ -24,7 +24,7 @@ profiles:
         train.seed: [0, 1, 2]
   paper:
     # The appendix gives the sizes and the seeds, but not the epochs or the ranks. Each run goes on
-    # until its loss on `valid` stops falling, which is what the rule calls a plateau.
+    # until its loss on `valid` stops falling.
     base:
       model: {hidden: 128, samples: 25, likelihood_samples: 25}
       train: {epochs: 5000, patience: 2000, batch_size: 128, lr: 0.001, schedule: exponential, lr_decay: 1}

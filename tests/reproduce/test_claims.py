@@ -33,13 +33,16 @@ def result(dataset, method, metrics, params=None, form=None):
     )
 
 
-def verdict(words, name, runs, profile="long"):
+def verdict(words, name, runs, profile="long", losses=(80, 70, 70)):
     def need(wanted):
         if wanted != name:
             raise UnavailableError
         return SweepResults(name, True, profile, {}, "", [], runs)
 
-    sources = SimpleNamespace(need=need, step_cost=lambda run: Cost(*run.metrics["cost"]))
+    store = SimpleNamespace(curve=lambda run_id, key: dict(enumerate(losses, 1)))
+    sources = SimpleNamespace(
+        need=need, store=store, step_cost=lambda run: Cost(*run.metrics["cost"])
+    )
     (found,) = (v for v in judge_claims(sources) if words in v.claim.text)
     assert found.status == "not tested" or picture(found.finding).startswith(b"\x89PNG")
     return found.status
@@ -156,18 +159,13 @@ def test_linear_cost_is_judged_by_counts_whatever_the_clock_says(powers, expecte
     assert verdict("linear in L", "complexity", runs) == expected
 
 
-def ranks(dataset, low, last_epoch=50, form="paper"):
+def ranks(dataset, low, form="paper"):
     return [
         result(
             dataset,
             "xfads" if rank else "xfads_diagonal",
-            {
-                "valid/loss": -v,
-                "test/elbo": v,
-                "test/exact_likelihood": 0,
-                "last_epoch": last_epoch,
-            },
-            {"model.rank_local": str(rank), "train.epochs": "100"},
+            {"valid/loss": -v, "test/elbo": v, "test/exact_likelihood": 0},
+            {"model.rank_local": str(rank)},
             None if rank else form,
         )
         for rank, seeds in ((0, [-1.55] * 2), (5, [-2] * 2), (25, low), (50, [-1.5] * 2))
@@ -185,7 +183,20 @@ def test_low_rank_is_judged_by_the_elbo_in_each_regime_apart(low, expected):
     assert verdict("at N = L/5", "ranks", runs) == "supported"
 
 
-@pytest.mark.parametrize("unlike", [{"last_epoch": 100}, {"form": None}])
-def test_low_rank_is_not_judged_before_a_plateau_or_against_our_diagonal(unlike):
-    runs = ranks("linear_50_50", [-1.5] * 2, **unlike)
+@pytest.mark.parametrize(
+    ("losses", "expected"),
+    [
+        ([80, 70, 69.7, 69.63, 69.61, 69.60], "supported"),  # its last epoch is still its best
+        ([80, 70, 69.7, 69.63, 69.55, 69.50], "not tested"),
+        ([80], "not tested"),
+        ([], "not tested"),
+    ],
+)
+def test_low_rank_is_judged_only_at_a_plateau(losses, expected):
+    runs = ranks("linear_50_50", [-1.5] * 2)
+    assert verdict("at N = L.", "ranks", runs, losses=losses) == expected
+
+
+def test_low_rank_is_not_judged_against_our_diagonal():
+    runs = ranks("linear_50_50", [-1.5] * 2, form=None)
     assert verdict("at N = L.", "ranks", runs) == "not tested"
