@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from reproduce.published import recordings, tables
+from reproduce.published import benchmarks, recordings, tables
 from reproduce.published.records import Record
 from reproduce.published.verdicts import Judged
 
@@ -13,6 +13,8 @@ BLOCK = re.compile(r"(<!-- published: (\w+) -->\n).*?(<!-- end -->)", re.S)
 TABLES: dict[str, Callable[[list[Record]], str]] = {
     "headline": recordings.headline,
     "recordings": recordings.comparison,
+    "systems": benchmarks.known_systems,
+    "identification": benchmarks.identification,
     "protocol": tables.protocol,
     "tune": tables.tuning,
     **{name: partial(tables.scores, name) for name in ("long", "paper_cpu", "paper", "quick")},

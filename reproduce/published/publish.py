@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable
 from pathlib import Path
 
 from reproduce.claims import NOT_TESTED, judge_claims
+from reproduce.published.benchmarks import measured
 from reproduce.published.currency import DATASETS, datasets_text, moments, read_datasets
 from reproduce.published.manual import PAGES, page_text
 from reproduce.published.records import (
@@ -134,9 +135,14 @@ def _unfinished(runs: list[RunResult]) -> str:
 def _records(sources: Sources, sweep: SweepResults, runs: list[RunResult]) -> list[Record]:
     """With what the report works out beside the runs' own scores."""
     records = [record(sweep, run) for run in runs]
-    for one, run in zip(records, runs, strict=True):
-        if sweep.name == "ranks" and run.status == "finished":
-            one.scores[TEST + EXACT] = rounded(trial_score(sources, run, EXACT).value)
+    finished = [run for run in runs if run.status == "finished"]
+    scored = (one for one in records if one.status == "finished")
+    for one, run, more in zip(
+        scored, finished, measured(sources, sweep.name, finished), strict=True
+    ):
+        if sweep.name == "ranks":
+            more[TEST + EXACT] = trial_score(sources, run, EXACT).value
+        one.scores.update({key: rounded(value) for key, value in more.items()})
     if sweep.name == SWEEP and sweep.profile != TUNE:
         for name, scores in reference_scores(sources.trials(runs[0]), runs[0]).items():
             cell = Cell(*records[0].cell[:3], name, "", "")

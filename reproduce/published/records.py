@@ -12,6 +12,7 @@ from sweeps.planning.plan import SEED
 from sweeps.planning.sweep_file import DATASET, searched_keys
 from sweeps.store.runs import SCORED_BY
 from xfads.config.yaml_file import parse_yaml
+from xfads.methods.forms import FORM_KEY, PAPERS
 from xfads.support.csv_text import csv_text
 
 TABLE = Path(__file__).with_name("runs.csv")
@@ -63,7 +64,9 @@ def is_scored(sweep: SweepResults) -> bool:
 def record(sweep: SweepResults, run: RunResult) -> Record:
     searched = searched_keys(sweep.name)
     named = (SEED, DATASET, "model.method", *searched)
-    settings = _words((k, v) for k, v in run.values.items() if k not in named and v is not None)
+    # The paper's profiles set a baseline's form without sweeping it.
+    values = run.values | ({FORM_KEY: PAPERS} if run.params.get(FORM_KEY) == PAPERS else {})
+    settings = _words((k, v) for k, v in values.items() if k not in named and v is not None)
     tuned = _words((key, run.params[key]) for key in searched)
     scores = {VALID if key == sweep.metric else key: value for key, value in run.metrics.items()}
     return Record(

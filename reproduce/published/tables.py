@@ -72,12 +72,11 @@ def _method(cell: Cell) -> str:
 
 def protocol(records: list[Record]) -> str:
     """Each method under the paper's protocol, and then under our best published budget."""
-    # Where `long` has both forms of a baseline, the paper's is the later.
-    cells = {cell[:4]: runs for cell, runs in by_cell(records).items()}
+    cells = {cell._replace(tuned=""): runs for cell, runs in by_cell(records).items()}
     rows, shown = [], []
-    for (profile, sweep, dataset, method), runs in cells.items():
-        if profile == "paper_cpu" and scores_of(runs, TEST + "forecast_r2"):
-            ours = (cells.get((p, sweep, dataset, method)) for p in ("long", "quick"))
+    for cell, runs in cells.items():
+        if cell.profile == "paper_cpu" and scores_of(runs, TEST + "forecast_r2"):
+            ours = (cells.get(cell._replace(profile=name)) for name in ("long", "quick"))
             sides = runs, next(filter(None, ours), [])
             shown += [one for side in sides for one in side]
             found = (
@@ -85,7 +84,7 @@ def protocol(records: list[Record]) -> str:
                 for metric in ("context_r2", "forecast_r2")
                 for side in sides
             )
-            rows.append([BUILT_IN[dataset].label, METHODS[method].label, *found])
+            rows.append([BUILT_IN[cell.dataset].label, _method(cell), *found])
     columns = ["context R², the paper's", "ours", "forecast R², the paper's", "ours"]
     return f"{markdown(['data', 'method', *columns], rows)}\n{currency(shown)}" if rows else ""
 

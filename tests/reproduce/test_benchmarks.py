@@ -6,10 +6,21 @@ from helpers import read_csv
 
 import xfads
 from reproduce.build import build
+from reproduce.published import benchmarks
+from reproduce.published.publish import _records
+from reproduce.sources import Sources
 from reproduce.tables.benchmarks import ceiling
 from xfads.data.simulators import systems
 
 SMALL = "--profile", "long", "--serial", "model.latents=2", "model.hidden=4", "train.seed=0"
+
+
+def published(table, name, dataset):
+    """The cells of the manual's table, by row, were these runs published."""
+    sweep = (sources := Sources(None)).need(name)
+    runs = [run for run in sweep.runs if run.dataset.name == dataset]
+    lines = table(_records(sources, sweep, runs)).splitlines()
+    return dict(line.strip("| ").split(" | ") for line in lines if line.startswith("|"))
 
 
 def test_the_default_dynamics_learn_what_a_linear_system_cannot():
@@ -33,6 +44,8 @@ def test_the_report_gives_each_models_share_of_the_ceiling(tmp_path, launch_here
     assert float(models[0]["share of the exact filter's"].lstrip("'")) == pytest.approx(
         share, abs=0.01
     )
+    cells = published(benchmarks.known_systems, "systems", "double_well")
+    assert float(cells["XFADS (default)"]) == pytest.approx(share, abs=0.01)
 
 
 def test_the_report_gives_a_free_runs_error_beside_the_published(tmp_path, launch_here, real_file):
@@ -50,3 +63,6 @@ def test_the_report_gives_a_free_runs_error_beside_the_published(tmp_path, launc
     error = np.sqrt(np.mean((forecast.numpy().ravel() - record[50:, 1]) ** 2))
     assert float(rows[0]["error"]) == pytest.approx(error, abs=1e-3)
     assert (rows[-2]["model"], rows[-2]["error"]) == ("SUBNET (published)", "0.37")
+    cells = published(benchmarks.identification, "identification", "cascaded_tanks")
+    assert float(cells["XFADS (default)"]) == pytest.approx(error, abs=1e-3)
+    assert cells["SUBNET, as published"] == "0.37"

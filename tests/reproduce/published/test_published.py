@@ -10,7 +10,7 @@ from helpers import ROOT
 from scipy import stats
 
 from reproduce.claims import CLAIMS, Verdict
-from reproduce.published import recordings, tables
+from reproduce.published import benchmarks, recordings, tables
 from reproduce.published.check import AGREES, DIFFERS, UNKNOWN, check, compare
 from reproduce.published.currency import DATASETS, marked
 from reproduce.published.manual import PAGES, page_text
@@ -203,6 +203,31 @@ def test_the_best_on_validation_is_what_later_runs_use(checkout, monkeypatch):
         rates = {one.config.model.method: one.config.train.lr for one in planned}
         assert (rates["dkf"], rates["dvbf"]) == (expected, 0.001 if profile == "paper" else 0.01)
     assert len(checkout.publish(launched("ball", [run("ball", {}, 0.5, lr=0.004)]))) == 7
+
+
+def test_the_protocols_table_names_a_baselines_form_and_compares_it_with_the_same():
+    def made(profile, score, form, swept):
+        one = run("fast_ball", {}, score)
+        one.params["model.method_options.form"] = form
+        one.values.update({"model.method_options.form": form} if swept else {})
+        return record(launched("ball", [one], profile), one)
+
+    records = [made("long", 0.2, "paper", True), made("long", 0.9, "ours", False)]
+    table = tables.protocol([*records, made("paper_cpu", 0.5, "paper", False)])
+    assert "| DKF (direct) | – | – | 0.500 | 0.200 |" in table
+
+
+def test_a_table_of_known_systems_shows_no_mean_of_survivors():
+    seeds = {"nonlinear": [{benchmarks.SHARE: 0.9}, {}], "linear": [{benchmarks.SHARE: 0.5}]}
+    cell = Cell("long", "systems", "lorenz", "xfads", "", "")
+    table = benchmarks.known_systems(
+        [
+            Record(cell._replace(settings=f"model.dynamics={name}"), "", "", "a", "", scores)
+            for name, runs in seeds.items()
+            for scores in runs
+        ]
+    )
+    assert "| XFADS (default) | – |" in table and "linear dynamics | 0.500 |" in table
 
 
 def test_a_table_of_recordings_marks_the_best_and_shows_no_mean_of_survivors():
