@@ -36,9 +36,10 @@ BENCHMARKS = {
 def ceiling(trials: Trials, seen: int) -> float:
     """Test bits per spike of the exact filter's forecast."""
     rows, system = trials.indices("test"), SYSTEMS[str(trials.notes["system"])]
+    # Too few particles lose the state, and flatter every model: 2,000 are 11% short on Lorenz.
+    rates = exact_forecast(system, trials, rows, seen, particles=500 * 4 ** len(system.low))
     counts = trials.observations[rows, seen:]
-    found = BitsPerSpike(counts.shape[-1]).add(counts, exact_forecast(system, trials, rows, seen))
-    return found.value() or np.nan
+    return BitsPerSpike(counts.shape[-1]).add(counts, rates).value() or np.nan
 
 
 def free_run_error(model: Model, trials: Trials) -> float:
