@@ -35,6 +35,12 @@ def test_the_default_dynamics_learn_what_a_linear_system_cannot():
     assert 0.8 * best < shares["auto"] < 1.05 * best and shares["linear"] < 0.8 * shares["auto"]
 
 
+def test_the_ceiling_keeps_track_of_a_chaotic_state():
+    # 2,000 particles lose this trial, and score -0.14. 400,000 score 0.20.
+    trial = systems.spiking("lorenz")[np.array([289])]
+    assert ceiling(trial, 20) == pytest.approx(0.2, abs=0.06)
+
+
 def test_the_report_gives_each_models_share_of_the_ceiling(tmp_path, launch_here):
     launch_here(tmp_path, "systems", *SMALL, "train.epochs=1", "--only", "double_well")
     build(["known_systems"], None)
