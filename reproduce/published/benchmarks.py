@@ -5,13 +5,7 @@ from collections import defaultdict
 from reproduce.published.records import TEST, Record, by_cell, scores_of, values_in
 from reproduce.published.tables import run_at
 from reproduce.sources import Sources
-from reproduce.tables.benchmarks import (
-    BENCHMARKS,
-    IDENTIFICATION_SWEEP,
-    SYSTEMS_SWEEP,
-    ceiling,
-    free_run_error,
-)
+from reproduce.tables.benchmarks import BENCHMARKS, IDENTIFICATION_SWEEP, SYSTEMS_SWEEP, ceiling
 from reproduce.tables.formats import markdown, plus_minus
 from sweeps.analysis.results import RunResult
 from sweeps.planning.datasets import BUILT_IN
@@ -22,16 +16,10 @@ MODELS = {"nonlinear": "XFADS (default)", "linear": "XFADS with linear dynamics"
 Cells = dict[str, dict[str, str]]  # by row, and then by dataset
 
 
-def measured(sources: Sources, sweep: str, finished: list[RunResult]) -> list[dict[str, float]]:
-    """What these tables need of each run on one dataset, beyond its own scores."""
-    if not finished or sweep not in (SYSTEMS_SWEEP, IDENTIFICATION_SWEEP):
-        return [{} for _ in finished]
-    trials = sources.trials(finished[0])
-    if sweep == IDENTIFICATION_SWEEP:
-        scale = BENCHMARKS[finished[0].dataset.name].per_volt
-        return [{ERROR: scale * free_run_error(sources.model(r.run_id), trials)} for r in finished]
-    best = ceiling(trials, int(finished[0].params["data.forecast_from"]))
-    return [{SHARE: run.metrics[TEST + "forecast_bps"] / best} for run in finished]
+def shares(sources: Sources, runs: list[RunResult]) -> list[float]:
+    """Of the exact filter's score, for runs on one dataset."""
+    best = ceiling(sources.trials(runs[0]), int(runs[0].params["data.forecast_from"]))
+    return [run.metrics[TEST + "forecast_bps"] / best for run in runs]
 
 
 def known_systems(records: list[Record]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from pathlib import Path
 
 from reproduce.claims import NOT_TESTED, judge_claims
-from reproduce.published.benchmarks import measured
+from reproduce.published.benchmarks import ERROR, SHARE, shares
 from reproduce.published.currency import DATASETS, datasets_text, moments, read_datasets
 from reproduce.published.manual import PAGES, page_text
 from reproduce.published.records import (
@@ -25,6 +25,7 @@ from reproduce.published.tuning import outdated, rules_text
 from reproduce.published.verdicts import VERDICTS, Judged, read_verdicts, verdicts_text
 from reproduce.references import reference_scores
 from reproduce.sources import Sources
+from reproduce.tables.benchmarks import IDENTIFICATION_SWEEP, SYSTEMS_SWEEP, benchmark_errors
 from reproduce.tables.recordings import SWEEP
 from reproduce.trial_scores import EXACT, trial_score
 from sweeps.analysis.results import RunResult, SweepResults
@@ -132,17 +133,27 @@ def _unfinished(runs: list[RunResult]) -> str:
     return ""
 
 
+def _exact_likelihoods(sources: Sources, runs: list[RunResult]) -> list[float]:
+    return [trial_score(sources, run, EXACT).value for run in runs]
+
+
+# By sweep, a further score, and what works it out for the finished runs on one dataset.
+MEASURES = {
+    "ranks": (TEST + EXACT, _exact_likelihoods),
+    SYSTEMS_SWEEP: (SHARE, shares),
+    IDENTIFICATION_SWEEP: (ERROR, benchmark_errors),
+}
+
+
 def _records(sources: Sources, sweep: SweepResults, runs: list[RunResult]) -> list[Record]:
     """With what the report works out beside the runs' own scores."""
     records = [record(sweep, run) for run in runs]
     finished = [run for run in runs if run.status == "finished"]
-    scored = (one for one in records if one.status == "finished")
-    for one, run, more in zip(
-        scored, finished, measured(sources, sweep.name, finished), strict=True
-    ):
-        if sweep.name == "ranks":
-            more[TEST + EXACT] = trial_score(sources, run, EXACT).value
-        one.scores.update({key: rounded(value) for key, value in more.items()})
+    if finished and sweep.name in MEASURES:
+        key, measure = MEASURES[sweep.name]
+        scored = (one for one in records if one.status == "finished")
+        for one, value in zip(scored, measure(sources, finished), strict=True):
+            one.scores[key] = rounded(value)
     if sweep.name == SWEEP and sweep.profile != TUNE:
         for name, scores in reference_scores(sources.trials(runs[0]), runs[0]).items():
             cell = Cell(*records[0].cell[:3], name, "", "")

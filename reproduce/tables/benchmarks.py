@@ -49,6 +49,15 @@ def free_run_error(model: Model, trials: Trials) -> float:
     return float(np.sqrt(np.mean((forecast - y[:, SEEN:]) ** 2)))
 
 
+def benchmark_errors(sources: Sources, runs: list[RunResult]) -> list[float]:
+    """Each run's error in its benchmark's unit."""
+    return [
+        BENCHMARKS[run.dataset.name].per_volt
+        * free_run_error(sources.model(run.run_id), sources.trials(run))
+        for run in runs
+    ]
+
+
 def _settings(sweep: SweepResults) -> Iterator[dict[str, list[RunResult]]]:
     """For each dataset that has a finished run, the runs of each setting."""
     groups: dict[str, dict[str, list[RunResult]]] = defaultdict(lambda: defaultdict(list))
@@ -88,10 +97,10 @@ def identification(sources: Sources) -> Table:
     rows = []
     for settings in _settings(sources.need(IDENTIFICATION_SWEEP)):
         first = next(run for runs in settings.values() for run in runs)
-        (unit, scale, published), trials = BENCHMARKS[first.dataset.name], sources.trials(first)
+        unit, _, published = BENCHMARKS[first.dataset.name]
         for name, runs in settings.items():
             done, seeds = _finished(runs)
-            errors = [scale * free_run_error(sources.model(run.run_id), trials) for run in done]
+            errors = benchmark_errors(sources, done)
             rows.append([first.dataset.label, name, seeds, plus_minus(errors), unit])
         for name, error in published.items():
             rows.append([first.dataset.label, f"{name} (published)", "–", f"{error:g}", unit])
