@@ -113,7 +113,7 @@ def read_manifest(name: str, project: Project = HERE, file: str = "") -> dict[st
         path, name = _displaced(path.parent, file), file
     if not path.is_file():
         raise InputError(
-            f"The sweep '{name}' has not been run here. These have: {listing(launched(project))}."
+            f"No launch of '{name}' has ended here. These have run: {listing(launched(project))}."
         )
     try:
         manifest = json.loads(path.read_bytes())

@@ -141,6 +141,8 @@ def test_the_link_names_the_metric_and_the_swept_keys_and_the_dataset_is_an_inpu
 def test_the_status_fails_for_failed_runs_unless_they_are_allowed(project, launch_here):
     assert "2 runs failed" in launch_here(project, "mine.yaml", "--status", status=1)
     launch_here(project, "mine.yaml", "--status", "--allow-failures")
+    said = launch_here(project, "other.yaml", "--status", status=2)
+    assert "No launch of 'other' has ended here" in said
 
 
 def test_verify_matches_and_then_names_what_has_changed(project, rows, circling, launch_here):
