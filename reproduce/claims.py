@@ -18,7 +18,7 @@ ON_SPIKES = (*ON_VIDEOS, "lfads")
 EVERY_BASELINE = (*ON_SPIKES, "latent_sde")
 TWO_FORMS = ("dkf", "dvbf")
 MAZE, DMFC = ("mc_maze_all", "mc_maze"), ("dmfc_rsg_all", "dmfc_rsg")
-SYSTEMS = ("linear_50_50", "linear_50_10", "linear_100_100", "linear_100_20")
+ALL_OBSERVED, A_FIFTH = ("linear_50_50", "linear_100_100"), ("linear_50_10", "linear_100_20")
 
 
 class Claim(NamedTuple):
@@ -29,6 +29,11 @@ class Claim(NamedTuple):
     judge: rules.Rule
     datasets: tuple[str, ...] = ()  # those that can test it, if not all
     papers_forms: tuple[str, ...] = ()  # the baselines that must be in the paper's form
+
+    def rests_on(self, sweep: SweepResults) -> set[str]:
+        """The datasets of a sweep whose runs the verdict needs."""
+        names = {run.dataset.name for run in sweep.runs}
+        return names.intersection(self.datasets) or names
 
 
 class Verdict(NamedTuple):
@@ -77,7 +82,7 @@ def _low_rank(all_observed: bool) -> Claim:
         "diagonal variant, in the paper's form. The exact likelihood is shown, and not judged.",
         ("ranks",),
         rules.low_rank_suffices(all_observed),
-        SYSTEMS,
+        ALL_OBSERVED if all_observed else A_FIFTH,
         ("xfads_diagonal",),
     )
 
@@ -125,7 +130,7 @@ CLAIMS = (
 
 def _stand_in(claim: Claim, sweep: SweepResults) -> str:
     """What in a sweep is not what the claim is about, if anything."""
-    if claim.datasets and any(run.dataset.name not in claim.datasets for run in sweep.runs):
+    if claim.datasets and claim.rests_on(sweep).isdisjoint(claim.datasets):
         return f"These data ({data_label(sweep)})"
     if any(papers(method) not in sweep.methods for method in claim.papers_forms):
         return "Our forms of the baselines"

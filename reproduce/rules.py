@@ -74,8 +74,9 @@ def low_rank_suffices(all_observed: bool) -> Rule:
 
     def rule(sources: Sources, sweep: SweepResults) -> Finding:
         intervals, statuses, evidence = {}, [], []
-        for name, ranks in by_rank(sweep).items():
-            latents, channels = system_size(name)
+        systems = by_rank(sweep)
+        for name in dict.fromkeys(run.dataset.name for run in sweep.runs):
+            (latents, channels), ranks = system_size(name), systems[name]
             if (channels == latents) != all_observed:
                 continue
             _all_finished([run for run in sweep.runs if run.dataset.name == name], sweep)
@@ -96,7 +97,7 @@ def low_rank_suffices(all_observed: bool) -> Rule:
                 statuses.append(_level(elbo, RANK_MARGIN, len(ranks[best])))
                 evidence.append(f"{title}, {elbo} in the ELBO and {exact} in the exact likelihood.")
         if not intervals:
-            raise UnavailableError("No system of this regime has a finished run.")
+            raise UnavailableError("The sweep has no system of this regime.")
         worst = min(found.value for found in intervals.values())
         return Finding(
             _worst(statuses),

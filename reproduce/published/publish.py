@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterable
 from pathlib import Path
 
-from reproduce.claims import NOT_TESTED, judge_claims
+from reproduce.claims import CLAIMS, NOT_TESTED, judge_claims
 from reproduce.published.benchmarks import ERROR, SHARE, shares
 from reproduce.published.currency import DATASETS, datasets_text, moments, read_datasets
 from reproduce.published.manual import PAGES, page_text
@@ -42,8 +42,8 @@ def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECK
     table, judged, data = (_under(root, path) for path in (TABLE, VERDICTS, DATASETS))
     if not all((root / page).exists() for page in PAGES):
         raise InputError("--publish rewrites the manual, so it needs a checkout of the project.")
-    earlier, verdicts, whole, added = read_records(table), read_verdicts(judged), set(), set()
-    records, known = earlier, read_datasets(data)
+    earlier, verdicts, known = read_records(table), read_verdicts(judged), read_datasets(data)
+    records, added, whole, stale = earlier, False, set(), set()
     for sweep in sweeps:
         published = {r.signature: r for r in earlier if r.cell[:2] == (sweep.profile, sweep.name)}
         parts = _ready(sweep, published)
@@ -58,17 +58,16 @@ def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECK
                 records += _records(sources, sweep, runs)
                 known[runs[0].dataset_hash] = dataset, moments(sources.trials(runs[0]))
             print(f"{sweep.name} in {sweep.profile}: {len(runs)} runs on {dataset}.")
-            added.add((sweep.profile, sweep.name))
-        if sum(map(len, parts.values())) == len(sweep.runs):
-            whole.add(sweep.name)
+            added = True
+        for claim in (claim for claim in CLAIMS if sweep.name in claim.sweeps):
+            needed, key = claim.rests_on(sweep), (sweep.profile, sweep.name, claim.text)
+            if all(r in parts.get(r.dataset.name, []) for r in _runs_on(sweep, needed)):
+                whole.add(key)
+            elif _changed({(*key[:2], dataset) for dataset in needed}, earlier, records):
+                stale.add(key)
     if not added:
         raise InputError("No sweep here can be published.")
-    stale = {part for part in added if part[1] in whole or _changed(part, earlier, records)}
-    verdicts = [one for one in verdicts if one[:2] not in stale] + [
-        Judged(sources.need(v.sweep).profile, v.sweep, v.claim.text, v.status, v.evidence)
-        for v in judge_claims(sources, whole)
-        if v.status != NOT_TESTED
-    ]
+    verdicts = [one for one in verdicts if one[:3] not in stale | whole] + _judged(sources, whole)
     for part in sorted({one.cell[:3] for one in outdated(records)}):
         print("{1} in {0} is taken out for {2}: `tune` found other settings.".format(*part))
         records = [one for one in records if one.cell[:3] != part]
@@ -96,9 +95,25 @@ def write_tables(records: list[Record], verdicts: list[Judged], root: Path) -> N
         write_file(path, text)
 
 
-def _changed(part: tuple[str, str], earlier: list[Record], records: list[Record]) -> bool:
-    """Whether a method that a sweep already had now has other runs. A new method is no change."""
-    before, after = ([r for r in rows if r.cell[:2] == part] for rows in (earlier, records))
+def _runs_on(sweep: SweepResults, datasets: set[str]) -> list[RunResult]:
+    return [run for run in sweep.runs if run.dataset.name in datasets]
+
+
+def _judged(sources: Sources, whole: set[tuple[str, str, str]]) -> list[Judged]:
+    """`whole` has the profile, sweep and text of each claim whose runs are all in the store."""
+    found = (
+        Judged(sources.need(v.sweep).profile, v.sweep, v.claim.text, v.status, v.evidence)
+        for v in judge_claims(sources, {sweep for _, sweep, _ in whole})
+        if v.status != NOT_TESTED
+    )
+    return [one for one in found if one[:3] in whole]
+
+
+def _changed(
+    parts: set[tuple[str, str, str]], earlier: list[Record], records: list[Record]
+) -> bool:
+    """Whether a method that these had already now has other runs. A new method is no change."""
+    before, after = ([r for r in rows if r.cell[:3] in parts] for rows in (earlier, records))
     methods = {one.cell.method for one in before}
     after = [one for one in after if one.cell.method in methods]
     return len(before) != len(after) or any(one not in before for one in after)

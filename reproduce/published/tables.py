@@ -3,13 +3,14 @@
 from collections import defaultdict
 
 from reproduce.claims import CLAIMS, NOT_TESTED
+from reproduce.measures import system_size
 from reproduce.published.records import TEST, Cell, Record, by_cell, scores_of, values_in
 from reproduce.published.tuning import winners
 from reproduce.published.verdicts import Judged
 from reproduce.style import METRIC_NAMES
 from reproduce.tables.formats import markdown, plus_minus
 from reproduce.tables.recordings import SWEEP, variant
-from reproduce.trial_scores import EXACT
+from reproduce.trial_scores import ELBO, EXACT
 from sweeps.planning.datasets import BUILT_IN
 from xfads.config.kinds import METHOD
 from xfads.config.schema import ModelConfig
@@ -17,8 +18,8 @@ from xfads.methods import METHODS
 from xfads.methods.forms import FORM_KEY, PAPERS
 from xfads.support.errors import listing
 
-SHOWN = ("context_r2", "filter_r2", "forecast_r2", "co_bps", "forecast_bps", "score", EXACT)
-NAMES = METRIC_NAMES | {EXACT: "exact log-likelihood (nats a channel and bin)"}
+SHOWN = ("context_r2", "filter_r2", "forecast_r2", "co_bps", "forecast_bps", "score", ELBO, EXACT)
+NAMES = METRIC_NAMES | {ELBO: "ELBO", EXACT: "exact log-likelihood"}
 JUDGING = ("paper", "paper_cpu", "long")  # `quick` is shown only where none of these has judged
 
 
@@ -47,7 +48,7 @@ def currency(records: list[Record]) -> str:
 
 
 def _scores(records: list[Record]) -> str:
-    metrics, rows = [name for name in SHOWN if scores_of(records, TEST + name)], []
+    metrics, rows = [name for name in SHOWN if _seeds(records, name)], []
     for cell, runs in by_cell(records).items():
         done = sum(run.status == "finished" for run in runs)
         rows.append(
@@ -55,10 +56,22 @@ def _scores(records: list[Record]) -> str:
                 BUILT_IN[cell.dataset].label,
                 _method(cell),
                 str(done) if done == len(runs) else f"{done} of {len(runs)}",
-                *(plus_minus(scores_of(runs, TEST + name)) for name in metrics),
+                *(plus_minus(_seeds(runs, name)) for name in metrics),
             ]
         )
     return markdown(["data", "method", "seeds", *(NAMES[name] for name in metrics)], rows)
+
+
+def _seeds(records: list[Record], name: str) -> list[float]:
+    """The ELBO is for `ranks`, in the exact likelihood's unit. The default recipe has none."""
+    if name != ELBO:
+        return scores_of(records, TEST + name)
+    return [
+        -loss / system_size(one.cell.dataset)[1]
+        for one in records
+        if one.cell.sweep == "ranks" and "encoder=likelihood" not in one.cell.settings
+        for loss in scores_of([one], TEST + "loss")
+    ]
 
 
 def _method(cell: Cell) -> str:

@@ -1,5 +1,6 @@
 """The verdicts, on made-up scores."""
 
+import dataclasses
 from types import SimpleNamespace
 
 import numpy as np
@@ -195,6 +196,13 @@ def test_low_rank_is_judged_by_the_elbo_in_each_regime_apart(low, expected):
 def test_low_rank_is_judged_only_at_a_plateau(losses, expected):
     runs = ranks("linear_50_50", [-1.5] * 2)
     assert verdict("at N = L.", "ranks", runs, losses=losses) == expected
+
+
+def test_low_rank_is_not_judged_without_the_larger_system():
+    waiting = [dataclasses.replace(r, status="stopped") for r in ranks("linear_100_100", [-1.5])]
+    runs = ranks("linear_50_50", [-1.5] * 2) + waiting + ranks("linear_50_10", [-1.5] * 2)
+    assert verdict("at N = L.", "ranks", runs) == "not tested"
+    assert verdict("at N = L/5", "ranks", runs) == "supported"
 
 
 def test_low_rank_is_not_judged_against_our_diagonal():

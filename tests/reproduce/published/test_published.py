@@ -100,7 +100,7 @@ class Checkout:
 def checkout(tmp_path, monkeypatch):
     def judge_claims(sources, only):
         tested = "ball" in only and sources.need("ball").profile != "tune"
-        return [Verdict(CLAIMS[3], "supported", "By far.", "ball", "By far.")] * tested
+        return [Verdict(CLAIMS[4], "supported", "By far.", "ball", "By far.")] * tested
 
     monkeypatch.setattr("reproduce.published.publish.judge_claims", judge_claims)
     return Checkout(tmp_path)
@@ -152,6 +152,39 @@ def test_a_dataset_whose_runs_have_ended_is_published_but_judges_nothing(checkou
     runs = [run("ball", {}, 0.5), run("pendulum", {}, 0.5, status="stopped")]
     assert [one.cell.dataset for one in checkout.publish(launched("ball", runs))] == ["ball"]
     assert not read_verdicts(checkout.verdicts)
+
+
+def test_a_claim_is_judged_once_its_own_datasets_are_in_the_store(checkout, monkeypatch):
+    square, wide = CLAIMS[1:3]
+    found = [Verdict(claim, "supported", "", "ranks", "") for claim in (square, wide)]
+    monkeypatch.setattr("reproduce.published.publish.judge_claims", lambda *_: found)
+    monkeypatch.setattr("reproduce.published.publish.MEASURES", {})
+
+    def judged(ended, score=0.5):
+        runs = [
+            run(
+                name,
+                {"train.seed": score},
+                score,
+                status="finished" if name in ended else "stopped",
+            )
+            for name in square.datasets + wide.datasets
+        ]
+        checkout.publish(launched("ranks", runs))
+        return [one.claim for one in read_verdicts(checkout.verdicts)]
+
+    assert judged([*square.datasets, wide.datasets[0]]) == [square.text]
+    assert judged(wide.datasets, 0.6) == [square.text, wide.text]
+    assert judged(square.datasets[:1], 0.7) == [wide.text]
+
+
+def test_the_table_of_ranks_gives_the_elbo_of_a_channel_but_none_for_the_default_recipe():
+    def made(settings):
+        cell = Cell("long", "ranks", "linear_50_10", "xfads", settings, "")
+        return Record(cell, "0", "finished", "", "", {"test/loss": 14.5})
+
+    table = tables.scores("long", [made("model.rank_local=5"), made("model.encoder=likelihood")])
+    assert "rank_local=5 | 1 | -1.450 |" in table and "likelihood | 1 | – |" in table
 
 
 @pytest.mark.parametrize(("method", "verdicts"), [("dvbf", 1), ("dkf", 0)])
