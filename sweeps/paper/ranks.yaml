@@ -40,7 +40,7 @@ profiles:
     rules:
       - &dense_kl {when: {model.method: xfads_diagonal}, set: {model.method_options.form: paper}}
   paper_cpu:
-    # The paper's widths and S, with an optimiser that reaches the plateau in fewer steps.
+    # The paper's widths and S, with a higher rate that decays, for far fewer epochs.
     base:
       model: {hidden: 128, samples: 25}
       train: {epochs: 300, patience: 160, lr: 0.005, schedule: exponential, lr_decay: 0.98}
