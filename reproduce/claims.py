@@ -130,7 +130,10 @@ CLAIMS = (
 
 def _stand_in(claim: Claim, sweep: SweepResults) -> str:
     """What in a sweep is not what the claim is about, if anything."""
-    if claim.datasets and claim.rests_on(sweep).isdisjoint(claim.datasets):
+    # One sweep holds both regimes of ranks. Any other data in it would be pooled with the claim's.
+    papers_data = {name for one in CLAIMS if one.sweeps == claim.sweeps for name in one.datasets}
+    mixed = any(run.dataset.name not in papers_data for run in sweep.runs)
+    if claim.datasets and (mixed or claim.rests_on(sweep).isdisjoint(claim.datasets)):
         return f"These data ({data_label(sweep)})"
     if any(papers(method) not in sweep.methods for method in claim.papers_forms):
         return "Our forms of the baselines"

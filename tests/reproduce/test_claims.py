@@ -97,6 +97,13 @@ def test_easier_videos_or_stronger_baselines_judge_only_our_own_comparison(datas
     assert verdict("of all methods on the pendulum", "pendulum", runs) == "contradicted"
 
 
+def test_other_data_beside_the_papers_judge_none_of_its_claims():
+    runs = [r for name in ("fast_ball", "ball") for r in comparison(name, xfads=[0.9, 0.9])]
+    assert verdict("best on the bouncing ball", "ball", runs) == "not tested"
+    runs = ranks("linear_50_50", [-1.5] * 2) + ranks("linear_20_20", [-1.5] * 2)
+    assert verdict("at N = L.", "ranks", runs) == "not tested"
+
+
 @pytest.mark.parametrize(
     ("filtered", "expected"),
     [((0.85, 0.86), "supported"), ((0.78, 0.86), "inconclusive"), ((0.7, 0.71), "contradicted")],
