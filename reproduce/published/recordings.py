@@ -58,13 +58,15 @@ def _own(records: list[Record]) -> list[Record]:
 def _grid(records: list[Record], metrics: tuple[str, ...]) -> Grid:
     """A method with a seed that diverged is left blank: its mean would be of the survivors."""
     grid: Grid = defaultdict(dict)
+    stale = {one.cell.dataset for one in records if not one.current}
     for cell, runs in by_cell(records).items():
         name = REFERENCES.get(cell.method) or variant(
             METHODS[cell.method].label, values_in(cell.settings)
         )
         seeds = [score for metric in metrics for score in scores_of(runs, TEST + metric)]
         if len(seeds) == len(runs):
-            grid[BUILT_IN[cell.dataset].label.removesuffix(" (real)")][name] = seeds
+            label = BUILT_IN[cell.dataset].label.removesuffix(" (real)")
+            grid[label + " (not current)" * (cell.dataset in stale)][name] = seeds
     return grid
 
 

@@ -276,6 +276,17 @@ def test_a_table_of_recordings_marks_the_best_and_shows_no_mean_of_survivors():
     assert "0.900" not in text and "five baselines | 0.300 |" in recordings.headline(records)
 
 
+def test_a_table_of_recordings_marks_each_one_that_has_a_run_of_older_code():
+    runs = [("m1", "dkf", True), ("rat_ca1", "dkf", True), ("rat_ca1", "lfads", False)]
+    scores = {"test/co_bps": 0.1}
+    records = [
+        Record(Cell("long", "recordings", data, method, "", ""), "", "", "a", "", scores, (), flag)
+        for data, method, flag in runs
+    ]
+    for text in recordings.comparison(records), recordings.headline(records):
+        assert "| M1 reaches | CA1 (not current) |" in text
+
+
 def test_the_check_fails_only_if_more_settings_differ_than_chance_explains(checkout, capsys):
     same, other = [0.80, 0.81, 0.82], [0.50, 0.51, 0.52]
     published = checkout.publish(sweep("ball", [same] * 8))
