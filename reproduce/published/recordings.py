@@ -52,7 +52,9 @@ def headline(records: list[Record]) -> str:
 
 
 def _own(records: list[Record]) -> list[Record]:
-    return [one for one in records if one.cell[:2] == ("long", SWEEP)]
+    """In the order of the datasets, whichever was published first."""
+    own = (one for one in records if one.cell[:2] == ("long", SWEEP))
+    return sorted(own, key=lambda one: list(BUILT_IN).index(one.cell.dataset))
 
 
 def _grid(records: list[Record], metrics: tuple[str, ...]) -> Grid:

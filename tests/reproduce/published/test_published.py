@@ -277,7 +277,7 @@ def test_a_table_of_recordings_marks_the_best_and_shows_no_mean_of_survivors():
 
 
 def test_a_table_of_recordings_marks_each_one_that_has_a_run_of_older_code():
-    runs = [("m1", "dkf", True), ("rat_ca1", "dkf", True), ("rat_ca1", "lfads", False)]
+    runs = [("rat_ca1", "dkf", True), ("rat_ca1", "lfads", False), ("m1", "dkf", True)]
     scores = {"test/co_bps": 0.1}
     records = [
         Record(Cell("long", "recordings", data, method, "", ""), "", "", "a", "", scores, (), flag)
