@@ -66,16 +66,6 @@ recordings:
   - {when: {dataset: rat_ca1, model.method: svae}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
   - {when: {dataset: rat_ca1, model.method: lfads}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
   - {when: {dataset: rat_ca1, model.method: latent_sde}, set: {model.mask_channels: 0.1, train.lr: 0.025}}
-  - {when: {dataset: monkey_bci, model.method: xfads, model.dynamics: semilinear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
-  - {when: {dataset: monkey_bci, model.method: xfads, model.dynamics: linear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
-  - {when: {dataset: monkey_bci, model.method: xfads, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
-  - {when: {dataset: monkey_bci, model.method: xfads_causal, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
-  - {when: {dataset: monkey_bci, model.method: xfads_diagonal}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
-  - {when: {dataset: monkey_bci, model.method: dkf}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
-  - {when: {dataset: monkey_bci, model.method: dvbf}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
-  - {when: {dataset: monkey_bci, model.method: svae}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
-  - {when: {dataset: monkey_bci, model.method: lfads}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
-  - {when: {dataset: monkey_bci, model.method: latent_sde}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
   - {when: {dataset: human_walking, model.method: xfads, model.dynamics: semilinear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.025}}
   - {when: {dataset: human_walking, model.method: xfads, model.dynamics: linear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
   - {when: {dataset: human_walking, model.method: xfads, model.encoder: network}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
@@ -96,6 +86,16 @@ recordings:
   - {when: {dataset: m1, model.method: svae}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
   - {when: {dataset: m1, model.method: lfads}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
   - {when: {dataset: m1, model.method: latent_sde}, set: {model.mask_channels: 0.3, train.lr: 0.01}}
+  - {when: {dataset: monkey_bci, model.method: xfads, model.dynamics: nonlinear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: monkey_bci, model.method: xfads, model.dynamics: linear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: monkey_bci, model.method: xfads, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: monkey_bci, model.method: xfads_causal, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: monkey_bci, model.method: xfads_diagonal}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: monkey_bci, model.method: dkf}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: monkey_bci, model.method: dvbf}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: monkey_bci, model.method: svae}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: monkey_bci, model.method: lfads}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: monkey_bci, model.method: latent_sde}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
   - {when: {dataset: zebrafish_calcium, model.method: xfads, model.dynamics: nonlinear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
   - {when: {dataset: zebrafish_calcium, model.method: xfads, model.dynamics: linear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.025}}
   - {when: {dataset: zebrafish_calcium, model.method: xfads, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
