@@ -1,7 +1,7 @@
 """The simplest thing that could work: smooth, take principal components, and regress.
 
-It predicts the same unseen values as `score` does, from the same data. Its widths and penalties
-are chosen on `valid`.
+It predicts the same unseen values as `score` does, from the same data. Its widths, its penalties
+and whether it has a term for the trial average are chosen on `valid`.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -25,6 +25,7 @@ MOST_NUMBERS, MOST_PRODUCTS = 2**23, 2e9  # beyond these it is fitted on a part 
 DECODED_COMPONENTS = 256
 LENGTHS = (0.2, 1)  # of a Newton step; each channel takes the best
 CLOCK_GAIN, NEWTON_STEPS = 4, 7
+STRIDE, MOST_STRIDES = 5, 4  # of the search for a Poisson regression's penalty
 MOST_SPREADS = 30  # standard deviations of training, at which a signal is cut off
 
 Splits = dict[str, np.ndarray]  # an array of trials for each split that has any
@@ -189,9 +190,10 @@ def _bumps(bins: int, count: int) -> np.ndarray:
 
 
 def _regress(options: Iterable[Splits], y: Splits, scorer: Scorer) -> Splits:
-    """Least squares picks the features and the penalty. Counts then get a Poisson regression."""
+    """Least squares picks the features. Counts then get a Poisson regression."""
     counts = isinstance(scorer(), BitsPerSpike)
-    clock = CLOCK_GAIN * _bumps(y["train"].shape[1], CLOCK)  # for the trial average
+    # The trial average, or a constant: stretches of a continuous recording have no such average.
+    clocks = [CLOCK_GAIN * _bumps(y["train"].shape[1], count) for count in (CLOCK, 1)]
     present = ~np.isnan(y["train"]).all(-1)
     if not present.any():
         return {}
@@ -204,33 +206,48 @@ def _regress(options: Iterable[Splits], y: Splits, scorer: Scorer) -> Splits:
             return float(np.nansum(np.square((predicted - y["valid"]) / np.sqrt(level + 0.01))))
         return -(scorer().add(y["valid"], predicted).value() or 0.0)
 
-    def with_clock(x: np.ndarray) -> np.ndarray:
+    def joined(x: np.ndarray, clock: np.ndarray) -> np.ndarray:
         return np.concatenate([x, np.broadcast_to(clock, (len(x), *clock.shape))], -1)
 
-    best: tuple[float, float, Splits, np.ndarray] | None = None
-    for features in options:
-        train, valid = with_clock(features["train"])[present], with_clock(features["valid"])
+    best: tuple[float, float, Splits, np.ndarray, np.ndarray] | None = None
+    for features, clock in ((features, clock) for features in options for clock in clocks):
+        train, valid = joined(features["train"], clock)[present], joined(features["valid"], clock)
         gram, cross = train.T @ train / len(train), train.T @ (target - level) / len(train)
         for penalty in PENALTIES:
             weight = np.linalg.solve(gram + penalty * np.eye(len(gram)), cross)
             error = error_of(valid @ weight + level)
             if best is None or error < best[0]:
-                best = error, penalty, features, weight
+                best = error, penalty, features, clock, weight
     assert best is not None
-    _, penalty, features, weight = best
-    weights = [weight]
-    if counts:
-        level, train = np.log(level + 0.5 / len(target)), with_clock(features["train"])[present]
-        weights = [_poisson(train, target, level, penalty * factor) for factor in (0.2, 1, 5)]
+    _, penalty, features, clock, weight = best
+    x = {name: joined(features[name], clock) for name in y}
+    train = x.pop("train")[present]
+    if not counts:
+        return {name: part @ weight + level for name, part in x.items()}
+    level = np.log(level + 0.5 / len(target))
 
-    def predict(weight: np.ndarray, name: str) -> np.ndarray:
-        readout = with_clock(features[name]) @ weight + level
-        return np.exp(np.minimum(readout, 30)) if counts else readout
+    def rates(penalty: float) -> tuple[float, Splits]:
+        weight = _poisson(train, target, level, penalty)
+        found = {name: np.exp(np.minimum(part @ weight + level, 30)) for name, part in x.items()}
+        return scorer().add(y["valid"], found["valid"]).value() or 0.0, found
 
-    weight = max(
-        weights, key=lambda w: scorer().add(y["valid"], predict(w, "valid")).value() or 0.0
-    )
-    return {name: predict(weight, name) for name in y if name != "train"}
+    return _climb(rates, penalty)
+
+
+def _climb(scored: Callable[[float], tuple[float, Splits]], penalty: float) -> Splits:
+    """Raises the penalty while the score rises, or else lowers it.
+
+    That of least squares is only a start: an exponential can need over ten times as much.
+    """
+    best = start = scored(penalty)
+    for direction in (1, -1):
+        for stride in range(1, MOST_STRIDES + 1):
+            if (found := scored(penalty * STRIDE ** (direction * stride)))[0] <= best[0]:
+                break
+            best = found
+        if best is not start:
+            break
+    return best[1]
 
 
 def _poisson(x: np.ndarray, y: np.ndarray, level: np.ndarray, penalty: float) -> np.ndarray:

@@ -59,6 +59,29 @@ def test_the_regression_finds_structure_and_none_in_noise(circling):
     assert min(found[0][:2]) > 0.05 and -0.1 < min(found[1][:2]) <= max(found[1][:2]) < 0.01
 
 
+@pytest.mark.parametrize("start", [1e-4, 30])
+def test_the_poisson_regression_finds_its_penalty_from_a_poor_start(circling, monkeypatch, start):
+    def score(penalty):
+        monkeypatch.setattr(regression, "PENALTIES", (penalty,))
+        monkeypatch.setattr(regression, "_found", {})
+        return regression.regression_scores(circling, ResolvedData(12, 6))["valid"].channels
+
+    monkeypatch.setattr(regression, "WIDTHS", (1,))
+    found = score(start)
+    monkeypatch.setattr(regression, "MOST_STRIDES", 0)
+    each = {penalty: score(penalty) for penalty in start * 5.0 ** np.arange(-4, 5)}
+    assert found == pytest.approx(max(each.values()), rel=0.01)
+    assert found > max(each[start], each[start * 5], each[start / 5])
+
+
+def test_the_regression_takes_no_trial_average_from_stretches_that_have_none():
+    y = np.random.default_rng(0).normal(size=(120, 40, 8))
+    split = np.repeat(["train", "valid", "test"], [12, 54, 54])
+    trials = xfads.make_trials(y, split=split)
+    forecast = regression.regression(trials, ResolvedData(40, 4))["test"][1]
+    assert np.abs(forecast.mean(0) - forecast.mean((0, 1))).max() < 0.05
+
+
 @pytest.mark.parametrize("likelihood", ["poisson", "gaussian"])
 def test_a_model_is_calibrated_on_its_own_simulations(likelihood):
     settings = ["model.latents=2", f"model.likelihood={likelihood}"]
