@@ -1,7 +1,7 @@
 """`--publish`: putting this folder's sweeps into the tables, and rewriting what follows them."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from reproduce.claims import CLAIMS, NOT_TESTED, judge_claims
@@ -52,7 +52,7 @@ def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECK
             records += [
                 published[run.signature]
                 for run in sweep.runs
-                if run.dataset.name == dataset and run.status not in ENDED
+                if run.dataset.name == dataset and run not in runs
             ]
             if is_scored(sweep):
                 records += _records(sources, sweep, runs)
@@ -119,17 +119,27 @@ def _changed(
     return len(before) != len(after) or any(one not in before for one in after)
 
 
-def _ready(sweep: SweepResults, published: Container[str]) -> dict[str, list[RunResult]]:
+def _ready(sweep: SweepResults, published: Mapping[str, Record]) -> dict[str, list[RunResult]]:
     """The runs of each dataset that others could repeat. It says why it leaves any out.
 
     A run whose signature is published already need not have ended here, and is not among them.
+    Its dataset's current rows then all stay. Profiles share runs, so a store may hold just a
+    search's winners, trained again on another processor, and their scores must not undo it.
     """
     if reason := unfit(sweep):
         print(f"{sweep.name} is left out: {reason}.")
         return {}
+    known = [run for run in sweep.runs if run.signature in published]
+    partly = {run.dataset.name for run in known if run.status == "stopped"}
+    kept = {
+        run.signature
+        for run in known
+        if run.status == "stopped"
+        or (run.dataset.name in partly and published[run.signature].current)
+    }
     parts = defaultdict(list)
     for run in sweep.runs:
-        if run.status != "stopped" or run.signature not in published:
+        if run.signature not in kept:
             parts[run.dataset.name].append(run)
     for dataset, runs in list(parts.items()):
         if reason := _unfinished(runs):

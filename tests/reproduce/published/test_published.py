@@ -201,6 +201,21 @@ def test_a_published_run_need_not_be_trained_again(checkout, method, verdicts):
             checkout.publish(launched("ball", [dataclasses.replace(elsewhere, **change), new]))
 
 
+def test_a_searchs_winner_that_was_trained_again_does_not_undo_the_search(checkout):
+    def tried(lr, valid, status="finished"):
+        made = run("ball", {}, 0.5, valid=valid, lr=lr, status=status)
+        return dataclasses.replace(made, signature=str(lr))
+
+    checkout.publish(launched("ball", [tried(0.01, 0.6), tried(0.1, 0.5)], "tune"))
+    before = checkout.publish(launched("ball", [again := tried(0.01, 0.4)]))
+    other = run("pendulum", {}, 0.5)
+    after = checkout.publish(launched("ball", [again, tried(0.1, 0, "stopped"), other], "tune"))
+    assert [one for one in after if one.cell.dataset == "ball"] == before
+
+    whole = checkout.publish(launched("ball", [again, tried(0.1, 0.5)], "tune"))
+    assert {one.cell.profile for one in whole} == {"tune"}
+
+
 @pytest.mark.parametrize(
     "flaw",
     [
