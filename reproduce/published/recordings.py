@@ -16,7 +16,8 @@ HELD_OUT = ("co_bps", "co_explained")
 PARTS = {
     "Held-out channels": HELD_OUT,
     "Forecast": ("forecast_bps", "forecast_explained"),
-    "Behaviour R²": ("context_r2",),
+    "Behaviour R², one bin at a time": ("context_r2",),
+    "Behaviour R², by the saved decoder": ("decoded_r2",),
 }
 
 Grid = dict[str, dict[str, list[float]]]  # each seed's score, by recording and then by method
