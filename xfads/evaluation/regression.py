@@ -226,15 +226,18 @@ def _regress(options: Iterable[Splits], y: Splits, scorer: Scorer) -> Splits:
         return {name: part @ weight + level for name, part in x.items()}
     level = np.log(level + 0.5 / len(target))
 
-    def rates(penalty: float) -> tuple[float, Splits]:
+    def rates(weight: np.ndarray, name: str) -> np.ndarray:
+        return np.exp(np.minimum(x[name] @ weight + level, 30))
+
+    def scored(penalty: float) -> tuple[float, np.ndarray]:
         weight = _poisson(train, target, level, penalty)
-        found = {name: np.exp(np.minimum(part @ weight + level, 30)) for name, part in x.items()}
-        return scorer().add(y["valid"], found["valid"]).value() or 0.0, found
+        return scorer().add(y["valid"], rates(weight, "valid")).value() or 0.0, weight
 
-    return _climb(rates, penalty)
+    weight = _climb(scored, penalty)
+    return {name: rates(weight, name) for name in x}
 
 
-def _climb(scored: Callable[[float], tuple[float, Splits]], penalty: float) -> Splits:
+def _climb(scored: Callable[[float], tuple[float, np.ndarray]], penalty: float) -> np.ndarray:
     """Raises the penalty while the score rises, or else lowers it.
 
     That of least squares is only a start: an exponential can need over ten times as much.
