@@ -187,7 +187,7 @@ class Store:
         name, origin = tags["dataset"], json.dumps({"uri": tags["dataset"]})
         dataset = Dataset(name, tags["dataset_hash"][:12], "local", origin)
         context = InputTag("mlflow.data.context", tags["data_origin"])
-        self.client.log_inputs(run_id, [DatasetInput(dataset, [context])])
+        self._shared(lambda: self.client.log_inputs(run_id, [DatasetInput(dataset, [context])]))
 
     @_guarded
     def tag(self, run_id: str, key: str, value: str) -> None:
@@ -196,7 +196,7 @@ class Store:
     @_guarded
     def tag_experiment(self, experiment: str, key: str, value: str) -> None:
         if self.client.get_experiment(experiment).tags.get(key) != value:
-            self.client.set_experiment_tag(experiment, key, value)
+            self._shared(lambda: self.client.set_experiment_tag(experiment, key, value))
 
     @_guarded
     def experiment_name(self, run: StoredRun) -> str:
@@ -281,18 +281,32 @@ class Store:
     def _experiment(self, name: str) -> str:
         if name not in self._experiments:
             with self._setup:
-                found, title = self.client.get_experiment_by_name(name), name
-                # A deleted experiment keeps its name, and restoring it would bring back its runs.
-                while found is not None and found.lifecycle_stage != "active":
-                    title += " (new)"
-                    found = self.client.get_experiment_by_name(title)
-                tags = {OWNED: "true", "mlflow.experimentKind": "custom_model_development"}
-                self._experiments[name] = (
-                    found.experiment_id
-                    if found
-                    else self.client.create_experiment(title, self.location.artifact_uri, tags)
-                )
+                self._experiments[name] = self._shared(lambda: self._find_or_create(name))
         return self._experiments[name]
+
+    def _find_or_create(self, title: str) -> str:
+        found = self.client.get_experiment_by_name(title)
+        # A deleted experiment keeps its name, and restoring it would bring back its runs.
+        while found is not None and found.lifecycle_stage != "active":
+            title += " (new)"
+            found = self.client.get_experiment_by_name(title)
+        if found:
+            return found.experiment_id
+        tags = {OWNED: "true", "mlflow.experimentKind": "custom_model_development"}
+        return self.client.create_experiment(title, self.location.artifact_uri, tags)
+
+    def _shared(self, write: Callable[[], R]) -> R:
+        """Write a row that another launcher may be writing too.
+
+        A row is looked for and then inserted, so the slower of two writers is refused. Its second
+        try finds the other's row.
+        """
+        try:
+            return write()
+        except MlflowException as error:
+            if _may_pass(error, self.location):
+                raise
+            return write()
 
 
 def _metrics(points: Sequence[tuple[str, int, float]]) -> list[Metric]:
