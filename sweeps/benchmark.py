@@ -31,6 +31,8 @@ from xfads.data.save import save_trials
 
 LAUNCH, REPORT = ("-m", "sweeps.launch", "sweep.yaml"), ("-m", "reproduce")
 TINY = {"model.latents": 2, "model.hidden": 8, "train.epochs": 1}
+# With these, a run's time is in proportion to its epochs, inside a sweep and outside one.
+STEADY = {"train.patience": 0, "train.validate_every": 100, "train.threads": 1}
 TINY_RUNS, LONG_RUNS, LONG_SECONDS = 200, 8, 30
 LAUNCHER_SECONDS = 0.1
 STORE_SIZES = (2500, 10_000)
@@ -71,16 +73,14 @@ def cores() -> bool:
 
     with _project():
         trials, seconds = load_trials("data.npz"), []
-        for epochs in (5, 100):  # the first only warms up
+        steady = [f"{key}={value}" for key, value in STEADY.items()]
+        for epochs in (5, 300):  # the first only warms up
             start = time.perf_counter()
-            fit(
-                trials,
-                load_config(overrides=[f"train.epochs={epochs}", "train.validate_every=100"]),
-            )
+            fit(trials, load_config(overrides=[*steady, f"train.epochs={epochs}"]))
         epochs = round(epochs * LONG_SECONDS / (time.perf_counter() - start))
     for count in (1, 2):
         with _project():
-            _write_sweep({"train.epochs": epochs}, LONG_RUNS)
+            _write_sweep(STEADY | {"train.epochs": epochs}, LONG_RUNS)
             seconds.append(_seconds(*LAUNCH, "--cpus", str(count)))
     one, two = seconds
     print(
