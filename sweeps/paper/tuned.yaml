@@ -116,6 +116,16 @@ recordings:
   - {when: {dataset: monkey_s1, model.method: svae}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
   - {when: {dataset: monkey_s1, model.method: lfads}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
   - {when: {dataset: monkey_s1, model.method: latent_sde}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_taps, model.method: xfads, model.dynamics: nonlinear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_taps, model.method: xfads, model.dynamics: linear, model.encoder: likelihood}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_taps, model.method: xfads, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: rat_taps, model.method: xfads_causal, model.encoder: network}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: rat_taps, model.method: xfads_diagonal}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_taps, model.method: dkf}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_taps, model.method: dvbf}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
+  - {when: {dataset: rat_taps, model.method: svae}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: rat_taps, model.method: lfads}, set: {model.mask_channels: 0.1, train.lr: 0.004}}
+  - {when: {dataset: rat_taps, model.method: latent_sde}, set: {model.mask_channels: 0.1, train.lr: 0.01}}
 timing:
   - {when: {dataset: simulated_timing, model.method: xfads}, set: {train.lr: 0.004, train.weight_decay: 0.1}}
   - {when: {dataset: simulated_timing, model.method: xfads_causal}, set: {train.lr: 0.01, train.weight_decay: 0.1}}
