@@ -43,6 +43,7 @@ repro: profile
 
 test: install
 	$(RUN) pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	if $(VENV)/bin/python -c 'import torch; exit(not torch.cuda.is_available())'; then $(RUN) pytest --gpu; fi
 
 test-fast: install
 	$(RUN) pytest --numprocesses 2 --dist worksteal -m "not ray and not slow"
@@ -54,7 +55,7 @@ lint: install
 
 # After a change to the code that computes runs. The golden tests decide whether it may be locked.
 lock: install
-	$(RUN) pytest --quiet tests/xfads/scan
+	$(RUN) pytest --quiet --numprocesses 2 tests/xfads/scan
 	PYTHONPATH=tests $(RUN) golden.record
 	$(RUN) reproduce.published
 

@@ -21,12 +21,15 @@ from sweeps.execution.serial import SerialExecutor
 from sweeps.execution.work import Work
 from sweeps.execution.worker import carry_out
 from sweeps.launching import launch
+from sweeps.planning.footprint import SHARES
 from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.planning.sweep_file import load_sweep
 from sweeps.store.recorder import Recorder
 from sweeps.store.runs import Store
 from xfads.benchmark.command import run_parts
 from xfads.data.checks import make_trials
+from xfads.data.load import load_trials
+from xfads.data.recordings import download, m1
 from xfads.data.save import save_trials
 
 LAUNCH, REPORT = ("-m", "sweeps.launch", "sweep.yaml"), ("-m", "reproduce")
@@ -35,6 +38,7 @@ TINY = {"model.latents": 2, "model.hidden": 8, "train.epochs": 1}
 STEADY = {"train.patience": 0, "train.validate_every": 100, "train.threads": 1}
 TINY_RUNS, LONG_RUNS, LONG_SECONDS = 200, 8, 30
 LAUNCHER_SECONDS = 0.1
+GPU_RUNS, GPU_CORES, GPU_GAIN = 64, 16, 3
 STORE_SIZES = (2500, 10_000)
 
 
@@ -69,7 +73,7 @@ def overhead() -> bool:
 
 
 def cores() -> bool:
-    from xfads import fit, load_config, load_trials
+    from xfads import fit, load_config
 
     with _project():
         trials, seconds = load_trials("data.npz"), []
@@ -88,6 +92,25 @@ def cores() -> bool:
         f"two, {one / two:.2f}× the runs an hour (target: 1.7)"
     )
     return one / two >= 1.7
+
+
+def gpu() -> bool:
+    """A sweep on the M1 reaches, from the command to its end, on one GPU and on the cores."""
+    grid = {"model.latents": [8, 16, 24, 32], "train.seed": list(range(GPU_RUNS // 4))}
+    cores, seconds = min(GPU_CORES, os.cpu_count() or 1), []
+    os.environ["CUDA_VISIBLE_DEVICES"] = os.environ.get("CUDA_VISIBLE_DEVICES", "0").split(",")[0]
+    trials = m1.cut_reaches(download.fetch(download.SOURCES["m1"], Path("data/downloads")))
+    for arguments in (("--gpus", str(SHARES[0])), ("--gpus", "0", "--cpus", str(cores))):
+        with _project():
+            save_trials(trials, Path("data.npz"))
+            Path("sweep.yaml").write_text(json.dumps({"data": "data.npz", "grid": grid}))
+            seconds.append(_seconds(*LAUNCH, *arguments))
+    on_gpu, on_cores = seconds
+    print(
+        f"{GPU_RUNS} runs on the M1 reaches: {on_gpu:.0f} s on one GPU and {on_cores:.0f} s on "
+        f"{cores} cores, {on_cores / on_gpu:.1f}× as fast (target: {GPU_GAIN}, against {GPU_CORES})"
+    )
+    return on_cores / on_gpu >= GPU_GAIN
 
 
 def launcher() -> bool:
@@ -114,7 +137,7 @@ class _FreeWorkers(SerialExecutor):
         while isinstance(given := self.dispatcher.answer("claim", "free", place), RunInputs):
             if not said:
                 start = time.perf_counter()
-                carry_out(given, place, lambda *message: not said.append(message), print)  # type: ignore[func-returns-value]
+                carry_out(given, place, lambda *message: not said.append(message))  # type: ignore[func-returns-value]
                 self.training = time.perf_counter() - start
             for kind, *contents in said:
                 self.dispatcher.answer(kind, "free", *contents)
@@ -152,4 +175,6 @@ def store() -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(run_parts("python -m sweeps.benchmark", __doc__, (overhead, launcher, cores, store)))
+    sys.exit(
+        run_parts("python -m sweeps.benchmark", __doc__, (overhead, launcher, cores, store), [gpu])
+    )

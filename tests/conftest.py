@@ -14,8 +14,6 @@ from sweeps.execution import (
 from sweeps.launch import main
 
 torch.set_num_threads(1)
-# The tests compare bits and count places, so they keep to the CPU on a machine with a GPU too.
-os.environ["CUDA_VISIBLE_DEVICES"] = ""
 os.environ |= cluster.LOOPBACK
 os.environ["DVC_NO_ANALYTICS"] = "1"
 for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
@@ -30,11 +28,24 @@ SLOWEST_FILES = (
     "answers",
     "search",
     "faults",
+    "packing",
+    "kernels",
 )
 
 
-def pytest_collection_modifyitems(items):
+def pytest_addoption(parser):
+    parser.addoption("--gpu", action="store_true", help="run the tests that need a GPU, alone")
+
+
+def pytest_configure(config):
+    # The others compare bits and count places, so they keep to the CPU on any machine.
+    if not config.getoption("--gpu"):
+        os.environ["CUDA_VISIBLE_DEVICES"] = ""
+
+
+def pytest_collection_modifyitems(config, items):
     """The slowest files go first, so that no worker is left to finish one alone."""
+    items[:] = [i for i in items if bool(i.get_closest_marker("gpu")) == config.getoption("--gpu")]
     places = {f"test_{name}": place for place, name in enumerate(SLOWEST_FILES)}
     items.sort(key=lambda item: places.get(item.path.stem, len(places)))
 

@@ -18,6 +18,7 @@ from xfads.methods.resolve import resolve
 from xfads.provenance.identity import Identity
 from xfads.storage.folder import WEIGHTS, model_files
 from xfads.support.errors import InputError
+from xfads.support.placement import find_device
 from xfads.support.plugins import check_trusted
 from xfads.training.loop import train
 
@@ -53,8 +54,10 @@ def verify(name: str, trust_code: bool = False, project: Project = HERE) -> tupl
     check_trusted(written.model.plugins(), trust_code, f"Run {run.id}")
     trials = Dataset.from_record(record["dataset"], project).load()
     config = resolve(written, trials)
+    was_on_cpu = record["hardware"].get("device") == "cpu"
+    device = find_device("cpu" if was_on_cpu else config.train.device)
     with training_progress(config) as show:
-        model, state = train(trials, config, show)
+        model, state = train(trials, config, show, device=device)
     metrics = evaluate(model, trials)
 
     stored, weights = _weights(store.get(run.id, MODEL)), _weights(model_files(model))
@@ -64,7 +67,7 @@ def verify(name: str, trust_code: bool = False, project: Project = HERE) -> tupl
         if key not in stored or key not in weights or not torch.equal(stored[key], weights[key])
     ]
     scores = {k: v for k, v in record["metrics"].items() if k.startswith(SCORES)}
-    hardware = provenance.hardware(config.train.device, config.train.threads, state.route)
+    hardware = provenance.hardware(device, config.train.threads, state.route)
     code = Identity.of(config, trials).code
     differences = {
         "metrics": _differences(scores, metrics),

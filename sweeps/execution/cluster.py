@@ -133,10 +133,11 @@ def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
             ignore = shutil.ignore_patterns("__pycache__")
             shutil.copytree(folder, Path(scratch, "code", folder.name), ignore=ignore)
         environment: dict[str, Any] = {"working_dir": str(Path(scratch, "code"))}
+        environment["env_vars"] = {k: v for k, v in os.environ.items() if k == "XFADS_NATIVE"}
         quiet: dict[str, Any] = {"logging_level": "error", "log_to_driver": False}
         try:
             if address is None:
-                environment["env_vars"] = {"HOME": str(Path.home())}
+                environment["env_vars"]["HOME"] = str(Path.home())
                 with _starting(), private_home(Path(scratch, "home")), _deaf_to_sigterm():
                     ray.init(
                         "local",

@@ -1,7 +1,6 @@
-"""The launcher's answers to its trials, and what it knows of how each run ended."""
+"""The launcher's answers to its workers' slots, and what it knows of how each run ended."""
 
 import threading
-from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -10,11 +9,10 @@ from sweeps.execution.display import Display
 from sweeps.execution.messages import SET_ASIDE, WAIT, Place, RunInputs
 from sweeps.execution.work import Ending, Task, Work
 from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.planning.search import Stopping
 from sweeps.store.recorder import Claim, Recorder
 from sweeps.store.runs import StoredRun
 from xfads.support.errors import RunError
-
-MOST_FAULTS = 2  # runs in which a GPU may fail before it is set aside; one may be the run's doing
 
 
 class Dispatcher:
@@ -34,17 +32,21 @@ class Dispatcher:
         self.ended: set[str] = set()  # signatures, however they ended
         self.larger: dict[str, float] = {}  # the shares of a GPU for runs that outgrew theirs
         self.aside: dict[str, str] = {}  # the problem of each node and GPU that gets no work
-        self.parked: set[str] = set()  # the trials that wait in those places
-        self.tasks: dict[str, Task] = {}  # by trial
+        self.parked: set[str] = set()  # the slots that wait in those places
+        self.tasks: dict[str, Task] = {}  # by slot
         self.fatal: BaseException | None = None
         self._claims: dict[str, Claim] = {}
-        self._faults: dict[str, set[str]] = defaultdict(set)
-        self._places: dict[str, str] = {}  # by trial
+        self._suspects: dict[str, set[str]] = {}  # by GPU, the runs that met each of its errors
+        self._stops: Callable[[str, str, float, float], bool] = lambda *_: False
         self._guard = threading.RLock()
 
-    def start(self, work: Work, share: float) -> None:
+    def start(self, work: Work, share: float, stopping: Stopping | None = None) -> None:
         with self._guard:
             self.work, self.share, self.parked = work, share, set()
+            if stopping:
+                from sweeps.execution.stopping import AmongPeers
+
+                self._stops = AmongPeers(stopping).stops
 
     @property
     def is_done(self) -> bool:
@@ -58,16 +60,16 @@ class Dispatcher:
         finally:
             self._guard.release()
 
-    def answer(self, kind: str, trial_id: str, *contents: Any) -> Any:
-        """None tells a trial to go no further."""
+    def answer(self, kind: str, slot: str, *contents: Any) -> Any:
+        """None tells a slot to go no further."""
         with self._guard:
             try:
                 if kind == "claim":
-                    return None if self.is_done else self._claim(trial_id, *contents)
-                task = self.tasks.get(trial_id)
-                return task and getattr(self, f"_{kind}")(trial_id, task, *contents)
+                    return None if self.is_done else self._claim(slot, *contents)
+                task = self.tasks.get(slot)
+                return task and getattr(self, f"_{kind}")(slot, task, *contents)
             except Exception as error:
-                # Whatever went wrong, the trials must be answered, or they would wait for ever.
+                # Whatever went wrong, the workers must be answered, or they would wait for ever.
                 self.fatal = self.fatal or error
                 return None
 
@@ -76,27 +78,22 @@ class Dispatcher:
             self.aside[place.name] = place.problem
             self.display.say(f"{place.name} is set aside: {place.problem.rstrip('.')}.")
 
-    def _claim(self, trial_id: str, place: Place) -> Any:
-        others = (self._places.get(other) for other in self.tasks if other != trial_id)
-        if place.problem and place.gpu and place.name not in self.aside and place.name in others:
-            # It works for them, so it is only full, or takes one process at a time.
-            return WAIT
-        self._places[trial_id] = place.name
+    def _claim(self, slot: str, place: Place) -> Any:
         if place.problem or place.name in self.aside:
             self.set_aside(place)
-            self.parked.add(trial_id)
-            if trial_id in self.tasks:  # its worker died, and Tune restarted it here
-                self.work.put_back(self._give_up(trial_id))
+            self.parked.add(slot)
+            if slot in self.tasks:  # its worker died, and Tune restarted it here
+                self.work.put_back(self._give_up(slot))
             return SET_ASIDE
-        self.parked.discard(trial_id)
-        while trial_id not in self.tasks:
+        self.parked.discard(slot)
+        while slot not in self.tasks:
             if (task := self.work.take()) is None:
                 return WAIT if self.work.wanted else None
-            if task.until is not None or self._open(trial_id, task):
-                self.tasks[trial_id] = task
-        return self.deliver(self._inputs(self.tasks[trial_id]))
+            if task.until is not None or self._open(slot, task):
+                self.tasks[slot] = task
+        return self.deliver(self._inputs(self.tasks[slot]))
 
-    def _open(self, trial_id: str, task: Task) -> bool:
+    def _open(self, slot: str, task: Task) -> bool:
         """Begin its run in the store, unless another launcher has done it or is doing it."""
         run, store = task.run, self.recorder.store
         if (lock := self.recorder.claims.lock(run.signature)) is None:
@@ -111,14 +108,14 @@ class Dispatcher:
                 score = earlier.metrics.get(task.metric) if earlier.status == "finished" else None
                 self.work.ended(task, Ending("reused", score))
             elif claim := self.recorder.begin(run, lock, attempts):
-                self._claims[trial_id] = claim
+                self._claims[slot] = claim
                 self.display.start(run)
             else:
                 self.work.ended(task, Ending("put off"))
         finally:
-            if trial_id not in self._claims:
+            if slot not in self._claims:
                 lock.release()
-        return trial_id in self._claims
+        return slot in self._claims
 
     def _inputs(self, task: Task) -> RunInputs:
         run, stopping = task.run, task.run.sweep.stopping
@@ -132,63 +129,87 @@ class Dispatcher:
             self.recorder.checkpoint(run) if task.until is None else task.checkpoint,
             task.metric,
             stopping.rungs() if stopping else [],
-            f"{run.data_digest} {run.config.model.method}",
             task.until,
         )
 
-    def _note(self, trial_id: str, task: Task, text: str) -> None:
+    def _note(self, slot: str, task: Task, text: str) -> None:
         self.display.note(text)
 
-    def _progress(self, trial_id: str, task: Task, checkpoint: bytes, curves: list[Any]) -> bool:
-        if claim := self._claims.get(trial_id):
+    def _progress(self, slot: str, task: Task, checkpoint: bytes, curves: list[Any]) -> bool:
+        if claim := self._claims.get(slot):
             self.recorder.progress(claim, checkpoint, curves)
             if curves:
                 self.display.progress(task.run, curves[-1])
         return not self.is_done
 
-    def _part(self, trial_id: str, task: Task, checkpoint: bytes, score: float) -> None:
+    def _rung(self, slot: str, task: Task, percent: float, score: float) -> bool:
+        """Whether it goes on."""
+        run = task.run
+        if self._stops(
+            run.signature, f"{run.data_digest} {run.config.model.method}", percent, score
+        ):
+            self._end(slot, task, "stopped", f"ASHA stopped it at {percent:.0f}% of its epochs.")
+        return slot in self.tasks
+
+    def _part(self, slot: str, task: Task, checkpoint: bytes, score: float) -> None:
         self.display.note_round(task.run, task.until)
-        self._close(trial_id, Ending("finished", score, checkpoint))
+        self._close(slot, Ending("finished", score, checkpoint))
 
-    def _finish(self, trial_id: str, task: Task, metrics: dict[str, float], *rest: Any) -> None:
-        self.recorder.finish(self._claims[trial_id], metrics, *rest)
+    def _finish(self, slot: str, task: Task, metrics: dict[str, float], *rest: Any) -> None:
+        self.recorder.finish(self._claims[slot], metrics, *rest)
         self.display.end(task.run, "finished", metrics=metrics)
-        self._close(trial_id, Ending("finished", metrics.get(task.metric)))
+        self._close(slot, Ending("finished", metrics.get(task.metric)))
 
-    def _end(self, trial_id: str, task: Task, status: str, reason: str) -> None:
-        if claim := self._claims.get(trial_id):
+    def _end(self, slot: str, task: Task, status: str, reason: str) -> None:
+        if claim := self._claims.get(slot):
             self.recorder.end(claim, status, reason)
             self.display.end(task.run, status, reason)
         else:
             self.display.say(
                 f"{status} in its round {task.run.sweep.name}: {task.run.name} ({reason})"
             )
-        self._close(trial_id, Ending(status))
+        self._close(slot, Ending(status))
 
-    def _outgrown(self, trial_id: str, task: Task, reason: str) -> None:
-        if self.share >= 1:
-            self._end(trial_id, task, "failed", reason)
+    def _outgrown(self, slot: str, task: Task, reason: str) -> None:
+        if not 0 < self.share < 1:
+            self._end(slot, task, "failed", reason)
             return
-        share = self.larger[task.run.signature] = min(1.0, 2 * self.share)
+        share = min(1.0, 2 * self.share)
         self.display.say(f"{task.run.name} ran out of memory, and will get {share:g} of a GPU.")
-        self.work.ended(self._give_up(trial_id), Ending("put off"))
+        self._put_off(slot, task, share)
 
-    def _fault(self, trial_id: str, task: Task, place: Place) -> None:
-        self._faults[place.name].add(task.run.signature)
-        if len(self._faults[place.name]) >= MOST_FAULTS:
+    def _suspect(self, slot: str, task: Task) -> None:
+        """Its worker keeps dying, and which of the runs in it is the cause cannot be told."""
+        self.display.say(f"{task.run.name} was in a worker that broke, and will get its own.")
+        self._put_off(slot, task, 1.0)
+
+    def _put_off(self, slot: str, task: Task, share: float) -> None:
+        self.larger[task.run.signature] = share
+        self.work.ended(self._give_up(slot), Ending("put off"))
+
+    def _fault(self, slot: str, task: Task, place: Place) -> None:
+        """A CUDA error reaches all runs in the process. The GPU is at fault if no one run is."""
+        trial = slot.partition("/")[0]
+        beside = {name: one for name, one in self.tasks.items() if name.partition("/")[0] == trial}
+        present = {one.run.signature for one in beside.values()}
+        self._suspects[place.name] = self._suspects.get(place.name, present) & present
+        if not self._suspects[place.name]:
             self.set_aside(place)
+        elif len(beside) > 1:
+            for name, one in beside.items():
+                self._suspect(name, one)
 
-    def _close(self, trial_id: str, ending: Ending) -> None:
-        task = self.tasks.pop(trial_id)
-        if claim := self._claims.pop(trial_id, None):
+    def _close(self, slot: str, ending: Ending) -> None:
+        task = self.tasks.pop(slot)
+        if claim := self._claims.pop(slot, None):
             claim.lock.release()
             self.ended.add(task.run.signature)
         self.work.ended(task, ending)
 
-    def _give_up(self, trial_id: str) -> Task:
+    def _give_up(self, slot: str) -> Task:
         """Its run is left as interrupted, to go on from its checkpoint."""
-        task = self.tasks.pop(trial_id)
-        if claim := self._claims.pop(trial_id, None):
+        task = self.tasks.pop(slot)
+        if claim := self._claims.pop(slot, None):
             self.display.drop(task.run)
             try:
                 self.recorder.end(claim, "interrupted", "")
@@ -202,9 +223,9 @@ class Dispatcher:
         patience, store.patience = store.patience, 0
         with self._guard:
             self.work = Work()
-            for trial_id in list(self.tasks):
+            for slot in list(self.tasks):
                 try:
-                    self._give_up(trial_id)
+                    self._give_up(slot)
                 except RunError as error:  # the next launch closes it
                     self.fatal = self.fatal or error
         store.patience = 0 if self.fatal else patience

@@ -14,6 +14,8 @@ from sweeps.execution.messages import Place
 
 COMPUTING = ("torch", "numpy", "scipy", "scikit-learn")  # results depend on their versions
 LEAST_MEMORY = 2**28  # bytes that a node must have free
+LEAST_FREE = 1 / 8  # of a GPU's memory, of which other programs may hold the rest
+EMULATED_BYTES = 80 * 10**9
 CHECK_SECONDS = 90
 
 
@@ -22,27 +24,27 @@ def versions() -> dict[str, str]:
     return {name: metadata.version(name).partition("+")[0] for name in COMPUTING}
 
 
-def examine(expected: dict[str, str], share: float) -> Place:
-    """`share` is that of its GPU which the worker will use, or 0 if it must use none."""
+def examine(expected: dict[str, str], on_gpu: bool) -> Place:
     node = f"{socket.gethostname()} (node {ray.get_runtime_context().get_node_id()[:8]})"
-    if not share:
+    # Otherwise CUDA feeds the streams of a worker's runs through eight queues, where they wait.
+    os.environ.setdefault("CUDA_DEVICE_MAX_CONNECTIONS", "32")
+    if not on_gpu:
         # Ray leaves the GPUs in sight of a worker that has reserved none.
         os.environ["CUDA_VISIBLE_DEVICES"] = ""
     try:
         _check_node(expected)
     except Exception as error:
         return Place(node, problem=_cause(error))
-    if not share:
+    if not on_gpu:
         return Place(node)
     gpu = ",".join(map(str, ray.get_gpu_ids()))
     try:
-        free, total = try_gpu(share)
+        free, total = try_gpu()
     except Exception as error:
         return Place(node, gpu, problem=_cause(error))
-    # The other shares of it may be in use, and each process has a context besides.
-    if free < share * total / 2:
+    if free < LEAST_FREE * total:
         return Place(node, gpu, total, f"only {free / 1e9:.1f} of {total / 1e9:.1f} GB are free")
-    return Place(node, gpu, total)
+    return Place(node, gpu, free)
 
 
 def _cause(error: Exception) -> str:
@@ -61,12 +63,15 @@ def _check_node(expected: dict[str, str]) -> None:
         raise RuntimeError(f"only {free / 1e6:.0f} MB of its memory are free")
 
 
-def try_gpu(share: float) -> tuple[int, int]:
-    """Compute on it, and hold this process to its share. Returns its free and total bytes."""
+def try_gpu() -> tuple[int, int]:
+    """Compute on it. Returns its free and total bytes."""
     import torch
 
-    from xfads.support.placement import CONTEXT, cuda_problem, find_device
+    from xfads.scan.routes import emulating
+    from xfads.support.placement import cuda_problem, find_device
 
+    if emulating():
+        return EMULATED_BYTES, EMULATED_BYTES
     if not torch.cuda.is_available():
         raise RuntimeError(
             f"torch {torch.__version__} finds no CUDA device. Its build may need a newer driver"
@@ -78,15 +83,12 @@ def try_gpu(share: float) -> tuple[int, int]:
     if not torch.allclose((on_gpu @ on_gpu.T).cpu(), x @ x.T, rtol=1e-2):
         raise RuntimeError("a product of two small matrices came out wrong")
     torch.cuda.empty_cache()
-    free, total = torch.cuda.mem_get_info()
-    # The cap covers tensors only, and the process's context must fit in its share too.
-    torch.cuda.set_per_process_memory_fraction(max(share - CONTEXT / total, share / 2))
-    return free, total
+    return torch.cuda.mem_get_info()
 
 
 class _Inspector:
     def examine(self, expected: dict[str, str]) -> Place:
-        return examine(expected, 0.25)
+        return examine(expected, True)
 
 
 @contextmanager

@@ -8,12 +8,17 @@ if TYPE_CHECKING:
 WAIT, SET_ASIDE = "wait", "set aside"  # answers to a claim that are not a task
 
 
+def slot_names(trial_id: str, slots: int) -> list[str]:
+    """A worker trains a run in each of its slots. They keep their names if it is restarted."""
+    return [f"{trial_id}/{slot}" for slot in range(slots)]
+
+
 class Place(NamedTuple):
     """Where a worker is, and why it cannot work there, if it cannot."""
 
     node: str
     gpu: str = ""  # the one that it has reserved
-    gpu_bytes: int = 0
+    gpu_bytes: int = 0  # that are free
     problem: str = ""
     gpu_ids: str = ""  # those that Ray gave it, whether it uses them or not
 
@@ -33,7 +38,6 @@ class RunInputs(NamedTuple):
     checkpoint: bytes | None
     metric: str
     rungs: list[float]  # the percentages of its epochs at which a scheduler may stop it
-    peers: str  # the runs that it is compared with there have the same
     until: int | None  # the epoch at which a part of a run ends
 
 

@@ -1,5 +1,6 @@
 """What a run asks of the cluster."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,13 +13,23 @@ from sweeps.planning.plan import PlannedRun, Planner
 from xfads.data.sessions import each
 from xfads.support.errors import InputError, RunError
 
+MOST_SLOTS = 24  # torch has 32 streams for a GPU
+
 
 class Needs(NamedTuple):
-    cpus: float
-    gpus: float
+    cpus: float  # of a worker
+    gpus: float  # of a run. A worker takes a whole one, and trains as many runs as that holds.
     on_gpu: bool  # False where a run reserves a share, but is told to train on the CPU
     alone: bool  # a timing has the cluster to itself
     places: float  # how many such runs the cluster holds at once; endless if it may grow
+
+    @property
+    def slots(self) -> int:
+        return _slots(self.gpus)
+
+
+def _slots(share: float) -> int:
+    return min(max(1, int(1 / share + 1e-6)), MOST_SLOTS) if share else 1
 
 
 class Node(NamedTuple):
@@ -53,11 +64,23 @@ class Capacity:
             usable.append(Node(cpus, gpus - len(unfit)))
         return declared, usable
 
+    @functools.cached_property
+    def adds_gpus(self) -> bool:
+        """An autoscaler adds only what is asked for, and its GPUs may all be switched off."""
+        if not self.autoscaling:
+            return False
+        if (most := ray._private.state.state.get_max_resources_from_cluster_config()) is None:
+            raise InputError(
+                "--autoscaling: no GPU is up, and the cluster does not say whether it can add any. "
+                f"Pass --gpus {SHARES[0]:g} to ask for GPUs, or --gpus 0 to train on CPUs."
+            )
+        return bool(most.get("GPU"))
+
     def share(self, run: PlannedRun, has_gpus: bool) -> float:
         device = run.config.train.device
         if (given := self.gpus if self.gpus is not None else run.sweep.gpus) is not None:
             return given
-        if not (device.startswith("cuda") or (device == "auto" and has_gpus)):
+        if not (device.startswith("cuda") or (device == "auto" and (has_gpus or self.adds_gpus))):
             return 0
         sizes = [place.gpu_bytes for place in self.inspected if not place.problem]
         if not sizes or (trials := self.planner.trials(run.dataset)) is None:
@@ -81,7 +104,7 @@ class Capacity:
                 "run's GPU, and a share of 0 means none. Use train.device=auto."
             )
         fitting, at_best = (
-            [node for node in nodes if node.cpus >= cpus and node.gpus >= share]
+            [node for node in nodes if node.cpus >= cpus and node.gpus >= math.ceil(share)]
             for nodes in (usable, declared)
         )
         if not at_best and not self.autoscaling:
@@ -95,8 +118,8 @@ class Capacity:
             raise no_place({place.name: place.problem for place in self.inspected if place.problem})
         if alone := run.sweep.measure != "fit":
             cpus, share = max((node.cpus for node in fitting), default=cpus), math.ceil(share)
-        places = sum(
-            int(min(node.cpus // cpus, node.gpus * int(1 / share + 1e-6) if share else math.inf))
+        places = _slots(share) * sum(
+            int(min(node.cpus // cpus, node.gpus // math.ceil(share) if share else math.inf))
             for node in fitting
         )
         on_gpu = device == "auto" or device.startswith("cuda")

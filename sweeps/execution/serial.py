@@ -4,17 +4,16 @@ import copy
 import socket
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from types import SimpleNamespace
 from typing import Any
 
 from sweeps.execution.dispatch import Dispatcher
-from sweeps.execution.messages import CalledOffError, Place, RunInputs
+from sweeps.execution.messages import Place, RunInputs
 from sweeps.execution.work import Work
 from sweeps.execution.worker import carry_out
 from sweeps.planning.plan import PlannedRun
 from xfads.support.errors import RunError
 
-TRIAL = "serial"
+SLOT = "serial"
 
 
 class SerialExecutor:
@@ -38,27 +37,17 @@ class SerialExecutor:
         return [run.sweep.measure for run in runs]
 
     def run(self, work: Work, like: PlannedRun, share: float = 0) -> None:
-        dispatcher, place, scheduler = self.dispatcher, Place(socket.gethostname()), None
-        if like.sweep.stopping:
-            from sweeps.execution.stopping import AmongPeers, stopped_at
-
-            scheduler = AmongPeers(like.sweep.stopping)
+        dispatcher, place = self.dispatcher, Place(socket.gethostname())
 
         def ask(kind: str, *contents: Any) -> Any:
-            return dispatcher.answer(kind, TRIAL, *contents)
+            return dispatcher.answer(kind, SLOT, *contents)
 
-        def report(result: dict[str, Any]) -> None:
-            trial = SimpleNamespace(trial_id=dispatcher.tasks[TRIAL].run.signature)
-            if scheduler and scheduler.on_trial_result(None, trial, result) == scheduler.STOP:
-                ask("end", "stopped", stopped_at(result))
-                raise CalledOffError
-
-        dispatcher.start(work, 1)
+        dispatcher.start(work, 1, like.sweep.stopping)
         while isinstance(given := ask("claim", place), RunInputs):
             if not self.use_gpu:
                 given = given._replace(config=copy.deepcopy(given.config))
                 given.config.train.device = "cpu"
-            carry_out(given, place, ask, report)
+            carry_out(given, place, ask)
         done = dispatcher.is_done
         dispatcher.close()
         dispatcher.raise_fatal()

@@ -2,6 +2,9 @@
 
 import functools
 import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from xfads.provenance.modules import is_installed
@@ -10,6 +13,8 @@ from xfads.support import plugins
 
 Files = tuple[tuple[str, bytes], ...]  # by their names under a folder of Python's path
 
+_changing, _in_use = threading.Condition(), list[Files]()
+
 
 @functools.cache
 def pack(source: Source) -> Files:
@@ -17,10 +22,20 @@ def pack(source: Source) -> Files:
     return tuple((name, path.read_bytes()) for name, path in source.own if not is_installed(path))
 
 
-def unpack(files: Files) -> None:
-    """Make them what this process imports, in place of any earlier run's."""
-    if files:
-        plugins.enter(Path(_folder(files).name).resolve(), first=True)
+@contextmanager
+def unpacked(files: Files) -> Iterator[None]:
+    """Make them what this process imports. A run with other files waits until these are free."""
+    with _changing:
+        _changing.wait_for(lambda: not files or set(_in_use) <= {files, ()})
+        _in_use.append(files)
+        if files:
+            plugins.enter(Path(_folder(files).name).resolve(), first=True)
+    try:
+        yield
+    finally:
+        with _changing:
+            _in_use.remove(files)
+            _changing.notify_all()
 
 
 @functools.cache

@@ -1,6 +1,8 @@
-"""A Ray Tune trial: check the worker, ask the launcher for a task, and carry it out."""
+"""A Ray Tune trial: check the worker, and then have each of its slots ask for tasks and do them."""
 
 import os
+import queue
+import threading
 import time
 from typing import Any
 
@@ -8,36 +10,55 @@ import ray
 from ray import tune
 
 from sweeps.execution import health
-from sweeps.execution.messages import SET_ASIDE, WAIT, BrokenWorkerError
+from sweeps.execution.messages import SET_ASIDE, WAIT, BrokenWorkerError, Place, slot_names
 from xfads.support.importing import quick_imports
 
 PAUSES = {WAIT: 0.2, SET_ASIDE: 1.0}  # seconds before asking again
-BUSY_SECONDS = 5.0  # more, where its GPU was in use
 
 
-def run_trial(mailbox: Any, versions: dict[str, str], share: float) -> dict[str, float]:
-    """A trial that is set aside stays where it is, so that Tune sends no other there."""
-    trial_id = tune.get_context().get_trial_id()
+def run_trial(mailbox: Any, versions: dict[str, str], on_gpu: bool, slots: int) -> dict[str, int]:
+    """A trial that is set aside stays where it is, so that Tune sends no other there.
 
+    With one slot it does one task, so that Tune counts restarts for each run.
+    """
+    with quick_imports():
+        place = health.examine(versions, on_gpu)
+    place = place._replace(gpu_ids=",".join(map(str, ray.get_gpu_ids())))
+    names = slot_names(tune.get_context().get_trial_id(), slots)
+
+    ended: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
+
+    def serve(slot: str) -> None:
+        try:
+            while _do_task(mailbox, slot, place) and slots > 1:
+                pass
+            ended.put(None)
+        except BaseException as error:
+            ended.put(error)
+
+    for name in names:
+        threading.Thread(target=serve, args=(name,), daemon=True).start()
+    for _ in names:
+        error = ended.get()
+        if isinstance(error, BrokenWorkerError) or (error and slots > 1):
+            os._exit(1)  # Tune starts another, beside which no thread of this one may go on
+        if error:
+            raise error
+    return {"ended": 1}
+
+
+def _do_task(mailbox: Any, slot: str, place: Place) -> bool:
     def ask(kind: str, *contents: Any) -> Any:
-        return ray.get(mailbox.ask.remote((kind, trial_id, *contents)))
+        return ray.get(mailbox.ask.remote((kind, slot, *contents)))
 
-    place = health.examine(versions, share)
     while isinstance(given := ask("claim", place), str):
         time.sleep(PAUSES[given])
-        if given == WAIT and place.problem:
-            time.sleep(BUSY_SECONDS)
-            place = health.examine(versions, share)
-    if given is not None:
-        with quick_imports():
-            from sweeps.execution import shipping
-            from sweeps.execution.worker import carry_out
+    if given is None:
+        return False
+    from sweeps.execution import shipping
+    from sweeps.execution.worker import carry_out
 
-        inputs = ray.get(given[0])
-        shipping.unpack(inputs.plugins)
-        place = place._replace(gpu_ids=",".join(map(str, ray.get_gpu_ids())))
-        try:
-            carry_out(inputs._replace(trials=ray.get(inputs.trials)), place, ask, tune.report)
-        except BrokenWorkerError:
-            os._exit(1)  # so that Tune starts another
-    return {"ended": 1}
+    inputs = ray.get(given[0])
+    with shipping.unpacked(inputs.plugins):
+        carry_out(inputs._replace(trials=ray.get(inputs.trials)), place, ask)
+    return True

@@ -1,6 +1,7 @@
-"""Handing work to Ray Tune, which places its trials, restarts them and stops them early."""
+"""Handing work to Ray Tune, which places its trials and restarts them."""
 
 import logging
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,8 @@ from ray.tune.search import Searcher
 from sweeps.execution import health
 from sweeps.execution.cluster import scratch_folder
 from sweeps.execution.dispatch import Dispatcher
+from sweeps.execution.messages import slot_names
 from sweeps.execution.needs import Needs, no_place
-from sweeps.execution.stopping import AmongPeers, Hook, stopped_at
 from sweeps.execution.trial import run_trial
 from sweeps.execution.work import Work
 from sweeps.planning.search import Stopping
@@ -22,24 +23,28 @@ RESTARTS = 5  # of a trial whose worker or node dies
 TUNE_SETTINGS = {
     "RAY_AIR_NEW_OUTPUT": "0",  # the launcher shows its own progress
     "TUNE_DISABLE_AUTO_CALLBACK_LOGGERS": "1",  # MLflow is the record
-    "TUNE_DISABLE_STRICT_METRIC_CHECKING": "1",  # a run that fails has no score
 }
+
+
+class Hook:
+    def __getstate__(self) -> dict[str, Any]:
+        """Tune saves its settings, to restore them. Sweeps resume by signature instead."""
+        return {}
 
 
 class _Trials(Hook, Searcher):
     """Asks Tune for as many trials as the work can use. They have no settings of their own."""
 
-    def __init__(self, dispatcher: Dispatcher, most: int | None) -> None:
+    def __init__(self, dispatcher: Dispatcher, needs: Needs) -> None:
         super().__init__()
-        self.dispatcher, self.most, self.live = dispatcher, most, set[str]()
+        self.dispatcher, self.needs, self.live = dispatcher, needs, set[str]()
 
     def suggest(self, trial_id: str) -> Any:
         dispatcher = self.dispatcher
-        working = self.live - set(dispatcher.parked)
-        if (
-            len(working - set(dispatcher.tasks)) >= dispatcher.work.wanted
-            or len(working) == self.most
-        ):
+        slots = {name for trial in self.live for name in slot_names(trial, self.needs.slots)}
+        working = slots - set(dispatcher.parked)
+        idle = working - set(dispatcher.tasks)
+        if len(idle) >= dispatcher.work.wanted or (working and self.needs.alone):
             return None
         self.live.add(trial_id)
         return {}
@@ -71,27 +76,28 @@ class _WhenDone(Hook, tune.Stopper):
 class _Watcher(Hook, tune.Callback):
     """Records the endings that a trial cannot report itself."""
 
-    def __init__(self, dispatcher: Dispatcher) -> None:
-        self.dispatcher = dispatcher
+    def __init__(self, dispatcher: Dispatcher, slots: int) -> None:
+        self.dispatcher, self.slots = dispatcher, slots
 
-    def on_trial_complete(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
-        # A trial that still holds its run did not return: the scheduler ended it.
-        if "ended" not in trial.last_result and not self.dispatcher.is_done:
-            reason = stopped_at(trial.last_result)
-            self.dispatcher.answer("end", trial.trial_id, "stopped", reason)
+    def _busy(self, trial: Any) -> list[str]:
+        return [s for s in slot_names(trial.trial_id, self.slots) if s in self.dispatcher.tasks]
 
     def on_trial_recover(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
-        self.dispatcher.parked.discard(trial.trial_id)
-        if trial.trial_id in self.dispatcher.tasks:
+        self.dispatcher.parked.difference_update(slot_names(trial.trial_id, self.slots))
+        if self._busy(trial):
             self.dispatcher.display.say(
-                "A worker or its node died. Its run goes on from a checkpoint."
+                "A worker or its node died. Its runs go on from their checkpoints."
             )
 
     def on_trial_error(self, iteration: int, trials: Any, trial: Any, **info: Any) -> None:
         cause = " ".join(str(trial.get_error() or "").split())[-400:]
-        if trial.trial_id in self.dispatcher.tasks:
+        if busy := self._busy(trial):
             reason = f"Its worker died {RESTARTS + 1} times, perhaps out of memory. {cause}"
-            self.dispatcher.answer("end", trial.trial_id, "failed", reason)
+            for slot in busy:
+                if self.slots > 1:
+                    self.dispatcher.answer("suspect", slot)
+                else:
+                    self.dispatcher.answer("end", slot, "failed", reason)
         elif not self.dispatcher.is_done:
             self.dispatcher.fatal = RunError(f"Workers die before they get any work. {cause}")
 
@@ -104,19 +110,18 @@ def run_work(
     os.environ |= TUNE_SETTINGS | {"TUNE_MAX_PENDING_TRIALS_PG": str(min(200, 2 * places + 2))}
     # It logs a traceback for each worker that dies, which the watcher reports in a line.
     logging.getLogger("ray.tune.execution.tune_controller").disabled = True
-    versions, share = health.versions(), needs.gpus * needs.on_gpu
+    versions, on_gpu, slots = health.versions(), bool(needs.gpus and needs.on_gpu), needs.slots
 
-    def trial(parameters: dict[str, Any]) -> dict[str, float]:
-        return run_trial(mailbox, versions, share)
+    def trial(parameters: dict[str, Any]) -> dict[str, int]:
+        return run_trial(mailbox, versions, on_gpu, slots)
 
-    dispatcher.start(work, needs.gpus)
+    dispatcher.start(work, needs.gpus, stopping)
     stopper = _WhenDone(dispatcher, places)
     with scratch_folder() as scratch:
         tune.Tuner(
-            tune.with_resources(trial, {"cpu": needs.cpus, "gpu": needs.gpus}),
+            tune.with_resources(trial, {"cpu": needs.cpus, "gpu": math.ceil(needs.gpus)}),
             tune_config=tune.TuneConfig(
-                search_alg=_Trials(dispatcher, 1 if needs.alone else None),
-                scheduler=stopping and AmongPeers(stopping),
+                search_alg=_Trials(dispatcher, needs),
                 num_samples=-1,
                 reuse_actors=True,
             ),
@@ -124,7 +129,7 @@ def run_work(
                 storage_path=str(scratch),
                 verbose=0,
                 stop=stopper,
-                callbacks=[_Watcher(dispatcher)],
+                callbacks=[_Watcher(dispatcher, slots)],
                 failure_config=tune.FailureConfig(max_failures=RESTARTS),
             ),
         ).fit()

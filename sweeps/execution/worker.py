@@ -1,11 +1,14 @@
 """Training a run, or a part of one, on a worker."""
 
 import math
+import os
 import statistics
 import time
 import traceback
 from collections.abc import Callable
 from typing import Any
+
+import torch
 
 from sweeps.execution.messages import BrokenWorkerError, CalledOffError, Place, RunInputs
 from sweeps.planning.metrics import WORST, higher_is_better
@@ -22,27 +25,25 @@ from xfads.scan import routes
 from xfads.storage.outputs import finish
 from xfads.support import errors
 from xfads.support.errors import OUT_OF_MEMORY, DivergedError, InputError, RunError
-from xfads.support.placement import threads
+from xfads.support.placement import find_device, threads, working_on
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.loop import model_with, train
+from xfads.training.loop import device_for, model_with, train
 from xfads.training.schedule import last_epoch
 
 GPU_FAULTS = ("CUDA error", "CUBLAS_STATUS", "CUDNN_STATUS", "CUSOLVER_STATUS", "CUDA driver")
 
 
-def carry_out(
-    given: RunInputs,
-    place: Place,
-    ask: Callable[..., Any],
-    report: Callable[[dict[str, Any]], None],
-) -> None:
-    """Every way in which it can end is told to the launcher. `report` tells a scheduler a score."""
+def carry_out(given: RunInputs, place: Place, ask: Callable[..., Any]) -> None:
+    """Every way in which it can end is told to the launcher."""
     try:
-        with errors.notes_to(lambda text: ask("note", text)):
-            metrics, files, route = _carry_out(given, ask, report)
-        settings = given.config.train
-        hardware = provenance.hardware(settings.device, settings.threads, route)
-        hardware["ray_gpu_ids"] = place.gpu_ids
+        config = resolve(given.config, given.trials)
+        # A GPU that was reserved is used, since the runs that share it also share its start.
+        is_set = place.gpu or given.measure != "fit"
+        device = find_device(config.train.device) if is_set else device_for(given.trials, config)
+        with errors.notes_to(lambda text: ask("note", text)), working_on(device):
+            metrics, files, route = _carry_out(given, config, device, ask)
+        hardware = provenance.hardware(device, config.train.threads, route)
+        hardware |= {"ray_gpu_ids": place.gpu_ids, "worker": str(os.getpid())}
         ask("finish", metrics, files, {"hardware": hardware, "packages": provenance.packages()})
     except CalledOffError:
         pass
@@ -59,9 +60,9 @@ def carry_out(
 
 
 def _carry_out(
-    given: RunInputs, ask: Callable[..., Any], report: Callable[[dict[str, Any]], None]
+    given: RunInputs, config: ResolvedConfig, device: torch.device, ask: Callable[..., Any]
 ) -> tuple[dict[str, float], dict[str, bytes], str]:
-    config = resolve(given.config, trials := given.trials)
+    trials = given.trials
     code = Identity.of(config, trials, given.measure).code
     if (code.digest, code.scored_by) != given.code:
         raise RunError(
@@ -69,7 +70,8 @@ def _carry_out(
         )
     if given.measure == "step_time":
         with routes.watching() as taken:
-            return {"step_seconds": time_step(config, each(trials)[0])}, {}, routes.describe(taken)
+            seconds = time_step(config, each(trials)[0], device)
+        return {"step_seconds": seconds}, {}, routes.describe(taken)
 
     settings, last_sent, sent = config.train, time.monotonic(), 0
 
@@ -80,7 +82,7 @@ def _carry_out(
         last_sent, sent = time.monotonic(), len(state.curves)
 
     def end_part(state: Checkpoint) -> None:
-        ask("part", state.to_bytes(), _score(given.metric, trials, config, state))
+        ask("part", state.to_bytes(), _score(given.metric, trials, config, state, device))
         raise CalledOffError
 
     def on_epoch(state: Checkpoint) -> None:
@@ -90,19 +92,17 @@ def _carry_out(
             return
         before, now = (100 * epoch / settings.epochs for epoch in (state.epoch - 1, state.epoch))
         at_rung = any(before < rung <= now for rung in given.rungs)
-        # Tune ends a trial inside `report`, so the checkpoint is sent before it.
         if at_rung or time.monotonic() - last_sent >= settings.checkpoint_seconds:
             send(state)
-        if at_rung:
-            score = _score(given.metric, trials, config, state)
-            report({"percent": now, "score": score, "peers": given.peers})
+        if at_rung and not ask("rung", now, _score(given.metric, trials, config, state, device)):
+            raise CalledOffError
 
     try:
         resume = Checkpoint.from_bytes(given.checkpoint, "") if given.checkpoint else None
     except InputError:
         errors.note("A checkpoint was damaged, so its run starts again from the beginning.")
         resume = None
-    model, state = train(trials, config, on_epoch, resume)
+    model, state = train(trials, config, on_epoch, resume, device)
     if given.until is not None:  # it stopped improving before the round's end
         end_part(state)
     send(state)
@@ -115,10 +115,12 @@ def _carry_out(
     return metrics, files, state.route
 
 
-def _score(metric: str, trials: Data, config: ResolvedConfig, state: Checkpoint) -> float:
+def _score(
+    metric: str, trials: Data, config: ResolvedConfig, state: Checkpoint, device: torch.device
+) -> float:
     """The metric of the weights as they are now, with its sign such that higher is better."""
     with threads(config.train.threads):
-        model = model_with(state.weights | state.average, trials, config)
+        model = model_with(state.weights | state.average, trials, config, device)
         values = [
             unseen(member, one, rows, windows(member.config.data, one)).score
             if metric == "valid/score"

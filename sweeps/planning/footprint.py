@@ -10,15 +10,17 @@ from xfads.config import Config, flatten, make_config
 from xfads.data.trials import Trials
 from xfads.methods.base import BATCH_NUMBERS
 from xfads.methods.build import build_model
-from xfads.support.placement import CONTEXT
+from xfads.support.randomness import CPU, START, seeded
 
-SHARES = (0.25, 0.5, 1.0)
+# A default batch keeps 16 multiprocessors busy, and an H100 has 132.
+SHARES = (0.125, 0.25, 0.5, 1.0)
+CONTEXT = 2**29  # bytes of a GPU that CUDA keeps for each process
 # A step's tensors are held for its graph and for the eager step beside it, with their gradients.
 STEP_COPIES, WEIGHT_COPIES = 3, 8
 
 
 def share_for(needed: int, capacity: int) -> float:
-    return next((share for share in SHARES if needed <= share * capacity), 1.0)
+    return next((share for share in SHARES if needed <= share * (capacity - CONTEXT)), 1.0)
 
 
 def estimated_bytes(config: Config, trials: Trials) -> int:
@@ -29,7 +31,7 @@ def estimated_bytes(config: Config, trials: Trials) -> int:
     settings = json.dumps({k: v for k, v in flatten(config).items() if k.startswith("model.")})
     weights, fixed, each = _measured(settings, config.model.folder, channels, inputs)
     step = fixed + each * bins * min(config.train.batch_size, count)
-    return CONTEXT + WEIGHT_COPIES * weights + max(STEP_COPIES * step, 8 * BATCH_NUMBERS)
+    return WEIGHT_COPIES * weights + max(STEP_COPIES * step, 8 * BATCH_NUMBERS)
 
 
 @functools.lru_cache(maxsize=256)
@@ -38,7 +40,7 @@ def _measured(
 ) -> tuple[int, int, int]:
     """Bytes of the weights, of a step whatever its size, and of each bin of each trial in it."""
     config = make_config(json.loads(settings), folder=folder)
-    with torch.random.fork_rng([]):
+    with seeded(CPU, START):
         model = build_model(config, channels, inputs).to("meta")
 
     def kept(bins: int) -> int:

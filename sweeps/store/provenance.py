@@ -6,8 +6,12 @@ import platform
 import subprocess
 from importlib import metadata
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import xfads
+
+if TYPE_CHECKING:
+    import torch
 
 PACKAGES = ("torch", "numpy", "scipy", "scikit-learn", "safetensors", "ray", "mlflow")
 
@@ -41,13 +45,11 @@ def packages() -> dict[str, str]:
     return versions
 
 
-def hardware(device_name: str, threads: int, route: str) -> dict[str, str]:
+def hardware(device: "torch.device", threads: int, route: str) -> dict[str, str]:
     """Of the machine that calls this, which for a run is its worker."""
     import torch
 
-    from xfads.support.placement import find_device
-
-    device, info = find_device(device_name), Path("/proc/cpuinfo")
+    info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
     names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
     return {
@@ -56,6 +58,10 @@ def hardware(device_name: str, threads: int, route: str) -> dict[str, str]:
         "system": f"{platform.system()} {platform.machine()}",
         "device": torch.cuda.get_device_name(device) if device.type == "cuda" else device.type,
         "threads": str(threads),
-        "time_loop": "native" if "trials" in route else "pytorch",
+        "time_loop": "kernel"
+        if "kernel" in route
+        else "native"
+        if "trials" in route
+        else "pytorch",
         "route": route,
     }

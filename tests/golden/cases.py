@@ -145,10 +145,7 @@ def stored_noise():
 
         return read
 
-    uniform = reader("uniform")
-    with mock.patch.multiple(
-        torch, randn=reader("normal"), rand=uniform, rand_like=lambda x: uniform(*x.shape)
-    ):
+    with mock.patch.multiple(torch, randn=reader("normal"), rand=reader("uniform")):
         yield
 
 

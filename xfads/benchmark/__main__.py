@@ -9,10 +9,11 @@ from xfads.benchmark import measures
 from xfads.benchmark.command import run_parts
 from xfads.benchmark.default import default_steps, default_stream, hour, whole_fit
 from xfads.benchmark.devices import gpu
+from xfads.benchmark.launches import launches
 from xfads.benchmark.measures import SHAPES, Shape
 from xfads.benchmark.recordings import MAZE_TRIALS, continuous_cost, recording_cost
 from xfads.methods import METHODS
-from xfads.scan import compiler
+from xfads.scan.cpu import compiler
 from xfads.support.errors import exit_status
 
 MAX_SLOPE = 1.15
@@ -128,5 +129,6 @@ if __name__ == "__main__":
         dense,
         trials,
         continuous,
+        launches,
     )
     sys.exit(exit_status(lambda: run_parts("python -m xfads.benchmark", __doc__, parts, [gpu])))

@@ -11,8 +11,9 @@ from torch.utils._pytree import tree_leaves
 
 from xfads.config import Config
 from xfads.methods.build import build_model
+from xfads.support.randomness import CPU, START, seeded
+from xfads.training.rehearsal import PRODUCTS
 
-PRODUCTS = ("mm", "bmm", "mv", "dot", "addmm", "baddbmm", "addmv")
 # Each of their results takes a pass over a side of a square matrix, within a constant factor.
 FACTORISING = ("cholesky", "solve", "triangular", "inv", "eig", "svd", "lu", "det", "qr")
 
@@ -65,7 +66,7 @@ def step_cost(config: Config, y: Tensor) -> Cost:
         model.loss(y).backward()
         model.constrain()
 
-    with torch.random.fork_rng([]):
+    with seeded(CPU, START):
         model = build_model(config, y.shape[-1])
         operations, kept = cost_of(step)
     return Cost(operations, kept + sum(weight.nbytes for weight in model.parameters()))

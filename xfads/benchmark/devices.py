@@ -1,54 +1,54 @@
 """Every method's training step on a GPU, checked against the eager step and the CPU, and timed."""
 
 import copy
+import os
 import platform
+import subprocess
+import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
+from unittest import mock
 
 import torch
 
-from xfads.config import Config, make_config
-from xfads.config.kinds import METHOD
+from xfads.benchmark import launches
+from xfads.config import Config
 from xfads.inference.noise import SharedNoise
 from xfads.methods.base import Model
 from xfads.methods.build import build_model
+from xfads.scan import routes
 from xfads.support import placement
+from xfads.support.randomness import CPU, seeded
 from xfads.training import graphs
 from xfads.training.steps import make_optimiser, take_step
 
-SHAPE = (16, 20, 171)  # trials, bins and channels
 TOLERANCE = 2e-3  # of the gradient's norm
 SECONDS = 1.0  # for each timing
+LEAST_GAIN = 10  # of the default's step, over one core and over PyTorch's captured step
 
 
 class Row(NamedTuple):
-    name: str
     error: float  # of the gradient against the CPU's, as a share of its norm
-    capture: str  # "agrees", or why the step is not captured
+    problem: str  # why the step is not captured, or not all in kernels
     cpu: float  # ms a step
+    plain: float  # captured, with no kernels of ours
     eager: float
     captured: float
 
     @property
     def passes(self) -> bool:
-        return self.error <= TOLERANCE and self.capture == "agrees"
+        return self.error <= TOLERANCE and not self.problem
 
-
-def cases() -> Iterator[tuple[str, Config]]:
-    counts = {"model.likelihood": "poisson"}
-    yield "xfads, for signals", make_config({})
-    for method in METHOD.built_in:
-        yield method, make_config(counts | {"model.method": method})
-    for method in ("xfads", "xfads_causal"):
-        paper = {"model.method": method, "model.recipe": "paper"}
-        yield f"{method}, the paper's", make_config(counts | paper)
+    @property
+    def gain(self) -> float:
+        return min(self.cpu, self.plain) / self.captured
 
 
 def _gradient(model: Model, y: torch.Tensor) -> torch.Tensor:
     """Of a loss whose draws are made on the CPU, and so are the same on any device."""
-    draws, evidence = SharedNoise(torch.device("cpu")), model.eval().standardiser(y, None)
+    draws, evidence = SharedNoise(CPU), model.eval().standardiser(y, None)
     if model.sampled:
         paths = model.infer(evidence, 4, lambda like, *size: draws(like.cpu(), *size).to(like))
         values = y.flatten(0, 1)
@@ -69,30 +69,30 @@ def _milliseconds(step: Callable[[], torch.Tensor]) -> float:
     return 1000 * (time.perf_counter() - start) / count
 
 
-def check(name: str, config: Config, device: torch.device) -> Row:
-    with placement.seeded(torch.device("cpu"), 0):
-        model, y = build_model(config, SHAPE[2]), torch.poisson(torch.full(SHAPE, 0.5))
-    moved, there = copy.deepcopy(model).to(device), y.to(device)
-    expected, found = _gradient(model, y.transpose(0, 1)), _gradient(moved, there.transpose(0, 1))
-    on_cpu, optimiser = make_optimiser(model.train()), make_optimiser(moved.train())
-    moved.progress = moved.like.new_ones(())
-
-    def step() -> torch.Tensor:
-        return take_step(moved, optimiser, there)
-
-    with placement.deterministic(device):
-        with warnings.catch_warnings(record=True) as caught:
+def check(config: Config, device: torch.device) -> Row:
+    with seeded(CPU, 0):
+        model = build_model(config, launches.SHAPE[2])
+        y = torch.poisson(torch.full(launches.SHAPE, 0.5))
+    expected, moved = _gradient(model, y.transpose(0, 1)), copy.deepcopy(model)
+    on_cpu = make_optimiser(model.train())
+    core = _milliseconds(lambda: take_step(model, on_cpu, y))
+    with placement.working_on(device), seeded(device, 0, redirect=False):
+        with warnings.catch_warnings(record=True) as caught, routes.watching() as taken:
             warnings.simplefilter("always")
+            found = _gradient(moved.to(device), (there := y.to(device)).transpose(0, 1))
+            optimiser, moved.progress = make_optimiser(moved.train()), moved.like.new_ones(())
+
+            def step() -> torch.Tensor:
+                return take_step(moved, optimiser, there)
+
             replay = graphs.captured(step, moved, optimiser)
-        why = "; ".join(str(one.message) for one in caught) or "this device has no graphs"
-        return Row(
-            name,
-            float((found - expected).norm() / expected.norm()),
-            why if replay is step else "agrees",
-            _milliseconds(lambda: take_step(model, on_cpu, y)),
-            _milliseconds(step),
-            _milliseconds(replay),
-        )
+        problem = "; ".join(str(one.message) for one in caught)
+        if replay is step or routes.PLAIN in taken:
+            problem = problem or f"not captured, or a loop is left to PyTorch ({sorted(taken)})"
+        with mock.patch.dict(os.environ, XFADS_NATIVE=routes.OFF):
+            plain = _milliseconds(graphs.captured(step, moved, optimiser))
+        error = float((found - expected).norm() / expected.norm())
+        return Row(error, problem, core, plain, _milliseconds(step), _milliseconds(replay))
 
 
 def gpu() -> bool:
@@ -101,16 +101,25 @@ def gpu() -> bool:
         f"{torch.cuda.get_device_name(device)}, torch {torch.__version__}, CUDA "
         f"{torch.version.cuda}, Python {platform.python_version()}, {platform.system()}"
     )
-    print("A step on {} trials of {} bins and {} channels. Times are in ms.".format(*SHAPE))
-    print(f"{'':28}{'off the CPU':>12}{'one core':>10}{'eager':>8}{'captured':>10}  the capture")
-    for name, config in cases():
+    print(
+        "A step on {} trials of {} bins and {} channels. Times are in ms.".format(*launches.SHAPE)
+    )
+    print(f"{'':28}{'off the CPU':>12}{'one core':>10}{'PyTorch':>9}{'kernels':>9}{'captured':>10}")
+    for name, config in launches.cases():
         try:
-            row = check(name, config, device)
+            row = check(config, device)
         except RuntimeError as error:
             print(f"{name:28}failed: {' '.join(str(error).split())[:200]}", flush=True)
             passed = False
             continue
-        times = f"{row.cpu:10.1f}{row.eager:8.1f}{row.captured:10.1f}"
-        print(f"{name:28}{row.error:12.1e}{times}  {row.capture}", flush=True)
+        times = f"{row.cpu:10.1f}{row.plain:9.1f}{row.eager:9.1f}{row.captured:10.2f}"
+        print(f"{name:28}{row.error:12.1e}{times}  {row.problem}", flush=True)
+        if name in launches.DEFAULTS:
+            print(
+                f"  {row.gain:.1f} times as fast as either of the first two (target: {LEAST_GAIN})"
+            )
+            passed &= row.gain >= LEAST_GAIN
         passed &= row.passes
-    return passed
+    # A sweep's code is not the library's to import.
+    sweep = subprocess.run([sys.executable, "-m", "sweeps.benchmark", "gpu"], check=False)
+    return passed and not sweep.returncode

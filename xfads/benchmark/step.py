@@ -8,7 +8,8 @@ import torch
 from xfads.config import Config
 from xfads.data.trials import Trials
 from xfads.methods.build import build_model
-from xfads.support.placement import find_device, keep_freed_memory, seeded, threads
+from xfads.support.placement import keep_freed_memory, threads, working_on
+from xfads.support.randomness import seeded
 from xfads.training.steps import make_optimiser, take_step
 
 REPEATS = 6
@@ -31,9 +32,12 @@ def stepper(config: Config, y: torch.Tensor) -> Callable[[], float]:
     return lambda: take_step(model, optimiser, y).item()
 
 
-def time_step(config: Config, trials: Trials) -> float:
+def time_step(config: Config, trials: Trials, device: torch.device) -> float:
     """Seconds a step, on the first batch of the training trials."""
-    device, rows = find_device(config.train.device), trials.indices("train")
+    rows = trials.indices("train")
     y = torch.tensor(trials.observations[rows[: config.train.batch_size], : config.data.context])
-    with threads(config.train.threads), seeded(device, config.train.seed):
-        return fastest(stepper(config, y.to(device)), REPEATS, LEAST_SECONDS)
+    with threads(config.train.threads), working_on(device):
+        with seeded(device, config.train.seed):
+            step = stepper(config, y.to(device))
+        with seeded(device, config.train.seed, redirect=False):
+            return fastest(step, REPEATS, LEAST_SECONDS)

@@ -45,7 +45,9 @@ def run(args: argparse.Namespace) -> None:
     ):
         raise InputError("--ahead takes 0 or more bins, for a forecast of a continuous recording.")
     with quick_imports():
-        model = load_model(args.model, settings.get("train.device", "auto"), args.trust_code)
+        # One pass over the data is over before a GPU would have its kernels ready.
+        device = settings.get("train.device", "auto").replace("auto", "cpu")
+        model = load_model(args.model, device, args.trust_code)
     model = chosen(model, args.session, args.data)
     if for_benchmark:
         from xfads.cli.benchmark_layout import benchmark_file

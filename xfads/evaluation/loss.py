@@ -7,14 +7,14 @@ import numpy as np
 from xfads.data.batches import batches
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
-from xfads.support.placement import VALIDATION, seeded
+from xfads.support.randomness import VALIDATION, seeded
 
 
 def mean_loss(model: Model, trials: Trials, rows: np.ndarray, gaps: bool = False) -> float:
     """The negative ELBO a bin over some trials, with the same noise and gaps at every call."""
     total, bins = 0.0, 0
     size = max(64, model.config.train.batch_size)
-    with seeded(model.like.device, VALIDATION), model.inferring():
+    with seeded(model.like.device, VALIDATION, redirect=model.has_plugins), model.inferring():
         for y, inputs in batches(trials, rows, size, model.config.data.context):
             present = ~np.isnan(y).all(-1)
             count = int((present * np.arange(1, y.shape[1] + 1)).max(1).sum())

@@ -93,12 +93,13 @@ def condition(
     return Conditioned(mean, U, precision, kl, narrowed, rejected, memory)
 
 
-@functools.lru_cache(maxsize=16)
+@functools.cache  # for good, since a captured step holds the address
 def directions(latents: int, dtype: torch.dtype, device: torch.device) -> Tensor:
     """Rows E with EᵀE = L·I. They are cosines, since points on the axes would be far outliers."""
     with torch.inference_mode(False):
-        index = torch.arange(latents, dtype=dtype, device=device) + 0.5
-        return constant(math.sqrt(2) * torch.cos(math.pi / latents * index[:, None] * index))
+        index = torch.arange(latents, dtype=dtype) + 0.5
+        cosines = math.sqrt(2) * torch.cos(math.pi / latents * index[:, None] * index)
+        return constant(cosines.to(device))
 
 
 def predict(

@@ -7,13 +7,16 @@ import torch
 from jaxtyping import Float
 from torch import Tensor
 
+from xfads.support.randomness import generator
+
 # (like, samples, width) -> draws (time, trials, samples, width), for `like` (time, trials, ...).
 Noise = Callable[[Tensor, int, int], Tensor]
 
 
 def fresh_noise(like: Tensor, samples: int, width: int) -> Float[Tensor, "time trials S width"]:
-    """Independent draws from torch's global generator. Training uses these."""
-    return torch.randn(*like.shape[:2], samples, width, dtype=like.dtype, device=like.device)
+    """Independent draws from the run's generator. Training uses these."""
+    shape, device = (*like.shape[:2], samples, width), like.device
+    return torch.randn(*shape, dtype=like.dtype, device=device, generator=generator(device))
 
 
 class SharedNoise:
@@ -52,7 +55,7 @@ class OwnNoise:
         half = (samples + 1) // 2
         size = -(-half * width // 16) * 16
         drawn = torch.empty(len(self.generators), len(like), size, dtype=like.dtype)
-        for own, generator in zip(drawn, self.generators, strict=True):
-            own.normal_(generator=generator)
+        for trial, own in zip(drawn, self.generators, strict=True):
+            trial.normal_(generator=own)
         first = drawn[..., : half * width].unflatten(-1, (half, width)).transpose(0, 1).to(like)
         return torch.cat([first, -first[:, :, : samples - half]], 2)

@@ -27,7 +27,7 @@ from xfads.parts.likelihoods import Likelihood
 from xfads.parts.objectives import OBJECTIVES, Objective
 from xfads.parts.observation import Observation
 from xfads.support.errors import InputError
-from xfads.support.placement import SAMPLING, seeded
+from xfads.support.randomness import SAMPLING, seeded
 
 BATCH_NUMBERS = 2**26  # about how many numbers an inference batch holds
 
@@ -63,7 +63,8 @@ class Model(nn.Module):
     Observations are (trials, time, channels), as tensors or arrays, with NaN where missing. They
     may also be `Trials`, or a list of unequal trials, and then results are NaN past a trial's end.
     Known inputs are (trials, time, U); bin t's input drives the step into bin t. Inference is
-    deterministic, and a trial's result does not depend on the other trials.
+    deterministic, and a trial's result does not depend on the other trials. Results are on the CPU,
+    wherever the model is.
 
     A method supplies `infer`, and either a Markov `prior` or an `advance` of its own. It says
     what it is through the attributes of its class.
@@ -134,6 +135,13 @@ class Model(nn.Module):
     def like(self) -> Tensor:
         """A tensor on the model's device and of its type."""
         return self.standardiser.offset
+
+    @property
+    def has_plugins(self) -> bool:
+        """Whether any part is a user's, and so may draw from torch's own generator."""
+        return not all(
+            type(part).__module__.startswith(("xfads.", "torch.")) for part in self.modules()
+        ) or bool(self.config.model.plugins())
 
     def single_models(self) -> list["Model"]:
         """Itself, an ensemble's members, or a model for each session."""
@@ -217,6 +225,7 @@ class Model(nn.Module):
         For the latent SDE it is the solver's path without noise.
         """
         latents = self.config.model.latents
+        home = z.device if isinstance(z, Tensor) else "cpu"
         z = self.as_tensor("latents", z, latents)
         if inputs is not None and self.inputs:
             inputs = self.as_tensor("inputs", inputs, self.inputs)
@@ -233,7 +242,7 @@ class Model(nn.Module):
                 None if u is None else u.reshape(-1, 1, self.inputs),
                 lambda like, *shape: like.new_zeros(*like.shape[:2], *shape),
             )
-        return state.reshape(z.shape)
+        return state.reshape(z.shape).to(home)
 
     def rejected(self, y: Any, inputs: Any = None) -> Bool[Tensor, "trials time channels"]:
         """The values that inference sets aside as artefacts. Only the default filter has any."""
@@ -265,7 +274,7 @@ class Model(nn.Module):
                 )
                 state = self.last_samples(self.standardiser(y[:, rows], past), samples)
                 self._draw_ahead(state[:, :count], future, drawn[rows])
-        return drawn
+        return drawn.cpu()
 
     def simulate(
         self, trials: int = 10, steps: int = 50, seed: int = 0, inputs: Any = None
@@ -280,7 +289,7 @@ class Model(nn.Module):
             paths = self.infer(self.standardiser(y, first), 1, fresh_noise)
             drawn[:, :, 0] = self.likelihood.observe(paths.samples[0])
             self._draw_ahead(paths.state, later, drawn[:, :, 1:])
-        return drawn[:, 0]
+        return drawn[:, 0].cpu()
 
     def _draw_ahead(self, state: Tensor, inputs: Tensor | None, drawn: Tensor) -> None:
         inputs = self.standardiser.inputs(inputs)
@@ -295,9 +304,9 @@ class Model(nn.Module):
         with self.inferring():
             paths = self._infer(*self._time_major(*data[:2]))
             if paths.covariance is not None:
-                return data.ended(paths.covariance().transpose(0, 1))
+                return data.ended(paths.covariance().transpose(0, 1).cpu())
             centred = paths.samples - paths.samples.mean(2, keepdim=True)
-            return data.ended((centred.mT @ centred / centred.shape[2]).transpose(0, 1))
+            return data.ended((centred.mT @ centred / centred.shape[2]).transpose(0, 1).cpu())
 
     def stream(self) -> Any:
         """A `Stream`, which takes one bin at a time. Only causal methods have one."""
@@ -374,7 +383,9 @@ class Model(nn.Module):
                 rows = slice(start, start + size)
                 batch = self._time_major(y[rows], None if inputs is None else inputs[rows], ahead)
                 parts = [part.transpose(0, 1) for part in run(*batch)]
-                whole = whole or [part.new_empty(len(y), *part.shape[1:]) for part in parts]
+                whole = whole or [
+                    part.new_empty(len(y), *part.shape[1:], device="cpu") for part in parts
+                ]
                 for target, part in zip(whole, parts, strict=True):
                     target[rows] = part
         return whole

@@ -1,5 +1,6 @@
 """A causal method's filter, run one bin at a time."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -48,7 +49,11 @@ class Stream:
     """
 
     def __init__(self, model: Any) -> None:
-        self._model = model
+        # A bin at a time is far too little work for a GPU, so a copy on the CPU follows the model.
+        self._source, self._model = (
+            model,
+            model if model.like.is_cpu else copy.deepcopy(model).cpu(),
+        )
         self._weights = [w for w in (*model.parameters(), *model.buffers()) if not w.is_inference()]
         self._stepper: Stepper | None = None
         self._versions: list[int] = []
@@ -73,6 +78,8 @@ class Stream:
             self._noise = model.noise(self._first)
         if self._stepper is None or versions != self._versions:
             self._leading, self._versions = leading, versions
+            if model is not self._source:
+                model.load_state_dict(self._source.state_dict())
             self._stepper = self._new_stepper()
         self._y.copy_(y.detach())
         if inputs is not None:
@@ -81,7 +88,7 @@ class Stream:
             self._draws.copy_(self._noise(self._first[None], *self._draws.shape[1:])[0])
         before = [part.copy() for part in self._state]
         self._stepper()
-        if before and not math.isfinite(self._state[0].sum()):
+        if not math.isfinite(self._state[0].sum()):
             for part, earlier in zip(self._state, before, strict=True):
                 part[...] = earlier
             raise InputError(
@@ -126,7 +133,7 @@ class Stream:
             carry = recursion.start if self._stepper is None else self._stepper.carry
             stepper = Stepper(filter_step(model, recursion, slice(None)), carry, current)
             self._estimate = [part.view(*leading, -1) for part in stepper.outputs[:-1]]
-            # NumPy's views, which are several times quicker to copy. A device is not checked.
+            # NumPy's views, which are several times quicker to copy.
             state = stepper.outputs[0], stepper.outputs[-1], *stepper.carry
-            self._state = [part.numpy() for part in state if part.is_cpu]
+            self._state = [part.numpy() for part in state]
         return stepper

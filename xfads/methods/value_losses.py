@@ -1,6 +1,7 @@
 """The default loss of a batch's values: the filter's bound if seen, else the smoother's score."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import torch
 from jaxtyping import Float
@@ -9,6 +10,10 @@ from torch import Tensor
 from xfads.inference.expansion import Filtered
 from xfads.inference.readout import Packed, Readout
 from xfads.parts.likelihoods import Likelihood
+from xfads.parts.likelihoods.base import Term
+from xfads.scan import scan
+from xfads.scan.functions import total
+from xfads.scan.routes import on_host
 
 # The gate never meets a hidden value. Beyond this many times its limit, one's loss grows no more.
 HIDDEN_SURPRISE = 10
@@ -27,26 +32,39 @@ class ValueLosses(NamedTuple):
             aside = self.filtered.rejected[:, :, 0].detach()
             # Training leaves them out. A loss that is reported does not, or rejecting would pay.
             seen, weight = seen - aside, weight * (1 - aside) if self.training else weight
+        # Picking values would make a GPU's host wait.
+        if not on_host(self.y):
+            return self._in_one_kernel(weight, seen)
         mean, hidden = self.readout.mean(self.smoothed.mean[:, :, 0]), weight * (1 - seen)
-        if not self._picks_values(mean):
+        excess = self._excess()  # no surprise is greater than that with no variance
+        if excess is not None and excess(mean, None, self.y).max() > 1:
             return self._of_every_value(weight, seen)
         score = self.likelihood.predictive_loss(mean, self._variances(hidden, seen), self.y)
         return self._bound(weight * seen, seen) + (hidden * score).sum()
 
-    def _picks_values(self, mean: Tensor) -> bool:
-        """Not on a device, which the host would wait for, nor where a loss might be capped."""
-        if not self.y.is_cpu:
-            return False
-        excess = self._excess(mean, None)  # no surprise is greater than that with no variance
-        return excess is None or bool(excess.max() <= 1)
+    def _in_one_kernel(self, weight: Tensor, seen: Tensor) -> Tensor:
+        if (losses := self.likelihood.losses_in_step()) is None:
+            return self._of_every_value(weight, seen)
+        (expected, predictive), excess = losses, self._excess()
+
+        def step(_: Sequence[Tensor], current: Sequence[Tensor]) -> Any:
+            y, weight, seen, *moments = current
+            if excess is not None:
+                weight = weight / excess(*moments[2:], y).clamp(min=1)
+            bound, score = expected(*moments[:2], y), predictive(*moments[2:], y)
+            return (), [total(weight * (seen * bound + (1 - seen) * score))]
+
+        beliefs = *self.readout.moments(self.filtered.belief), *self.readout.moments(self.smoothed)
+        bins = [x.flatten(0, 1)[None, :, None] for x in (self.y, weight, seen, *beliefs)]
+        return scan(step, (), bins)[0].sum()
 
     def _of_every_value(self, weight: Tensor, seen: Tensor) -> Tensor:
         """Both losses of each value, of which one is kept."""
         bound = self.likelihood.expected_loss(*self.readout.moments(self.filtered.belief), self.y)
         moments = self.readout.moments(self.smoothed)
         score = self.likelihood.predictive_loss(*moments, self.y)
-        if (excess := self._excess(*moments)) is not None:
-            weight = weight / excess.clamp(min=1)
+        if (excess := self._excess()) is not None:
+            weight = weight / excess(*moments, self.y).clamp(min=1)
         return (weight * bound.where(seen > 0, score)).sum()
 
     def _bound(self, weight: Tensor, seen: Tensor) -> Tensor:
@@ -74,12 +92,12 @@ class ValueLosses(NamedTuple):
         whole = readout.variance(_rows(covariance, bins))
         return variance.flatten(0, 1).index_copy(0, bins, whole).view(weight.shape)
 
-    @torch.no_grad()
-    def _excess(self, mean: Tensor, variance: Tensor | None) -> Tensor | None:
+    def _excess(self) -> Term | None:
         """Each value's surprise, as a share of that at which training caps its loss, if it does."""
         if (gate := self.readout.gate) is None or not (self.training and self.readout.quadratic):
             return None
-        return gate.surprise(mean, variance, self.y) / (HIDDEN_SURPRISE * gate.limit)
+        surprise, cap = gate.surprise, HIDDEN_SURPRISE * gate.limit
+        return lambda mean, variance, y: surprise(mean, variance, y).detach() / cap
 
 
 def _bins(chosen: Tensor) -> Tensor:

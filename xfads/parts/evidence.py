@@ -11,6 +11,8 @@ from torch.nn import functional as F
 
 from xfads.config import ResolvedModel
 from xfads.scan.functions import filled, present
+from xfads.scan.routes import on_host
+from xfads.support.randomness import generator, uniform
 
 
 @dataclass
@@ -41,9 +43,9 @@ def trial_ends(present: Bool[Tensor, "time trials"]) -> Int[Tensor, " trials"]:
 def draw_gaps(config: ResolvedModel, ends: Tensor, steps: int) -> Bool[Tensor, "time trials"]:
     """Scattered bins and one stretch a trial, across which the dynamics must carry the state."""
     time = torch.arange(steps, device=ends.device)[:, None]
-    start, length = torch.rand(2, len(ends), device=ends.device) * ends
+    start, length = uniform(ends, 2, len(ends)) * ends
     stretch = (time >= start) & (time < start + config.mask_stretch * length)
-    return stretch | (torch.rand(steps, len(ends), device=ends.device) < config.mask_bins)
+    return stretch | (uniform(ends, steps, len(ends)) < config.mask_bins)
 
 
 def draw_hidden(
@@ -55,21 +57,21 @@ def draw_hidden(
     """
     steps, trials, channels = shape
     time = torch.arange(steps, device=ends.device)[:, None]
-    kind, start, length = torch.rand(3, trials, device=ends.device)
+    kind, start, length = uniform(ends, 3, trials)
     start, length = start * ends, length * ends
     if forecast_from is not None and forecast_from < steps:
         start = torch.where(kind < 0.25, forecast_from, start)
     stop = start + config.mask_stretch * torch.where(kind < 0.25, ends, length)
     gaps = (kind < 0.5) & (time >= start) & (time < stop)
-    gaps |= torch.rand(steps, trials, device=ends.device) < config.mask_bins
-    lost = torch.rand(trials, channels, device=ends.device) < config.mask_channels
+    gaps |= uniform(ends, steps, trials) < config.mask_bins
+    lost = uniform(ends, trials, channels) < config.mask_channels
     return gaps[..., None] | lost
 
 
 def draw_windows(length: int, y: Tensor, inputs: Tensor | None) -> tuple[Tensor, Tensor | None]:
     """A random stretch of `length` bins from each trial."""
     ends = trial_ends(~y.isnan().all(-1))
-    starts = (torch.rand(len(ends), device=y.device) * (ends - length + 1).clamp(min=1)).long()
+    starts = (uniform(y, len(ends)) * (ends - length + 1).clamp(min=1)).long()
     time = starts + torch.arange(length, device=y.device)[:, None]
     trial = torch.arange(len(ends), device=y.device)
     return y[time, trial], None if inputs is None else inputs[time, trial]
@@ -81,7 +83,7 @@ def observed_mask(y: Float[Tensor, "*bins channels"]) -> Float[Tensor, "*bins #c
     That saves many passes over the data. Off the CPU it is not looked for, since reading the
     answer would make the host wait.
     """
-    if y.device.type == "cpu":
+    if on_host(y):
         whole = ~y.sum(-1, keepdim=True).isnan()
         if whole.all() or y[~whole[..., 0]].isnan().all():
             return whole.to(y.dtype)
@@ -90,7 +92,8 @@ def observed_mask(y: Float[Tensor, "*bins channels"]) -> Float[Tensor, "*bins #c
 
 def kept(like: Tensor, rate: float) -> Tensor:
     """Ones, with a random share `rate` of zeros. On the CPU this is far faster than bernoulli_."""
-    return torch.rand_like(like).add_(1 - rate).floor_().clamp_(max=1)
+    draws = torch.rand(*like.shape, generator=generator(like.device), out=torch.empty_like(like))
+    return draws.add_(1 - rate).floor_().clamp_(max=1)
 
 
 def dropout(x: Tensor, rate: float) -> Tensor:

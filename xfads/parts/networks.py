@@ -9,7 +9,7 @@ from jaxtyping import Float, Int
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.scan import native
+from xfads.scan import native, plain_scan
 from xfads.scan.functions import identity
 
 SIGN_STEPS, ROOT_STEPS = 30, 12
@@ -91,7 +91,9 @@ def run_gru(gru: nn.GRU, x: Tensor, embedding: Tensor | None = None) -> Tensor:
     gates = x.new_empty(()).expand(*x.shape[:2], 1, len(w_state)).requires_grad_(learning)
     if loop := native.prepare(step, [start], [gates], calls=GRU_CALLS):
         gates = F.linear(x, w_input, b_input).unsqueeze(2)
-        return loop._replace(sequences=[gates]).run()[0].squeeze(2)
+        return loop.run(sequences=[gates])[0].squeeze(2)
+    if not x.is_cpu:  # cuDNN's GRU rounds its products to TF32, unless the whole process forbids it
+        return plain_scan(step, [start], [F.linear(x, w_input, b_input).unsqueeze(2)])[0].squeeze(2)
     weights: list[Tensor] = [w_input, w_state, b_input, b_state]
     return torch.gru(x, start.transpose(0, 1), weights, True, 1, 0.0, True, False, False)[0]
 

@@ -1,6 +1,7 @@
 """One picture of a fit: its curves, one trial smoothed and forecast, and how far to trust it."""
 
 import io
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,8 @@ from xfads.training.checkpoint import Checkpoint
 COLOURS = ("#0072B2", "#E69F00", "#009E73")
 STUDIED = 16  # trials
 LABELS = {"train/loss": "train", "valid/loss": "valid", "valid/gap_loss": "valid, with gaps"}
+
+_drawing = threading.Lock()  # all of a worker's runs share matplotlib's one parser of formulas
 
 
 def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
@@ -93,7 +96,8 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     for panel in panels.values():
         panel.title.set_fontsize(10)
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", pil_kwargs={"compress_level": 3})
+    with _drawing:
+        figure.savefig(picture, format="png", pil_kwargs={"compress_level": 3})
     return picture.getvalue()
 
 

@@ -31,6 +31,7 @@ FITTING = (
     "data/spread.py",
     "data/trials.py",
     "support/placement.py",
+    "support/randomness.py",
     "methods/build.py",
     "methods/sessions.py",
 )

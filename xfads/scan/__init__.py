@@ -1,9 +1,9 @@
 """The loop over time that every method runs.
 
 A step of a state-space model is a few dozen operations on tiny matrices, and PyTorch spends far
-longer dispatching each one than computing it. So on the CPU a step is recorded (`recording.py`),
-differentiated (`passes.py`), laid out in memory (`layout.py`), and run by a small interpreter
-(`machine/`). The steps themselves are ordinary PyTorch, and `plain.py` runs them as such.
+longer dispatching each one than computing it. So a step is recorded (`recording.py`) and
+differentiated (`passes.py`). An interpreter then runs the whole loop on a CPU (`cpu/`), and one
+kernel on a GPU (`cuda/`). The steps themselves are ordinary PyTorch, which `plain.py` runs as such.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,7 +23,7 @@ def scan(
 ) -> Sequence[Tensor]:
     """`plain_scan`, by the fastest route. With `reverse`, the last step is taken first."""
     if loop := native.prepare(step, carry, sequences):
-        return loop._replace(reverse=reverse).run()
+        return loop.run(reverse=reverse)
     if not reverse:
         return plain_scan(step, carry, sequences)
     flipped = [None if part is None else part.flip(0) for part in sequences]

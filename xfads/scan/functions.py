@@ -22,14 +22,22 @@ def constant(tensor: Tensor) -> Tensor:
 def identity(like: Tensor) -> Tensor:
     if isinstance(like, Tensor):
         return torch.eye(like.shape[-1], dtype=like.dtype, device=like.device)
-    return _identity(like.shape[-1], like.dtype)
+    return _identity(like.shape[-1], like.dtype, like.device)
 
 
-@functools.lru_cache(maxsize=16)
-def _identity(size: int, dtype: torch.dtype) -> Tensor:
-    # One object a size, so that a recorded step recognises a factorisation that it has done.
+# One object for each value, so that a recorded step recognises work that it has done. They are kept
+# for good, since a captured step holds their addresses. A copy from the host is waited for, so any
+# stream may read it.
+@functools.cache
+def _identity(size: int, dtype: torch.dtype, device: torch.device) -> Tensor:
     with torch.inference_mode(False):
-        return constant(torch.eye(size, dtype=dtype, device="cpu"))
+        return constant(torch.eye(size, dtype=dtype).to(device))
+
+
+@functools.cache
+def number(value: float, dtype: torch.dtype, device: torch.device) -> Tensor:
+    with torch.inference_mode(False):
+        return constant(torch.full((), value, dtype=dtype).to(device))
 
 
 @_recordable
@@ -68,16 +76,17 @@ def unpacked(row: Float[Tensor, "*batch 1 size"]) -> Float[Tensor, "*batch n n"]
     return _Repack.apply(row, False)
 
 
-@functools.lru_cache(maxsize=16)
+@functools.cache
 def _triangle(n: int, dtype: torch.dtype, device: torch.device) -> tuple[Tensor, ...]:
     """Each packed element's place in the matrix, each element's in the row, and their factors."""
     with torch.inference_mode(False):
-        i, j = torch.tril_indices(n, n, device=device)
-        index = torch.arange(n, device=device)
+        i, j = torch.tril_indices(n, n)
+        index = torch.arange(n)
         row, column = index.maximum(index[:, None]), index.minimum(index[:, None])
         place = row * (row + 1) // 2 + column
-        factor = torch.full((len(i),), 0.5**0.5, dtype=dtype, device=device)
-        return i * n + j, place.flatten(), factor.where(i != j, 0.5), factor.where(i != j, 1)
+        factor = torch.full((len(i),), 0.5**0.5, dtype=dtype)
+        parts = i * n + j, place.flatten(), factor.where(i != j, 0.5), factor.where(i != j, 1)
+        return tuple(part.to(device) for part in parts)
 
 
 class _Repack(torch.autograd.Function):

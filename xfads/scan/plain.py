@@ -1,4 +1,4 @@
-"""The loops in ordinary PyTorch: for other devices, without a compiler, and as an oracle."""
+"""The loops in ordinary PyTorch: where no native loop runs, and as an oracle."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -6,6 +6,8 @@ from typing import Any
 import torch
 from torch import Tensor
 from torch.autograd.function import once_differentiable
+
+from xfads.scan.routes import on_host
 
 # (carry, this step's slices) -> (next carry, outputs). Each tensor is (trials, rows, columns).
 Step = Callable[[Sequence[Tensor], Sequence[Any]], tuple[Sequence[Tensor], Sequence[Tensor]]]
@@ -35,7 +37,7 @@ def plain_total(
 ) -> Tensor:
     """The sum of `term` over bins, where a bin's temporaries hold `width` numbers."""
     size = max(1, BLOCK // width)
-    if not tensors[0].is_cpu or len(tensors[0]) <= size:
+    if not on_host(tensors[0]) or len(tensors[0]) <= size:
         return term(tensors, parameters).sum()
     learning = torch.is_grad_enabled() and any(t.requires_grad for t in (*tensors, *parameters))
     return _Blocks.apply(term, size, len(tensors), learning, *tensors, *parameters)

@@ -8,6 +8,16 @@ from torch import Tensor
 from xfads.scan.instructions import Recording, View
 from xfads.scan.symbols import Symbol
 from xfads.scan.tracing import Trace, UntraceableError
+from xfads.support.dispatching import Intercepting, is_random
+
+
+class _NoDraws(Intercepting):
+    """A recording would repeat them at every step."""
+
+    def intercept(self, operation: Any, args: Any, kwargs: Any) -> Any:
+        if is_random(operation):
+            raise UntraceableError("random numbers")
+        return operation(*args, **kwargs)
 
 
 def record(
@@ -16,17 +26,18 @@ def record(
     """The step for tensors of these shapes, and the tensors that it closes over."""
     given = [sequence for sequence in sequences if sequence is not None]
     trials = given[0].shape[1]
-    # The machine trusts these: it reads the tensors through raw pointers.
-    leading = [(c, (trials,)) for c in carry] + [(s, given[0].shape[:2]) for s in given]
-    if any(t.shape[:-2] != lead or t.dtype != given[0].dtype for t, lead in leading):
-        raise UntraceableError("tensors that differ in type, steps or trials")
     trace = Trace(given[0], trials)
+    # The back ends trust these: they read the tensors through raw pointers.
+    leading = [(c, (trials,)) for c in carry] + [(s, given[0].shape[:2]) for s in given]
+    if any((t.shape[:-2], t.dtype, t.device) != (lead, *trace.kind) for t, lead in leading):
+        raise UntraceableError("tensors that differ in type, steps or trials")
     now = [trace.buffer(c.shape[1], c.shape[2], "carry") for c in carry]
     later = [trace.buffer(buffer.n, buffer.m, "next") for buffer in now]
     xs = [trace.buffer(*sequence.shape[2:]) for sequence in given]
     symbols = (Symbol(trace, buffer.whole()) for buffer in xs)
     current = [None if sequence is None else next(symbols) for sequence in sequences]
-    following, outputs = step([Symbol(trace, buffer.whole()) for buffer in now], current)
+    with _NoDraws():
+        following, outputs = step([Symbol(trace, buffer.whole()) for buffer in now], current)
 
     def view(value: Any) -> View:
         return value.view if isinstance(value, Symbol) else trace.share(value)

@@ -38,11 +38,9 @@ def recorded(
     if known := _kept.get(key := (form, len(carry), given, torch.is_grad_enabled())):
         tensors = [tensor for _, tensor in reached.values()]
         return known[0], [tensors[one] if isinstance(one, int) else one for one in known[1]]
-    random_state = torch.get_rng_state()
     recording, shared = record(step, carry, sequences)
     # Any other tensor was computed by the step, from values that will change.
-    stable = all(id(t) in reached or hasattr(t, "is_constant") for t in shared)
-    if stable and torch.equal(random_state, torch.get_rng_state()):
+    if all(id(t) in reached or hasattr(t, "is_constant") for t in shared):
         if len(_kept) >= MOST_KEPT:
             _kept.clear()
         _kept[key] = recording, [reached[id(t)][0] if id(t) in reached else t for t in shared]
@@ -50,7 +48,7 @@ def recorded(
 
 
 def _kind(tensor: Tensor) -> Hashable:
-    return tensor.shape, tensor.dtype, tensor.requires_grad
+    return tensor.shape, tensor.dtype, tensor.device, tensor.requires_grad
 
 
 def _form(value: Any, reached: dict[int, tuple[int, Tensor]]) -> Any:

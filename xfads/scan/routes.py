@@ -1,78 +1,66 @@
-"""Choosing how a recorded step runs: across trials, within each trial, or in plain PyTorch.
+"""Which way a loop may run, as XFADS_NATIVE has it, and which ways were taken.
 
-The choice rests on a model of the cost, in processor cycles, of the step's shapes. It never rests
-on a timing or on the number of threads, so that a seed keeps giving the same weights.
+Each back end chooses by a model of the cost of the step's shapes. No choice rests on a timing or on
+the number of threads, so that a seed keeps giving the same weights.
 """
 
-import functools
-import math
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
-import torch
 from torch import Tensor
 
-from xfads.scan import compiler
-from xfads.scan.compiler import Width
-from xfads.scan.instructions import Instruction, Recording
-from xfads.scan.passes import forward_pass
+from xfads.scan.instructions import Recording
+from xfads.support.errors import note_once, suggest
 
-REALS = {torch.float32: "float", torch.float64: "double"}
 PLAIN = "pytorch"
-DISPATCH = 9000  # cycles that PyTorch spends on a call, whatever its size
+OFF, EMULATE, EMULATE_BACKWARDS = "0", "emulate", "emulate-backwards"
+VECTOR_BYTES = {"avx512": 64, "avx2": 32, "sse": 16, "neon": 16}
+SETTINGS = (OFF, "1", *VECTOR_BYTES, EMULATE, EMULATE_BACKWARDS)
+
+
+class Launch(NamedTuple):
+    """A kernel that a GPU would run."""
+
+    step: Recording
+    steps: int  # of which one backwards counts as two
+    trials: int
+
 
 _taken: ContextVar[set[str] | None] = ContextVar("routes", default=None)
+_rehearsed: ContextVar[list[Launch] | None] = ContextVar("launches", default=None)
 
 
-class Route(NamedTuple):
-    width: Width
-    lanes: int
-    across: bool
-
-    @property
-    def name(self) -> str:
-        return f"{self.width.name} {'across' if self.across else 'within'} trials"
+def setting() -> str:
+    word = os.environ.get("XFADS_NATIVE", "").strip().lower()
+    if word not in ("", "auto", *SETTINGS):
+        note_once(f"XFADS_NATIVE={word} is ignored. {suggest(word, SETTINGS)}")
+    return word
 
 
-def native_width(like: Tensor) -> Width | None:
-    """The width at which such tensors can run natively, if they can."""
-    if torch._C._len_torch_dispatch_stack():  # such as a counter, which must see each operation
-        return None
-    if type(like) is not Tensor or not like.is_cpu or like.dtype not in REALS:
-        return None
-    width = compiler.chosen_width()
-    return width if width and compiler.load_machine(REALS[like.dtype], width) else None
+def emulating() -> bool:
+    return setting() in (EMULATE, EMULATE_BACKWARDS)
 
 
-@functools.lru_cache(maxsize=1024)
-def choose(step: Recording, trials: int, width: Width, itemsize: int, calls: float) -> Route | None:
-    """The cheapest route, or None for PyTorch, which makes `calls` calls an instruction."""
-    lanes, code = width.bytes // itemsize, forward_pass(step).during
-    term = 0.6 if width.fused else 0.75  # cycles for a vector's multiplication and addition
-    across = math.ceil(trials / lanes) * sum(40 + i.cycles(term) for i in code)
-    within = trials * sum(_within(i, term, lanes) for i in code)
-    # BLAS uses the processor's widest vectors, whatever cap the other two have.
-    best = compiler.widths()[0].bytes // itemsize
-    plain = sum(calls * DISPATCH + trials * _plain(i, best) for i in code if i.port == 0)
-    return Route(width, lanes, across <= within) if min(across, within) < plain else None
+def on_host(tensor: Tensor) -> bool:
+    """Whether its values may be read to save work. Reading a GPU's would make the host wait."""
+    return tensor.is_cpu and not emulating() and rehearsed() is None
 
 
-def _within(instruction: Instruction, term: float, lanes: int) -> float:
-    n, m, k = instruction.sizes()
-    vectors, b = math.ceil(m / lanes), instruction.b
-    # A few rows cannot hide the time in which a weight is read, and its gradient written.
-    reading = k * vectors * (2 if k and b and b.buffer.kind == "weight" else 1)
-    return 60 + reading + n * (8 + vectors * (k * term + instruction.effort()))
+def rehearsed() -> list[Launch] | None:
+    return _rehearsed.get()
 
 
-def _plain(instruction: Instruction, lanes: int) -> float:
-    n, m, k = instruction.sizes()
-    shared = any(view.buffer.kind == "weight" for view in instruction.reads())
-    if k and not shared:  # a call of BLAS for each trial
-        return 600 + n * m * k * 1.0 / lanes
-    return n * m * (k * 0.65 + 1.5 * instruction.effort()) / lanes
+@contextmanager
+def rehearsal() -> Iterator[list[Launch]]:
+    """Work as a GPU would, but list its kernels and run none. So no result has a meaning."""
+    token = _rehearsed.set(launches := list[Launch]())
+    try:
+        yield launches
+    finally:
+        _rehearsed.reset(token)
 
 
 def note(route: str) -> None:

@@ -1,4 +1,4 @@
-"""A scan that is fed one step at a time."""
+"""A scan that is fed one step at a time, on the CPU."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,8 @@ import torch
 from torch import Tensor
 
 from xfads.scan import native
+from xfads.scan.cpu import program as cpu
 from xfads.scan.plain import Step
-from xfads.scan.program import Call
 
 
 class Stepper:
@@ -23,7 +23,7 @@ class Stepper:
     ) -> None:
         self._step, self.current = step, current
         self.carry = [part.clone().contiguous() for part in carry]
-        self._call: Call | None = None
+        self._call: cpu.Call | None = None
 
         def keeping(carry: Sequence[Tensor], current: Sequence[Tensor]) -> tuple:
             following, outputs = step(carry, current)
@@ -31,12 +31,13 @@ class Stepper:
             return following, [*outputs, *(new.expand(*old.shape) for new, old in pairs)]
 
         sequences = [None if x is None else x[None] for x in current]
-        if loop := native.prepare(keeping, self.carry, sequences):
+        loop = native.prepare(keeping, self.carry, sequences, back_end=cpu)
+        if loop and isinstance(program := loop.program, cpu.Program):
             # The carry is loaded before anything is stored, so the next can go in its place.
-            outputs = loop.new_outputs()[: -len(carry)]
-            ports = [*self.carry, *loop.sequences, *outputs, *self.carry]
+            outputs = loop.given.new_outputs(program.step)[: -len(carry)]
+            ports = [*self.carry, *loop.given.sequences, *outputs, *self.carry]
             self.outputs = [output[0] for output in outputs]
-            self._call = Call(loop.program, loop.program.forward, outputs[0], ports, loop.shared)
+            self._call = cpu.Call(program, program.forward_code, loop.given, ports)
         else:
             self.outputs = [output.new_empty(output.shape) for output in step(carry, current)[1]]
 

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from xfads.scan.activations import ACTIVATIONS
-from xfads.scan.functions import constant
+from xfads.scan.functions import number
 from xfads.scan.instructions import View
 from xfads.scan.tracing import Trace, UntraceableError
 
@@ -142,7 +142,7 @@ class Symbol:
     add, sub, mul, div, neg, matmul = __add__, __sub__, __mul__, __truediv__, __neg__, __matmul__
 
     def _number(self, value: float) -> Tensor:
-        return constant(torch.full((), value, dtype=self.dtype))
+        return number(value, self.dtype, self.device)
 
     def square(self) -> "Symbol":
         return self * self

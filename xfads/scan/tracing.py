@@ -16,7 +16,7 @@ class UntraceableError(AttributeError):
 class Trace:
     def __init__(self, like: Tensor, trials: int) -> None:
         self.dtype, self.device, self.trials = like.dtype, like.device, trials
-        self.learning = torch.is_grad_enabled()
+        self.kind, self.learning = (like.dtype, like.device), torch.is_grad_enabled()
         self.code: list[Instruction] = []
         self.shared: dict[tuple[int, str], tuple[Tensor, Buffer]] = {}
         self._results: dict[tuple[Any, ...], View] = {}
@@ -29,7 +29,7 @@ class Trace:
     def share(self, tensor: Tensor, kind: str = "shared") -> View:
         """The view of a real tensor. A "weight" is the factor of a matrix product."""
         if (key := (id(tensor), kind)) not in self.shared:
-            usable = isinstance(tensor, Tensor) and tensor.dtype == self.dtype
+            usable = isinstance(tensor, Tensor) and (tensor.dtype, tensor.device) == self.kind
             if not usable or tensor.shape[:-2].numel() != 1 or tensor.ndim > 3:
                 raise UntraceableError("a value that is not a vector or matrix in its own type")
             n, m = (1, 1, *tensor.shape)[-2:]

@@ -115,12 +115,12 @@ def load_model(
     If it was made with a plug-in, that is imported only with `trust_code`.
     """
     import safetensors.torch
-    import torch
 
     from xfads.methods.build import build_model
     from xfads.methods.ensemble import Ensemble
     from xfads.methods.sessions import SessionsModel, for_session
     from xfads.support.placement import find_device
+    from xfads.support.randomness import CPU, START, seeded
 
     directory = Path(directory)
     for name in (DESCRIPTION, CONFIG, WEIGHTS):
@@ -134,7 +134,7 @@ def load_model(
             names, own = _member_files(place), sessions[place] if sessions else description
             config = load_config(directory / names[1], trust_code=trust_code)
             weights = safetensors.torch.load((directory / names[0]).read_bytes())
-            with torch.random.fork_rng([]):
+            with seeded(CPU, START):
                 model = build_model(config, own["channels"], own["inputs"])
             model.to(weights["standardiser.offset"].dtype).load_state_dict(weights)
             model.channel_ids, model.bin_size = own["channel_ids"], own["bin_size"]

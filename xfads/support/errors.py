@@ -9,7 +9,10 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
+
+from xfads.support.sharing import shared
 
 OUT_OF_MEMORY = "Out of memory. Lower train.batch_size or the model's sizes."
 
@@ -72,13 +75,26 @@ def is_out_of_memory(error: Exception) -> bool:
     return isinstance(error, MemoryError) or any(word in str(error) for word in words)
 
 
+_show: ContextVar[Callable[[str], object] | None] = ContextVar("show", default=None)
+
+
 @contextmanager
 def notes_to(show: Callable[[str], object]) -> Iterator[None]:
-    """Give each NoteWarning to `show`, as plain text."""
+    """Give each NoteWarning of this thread to `show`, as plain text."""
+    token = _show.set(show)
+    try:
+        with _showing_notes():
+            yield
+    finally:
+        _show.reset(token)
+
+
+@shared
+def _showing_notes() -> Iterator[None]:
     usual = warnings.showwarning
 
     def showwarning(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
-        if issubclass(category, NoteWarning):
+        if issubclass(category, NoteWarning) and (show := _show.get()):
             show(str(message))
         else:
             usual(message, category, *rest, **more)

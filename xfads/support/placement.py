@@ -1,21 +1,23 @@
-"""Where a computation runs, and with which random state."""
+"""Where a computation runs: on which device, on which of its streams, and with how many threads."""
 
 import ctypes
 import functools
 import os
 import platform
+import threading
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
-import numpy as np
 import torch
 from threadpoolctl import threadpool_limits
 
 from xfads.support.errors import InputError, note_once
+from xfads.support.sharing import shared
 
-# Independent random streams, each seeded from (stream, seed, epoch).
-START, EPOCH, VALIDATION, SAMPLING = range(4)
-CONTEXT = 2**29  # bytes of a GPU that CUDA keeps for each process
+# Held while a graph is captured, and by what would spoil that: work that waits for the whole GPU.
+capture_lock = threading.RLock()
+_idle_streams: dict[torch.device, list[torch.cuda.Stream]] = defaultdict(list)
 
 
 def check_trainable(name: str) -> None:
@@ -46,31 +48,54 @@ def find_device(name: str) -> torch.device:
     if name == "auto":
         if (usable := torch.cuda.is_available()) and (problem := cuda_problem()):
             note_once(f"{problem} The CPU is used.")
-        return torch.device("cuda" if usable and not problem else "cpu")
+        name = "cuda" if usable and not problem else "cpu"
     device = torch.device(name)
     backend = torch.get_device_module(device)
     if not backend.is_available() or (device.index or 0) >= backend.device_count():
         raise InputError(f"'train.device' is {name}, which this machine lacks. Use cpu or auto.")
     if device.type == "cuda" and (problem := cuda_problem(device.index or 0)):
         raise InputError(f"'train.device' is {name}. {problem}")
-    return device
+    if device.type == "cpu" or device.index is not None:
+        return device
+    return torch.device(device.type, backend.current_device() if device.type != "mps" else 0)
 
 
 @contextmanager
-def deterministic(device: torch.device) -> Iterator[None]:
-    """Equal bits from equal seeds on CUDA. A plug-in's operation that cannot give them warns."""
-    if device.type != "cuda" or torch.are_deterministic_algorithms_enabled():
-        yield
+def working_on(device: torch.device) -> Iterator[None]:
+    """On a GPU: a stream of this thread's own, so that runs overlap, and equal bits from a seed."""
+    if device.type != "cuda" or torch.cuda.current_stream(device) != torch.cuda.default_stream(
+        device
+    ):
+        with _exact() if device.type == "cuda" else nullcontext():
+            yield
         return
-    cudnn = torch.backends.cudnn
-    before = cudnn.deterministic, cudnn.benchmark
-    torch.use_deterministic_algorithms(True, warn_only=True)
-    cudnn.deterministic, cudnn.benchmark = True, False
+    # torch hands out 32 streams in turn, so a new one for each run could be one that is in use.
+    with capture_lock:
+        idle = _idle_streams[device]
+        stream = idle.pop() if idle else torch.cuda.Stream(device)
+    stream.wait_stream(torch.cuda.default_stream(device))
+    try:
+        with _exact(), torch.cuda.stream(stream):
+            yield
+        stream.synchronize()
+    finally:
+        idle.append(stream)
+
+
+@shared
+def _exact() -> Iterator[None]:
+    """A plug-in's operation that cannot give equal bits warns."""
+    memory, enabled = torch.utils.deterministic, torch.are_deterministic_algorithms_enabled()
+    before = memory.fill_uninitialized_memory  # type: ignore[attr-defined]
+    if not enabled:
+        torch.use_deterministic_algorithms(True, warn_only=True)
+    memory.fill_uninitialized_memory = False  # type: ignore[attr-defined]  # a kernel for each tensor
     try:
         yield
     finally:
-        torch.use_deterministic_algorithms(False)
-        cudnn.deterministic, cudnn.benchmark = before
+        memory.fill_uninitialized_memory = before  # type: ignore[attr-defined]
+        if not enabled:
+            torch.use_deterministic_algorithms(False)
 
 
 @functools.cache
@@ -88,20 +113,13 @@ def threads(count: int) -> Iterator[None]:
     before = torch.get_num_threads()
     torch.set_num_threads(count)
     try:
-        with threadpool_limits(count, user_api="blas"):
+        with _blas_threads(count):
             yield
     finally:
         torch.set_num_threads(before)
 
 
-@contextmanager
-def seeded(device: torch.device, *keys: int) -> Iterator[None]:
-    """A random state made from `keys` alone. The caller's own state returns afterwards."""
-    seed = int(np.random.SeedSequence(keys).generate_state(1)[0])
-    on_cpu = device.type == "cpu"
-    with torch.random.fork_rng([] if on_cpu else [device], device_type=device.type):
-        if on_cpu:
-            torch.default_generator.manual_seed(seed)
-        else:
-            torch.manual_seed(seed)
+@shared
+def _blas_threads(count: int) -> Iterator[None]:
+    with threadpool_limits(count, user_api="blas"):
         yield

@@ -23,6 +23,7 @@ from xfads.methods.sessions import SessionsModel, for_session
 from xfads.parts.likelihoods import Gaussian
 from xfads.support.errors import InputError, listing, note
 from xfads.support.placement import threads
+from xfads.support.randomness import CPU, START, seeded
 from xfads.training.scaling import scale_to
 
 PARTS, ROUNDS, NEWTON_STEPS = 5, 2, 8
@@ -108,7 +109,7 @@ def _blank(old: Model, trials: Trials) -> Model:
     config = for_session(old.config, trials.shape[1])
     if (config.data.forecast_from or 0) >= trials.shape[1]:
         config.data.forecast_from = None
-    with torch.random.fork_rng([]):
+    with seeded(CPU, START):
         new = build_model(config, trials.shape[2], old.inputs).to(old.like.dtype)
     scale_to(new, trials, config.data.context or 0)
     new.prior.load_state_dict(old.prior.state_dict())

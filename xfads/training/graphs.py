@@ -1,56 +1,63 @@
-"""Capturing a training step as a CUDA graph, which spares the host thousands of launches."""
+"""Capturing a training step as a CUDA graph, which spares the host hundreds of launches."""
 
-import functools
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import torch
 from torch import Tensor, nn
+from torch.utils._pytree import tree_leaves
 
-from xfads.support.errors import SlowPathWarning
-from xfads.support.placement import seeded
+from xfads.support import randomness
+from xfads.support.dispatching import Intercepting
+from xfads.support.errors import SlowPathWarning, is_out_of_memory
+from xfads.support.placement import capture_lock
 
 ROUTE = "cuda graph"
-WARM_UPS = 3
 TOLERANCE = 1e-3  # of a tensor's largest value: sums by atomic additions differ from run to run
+# These read a value on the host, or choose a shape by values, or do so inside on CUDA.
+WAITING = ("local_scalar", "nonzero", "masked_select", "unique", "equal", "svd", "eig", "check_err")
 
 Replay = Callable[[], Tensor]
 
 
-@functools.cache
-def _side_stream(device: torch.device) -> torch.cuda.Stream:
-    """One for all captures, since cuBLAS keeps a workspace for every stream that it has met."""
-    return torch.cuda.Stream(device)
+class NoWaiting(Intercepting):
+    """Refuses what would make the host wait for the device. torch's own switch for that is the
+    whole process's, and so would stop the other runs."""
+
+    def intercept(self, operation: Any, args: Any, kwargs: Any) -> Any:
+        name, tensors = str(operation), _tensors((args, kwargs))
+        masked = "index" in name and any(x.dtype == torch.bool for x in _tensors(args[1:2]))
+        waits = masked or any(word in name for word in WAITING)
+        if not waits or all(x.is_cpu for x in tensors):
+            result = operation(*args, **kwargs)
+            # A number on the host is passed by value, and anything else there has to be copied.
+            sides = {x.is_cpu for x in tensors + _tensors(result) if x.ndim or "copy" in name}
+            if len(sides) < 2:
+                return result
+        raise RuntimeError(f"{name} waits for the device")
+
+
+def _tensors(values: Any) -> list[Tensor]:
+    return [value for value in tree_leaves(values) if isinstance(value, Tensor)]
 
 
 def _cuda_graph(step: Replay, device: torch.device) -> Replay:
-    with torch.cuda.device(device):
-        # A capture that fails can leave the stream and the generator broken. A step that waits for
-        # the device would make it fail, so that is found out first.
-        mode = torch.cuda.get_sync_debug_mode()
-        with warnings.catch_warnings(action="ignore"):
-            torch.cuda.set_sync_debug_mode("error")
+    """On the run's own stream, where the eager steps have already made cuBLAS's workspace."""
+    # A capture that fails can leave the stream broken, so the usual cause is looked for first.
+    with NoWaiting():
+        step()
+    graph, own = torch.cuda.CUDAGraph(), randomness.generator(device)
+    assert own is not None
+    torch.cuda.current_stream(device).synchronize()
+    # The graph takes the default generator's state for its own, and leaves other threads free.
+    with capture_lock, randomness.as_default(own):
+        graph.capture_begin(capture_error_mode="thread_local")
         try:
-            step()
+            loss = step()
         finally:
-            torch.cuda.set_sync_debug_mode(mode)
-        # Libraries must have made their workspaces before the capture, and on another stream.
-        side, usual = _side_stream(device), torch.cuda.current_stream()
-        side.wait_stream(usual)
-        with torch.cuda.stream(side):
-            for _ in range(WARM_UPS):
-                step()
-        usual.wait_stream(side)
-        graph = torch.cuda.CUDAGraph()
-        try:
-            with torch.cuda.graph(graph, stream=side):
-                loss = step()
-        except RuntimeError:
-            torch.cuda.set_stream(usual)
-            graph.reset()
-            torch.cuda.empty_cache()
-            raise
+            graph.capture_end()
 
     def replay() -> Tensor:
         graph.replay()
@@ -80,6 +87,8 @@ def captured(step: Replay, model: nn.Module, optimiser: torch.optim.Optimizer) -
             return replay
         problem = "its first replay differs from an eager step"
     except RuntimeError as error:
+        if is_out_of_memory(error):
+            raise
         problem = " ".join(str(error).split())[:200]
     warnings.warn(
         f"The training step cannot run as a CUDA graph ({problem}). It runs eagerly, and slower.",
@@ -101,7 +110,7 @@ def _undone(
     """Puts all back in place, since a graph holds addresses. Moments that are new become zero."""
     before = [tensor.clone() for tensor in _state(model, optimiser)]
     try:
-        with seeded(device, 0):
+        with randomness.seeded(device, 0):
             yield
     finally:
         for index, tensor in enumerate(_state(model, optimiser)):

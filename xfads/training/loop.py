@@ -1,6 +1,5 @@
 """Fitting a model. `xfads fit` and every run of a sweep use this loop."""
 
-import itertools
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -22,16 +21,18 @@ from xfads.methods.build import build_model
 from xfads.methods.resolve import resolve, windows
 from xfads.methods.sessions import SessionsModel, for_session, pairs
 from xfads.scan import routes
+from xfads.scan.cuda import driver
 from xfads.support import placement
 from xfads.support.errors import DivergedError
-from xfads.support.placement import EPOCH, START, find_device, seeded
+from xfads.support.randomness import CPU, EPOCH, START, generator, seeded
 from xfads.training.aligning import align
 from xfads.training.checkpoint import Checkpoint
+from xfads.training.rehearsal import gpu_gains
 from xfads.training.scaling import scale_to, start
 from xfads.training.schedule import last_epoch, learning_rate, watch
 from xfads.training.selection import holding, move_average, validate
 from xfads.training.shrinkage import shrink_heldout
-from xfads.training.steps import HostSteps, Steps, make_optimiser, steps_for
+from xfads.training.steps import Steps, make_optimiser, steps_for
 
 MAX_FAILED_STEPS = 10
 
@@ -41,6 +42,7 @@ def train(
     config: Config,
     on_epoch: Callable[[Checkpoint], None] = lambda state: None,
     resume: Checkpoint | None = None,
+    device: torch.device | None = None,
 ) -> tuple[Model, Checkpoint]:
     """Gives the model as it was when it did best on `valid`. It can go on from a state.
 
@@ -49,14 +51,15 @@ def train(
     config, state = resolve(config, trials), resume or Checkpoint()
     placement.check_trainable(config.train.device)
     placement.keep_freed_memory()
-    device = find_device(config.train.device)
-    with placement.threads(config.train.threads), placement.deterministic(device):
+    device = device or device_for(trials, config)
+    with placement.threads(config.train.threads), placement.working_on(device):
         for until, settings in stages(config):
             if state.epoch < min(until, last_epoch(settings.train, state)):
-                _train_until(until, trials, settings, state, on_epoch)
+                model = _new_model(trials, settings, device)
+                _train_until(until, model, trials, settings, state, on_epoch)
         if not state.best_weights:
             raise DivergedError("The validation score was never finite. Try a lower train.lr.")
-        model = model_with(state.best_weights, trials, config)
+        model = model_with(state.best_weights, trials, config, device)
         for member, own in pairs(model, trials):
             if model.objective.proper:
                 shrink_heldout(member, own, windows(member.config.data, own).context)
@@ -64,50 +67,70 @@ def train(
     return model, state
 
 
-def model_with(weights: dict[str, Tensor], trials: Data, config: ResolvedConfig) -> Model:
-    model = _new_model(trials, config)
+def device_for(trials: Data, config: ResolvedConfig) -> torch.device:
+    """`auto` takes a GPU only where the fit is expected to end sooner on it."""
+    device, settings = placement.find_device(config.train.device), config.train
+    if settings.device != "auto" or device.type != "cuda":
+        return device
+    pieces = [training_pieces(one, config.data.overlap) for one in each(trials)]
+    batches = [split(one.indices("train"), settings.batch_size) for one in pieces]
+    with seeded(CPU, START):
+        model = _untrained(pieces[0], config)
+    bins = min(config.data.context, pieces[0].shape[1])
+    steps, card = settings.epochs * sum(map(len, batches)), driver.card(device.index)
+    return device if gpu_gains(model, len(batches[0][0]), bins, steps, card) else CPU
+
+
+def model_with(
+    weights: dict[str, Tensor], trials: Data, config: ResolvedConfig, device: torch.device = CPU
+) -> Model:
+    model = _new_model(trials, config, device)
     model.load_state_dict(weights)
     return model.eval()
 
 
-def _new_model(trials: Data, config: ResolvedConfig) -> Model:
-    def scaled(one: Trials) -> Model:
-        inputs = 0 if one.inputs is None else one.inputs.shape[-1]
-        model = build_model(for_session(config, one.shape[1]), one.shape[2], inputs)
-        scale_to(model, one, config.data.context)
-        return model
+def _untrained(trials: Trials, config: ResolvedConfig) -> Model:
+    inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
+    model = build_model(for_session(config, trials.shape[1]), trials.shape[2], inputs)
+    scale_to(model, trials, config.data.context)
+    return model
 
-    with seeded(torch.device("cpu"), START, config.train.seed):
+
+def _new_model(trials: Data, config: ResolvedConfig, device: torch.device) -> Model:
+    with seeded(CPU, START, config.train.seed):
         model: Model
         if isinstance(trials, Sessions):
-            members = {name: scaled(one) for name, one in trials.trials.items()}
+            members = {name: _untrained(one, config) for name, one in trials.trials.items()}
             align(pairs(model := SessionsModel(config, members), trials), config.data.align)
         else:
-            start(model := scaled(trials), trials, config.data.context)
-    model.to(find_device(config.train.device)).constrain()
+            start(model := _untrained(trials, config), trials, config.data.context)
+    model.to(device).constrain()
     return model
 
 
 def _train_until(
     until: int,
+    model: Model,
     trials: Data,
     config: ResolvedConfig,
     state: Checkpoint,
     on_epoch: Callable[[Checkpoint], None],
 ) -> None:
-    model, settings = _new_model(trials, config), config.train
+    settings = config.train
     optimiser = make_optimiser(model, settings.weight_decay)
     if state.epoch:
         model.load_state_dict(state.weights)
         optimiser.load_state_dict(optimiser.state_dict() | {"state": state.optimiser})
-    # Sessions differ in their shapes, so their steps are never captured.
-    make = HostSteps if isinstance(trials, Sessions) else steps_for
     pieces = [training_pieces(one, config.data.overlap) for one in each(trials)]
-    steps = [make(m, optimiser, one) for m, one in zip(model.single_models(), pieces, strict=True)]
+    steps = [
+        steps_for(m, optimiser, one) for m, one in zip(model.single_models(), pieces, strict=True)
+    ]
     count = sum(len(split(one.indices("train"), settings.batch_size)) for one in pieces)
     while state.epoch < min(until, last_epoch(settings, state)):
         began = time.perf_counter()
-        with seeded(model.like.device, EPOCH, settings.seed, state.epoch):
+        with seeded(
+            model.like.device, EPOCH, settings.seed, state.epoch, redirect=model.has_plugins
+        ):
             row = _train_epoch(steps, pieces, settings, state)
         state.epoch += 1
         move_average(model, count, settings, state)
@@ -126,20 +149,18 @@ def _train_epoch(
 ) -> dict[str, float]:
     chosen = []  # each batch is of one session
     for place, rows in enumerate(one.indices("train") for one in parts):
-        shuffled = rows[torch.randperm(len(rows)).numpy()]
+        shuffled = rows[torch.randperm(len(rows), generator=generator()).numpy()]
         chosen += [(place, batch) for batch in split(shuffled, settings.batch_size)]
     if len(parts) > 1:
-        chosen = [chosen[index] for index in torch.randperm(len(chosen))]
+        chosen = [chosen[index] for index in torch.randperm(len(chosen), generator=generator())]
     progress = (state.epoch + (np.arange(len(chosen)) + 0.5) / len(chosen)) / settings.epochs
-    losses: list[float] = []
+    sessions, under_way = np.array([place for place, _ in chosen]), []
+    for place, own in enumerate(steps):
+        done, batches = progress[sessions == place], [b for at, b in chosen if at == place]
+        under_way.append(own.take(batches, done, [learning_rate(settings, p, state) for p in done]))
     with routes.watching() as taken:
-        for place, run in itertools.groupby(chosen, lambda item: item[0]):
-            batches = [batch for _, batch in run]
-            done = progress[len(losses) : len(losses) + len(batches)]
-            losses += steps[place].take(
-                batches, done, [learning_rate(settings, p, state) for p in done]
-            )
-    state.route = routes.describe(taken | set(filter(None, state.route.split(", "))))
+        losses = torch.stack([next(under_way[place]) for place in sessions]).tolist()
+    state.route = routes.describe(taken.union(filter(None, state.route.split(", "))))
     for loss in losses:
         state.failed_steps = 0 if math.isfinite(loss) else state.failed_steps + 1
         if state.failed_steps >= MAX_FAILED_STEPS:

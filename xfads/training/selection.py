@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
+import torch
 from torch import Tensor
 
 from xfads.config.resolved import ResolvedConfig, ResolvedTrain
@@ -25,21 +26,32 @@ def move_average(model: Model, steps: int, settings: ResolvedTrain, state: Check
     if not settings.average:
         return
     share = max(1 - math.exp(-steps / settings.average), 2 / (state.epoch + 1))
-    state.average = {
-        name: state.average.get(name, value).to(value).lerp(value, share).detach()
-        for name, value in model.named_parameters()
-    }
+    names, values = zip(*((k, v.detach()) for k, v in model.named_parameters()), strict=True)
+    before = [state.average.get(k, v).to(v) for k, v in zip(names, values, strict=True)]
+    state.average = dict(zip(names, torch._foreach_lerp(before, values, share), strict=True))
 
 
 @contextmanager
 def holding(model: Model, weights: dict[str, Tensor]) -> Iterator[None]:
     """The model with other weights for a block. They are copied in: a graph holds addresses."""
-    own = {name: value.detach().clone() for name, value in model.named_parameters() if weights}
-    model.load_state_dict(weights, strict=False)
+    own = {name: value.detach() for name, value in model.named_parameters() if name in weights}
+    before = _copies(own)
+    _copy(weights, own)
     try:
         yield
     finally:
-        model.load_state_dict(own, strict=False)
+        _copy(before, own)
+
+
+def _copy(sources: dict[str, Tensor], targets: dict[str, Tensor]) -> None:
+    """In one call, since a GPU's host has other runs to serve."""
+    if targets:
+        torch._foreach_copy_(list(targets.values()), [sources[name] for name in targets])
+
+
+def _copies(tensors: dict[str, Tensor]) -> dict[str, Tensor]:
+    _copy(tensors, copies := {name: torch.empty_like(value) for name, value in tensors.items()})
+    return copies
 
 
 def validate(
@@ -74,7 +86,7 @@ def validate(
     if math.isfinite(cost) and cost <= state.best_score + margin:
         state.best_score, state.best_epoch = min(cost, state.best_score), state.epoch
         state.best_loss = scores.get("valid/loss", math.inf)
-        state.best_weights = {name: value.clone() for name, value in model.state_dict().items()}
+        state.best_weights = _copies(model.state_dict())
     return scores
 
 

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -17,7 +17,7 @@ from xfads.scan import routes
 from xfads.training import graphs
 
 SPREAD_GAIN = 5  # on the rate of log variances, which may start many e-folds from the truth
-RESIDENT_SHARE = 0.25  # of the GPU memory that is free to it, at most, holds the training trials
+RESIDENT_SHARE = 0.25  # of the GPU memory that is free, at most, holds the training trials
 
 
 def make_optimiser(model: Model, weight_decay: float = 0.0) -> torch.optim.Optimizer:
@@ -51,7 +51,9 @@ def take_step(model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: An
     """
     optimiser.zero_grad()
     loss = model.loss(y, inputs)
-    loss.backward()
+    # Autograd has one thread for each GPU, on which the runs that share it would queue.
+    with torch.autograd.set_multithreading_enabled(False):
+        loss.backward()
     norm = torch.nn.utils.clip_grad_norm_(model.parameters(), model.config.train.clip)
     failed = ~(norm + loss.detach()).isfinite()
     # The attribute by which torch's gradient scaler tells a fused optimiser to skip a step.
@@ -64,13 +66,12 @@ def take_step(model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: An
 class Steps(Protocol):
     def take(
         self, batches: Sequence[np.ndarray], progress: np.ndarray, rates: Sequence[float]
-    ) -> list[float]:
-        """A step on each batch of trials, at its share of training and its rate. Their losses."""
+    ) -> Iterator[Tensor]:
+        """The loss of a step on each batch, which is taken when its loss is asked for."""
 
 
 def steps_for(model: Model, optimiser: torch.optim.Optimizer, trials: Trials) -> Steps:
-    on_host = model.like.is_cpu
-    return (HostSteps if on_host else DeviceSteps)(model, optimiser, trials)
+    return (HostSteps if routes.on_host(model.like) else DeviceSteps)(model, optimiser, trials)
 
 
 class HostSteps:
@@ -81,22 +82,14 @@ class HostSteps:
 
     def take(
         self, batches: Sequence[np.ndarray], progress: np.ndarray, rates: Sequence[float]
-    ) -> list[float]:
-        model, losses = self.model.train(), []
+    ) -> Iterator[Tensor]:
+        model = self.model.train()
         for rows, done, rate in zip(batches, progress, rates, strict=True):
             model.progress = float(done)
             for group in self.optimiser.param_groups:
                 group["lr"].fill_(rate * group.get("gain", 1))
             data = batch(self.trials, rows, model.config.data.context)
-            losses.append(take_step(model, self.optimiser, *data).item())
-        return losses
-
-
-def _free_bytes(device: torch.device) -> float:
-    """Within this process's share of the GPU, where a sweep has given it one."""
-    free, total = torch.cuda.mem_get_info(device)
-    share = getattr(torch.cuda, "get_per_process_memory_fraction", lambda _: 1.0)(device)
-    return min(free, share * total)
+            yield take_step(model, self.optimiser, *data)
 
 
 class DeviceSteps:
@@ -116,40 +109,47 @@ class DeviceSteps:
             for array, filling in zip(arrays, (np.nan, 0), strict=True)
             if array is not None
         ]
-        room = _free_bytes(like.device) if like.is_cuda else math.inf
+        room = torch.cuda.mem_get_info(like.device)[0] if like.is_cuda else math.inf
         if sum(part.nbytes for part in self.data) < RESIDENT_SHARE * room:
-            self.data = [part.to(like.device) for part in self.data]
+            self.data = [part.to(like) for part in self.data]
         self.batch = [like.new_empty(self.size, *part.shape[1:]) for part in self.data]
-        self.progress = like.new_zeros(())
+        self.places = torch.zeros(self.size, dtype=torch.long, device=self.data[0].device)
+        self.moment = like.new_zeros(2)  # the share of training that is done, and the rate
+        self.is_resident = (self.places.device, self.data[0].dtype) == (like.device, like.dtype)
         self.replay: graphs.Replay | None = None
 
     def step(self) -> Tensor:
+        if self.is_resident:
+            self._gather()
+        self.model.progress, rate = self.moment
+        for group in self.optimiser.param_groups:
+            torch.mul(rate, group.get("gain", 1), out=group["lr"])
         return take_step(self.model, self.optimiser, *self.batch)
+
+    def _gather(self) -> None:
+        for target, source in zip(self.batch, self.data, strict=True):
+            if self.is_resident:
+                torch.index_select(source, 0, self.places, out=target)
+            else:
+                target.copy_(source.index_select(0, self.places))
 
     def take(
         self, batches: Sequence[np.ndarray], progress: np.ndarray, rates: Sequence[float]
-    ) -> list[float]:
-        return self.enqueue(*self.send(batches, progress, rates)).tolist()
-
-    def send(
-        self, batches: Sequence[np.ndarray], progress: np.ndarray, rates: Sequence[float]
-    ) -> tuple[Tensor, Tensor]:
+    ) -> Iterator[Tensor]:
         places = np.full((len(batches), self.size), len(self.rows))
         for target, rows in zip(places, batches, strict=True):
             target[: len(rows)] = np.searchsorted(self.rows, rows)
-        schedule = torch.from_numpy(np.stack([progress, rates], 1)).to(self.progress)
-        return torch.from_numpy(places).to(self.data[0].device), schedule
+        schedule = torch.from_numpy(np.stack([progress, rates], 1)).to(self.moment)
+        return self._enqueue(torch.from_numpy(places).to(self.places), schedule)
 
-    def enqueue(self, places: Tensor, schedule: Tensor) -> Tensor:
-        self.model.train().progress = self.progress
-        losses = []
-        for rows, (done, rate) in zip(places, schedule, strict=True):
-            for target, source in zip(self.batch, self.data, strict=True):
-                target.copy_(source.index_select(0, rows))
-            self.progress.copy_(done)
-            for group in self.optimiser.param_groups:
-                group["lr"].copy_(rate * group.get("gain", 1))
+    def _enqueue(self, places: Tensor, schedule: Tensor) -> Iterator[Tensor]:
+        self.model.train()
+        for rows, moment in zip(places, schedule, strict=True):
+            self.places.copy_(rows)
+            self.moment.copy_(moment)
+            if not self.is_resident:
+                self._gather()
             self.replay = self.replay or graphs.captured(self.step, self.model, self.optimiser)
-            losses.append(self.replay().clone())
-        routes.note(routes.PLAIN if self.replay == self.step else graphs.ROUTE)
-        return torch.stack(losses)
+            if self.replay != self.step:
+                routes.note(graphs.ROUTE)
+            yield self.replay().clone()

@@ -9,7 +9,7 @@ pytestmark = pytest.mark.ray
 
 # A GPU that the file does not call bad passes its check, and its runs compute on the CPU.
 STAND_INS = """
-import importlib.machinery, json, os, pathlib, sys
+import importlib.machinery, json, os, pathlib, sys, time
 
 def faults():
     return json.loads(pathlib.Path(__file__).with_name("faults.json").read_text())
@@ -19,28 +19,39 @@ def here():
 
 def health(module):
     try_gpu, versions = module.try_gpu, module.versions
-    def stand_in(share):
-        module.share = share
-        return try_gpu(share) if here() in faults().get("bad", []) else (faults()["bytes"],) * 2
+    def stand_in():
+        return try_gpu() if here() in faults().get("bad", []) else (faults()["bytes"],) * 2
     module.try_gpu = stand_in
     module.versions = lambda: versions() | faults().get(os.environ["NODE"], {})
 
 def worker(module):
     train = module.train
     def stand_in(trials, config, *rest):
-        share = getattr(sys.modules["sweeps.execution.health"], "share", 0)
+        share = 1 / sys.modules["sweeps.execution.trial"].slots
         with pathlib.Path(__file__).with_name("trained").open("a") as log:
             print(here(), config.train.seed, share, file=log)
+        crashes = pathlib.Path(__file__).with_name("crashes")
         if here() in faults().get("flaky", []):
+            with crashes.open("a") as log:
+                print(os.getpid(), file=log)
             raise RuntimeError("CUDA error: uncorrectable ECC error encountered")
+        while "flaky" in faults() and len(set(crashes.read_text().split())) < 2:
+            time.sleep(0.1)  # so that runs are left for the flaky one's second worker
         if share < faults().get(f"seed {config.train.seed}", 0):
             raise RuntimeError("CUDA out of memory. Tried to allocate 2.00 GiB")
         return train(trials, config, *rest)
     module.train = stand_in
 
+def trial(module):
+    names = module.slot_names
+    def stand_in(trial_id, slots):
+        module.slots = slots
+        return names(trial_id, slots)
+    module.slot_names = stand_in
+
 class Finder:
     def find_spec(name, path, target=None):
-        patch = {"sweeps.execution.health": health, "sweeps.execution.worker": worker}.get(name)
+        patch = {f"sweeps.execution.{f.__name__}": f for f in (health, worker, trial)}.get(name)
         if patch and "NODE" in os.environ:
             spec = importlib.machinery.PathFinder.find_spec(name, path)
             run = spec.loader.exec_module
@@ -64,7 +75,8 @@ def sweep(nodes, tmp_path, circling):
     def run(faults, *arguments, seeds=4, status=0):
         """Its output, and the place, seed and share of each attempt at training."""
         (nodes[0] / "faults.json").write_text(json.dumps({"bytes": 16e9} | faults))
-        (nodes[0] / "trained").write_text("")
+        for name in ("trained", "crashes"):
+            (nodes[0] / name).write_text("")
         name = write_sweep(tmp_path, circling, grid={"train.seed": list(range(seeds))})
         output = launch(tmp_path, name, "--cluster", nodes[1], *arguments, status=status, env=TOKEN)
         if not status:
@@ -76,8 +88,8 @@ def sweep(nodes, tmp_path, circling):
 
 
 def test_a_bad_gpu_is_named_and_a_run_that_outgrows_its_share_gets_more(sweep):
-    # On 4 GB, CUDA's context and a batch of inference take more than a quarter.
-    output, attempts = sweep({"bad": ["a90"], "bytes": 4e9, "seed 1": 1}, seeds=3)
+    # On 2 GB, a batch of inference takes more than a quarter of what CUDA's context leaves.
+    output, attempts = sweep({"bad": ["a90"], "bytes": 2e9, "seed 1": 1}, seeds=3)
     assert "GPU 90 of" in output and "is set aside: torch" in output
     assert sorted(attempts) == [
         ["a91", seed, share]
@@ -86,9 +98,9 @@ def test_a_bad_gpu_is_named_and_a_run_that_outgrows_its_share_gets_more(sweep):
 
 
 def test_a_gpu_that_fails_in_training_is_set_aside_and_fails_no_run(sweep):
-    output, attempts = sweep({"flaky": ["a90"]}, "--gpus", 0.5)
+    output, attempts = sweep({"flaky": ["a90"]}, "--gpus", 0.5, seeds=5)
     assert "is set aside: RuntimeError" in output and "ECC error" in output
-    assert sorted(seed for place, seed, _ in attempts if place == "a91") == list("0123")
+    assert sorted(seed for place, seed, _ in attempts if place == "a91") == list("01234")
 
 
 def test_a_run_that_asked_for_a_gpu_never_trains_without_one(sweep, tmp_path):

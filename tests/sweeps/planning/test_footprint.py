@@ -12,7 +12,6 @@ from xfads.methods.resolve import resolve
 def test_the_estimate_is_near_what_a_real_step_keeps(method, monkeypatch):
     monkeypatch.setenv("XFADS_NATIVE", "0")
     for name, value in {
-        "CONTEXT": 0,
         "BATCH_NUMBERS": 0,
         "WEIGHT_COPIES": 0,
         "STEP_COPIES": 1,
@@ -33,4 +32,10 @@ def test_the_estimate_is_near_what_a_real_step_keeps(method, monkeypatch):
 
 
 def test_a_run_gets_the_least_share_that_holds_it():
-    assert [footprint.share_for(gb, 16) for gb in (1, 5, 9, 40)] == [0.25, 0.5, 1, 1]
+    assert [footprint.share_for(gb * 1e9, 16e9) for gb in (1, 2, 5, 9, 40)] == [
+        1 / 8,
+        1 / 4,
+        1 / 2,
+        1,
+        1,
+    ]

@@ -1,5 +1,6 @@
 """The native loop, at every width that this machine runs, against plain PyTorch."""
 
+import functools
 import shutil
 
 import pytest
@@ -11,7 +12,8 @@ import xfads
 from xfads.config.kinds import LIKELIHOOD
 from xfads.methods import METHODS
 from xfads.parts.networks import run_gru, run_gru_backward
-from xfads.scan import compiler, plain, program, routes, scan, summed
+from xfads.scan import cache, plain, routes, scan, summed
+from xfads.scan.cpu import compiler, costs, program
 from xfads.scan.functions import diagonal_row, filled, identity, inverse_root, present, total
 from xfads.support.placement import threads
 
@@ -30,9 +32,9 @@ def both_routes(request, monkeypatch):
     if compiler.load_machine("float", width) is None:
         pytest.skip("needs a C++ compiler")
     monkeypatch.setattr(
-        routes,
+        costs,
         "choose",
-        lambda _, trials, width, size, calls: routes.Route(width, width.bytes // size, across),
+        lambda _, trials, width, size, calls: costs.Route(width, width.bytes // size, across),
     )
 
     def run(work):
@@ -240,13 +242,14 @@ def test_a_machine_without_a_compiler_warns_and_falls_back(tmp_path, monkeypatch
         assert compiler.load_machine.__wrapped__("float", compiler.widths()[0]) is None
 
 
-def test_a_library_that_was_cut_short_is_built_again(tmp_path):
-    compiler._load(
-        tmp_path / "first",
-        flags := [*compiler.FLAGS.split(), "-O0", "-DReal=float", "-DVECTOR_BYTES=16"],
-    )
-    (library,) = shutil.copytree(tmp_path / "first", tmp_path / "copy").glob("*.so")
-    size = library.stat().st_size
-    library.write_bytes(library.read_bytes()[: size // 3])
-    compiler._load(library.parent, flags)
-    assert library.stat().st_size == size
+def test_a_library_that_was_cut_short_is_built_again(tmp_path, monkeypatch):
+    def answer(folder):
+        monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / folder))
+        text = 'extern "C" int answer() { return 42; }'
+        build = functools.partial(cache.compile_for_host, ["-xc++", "-"], text=text)
+        return cache.cached("answer.so", text.encode(), build, cache.library).answer()
+
+    assert answer("first") == 42
+    (library,) = shutil.copytree(tmp_path / "first", tmp_path / "copy").glob("*/*.so")
+    library.write_bytes(library.read_bytes()[:1000])
+    assert answer("copy") == 42

@@ -3,7 +3,6 @@ import torch
 from helpers import small_config
 
 import xfads
-from xfads.support.placement import deterministic
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.loop import train
 
@@ -28,9 +27,3 @@ def test_changes_give_what_resuming_with_other_settings_gives(circling):
 def test_a_change_that_cannot_be_made_is_refused(text, circling):
     with pytest.raises(xfads.InputError, match=r"train\.changes"):
         xfads.fit(circling, small_config(f"train.changes='{text}'"))
-
-
-def test_training_on_cuda_is_set_up_to_be_deterministic_for_its_duration():
-    with deterministic(torch.device("cuda")):
-        assert torch.are_deterministic_algorithms_enabled() and torch.backends.cudnn.deterministic
-    assert not torch.are_deterministic_algorithms_enabled()

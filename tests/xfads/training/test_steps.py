@@ -7,35 +7,32 @@ import numpy as np
 import pytest
 import torch
 from helpers import PAPER, small_config
-from torch.utils._python_dispatch import TorchDispatchMode
 from torch.utils._pytree import tree_leaves
 
 import xfads
 from xfads.methods import METHODS, base
 from xfads.methods.resolve import resolve
+from xfads.scan import routes
+from xfads.support.dispatching import Intercepting
 from xfads.training import graphs
 from xfads.training.steps import DeviceSteps, HostSteps, make_optimiser, take_step
 
-# These read a value on the host, or choose a shape by values, or do so inside on CUDA.
-WAITING = ("local_scalar", "nonzero", "masked_select", "unique", "equal", "svd", "eig", "check_err")
 
-
-class Recorded(TorchDispatchMode):
+class Recorded(Intercepting):
     """Lists each operation with its arguments, in which a tensor stands as its shape."""
 
     def __init__(self):
         super().__init__()
         self.calls = []
 
-    def __torch_dispatch__(self, function, types, args=(), kwargs=None):
+    def intercept(self, function, args, kwargs):
         name, leaves = str(function), tree_leaves((args, kwargs))
         tensors = [x for x in leaves if isinstance(x, torch.Tensor)]
-        assert not any(word in name for word in WAITING), name
+        assert not any(word in name for word in graphs.WAITING), name
         assert all(x.is_meta for x in tensors), f"{name} takes a tensor from the host"
         if not name.startswith("profiler"):
             self.calls.append((name, [str(getattr(x, "shape", x)) for x in leaves]))
-        # The update is in place, and has no kernel for meta tensors.
-        return None if "fused_adam" in name else function(*args, **(kwargs or {}))
+        return function(*args, **kwargs)
 
 
 def feeder(kind, trials, *overrides, device="cpu"):
@@ -46,8 +43,8 @@ def feeder(kind, trials, *overrides, device="cpu"):
 
 
 def schedule(trials, sizes=(7, 3)):
-    rows = trials.indices("train")
-    return [rows[size : 2 * size] for size in sizes], np.array([0.05, 0.1]), [0.01, 0.02]
+    rows, order = trials.indices("train"), np.arange(1, len(sizes) + 1)
+    return [rows[size : 2 * size] for size in sizes], 0.05 * order, list(0.01 * order)
 
 
 def weights(steps):
@@ -68,18 +65,19 @@ def test_every_step_is_the_same_operations_and_never_waits(method, more, circlin
     for module in ("torch.optim.adam", "torch.optim.adamw", "torch.optim.optimizer"):
         name = "_get_fused_kernels_supported_devices"
         monkeypatch.setattr(sys.modules[module], name, lambda: ["meta"], raising=False)
-    y = circling.observations[:, :3]
+    y, updates = circling.observations[:, :3], []
     trials = xfads.make_trials(y, inputs=y[..., :1], heldout=circling.heldout)
     steps = feeder(DeviceSteps, trials, f"model.method={method}", *more, device="meta")
-    places, rates = steps.send(*schedule(trials))
-    first, last = (places[:1], rates[:1]), (places[1:], rates[1:])
-    with Recorded():
-        steps.enqueue(*first)  # which makes the optimiser's moments
-    with Recorded() as full:
-        steps.enqueue(*first)
-    with Recorded() as short:
-        steps.enqueue(*last)
-    assert any("fused_adam" in name for name, _ in full.calls)
+    # The update is in place, and has no kernel for meta tensors.
+    monkeypatch.setattr(torch, "_fused_adamw_", lambda *_, **__: updates.append(1))
+    with routes.rehearsal() as loops:
+        under_way = steps.take(*schedule(trials, (7, 7, 3)))
+        next(under_way)  # which makes constants, and the optimiser's moments
+        with Recorded() as full:
+            next(under_way)
+        with Recorded() as short:
+            next(under_way)
+    assert len(loops) >= 6 and updates
     assert full.calls == short.calls
 
 
@@ -97,13 +95,13 @@ def test_padding_a_batch_changes_no_update(method, circling, monkeypatch):
     for kind in (HostSteps, DeviceSteps):
         torch.manual_seed(0)
         steps = feeder(kind, circling, f"model.method={method}", *(f"model.{k}=0" for k in keys))
-        results.append([torch.tensor(steps.take(*schedule(circling))), *weights(steps)])
+        results.append([*steps.take(*schedule(circling)), *weights(steps)])
     torch.testing.assert_close(*results, rtol=1e-6, atol=1e-6)
 
 
 def test_a_step_that_is_not_finite_changes_nothing(circling):
     steps = feeder(HostSteps, circling)
-    steps.take(*schedule(circling))
+    list(steps.take(*schedule(circling)))
     before = weights(steps), copy.deepcopy(steps.optimiser.state_dict()["state"])
     assert take_step(steps.model, steps.optimiser, circling.observations[:4] * 1e30).isnan()
     after = weights(steps), steps.optimiser.state_dict()["state"]
@@ -136,7 +134,23 @@ def test_a_replay_is_used_only_if_it_equals_an_eager_step(
         monkeypatch.setattr(graphs, "RECORDERS", recorders)
         torch.manual_seed(0)
         steps = feeder(DeviceSteps, circling)
-        results.append([torch.tensor(steps.take(*schedule(circling))), *weights(steps)])
+        results.append([*steps.take(*schedule(circling)), *weights(steps)])
     torch.testing.assert_close(*results, rtol=0, atol=0)
     assert (steps.replay == steps.step) == bool(warning)
     assert [warning in str(found.message) for found in recwarn] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda x: x[x > 0],
+        lambda x: x + torch.ones(3).to(x.device),
+        lambda x: torch.linalg.eigh(x[:, None] * x),
+    ],
+)
+def test_a_step_that_would_wait_for_the_device_is_found_before_its_capture(work):
+    x = torch.ones(3, device="meta")
+    with graphs.NoWaiting():
+        (x * torch.tensor(2.0))[torch.arange(2, device="meta")].sum()
+        with pytest.raises(RuntimeError, match="waits for the device"):
+            work(x)

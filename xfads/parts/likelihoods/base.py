@@ -31,6 +31,7 @@ FASTER = {
         "quadratic",
         "draw",
         "surpriser",
+        "losses_in_step",
     ),
     "expectation": ("mean", "predicted"),
 }
@@ -122,6 +123,10 @@ class Likelihood(nn.Module):
         """−log E p(y | readout), which unlike `expected_loss` does not reward a narrow belief."""
         parts = [self.log_density(_node(mean, variance, x), y) + math.log(w) for x, w in QUADRATURE]
         return -torch.stack(parts).logsumexp(0)
+
+    def losses_in_step(self) -> tuple[Term, Term] | None:
+        """Those two in operations that a step may use, so that a GPU takes them in one kernel."""
+        return None
 
     def predicted(self, mean: Tensor, variance: Tensor) -> Tensor:
         """The expected observation, for a Gaussian readout."""

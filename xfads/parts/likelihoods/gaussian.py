@@ -9,7 +9,7 @@ from torch.nn import functional as F
 from xfads.config import ResolvedModel
 from xfads.inference.gate import Surprise
 from xfads.inference.readout import Expand
-from xfads.parts.likelihoods.base import Likelihood
+from xfads.parts.likelihoods.base import Likelihood, Term
 from xfads.parts.networks import Variance
 from xfads.scan.functions import filled, total
 
@@ -92,6 +92,24 @@ class Gaussian(Likelihood):
 
     def predictive_loss(self, mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
         return self._normal_loss((y - self.offset) / self.scale - mean, variance + self.noise())
+
+    def losses_in_step(self) -> tuple[Term, Term]:
+        offset, scale, noise = self.offset, self.scale, self.noise()
+        log_norm = 2 * scale.log() + math.log(2 * math.pi)
+
+        def normal(error: Tensor, variance: Tensor) -> Tensor:
+            return (error.square() / variance + variance.log() + log_norm) / 2
+
+        def expected(mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
+            return (
+                normal((y - offset) / scale - mean, 0 * mean.detach() + noise)
+                + variance / noise / 2
+            )
+
+        def predictive(mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
+            return normal((y - offset) / scale - mean, variance + noise)
+
+        return expected, predictive
 
     def predicted(self, mean: Tensor, variance: Tensor) -> Tensor:
         return self.expectation(mean)

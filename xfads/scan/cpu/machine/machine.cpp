@@ -165,10 +165,10 @@ template <bool Across, bool Unpack> static void repack(Matrix out, Matrix a, Mat
   for (Index i = 0, at = 0; i < n; i++, at++) {
     for (Index j = 0; j < i; j++, at++)
       if (Unpack) {
-        const auto x = get(a.at(0, at)) * Real(M_SQRT1_2);
+        const auto x = get(a.at(0, at)) * ROOT_HALF;
         put(i, j, x), put(j, i, x);
       } else {
-        put(0, at, (get(a.at(i, j)) + get(a.at(j, i))) * Real(M_SQRT1_2));
+        put(0, at, (get(a.at(i, j)) + get(a.at(j, i))) * ROOT_HALF);
       }
     Unpack ? put(i, i, get(a.at(0, at))) : put(0, at, get(a.at(i, i)));
   }

@@ -16,6 +16,8 @@ constexpr bool SINGLE = sizeof(Real) == 4;
 typedef Real Vector __attribute__((vector_size(VECTOR_BYTES)));
 typedef Real Unaligned __attribute__((vector_size(VECTOR_BYTES), aligned(sizeof(Real))));
 using Bits = decltype(Vector{} < Vector{});  // integers as wide as a Real
+// MinGW declares neither M_LN2 nor M_SQRT1_2.
+constexpr Real LOG_TWO = 0.6931471805599453, ROOT_HALF = 0.7071067811865476;
 
 INLINE Index least(Index a, Index b) { return a < b ? a : b; }
 INLINE Index most(Index a, Index b) { return a > b ? a : b; }
@@ -94,7 +96,7 @@ INLINE Vector logarithm(Vector x) {
   // x = 2^n m with m between 1 / sqrt(2) and sqrt(2), whose bits the constant is.
   const Bits n = ((Bits)x - 0x3f3504f3) >> 23;
   const Vector m = (Vector)((Bits)x - (n << 23));
-  Vector y = __builtin_convertvector(n, Vector) * Real(M_LN2) + log_ratio((m - 1) / (m + 1));
+  Vector y = __builtin_convertvector(n, Vector) * LOG_TWO + log_ratio((m - 1) / (m + 1));
   y = x < Real(INFINITY) ? y : x;
   return x > 0 ? y : x == 0 ? all(-INFINITY) : all(NAN);
 }

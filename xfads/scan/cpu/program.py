@@ -4,18 +4,21 @@ import ctypes
 import functools
 import struct
 from collections.abc import Sequence
+from typing import Any
 
 import torch
 from torch import Tensor
 
-from xfads.scan.compiler import load_machine
+from xfads.scan import routes
+from xfads.scan.calls import Operands, port
+from xfads.scan.cpu import compiler, costs
+from xfads.scan.cpu.costs import Route
+from xfads.scan.cpu.layout import Encoded, Layout, Place
 from xfads.scan.instructions import Buffer, Recording
-from xfads.scan.layout import Encoded, Layout, Place
 from xfads.scan.passes import backward_pass, forward_pass, worth_keeping, worth_keeping_if_small
-from xfads.scan.routes import REALS, Route
 
-# These mirror the structs of machine.cpp.
-PORT, CALL = struct.Struct("5q"), struct.Struct("20q")
+REALS = {torch.float32: "float", torch.float64: "double"}
+CALL = struct.Struct("20q")  # mirrors the struct in machine.cpp
 SMALL_TAPE = 7_000_000  # numbers
 MOST_TASKS = 16  # each has its own copy of the weights' gradients
 
@@ -40,21 +43,34 @@ class Program:
         self._backward: dict[tuple[tuple[bool, ...], bool], Encoded] = {}
 
     @functools.cached_property
-    def forward(self) -> Encoded:
+    def forward_code(self) -> Encoded:
         return self.layout.encode(forward_pass(self.step))
 
-    def backward(self, seeded: tuple[bool, ...], outputs: bool = False) -> Encoded:
+    def forward(self, given: Operands) -> tuple[list[Tensor], Tensor | None]:
+        like, outputs, tape = given.sequences[0], given.new_outputs(self.step), None
+        if self.step.learned:
+            steps, trials = like.shape[:2]
+            tape = like.new_empty(self.groups(trials) * (steps + 1) * self.layout.tape_size)
+        ports = [*given.carry, *given.sequences, *outputs]
+        Call(self, self.forward_code, given, ports, tape)()
+        return outputs, tape
+
+    def backward(
+        self, given: Operands, tape: Tensor | None, seeds: Sequence[Tensor | None], outputs: bool
+    ) -> tuple[list[Tensor], list[Tensor | None]]:
+        seeded = tuple(seed is not None for seed in seeds)
         if (key := (seeded, outputs)) not in self._backward:
             whole = backward_pass(self.step, seeded, set(self.kept), outputs)
             self._backward[key] = self.layout.encode(whole)
-        return self._backward[key]
+        found = given.new_outputs(self.step) if outputs else []
+        gradients = given.new_gradients(self.step)
+        ports = [*given.carry, *given.sequences, *(found or seeds), *gradients, *seeds]
+        call = Call(self, self._backward[key], given, ports, tape, backward=tape is not None)
+        call()
+        return found, [*gradients, *call.shared_gradients()]
 
     def groups(self, trials: int) -> int:
         return -(-trials // self.route.lanes) if self.route.across else trials
-
-    def new_tape(self, like: Tensor) -> Tensor:
-        steps, trials = like.shape[:2]
-        return like.new_empty(self.groups(trials) * (steps + 1) * self.layout.tape_size)
 
 
 _program = functools.lru_cache(maxsize=256)(Program)
@@ -65,30 +81,42 @@ def _choices(step: Recording) -> tuple[tuple[Buffer, ...], tuple[Buffer, ...]]:
     return tuple(worth_keeping(step)), tuple(worth_keeping_if_small(step))
 
 
-def program_for(step: Recording, route: Route, taped: int) -> Program:
-    """`taped` is the steps times the trials that a backward pass will need, or 0."""
-    few, many = _choices(step) if taped else ((), ())
-    return _program(step, route, many if taped * sum(b.n * b.m for b in many) < SMALL_TAPE else few)
+def runs(like: Tensor) -> bool:
+    width = compiler.chosen_width()
+    return bool(width and like.dtype in REALS and compiler.load_machine(REALS[like.dtype], width))
+
+
+def program_for(step: Recording, like: Tensor, taped: bool, calls: float) -> Program | None:
+    route = costs.choose(step, like.shape[1], compiler.chosen_width(), like.itemsize, calls)
+    if route is None:
+        return None
+    routes.note(route.name)
+    few, many = _choices(step) if taped and step.learned else ((), ())
+    small = like.shape[:2].numel() * sum(buffer.n * buffer.m for buffer in many) < SMALL_TAPE
+    return _program(step, route, many if small else few)
 
 
 class Call:
     """One pass over particular tensors. Calling it again reads what they hold then.
 
-    `ports` are the tensors that the pass may load or store, and `like` is one of the sequences.
+    `ports` are the tensors that the pass may load or store.
     """
 
     def __init__(
         self,
         program: Program,
         code: Encoded,
-        like: Tensor,
+        given: Operands,
         ports: Sequence[Tensor | None],
-        shared: Sequence[Tensor],
         tape: Tensor | None = None,
         backward: bool = False,
-        reverse: bool = False,
     ) -> None:
-        layout, route = program.layout, program.route
+        layout, route, like, shared = (
+            program.layout,
+            program.route,
+            given.sequences[0],
+            given.shared,
+        )
         steps, trials = like.shape[:2]
         tasks = min(program.groups(trials), MOST_TASKS)
         threads = min(tasks, torch.get_num_threads())
@@ -101,9 +129,10 @@ class Call:
             lanes = route.lanes if route.across and buffer.kind == "shared" else 1
             source = by_number[buffer.number].detach().reshape(buffer.n, buffer.m, 1)
             _matrix(constants, buffer, place, lanes).copy_(source)
-        table = b"".join(_port(t, reverse) for t in ports)
+        table = b"".join(port(t, given.reverse) for t in ports)
         self._held = table, ports, work, constants, tape  # the machine has only their addresses
-        self._run = load_machine(REALS[like.dtype], route.width).run  # type: ignore[union-attr]
+        machine: Any = compiler.load_machine(REALS[like.dtype], route.width)
+        self._run = machine.run
         self._arguments = CALL.pack(
             _address(code.code),
             *code.counts,
@@ -130,14 +159,6 @@ class Call:
             lanes = route.lanes if route.across and 1 not in (place.row, place.column) else 1
             gradients.append(_matrix(total, buffer, place, lanes).sum(-1).reshape(tensor.shape))
         return gradients
-
-
-def _port(tensor: Tensor | None, reverse: bool) -> bytes:
-    if tensor is None:
-        return PORT.pack(0, 0, 0, 0, 0)
-    time, *strides = (0, *tensor.stride())[-4:]
-    last = (tensor.shape[0] - 1) * time * tensor.itemsize if reverse else 0
-    return PORT.pack(tensor.data_ptr() + last, -time if reverse else time, *strides)
 
 
 def _matrix(flat: Tensor, buffer: Buffer, place: Place, lanes: int) -> Tensor:
