@@ -1,7 +1,7 @@
 """Which of a sweep's settings can be told apart, by a paired bootstrap.
 
-Each resample draws folds, the scored trials within them, and each setting's seeds. All settings
-share the first two, so that a hard trial or fold counts against none of them.
+Each resample draws folds and the scored trials within them. All settings share those, so that a
+hard trial or fold counts against none of them. To that is added each setting's luck with its seeds.
 """
 
 import functools
@@ -18,7 +18,7 @@ from sweeps.analysis.trial_terms import valid_terms
 from sweeps.planning.datasets import Dataset
 from sweeps.planning.metrics import higher_is_better
 from sweeps.store.runs import MODEL, Store
-from xfads.evaluation.by_trial import Terms, bounds, resampled
+from xfads.evaluation.by_trial import Terms, bounds, resampled, widening
 from xfads.storage.folder import model_from
 from xfads.support.errors import InputError
 from xfads.support.placement import threads
@@ -35,7 +35,8 @@ class Ranked:
     place: int | None
     mean: float | None
     interval: tuple[float, float] | None = None
-    behind: tuple[float, float] | None = None  # by how much it is worse than the best
+    # By how much it is worse than the best. It is None too if no setting has several runs.
+    behind: tuple[float, float] | None = None
     parameters: int | None = None
     smallest: bool = False  # of those that cannot be told from the best
 
@@ -68,16 +69,23 @@ class Comparer:
 
     def _compared(self, rows: list[Ranked], metric: str) -> list[Ranked]:
         sign, best, found = 1 if higher_is_better(metric) else -1, None, []
-        for place, row in enumerate(rows):
+        spreads = [_seed_spread(row.setting, metric) for row in rows]
+        freedom = sum(count for _, count in spreads)
+        usual = sum(variance * count for variance, count in spreads) / max(freedom, 1)
+        for place, (row, (variance, _)) in enumerate(zip(rows, spreads, strict=True)):
             wanted = place < MOST_SETTINGS and (best is not None or not place)
             if not (wanted and (drawn := self._draws(row, metric))):
                 found.append(row)
                 continue
-            best = drawn[0] if best is None else best
-            behind = bounds(sign * (best - drawn[0]))
-            found.append(
-                replace(row, interval=bounds(drawn[0]), behind=behind, parameters=drawn[1])
-            )
+            (draws, parameters), runs = drawn, row.setting.runs
+            if freedom:  # a few seeds can agree by chance, so no setting is taken to be steadier
+                luck = np.random.default_rng(int(runs[0].signature, 16)).standard_t(
+                    freedom, len(draws)
+                )
+                draws = draws + luck * np.sqrt(max(variance, usual) / len(runs))
+            best = draws if best is None else best
+            behind = bounds(sign * (best - draws)) if freedom or len(runs) > 1 else None
+            found.append(replace(row, interval=bounds(draws), behind=behind, parameters=parameters))
         smallest = min((row for row in found if row.tied), key=_size, default=None)
         return [replace(row, smallest=row is smallest) for row in found]
 
@@ -91,14 +99,16 @@ class Comparer:
                     return None
                 seeds.append(measured.terms)
                 parameters = measured.parameters
-        own, changes = np.random.default_rng(int(runs[0].signature, 16)), []
-        for fold, seeds in sorted(folds.items()):
-            trials = resampled(len(seeds[0].gains), np.random.default_rng([0, *fold]))
-            scores = np.stack([terms.weighted(trials) for terms in seeds], 1)
-            changes.append((scores * resampled(len(seeds), own)).mean(1))
-        shared = resampled(len(folds), np.random.default_rng(1))
-        centre = np.mean([[terms.value for terms in seeds] for seeds in folds.values()])
-        return row.mean + (np.stack(changes, 1) * shared).mean(1) - centre, parameters
+        ordered = sorted(folds.items())
+        scores = np.stack(
+            [np.mean([t.draws(*fold) for t in seeds], 0) for fold, seeds in ordered], 1
+        )
+        values = np.array([np.mean([terms.value for terms in seeds]) for _, seeds in ordered])
+        changes = (scores - values).mean(1)
+        if len(folds) > 1:
+            between = resampled(len(folds), np.random.default_rng(1)) @ values / len(folds)
+            changes += (between - values.mean()) * widening(len(folds))
+        return row.mean + changes, parameters
 
     def _measure(self, run: RunResult, metric: str) -> _Measured | None:
         """None if its data have changed, or its model cannot be opened."""
@@ -111,6 +121,16 @@ class Comparer:
         with threads(1):
             terms = valid_terms(model, data, metric)
         return terms and _Measured(terms, sum(weight.numel() for weight in model.parameters()))
+
+
+def _seed_spread(setting: Setting, metric: str) -> tuple[float, int]:
+    """The variance between its seeds within a fold, and that estimate's degrees of freedom."""
+    folds = defaultdict(list)
+    for run in setting.runs:
+        if metric in run.metrics:
+            folds[run.dataset.fold].append(run.metrics[metric])
+    freedom = sum(len(scores) - 1 for scores in folds.values())
+    return sum(np.var(scores) * len(scores) for scores in folds.values()) / max(freedom, 1), freedom
 
 
 def _size(row: Ranked) -> tuple[int, int]:
@@ -141,6 +161,8 @@ def _conclusions(rows: list[Ranked]) -> Iterator[str]:
     if not keys or rows[0].place is None:
         return
     yield f"The best setting is {named(rows[0])}."
+    if rows[0].interval and rows[0].behind is None:
+        yield "With one seed, that may be chance. To tell settings apart, sweep train.seed too."
     if tied := [row for row in rows if row.tied]:
         smallest = next(row for row in tied if row.smallest)
         if len(tied) > 1:

@@ -2,7 +2,8 @@
 
 from xfads.analysis.agreement import Finding, agreement
 from xfads.analysis.components import Components, components
-from xfads.analysis.modes import Modes, linear_modes, nonlinear_share
+from xfads.analysis.linear import linear_modes, nonlinear_share
+from xfads.analysis.modes import Modes
 from xfads.analysis.points import FixedPoint, fixed_points
 
 __all__ = [

@@ -9,7 +9,7 @@ import numpy as np
 from xfads.analysis.components import Components
 from xfads.analysis.modes import Modes
 from xfads.analysis.points import FixedPoint, find_points
-from xfads.analysis.visits import Visits
+from xfads.analysis.support import Supported
 from xfads.methods.base import Model
 from xfads.support.errors import InputError
 
@@ -30,8 +30,8 @@ class Finding:
 
     @property
     def agrees(self) -> bool:
-        """Whether every model has it, with the same number of growing directions."""
-        return all(self.points) and len({point.growing for point in self.found}) == 1
+        """Whether every model has it, of one kind and with as many growing directions."""
+        return all(self.points) and len({(p.growing, p.ends is None) for p in self.found}) == 1
 
     def __repr__(self) -> str:
         kinds = " or ".join(sorted({f"{p.kind} with {p.growing} growing" for p in self.found}))
@@ -41,6 +41,9 @@ class Finding:
 
 def spread(fits: Sequence[Modes]) -> str:
     """In words, how far their leading time constants and their main rotations are apart."""
+    if not all(len(one.eigenvalues) for one in fits):
+        count = sum(bool(len(one.eigenvalues)) for one in fits)
+        return f"The data support modes in {count} of these {len(fits)}."
     values = {
         "leading time constant": np.array([one.time_constants[0] for one in fits]),
         "main rotation": np.array(
@@ -62,10 +65,12 @@ def spread(fits: Sequence[Modes]) -> str:
 def agreement(models: Model | Sequence[Model], trials: Any, inputs: Any = None) -> list[Finding]:
     """For an ensemble, or fits with several seeds. The points that most of them have come first."""
     given: Any = models if isinstance(models, list | tuple) else [models]
-    members = [member for model in given for member in Visits(model, trials).model.single_models()]
+    members = [
+        member for model in given for member in Supported(model, trials).model.single_models()
+    ]
     if len(members) < 2:
         raise InputError("agreement needs an ensemble, or a list of at least two models.")
-    every = [Visits(member, trials) for member in members]
+    every = [Supported(member, trials) for member in members]
     first, basis = every[0], Components.of(every[0])
     if any(visits.bins != first.bins for visits in every):
         raise InputError("These models were fitted to different bins of each trial (data.context).")

@@ -1,21 +1,31 @@
-"""The modes of a linear map of the latents, in seconds and hertz."""
+"""The modes of a linear map of the latents, in seconds and hertz, with their intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
+from xfads.analysis.directions import Directions
+from xfads.analysis.measured import Correction
 from xfads.analysis.visits import Visits
-from xfads.methods.base import Model
+
+LEVEL = 0.95
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Modes:
     """Without a bin size, times are in bins and frequencies in cycles per bin."""
 
     eigenvalues: np.ndarray  # of the one-bin map, the largest modulus first
+    vectors: np.ndarray  # (L, modes), of unit length
     shares: np.ndarray  # of the predictions' variance that goes with each, roughly
+    # (modes, 2): 95% intervals of the eigenvalues' moduli and angles, or NaN where there are none
+    moduli: np.ndarray
+    angles: np.ndarray
     bin_size: float | None
+    drift: float = 0.0  # the share of the predictions' variance that is slow change across trials
+    unrecorded_input: bool = False  # whether the steps show one, whose modes these may then be
 
     @property
     def growing(self) -> int:
@@ -25,8 +35,15 @@ class Modes:
     @property
     def time_constants(self) -> np.ndarray:
         """Seconds for each mode to shrink by a factor of e. Negative for one that grows."""
-        with np.errstate(divide="ignore"):
-            return -(self.bin_size or 1) / np.log(np.abs(self.eigenvalues))
+        return self._seconds(np.abs(self.eigenvalues))
+
+    @property
+    def time_constant_intervals(self) -> np.ndarray:
+        """(modes, 2), at 95%. One that ends at infinity is of a mode that may also grow."""
+        low, high = self.moduli.T
+        return np.c_[
+            self._seconds(low), np.where((low < 1) & (high >= 1), np.inf, self._seconds(high))
+        ]
 
     @property
     def frequencies(self) -> np.ndarray:
@@ -34,60 +51,125 @@ class Modes:
         return np.abs(np.angle(self.eigenvalues)) / (2 * np.pi * (self.bin_size or 1))
 
     @property
+    def frequency_intervals(self) -> np.ndarray:
+        """(modes, 2), at 95%."""
+        return self.angles / (2 * np.pi * (self.bin_size or 1))
+
+    @property
     def rotation(self) -> int | None:
-        """The place of the rotation with most variance, if any turns a radian before fading."""
+        """The place of the rotation with most variance, if any turns a radian before fading.
+
+        One whose frequency may be zero is none, and nor is one that an unrecorded input may make.
+        """
         turns = 2 * np.pi * self.frequencies * np.abs(self.time_constants).clip(max=1e30)
-        rotating = np.flatnonzero((self.eigenvalues.imag > 0) & (turns > 1))
-        return int(rotating[self.shares[rotating].argmax()]) if len(rotating) else None
+        rotating = np.flatnonzero(
+            (self.eigenvalues.imag > 0) & (turns > 1) & (self.angles[:, 0] != 0)
+        )
+        if self.unrecorded_input or not len(rotating):
+            return None
+        return int(rotating[self.shares[rotating].argmax()])
 
     @property
     def units(self) -> tuple[str, str]:
         return ("s", "Hz") if self.bin_size else ("bins", "cycles per bin")
 
+    def within(self, directions: Directions) -> "Modes":
+        """Of a mode for each latent, as many as there are directions: those most inside them."""
+        inside = np.diagonal(
+            np.linalg.pinv(self.vectors) @ directions.up.T @ directions.down.T @ self.vectors
+        )
+        # The two modes of a rotation are equally far inside, and stay together.
+        kept = inside.real >= np.sort(inside.real)[-directions.size] - 1e-6
+        parts = {name: getattr(self, name)[kept] for name in ("eigenvalues", "moduli", "angles")}
+        shares = self.shares[kept] / (self.shares[kept].sum() or 1)
+        return replace(self, **parts, vectors=self.vectors[:, kept], shares=shares)
+
+    def time_constant_text(self, place: int) -> str:
+        return _with_interval(
+            self.time_constants[place], self.time_constant_intervals[place], self.units[0]
+        )
+
+    def frequency_text(self, place: int) -> str:
+        return _with_interval(
+            self.frequencies[place], self.frequency_intervals[place], self.units[1]
+        )
+
+    def _seconds(self, moduli: np.ndarray) -> np.ndarray:
+        with np.errstate(divide="ignore"):
+            return -(self.bin_size or 1) / np.log(moduli)
+
     def _described(self) -> str:
-        time, rate = self.units
-        text = f"{self.growing} growing, time constant {self.time_constants[0]:.3g} {time}"
+        if not len(self.eigenvalues):
+            parts = ["none that the data support"]
+        else:
+            parts = [
+                f"{self.growing} of {len(self.eigenvalues)} growing",
+                f"time constant {self.time_constant_text(0)}",
+            ]
         if (place := self.rotation) is not None:
-            text += f", main rotation {self.frequencies[place]:.3g} {rate}"
-        return text
+            parts.append(f"main rotation {self.frequency_text(place)}")
+        if self.unrecorded_input:
+            parts.append("driven by an input that was not recorded, whose modes these may be")
+        if self.drift:
+            parts.append(f"{self.drift:.0%} of the variance is drift across trials")
+        return ", ".join(parts)
 
     def __repr__(self) -> str:
         return f"Modes({self._described()})"
 
 
-def decomposed(transition: np.ndarray, visits: Visits) -> tuple[np.ndarray, np.ndarray, Any]:
-    """The fields of `Modes`. Modes overlap, so each has its covariance with the whole."""
+def _with_interval(value: float, interval: np.ndarray, unit: str) -> str:
+    low, high = interval
+    if np.isnan(low):
+        return f"{value:.3g} {unit}"
+    if np.isinf(high):
+        return f"over {low:.3g} {unit}, or growing" if low else "not determined"
+    return f"{value:.3g} {unit} ({low:.3g} to {high:.3g})"
+
+
+def decomposed(
+    transition: np.ndarray,
+    directions: Directions,
+    visits: Visits,
+    measured: Correction | None = None,
+) -> dict[str, Any]:
+    """The fields of `Modes`. `measured` is how the data differ from this transition."""
     values, vectors = np.linalg.eig(transition)
-    centred = visits.states - visits.states.mean(0)
-    whole = centred.T @ centred @ visits.readout @ visits.readout.T
-    shares = np.diagonal(np.linalg.pinv(vectors) @ whole @ vectors).real.clip(min=0)
     order = np.lexsort((-values.imag, -np.abs(values)))
-    return values[order].astype(complex), shares[order] / (shares.sum() or 1), visits.bin_size
+    values, vectors = values[order].astype(complex), vectors[:, order].astype(complex)
+    left, in_latents = np.linalg.pinv(vectors), directions.up.T @ vectors
+    # Modes overlap, so each has its covariance with the whole.
+    x, readout = visits.centred[visits.inside] @ directions.down, directions.up @ visits.readout
+    shares = np.diagonal(left @ x.T @ x @ readout @ readout.T @ vectors).real.clip(min=0)
+    moduli, angles = _intervals(values, left, vectors, measured)
+    return {
+        "eigenvalues": values,
+        "vectors": in_latents / np.linalg.norm(in_latents, axis=0),
+        "shares": shares / (shares.sum() or 1),
+        "moduli": moduli,
+        "angles": angles,
+        "bin_size": visits.bin_size,
+    }
 
 
-def linear_modes(model: Model, trials: Any) -> Modes:
-    """Of the linear system that is closest to the dynamics, over the states that trials visit."""
-    return closest_modes(Visits(model, trials))
+def _intervals(
+    values: np.ndarray, left: np.ndarray, right: np.ndarray, measured: Correction | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Around what the data alone give, to first order, and widened to hold the values."""
+    if measured is None:
+        return np.full((len(values), 2), np.nan), np.full((len(values), 2), np.nan)
+    # Turned so that the real part is along each eigenvalue's radius, and the imaginary across it.
+    changes = np.r_[measured.system.transition[None], measured.errors]
+    shift, *errors = np.einsum("ij,njk,ki->ni", left, changes, right) * np.exp(
+        -1j * np.angle(values)
+    )
+    reach = stats.t.ppf((1 + LEVEL) / 2, len(errors) - 1)
 
+    def around(shift: np.ndarray, errors: np.ndarray) -> np.ndarray:
+        half = reach * np.linalg.norm(errors, axis=0)
+        return np.c_[np.minimum(shift - half, 0), np.maximum(shift + half, 0)]
 
-def closest_modes(visits: Visits) -> Modes:
-    return Modes(*decomposed(_linear_fit(visits)[0], visits))
-
-
-def nonlinear_share(model: Model, trials: Any) -> float:
-    """The share of the flow's variance, at the visited states, that no linear system gives."""
-    return share_not_linear(Visits(model, trials))
-
-
-def share_not_linear(visits: Visits) -> float:
-    left, flow = (np.square(part @ visits.readout).sum() for part in _linear_fit(visits)[1:])
-    return float(left / (flow or 1))
-
-
-def _linear_fit(visits: Visits) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The transition matrix, what it leaves of the centred flow, and that flow."""
-    z, u = visits.states, visits.inputs
-    flow = visits.model.mean_step(z, u).cpu().numpy() - z
-    flow, x = (part - part.mean(0) for part in (flow, z if u is None else np.c_[z, u]))
-    weights = np.linalg.lstsq(x, flow)[0]
-    return np.eye(z.shape[1]) + weights[: z.shape[1]].T, flow - x @ weights, flow
+    size = np.abs(values)[:, None]
+    across = around(shift.imag * np.sign(values.imag), np.imag(errors) * np.sign(values.imag))
+    angles = np.abs(np.angle(values))[:, None] + np.arctan2(across, size)
+    return (size + around(shift.real, np.real(errors))).clip(min=0), angles.clip(0, np.pi)

@@ -1,133 +1,220 @@
 """Fixed points of the dynamics, and the linear system around each."""
 
 import copy
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import torch
 from scipy.optimize import nnls
 from scipy.spatial.distance import cdist
-from torch import Tensor
 
+from xfads.analysis.directions import Directions
+from xfads.analysis.linear import closest_modes, closest_system
+from xfads.analysis.measured import Measured
 from xfads.analysis.modes import Modes, decomposed
-from xfads.analysis.visits import Visits
+from xfads.analysis.roots import STARTS, jacobians, roots, starts
+from xfads.analysis.support import Supported
 from xfads.methods.base import Model
 from xfads.support.errors import note
 
-STARTS, ITERATIONS, HULL_STATES = 192, 60, 2000
+HULL_STATES = 2000
 # In units of the visited states' spread about their mean:
 STILL = 1e-8  # the most that a fixed point may move in a bin
-SAME = 1e-3  # two points that are closer are one
+SAME = 0.05  # two points that are closer are one
 NEAR = 0.25  # from a visited state
 CENTRE = 1.1  # from one, for the centre of a cycle
 OUTSIDE = 0.25  # and from their convex hull
+AROUND = 0.25  # the states whose steps give a point's intervals
 TURNING = 0.5  # of the variance, which the rotation about such a centre must have
+SLOW = 2  # trials, for which a line's mode must be shown neither to fade nor to grow
+ALONG = 0.25  # of the variance, which must lie along a line where the dynamics curve
 
-Flow = Callable[[Tensor], Tensor]
 
-
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FixedPoint(Modes):
-    """A state that the dynamics leave where it is, with the modes around it."""
+    """A state that the dynamics leave where it is, or a line of them, with the modes around it."""
 
     state: np.ndarray  # (L,)
     distance: float  # from the nearest visited state, in units of their spread
-    doubtful: bool = False  # whether a mode is too slow for one trial to show if it grows or fades
+    doubtful: bool = False  # whether the trials cannot show if some mode grows or fades
+    ends: np.ndarray | None = None  # (2, L): of a line, as far as the trials go along it
+
+    @property
+    def growing(self) -> int:
+        """How many directions grow. That along a line does not count."""
+        return super().growing if self.ends is None else 0
 
     @property
     def kind(self) -> str:
-        unstable = "repeller" if self.growing == len(self.state) else "saddle"
+        if self.ends is not None:
+            return "line attractor"
+        unstable = "repeller" if self.growing == len(self.eigenvalues) else "saddle"
         return unstable if self.growing else "attractor"
 
     @property
     def label(self) -> str:
-        return self.kind + "?" * self.doubtful
+        return f"{self.kind}?" if self.doubtful else self.kind
 
     def __repr__(self) -> str:
         return f"FixedPoint({self.label}, {self._described()})"
 
 
 def fixed_points(
-    model: Model, trials: Any, inputs: Any = None, *, far: bool = False
+    model: Model, trials: Any, inputs: Any = None, *, far: bool = False, spare: bool = False
 ) -> list[FixedPoint]:
-    """Those among the states that the trials visit, the nearest first. `far` adds the others.
+    """Those that the data support, the nearest first. `far` adds those where no trial goes.
 
-    Known inputs are held at `inputs`, or else at their mean over the trials.
+    Known inputs are held at `inputs`, or else at their mean over the trials. `spare` gives the
+    model's own points instead, with a mode for each latent.
     """
-    visits = Visits(model, trials)
+    visits = Supported(model, trials)
     if len(members := model.single_models()) > 1:
         note("These are the first member's points. xfads.analysis.agreement compares them all.")
-    return find_points(visits if len(members) == 1 else Visits(members[0], trials), inputs, far)
+        visits = Supported(members[0], trials)
+    return find_points(visits, inputs, far, spare)
 
 
-def find_points(visits: Visits, inputs: Any = None, far: bool = False) -> list[FixedPoint]:
-    model = copy.deepcopy(visits.model.single_models()[0]).cpu().double().requires_grad_(False)
-    held, states = visits.held_input(inputs), visits.states
-    spread = float(np.sqrt(states.var(0).sum())) or 1.0
-    roots = _roots(lambda z: model.mean_step(z, held) - z, _starts(states), STILL * spread)
-    bound, found = model.config.model.max_state or np.inf, list[np.ndarray]()
-    for root in roots[np.abs(roots).max(1, initial=0) < bound * (1 - 1e-6)]:
-        if not any(np.linalg.norm(root - other) < SAME * spread for other in found):
-            found.append(root)
-    points, near = [], max(NEAR, _usual_gap(visits) / spread)
-    for state in found:
-        (J,) = _jacobians(lambda z: model.mean_step(z, held), torch.from_numpy(state)[None])
-        distance = float(np.linalg.norm(states - state, axis=1).min() / spread)
-        modes = decomposed(J.numpy(), visits)
-        doubtful = np.isclose(np.abs(modes[0]), 1, rtol=0, atol=1 / visits.bins).any()
-        point = FixedPoint(*modes, state, distance, bool(doubtful))
-        if far or distance <= near or _is_centre(point, states):
-            points.append(point)
-    return sorted(points, key=lambda point: point.distance)
+def find_points(
+    visits: Supported, inputs: Any = None, far: bool = False, spare: bool = False
+) -> list[FixedPoint]:
+    measured = None if spare else visits.support.measured
+    search = _Search(visits, visits.held_input(inputs), measured)
+    if spare:
+        points = search.points()
+    elif measured is None:
+        return []
+    elif visits.support.is_linear:
+        points = search.of_linear_system()
+    else:
+        points = search.joined(search.points())
+    kept = (point for point in points if far or search.is_visited(point))
+    return sorted(kept, key=lambda point: point.distance)
 
 
-def _usual_gap(visits: Visits) -> float:
-    """From a state to those of other trials. With many latents, even the data are far apart."""
-    trials, states = np.nonzero(visits.inside)[0], visits.states
-    some = np.random.default_rng(0).integers(len(states), size=STARTS)
-    gaps = np.where(trials[some, None] == trials, np.inf, cdist(states[some], states)).min(1)
-    return float(np.quantile(gaps, 0.75)) if np.isfinite(gaps).all() else 0.0
+class _Search:
+    def __init__(
+        self, visits: Supported, held: np.ndarray | None, measured: Measured | None
+    ) -> None:
+        self.visits, self.held, self.measured = visits, held, measured
+        self.model = (
+            copy.deepcopy(visits.model.single_models()[0]).cpu().double().requires_grad_(False)
+        )
+        self.centre = visits.states.mean(0)
+        self.directions = measured.directions if measured else Directions.every(len(self.centre))
+        self.spread = float(np.sqrt(visits.states.var(0).sum())) or 1.0
 
+    def _step(self, z: torch.Tensor) -> torch.Tensor:
+        return self.model.mean_step(z, self.held)
 
-def _starts(states: np.ndarray) -> Tensor:
-    """Visited states, and points between two of them, which is where unstable ones often lie."""
-    first, second = states[np.random.default_rng(0).integers(len(states), size=(2, STARTS))]
-    first[::2] = (first[::2] + second[::2]) / 2
-    return torch.from_numpy(np.r_[states.mean(0)[None], first])
+    def _distance(self, state: np.ndarray) -> float:
+        return float(np.linalg.norm(self.visits.states - state, axis=1).min() / self.spread)
 
+    def _gap(self, state: np.ndarray, other: np.ndarray) -> float:
+        """In the supported directions alone, if there are such."""
+        gap = (state - other) @ self.directions.down
+        return float(
+            np.sqrt(np.square(gap).mean()) if self.measured else np.linalg.norm(gap) / self.spread
+        )
 
-def _jacobians(f: Flow, z: Tensor) -> Tensor:
-    """Row i of each comes from a copy of its state of its own, so one backward pass gives all."""
-    copies = z[:, None].repeat(1, z.shape[1], 1).requires_grad_()
-    with torch.enable_grad():
-        return torch.autograd.grad(f(copies).diagonal(dim1=1, dim2=2).sum(), copies)[0]
+    def _roots(self) -> list[np.ndarray]:
+        """One for each place: that which is closest to a visited state."""
+        bound, found = self.model.config.model.max_state or np.inf, list[np.ndarray]()
+        every = roots(lambda z: self._step(z) - z, starts(self.visits.states), STILL * self.spread)
+        for root in sorted(
+            every[np.abs(every).max(1, initial=0) < bound * (1 - 1e-6)], key=self._distance
+        ):
+            if not any(self._gap(root, other) < SAME for other in found):
+                found.append(root)
+        return found
 
+    def points(self) -> list[FixedPoint]:
+        visits, measured, points = self.visits, self.measured, []
+        for state in self._roots():
+            (J,) = jacobians(self._step, torch.from_numpy(state)[None]).numpy()
+            place = (state - self.centre) @ self.directions.down
+            correction = measured.near(place, AROUND) if measured else None
+            lifted = correction.in_latents(self.directions) if correction else None
+            modes = Modes(**decomposed(J, Directions.every(len(J)), visits, lifted))
+            if measured is not None:
+                modes = replace(
+                    modes.within(self.directions), unrecorded_input=visits.unrecorded_input
+                )
+            points.append(self._point(modes, state))
+        return points
 
-def _roots(flow: Flow, z: Tensor, tolerance: float) -> np.ndarray:
-    """By Levenberg and Marquardt's method. A state that only moves slowly is no root."""
-    residual, damping = flow(z), torch.full((len(z),), 1e-3, dtype=z.dtype)
-    eye = torch.eye(z.shape[1], dtype=z.dtype)
-    for _ in range(ITERATIONS):
-        if not len(rows := (residual.norm(dim=1) > tolerance).nonzero()[:, 0]):
-            break
-        J = _jacobians(flow, z[rows])
-        system = J.mT @ J + damping[rows, None, None] * eye
-        step = torch.linalg.solve_ex(system, J.mT @ residual[rows, :, None]).result[..., 0]
-        tried = z[rows] - step.nan_to_num(0, 0, 0)
-        better = (after := flow(tried)).norm(dim=1) < residual[rows].norm(dim=1)
-        z[rows[better]], residual[rows[better]] = tried[better], after[better]
-        damping[rows] = (damping[rows] * torch.where(better, 0.2, 8.0)).clamp(1e-14, 1e6)
-    return z[residual.norm(dim=1) <= tolerance].numpy()
+    def _point(self, modes: Modes, state: np.ndarray, ends: np.ndarray | None = None) -> FixedPoint:
+        own = {field.name: getattr(modes, field.name) for field in fields(Modes)}
+        doubtful = self._unsure(modes)[int(ends is not None) :].any()
+        point = FixedPoint(**own, state=state, distance=self._distance(state), ends=ends)
+        return replace(point, doubtful=bool(doubtful), drift=0.0)
 
+    def _unsure(self, modes: Modes) -> np.ndarray:
+        slow = np.abs(np.abs(modes.eigenvalues) - 1) < 1 / self.visits.bins
+        return slow | ((modes.moduli[:, 0] < 1) & (modes.moduli[:, 1] > 1))
 
-def _is_centre(point: FixedPoint, states: np.ndarray) -> bool:
-    """Whether the trials turn around it. They never visit the centre of a cycle."""
-    place = point.rotation
-    if point.distance > CENTRE or place is None or 2 * point.shares[place] < TURNING:
-        return False
-    some = states[:: -(-len(states) // HULL_STATES)]
-    offsets = (some - point.state) / np.sqrt(states.var(0).sum())
-    system = np.r_[offsets.T, np.full((1, len(offsets)), 100.0)]  # weights that add up to one
-    return bool(nnls(system, np.r_[np.zeros(len(point.state)), 100.0])[1] <= OUTSIDE)
+    def of_linear_system(self) -> list[FixedPoint]:
+        """Its one point or line. Any others of the model's are nothing that the data show."""
+        modes, (down, up) = closest_modes(self.visits), self.directions
+        if line := self._line(modes):
+            return [line]
+        moved = self._step(torch.from_numpy(self.centre)).numpy() - self.centre
+        flow = np.eye(len(up)) - closest_system(self.visits)[0]
+        state = self.centre + np.linalg.lstsq(flow, moved @ down)[0] @ up
+        point, own = (
+            self._point(modes, state),
+            [r for r in self._roots() if self._gap(r, state) < NEAR],
+        )
+        if not self._is_near(point.distance):
+            # Trials on a cycle fit a linear rotation, but only the model says what is inside it.
+            return self.points() if own else [point]
+        # The model's own point is taken where it has one there, so that its step is still.
+        return [
+            self._point(modes, own[0]) if own and self._is_near(self._distance(own[0])) else point
+        ]
+
+    def _line(self, modes: Modes) -> FixedPoint | None:
+        """Where one mode lasts, and all the others fade."""
+        first, lasts = (
+            modes.eigenvalues[0],
+            np.abs(modes.moduli[0] - 1) < 1 / (SLOW * self.visits.bins),
+        )
+        if np.angle(first) or not lasts.all() or self._unsure(modes)[1:].any():
+            return None
+        along = self.visits.centred[self.visits.inside] @ self.directions.down
+        weights = np.linalg.lstsq(self.directions.down.T @ modes.vectors, along.T)[0][0].real
+        ends = self.centre + np.quantile(weights, (0.01, 0.99))[:, None] * modes.vectors[:, 0].real
+        return self._point(modes, self.centre, ends)
+
+    def joined(self, points: list[FixedPoint]) -> list[FixedPoint]:
+        """Along a line of slow states, a fit puts points wherever its small errors change sign."""
+        line = self._line(closest_modes(self.visits))
+        visited = [point for point in points if self.is_visited(point)]
+        slow = (abs(point.eigenvalues[0] - 1) < 1 / self.visits.bins for point in visited)
+        return (
+            [line, *(p for p in points if p not in visited)]
+            if line and line.shares[0] > ALONG and all(slow)
+            else points
+        )
+
+    def is_visited(self, point: FixedPoint) -> bool:
+        """Or turned around: no trial visits the centre of a cycle."""
+        if point.ends is not None or self._is_near(point.distance):
+            return True
+        turning = point.shares[point.eigenvalues.imag > 0].max(initial=0)
+        if point.distance > CENTRE or 2 * turning < TURNING:
+            return False
+        states = self.visits.states
+        offsets = (states[:: -(-len(states) // HULL_STATES)] - point.state) / self.spread
+        system = np.r_[offsets.T, np.full((1, len(offsets)), 100.0)]  # weights that add up to one
+        return bool(nnls(system, np.r_[np.zeros(offsets.shape[1]), 100.0])[1] <= OUTSIDE)
+
+    def _is_near(self, distance: float) -> bool:
+        return distance <= NEAR or distance <= self._usual_gap() / self.spread
+
+    def _usual_gap(self) -> float:
+        """From a state to those of other trials. With many latents, even the data are far apart."""
+        trials, states = np.nonzero(self.visits.inside)[0], self.visits.states
+        some = np.random.default_rng(0).integers(len(states), size=STARTS)
+        gaps = np.where(trials[some, None] == trials, np.inf, cdist(states[some], states)).min(1)
+        return float(np.quantile(gaps, 0.75)) if np.isfinite(gaps).all() else 0.0

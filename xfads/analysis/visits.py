@@ -1,17 +1,29 @@
 """The states that some trials visit, from which every analysis starts."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import torch
 
+from xfads.analysis import drift
 from xfads.data.checks import numbers
 from xfads.data.objects import as_trials
-from xfads.evaluation.estimates import Arrays, estimate
+from xfads.evaluation.estimates import Arrays, estimate, for_scoring, rejections
 from xfads.methods.base import Model
 from xfads.support.errors import InputError
 
 MOST_BINS = 20_000
+LEAST_NOISE = 1e-4  # of a channel's variance
+
+
+class Moves(NamedTuple):
+    """A row for each visited state that has a next one."""
+
+    states: np.ndarray
+    centred: np.ndarray
+    inputs: np.ndarray
+    flow: np.ndarray  # the model's mean step from there
 
 
 class Visits:
@@ -20,7 +32,7 @@ class Visits:
     def __init__(self, model: Model, trials: Any) -> None:
         if not isinstance(model, Model):
             raise InputError(f"The first argument must be a model, not a {type(model).__name__}.")
-        self.model, self.trials = model, model.observation.match(as_trials(trials))[0]
+        self.model, self.trials = model, for_scoring(model, as_trials(trials))
         count, bins, _ = self.trials.shape
         self.bins = min(bins, model.config.data.context or bins)
         self.rows = np.arange(count)[:: -(-count * self.bins // MOST_BINS)]
@@ -42,15 +54,109 @@ class Visits:
             raise InputError("The model has no finite states on these trials.")
         return self.smoothed.latents[self.inside].astype(np.float64)
 
-    @cached_property
-    def inputs(self) -> np.ndarray | None:
+    def known_at(self, rows: np.ndarray) -> np.ndarray:
+        """(rows, bins, inputs), with no columns where there are no known inputs."""
         known = self.trials.inputs
-        return None if known is None else known[self.rows, : self.bins][self.inside]
+        return (
+            np.zeros((len(rows), self.bins, 0))
+            if known is None
+            else known[rows, : self.bins].astype(float)
+        )
+
+    def values_at(self, rows: np.ndarray) -> np.ndarray:
+        """The observations, without those that the model sets aside as artefacts."""
+        aside = rejections(self.model, self.trials, rows, self.bins)
+        return np.where(aside, np.nan, self.trials.observations[rows, : self.bins])
+
+    @cached_property
+    def known(self) -> np.ndarray:
+        return self.known_at(self.rows)
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        return self.values_at(self.rows)
+
+    @cached_property
+    def scale(self) -> np.ndarray:
+        return self.model.standardiser.scale.cpu().numpy()
+
+    @cached_property
+    def noise(self) -> np.ndarray:
+        """Each channel's spread about its predictions. It is infinite for one that is flat."""
+        known = ~np.isnan(errors := (self.values - self.smoothed.predictions)[self.inside])
+        variance = np.sum(np.square(errors), 0, float, where=known) / np.maximum(known.sum(0), 1)
+        y = self.values[self.inside]
+        varies = np.max(y, 0, where=known, initial=-np.inf) > np.min(
+            y, 0, where=known, initial=np.inf
+        )
+        whole = np.var(np.where(known, y, self.smoothed.predictions[self.inside]), 0, float)
+        return np.where(varies, np.sqrt(np.maximum(variance, LEAST_NOISE * whole)), np.inf)
+
+    def step(self, z: np.ndarray, inputs: np.ndarray) -> np.ndarray:
+        return self.model.mean_step(z, inputs if self.model.inputs else None).numpy().astype(float)
+
+    def expected(self, z: np.ndarray) -> np.ndarray:
+        """The observations that go with some states."""
+        with torch.no_grad():
+            states = torch.from_numpy(z).to(self.model.like).reshape(-1, 1, z.shape[-1])
+            found = self.model.likelihood.expected(states).cpu().double().numpy()
+        return found.reshape(*z.shape[:-1], -1)
+
+    @cached_property
+    def _drift(self) -> tuple[int, np.ndarray]:
+        """The number of knots of its curve, and the state at each."""
+        used, condition = self.inside.any(1), self.trials.condition
+        places = self.rows[used] / max(1, len(self.trials) - 1)
+        others = drift.kinds(None if condition is None else condition[self.rows[used]], used.sum())
+        y = np.where(np.isnan(self.values), self.smoothed.predictions, self.values) / self.noise
+        y, z = (
+            np.mean(x[used], 1, float, where=self.inside[used, :, None])
+            for x in (y, self.smoothed.latents)
+        )
+        if (knots := drift.knots_for(y, places, others)) == 1:
+            return 1, self.states.mean(0)[None]
+        return knots, np.linalg.lstsq(np.c_[drift.curves(places, knots), others], z)[0][:knots]
+
+    def _curves_at(self, rows: np.ndarray) -> np.ndarray:
+        return drift.curves(rows / max(1, len(self.trials) - 1), self._drift[0])
+
+    def levels_at(self, rows: np.ndarray) -> np.ndarray:
+        """The state about which each of these trials moves. Without drift, all have the same."""
+        return self._curves_at(rows) @ self._drift[1]
+
+    @cached_property
+    def curves(self) -> np.ndarray:
+        return self._curves_at(self.rows)
+
+    @cached_property
+    def levels(self) -> np.ndarray:
+        return self.levels_at(self.rows)
+
+    @cached_property
+    def centred(self) -> np.ndarray:
+        """(rows, bins, latents): the states less their levels, and zero past a trial's end."""
+        return np.nan_to_num(self.smoothed.latents - self.levels[:, None], posinf=0, neginf=0)
+
+    @property
+    def drift(self) -> float:
+        """The share of the predictions' variance that is slow change across trials."""
+        levels = self.levels[np.nonzero(self.inside)[0]]
+        slow, whole = ((z @ self.readout).var(0).sum() for z in (levels, self.states))
+        return float(slow / whole) if whole and self._drift[0] > 1 else 0.0
+
+    @cached_property
+    def moves(self) -> Moves:
+        # A bin's input drives the step into it, so a state goes with the next bin's.
+        used = self.inside[:, :-1] & self.inside[:, 1:]
+        if used.sum() < 2:
+            raise InputError("These trials have no two bins in a row, and so show no dynamics.")
+        z, inputs = self.smoothed.latents[:, :-1][used].astype(float), self.known[:, 1:][used]
+        return Moves(z, self.centred[:, :-1][used], inputs, self.step(z, inputs) - z)
 
     def held_input(self, inputs: Any) -> np.ndarray | None:
         """One value for each known input: those given, or else the trials' mean."""
         if inputs is None:
-            return None if self.inputs is None else self.inputs.mean(0, np.float64)
+            return self.known[self.inside].mean(0) if self.model.inputs else None
         held = np.ravel(numbers("inputs", inputs, np.float64))
         if len(held) != self.model.inputs or not np.isfinite(held).all():
             raise InputError(
@@ -65,8 +171,7 @@ class Visits:
         Latents have no scale of their own, so lengths and variances are measured through this.
         """
         centred = self.states - self.states.mean(0)
-        scale = self.model.standardiser.scale.cpu().numpy()
-        predictions = self.smoothed.predictions[self.inside] / scale
+        predictions = self.smoothed.predictions[self.inside] / self.scale
         if not np.isfinite(predictions).all():
             raise InputError("The model's predictions overflow on these trials.")
         return np.linalg.lstsq(centred, predictions - predictions.mean(0), rcond=1e-3)[0]

@@ -9,6 +9,7 @@ from xfads.benchmark import measures
 from xfads.benchmark.command import run_parts
 from xfads.benchmark.default import default_steps, default_stream, hour, whole_fit
 from xfads.benchmark.devices import gpu
+from xfads.benchmark.intervals import intervals
 from xfads.benchmark.launches import launches
 from xfads.benchmark.measures import SHAPES, Shape
 from xfads.benchmark.recordings import MAZE_TRIALS, continuous_cost, recording_cost
@@ -131,4 +132,8 @@ if __name__ == "__main__":
         continuous,
         launches,
     )
-    sys.exit(exit_status(lambda: run_parts("python -m xfads.benchmark", __doc__, parts, [gpu])))
+    sys.exit(
+        exit_status(
+            lambda: run_parts("python -m xfads.benchmark", __doc__, parts, [gpu, intervals])
+        )
+    )

@@ -24,6 +24,8 @@ def comparison(
             if own is not None and (terms := decoded_terms(trials, data, split, causal)):
                 lines.append(f"  {split:6}{key:30}{own:10.4f}{terms.value:12.4f}")
                 behind += [f"{split} {key}"] * (own < terms.value)
+        if (alone := metrics.get(f"{split}/decoded_r2_from_inputs")) is not None:
+            lines.append(f"  {split:6}{'decoded_r2_from_inputs':30}{'':10}{alone:12.4f}")
     if len(lines) == 1:
         return ["There is nothing to compare with the regression: that needs valid trials."]
     if behind:

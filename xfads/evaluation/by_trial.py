@@ -1,9 +1,10 @@
 """Scores as sums over trials, so that resampling the trials gives paired intervals."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import xlogy
+from scipy.special import ndtri, stdtrit, xlogy
 
 from xfads.config.resolved import ResolvedData
 from xfads.data.trials import Trials
@@ -28,13 +29,27 @@ class Terms(NamedTuple):
     def value(self) -> float:
         return float(self.weighted(np.ones(len(self.gains))))
 
+    def draws(self, *keys: int) -> np.ndarray:
+        """Its values on resampled trials, which are the same for equal keys. NaN for one trial."""
+        counts = resampled(len(self.gains), np.random.default_rng([0, *keys]))
+        return self.value + (self.weighted(counts) - self.value) * widening(len(self.gains))
+
+
+def widening(count: int) -> float:
+    """Resampling a few things understates their mean's error, by as much as Student's t does."""
+    if count < 2:
+        return math.nan
+    return float(stdtrit(count - 1, 0.975) / ndtri(0.975) * math.sqrt(count / (count - 1)))
+
 
 def resampled(trials: int, rng: np.random.Generator) -> np.ndarray:
     return rng.multinomial(trials, np.full(trials, 1 / trials), RESAMPLES)
 
 
-def bounds(draws: np.ndarray) -> tuple[float, float]:
-    """Of a 95% interval."""
+def bounds(draws: np.ndarray) -> tuple[float, float] | None:
+    """Of a 95% interval, if there is one."""
+    if not np.isfinite(draws).any():
+        return None
     low, high = np.percentile(draws[np.isfinite(draws)], (2.5, 97.5))
     return float(low), float(high)
 

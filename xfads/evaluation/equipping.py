@@ -1,7 +1,8 @@
-"""What a fitted model keeps of its training data: its decoders, and its conditions' latents."""
+"""What a model keeps of its training data: decoders, fingerprints and conditions' latents."""
 
 import numpy as np
 
+from xfads.data.fingerprints import Fingerprints
 from xfads.data.trials import Trials
 from xfads.evaluation.decoding import fit_decoders
 from xfads.evaluation.estimates import estimate
@@ -18,6 +19,7 @@ def equip(model: Model, trials: Trials) -> None:
 
 def anchor(model: Model, trials: Trials) -> None:
     bins = model.config.data.context or trials.shape[1]
+    model.fingerprints = Fingerprints.of(trials)
     # Only a model without an encoder network can be adapted.
     model.anchors = None if model.sampled else anchors(model, trials, trials.indices("train"), bins)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xfads.data.batches import split
+from xfads.data.fingerprints import with_honest_split
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 
@@ -17,6 +18,12 @@ class Arrays(NamedTuple):
     latents: np.ndarray
     variances: np.ndarray
     predictions: np.ndarray
+
+
+def for_scoring(model: Model, trials: Trials) -> Trials:
+    """With the model's channels, and with no trial that it has learned from among those scored."""
+    fits = [member.fingerprints for member in model.single_models()]
+    return with_honest_split(model.observation.match(trials)[0], fits)
 
 
 def shown(model: Model, trials: Trials, y: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from xfads.config.resolved import ResolvedData
 from xfads.data.trials import FOLD, Trials
 from xfads.evaluation import factors
 from xfads.evaluation.by_trial import Target, Terms, r_squared_terms
+from xfads.evaluation.inputs import decoded_from_inputs
 from xfads.evaluation.regression import Predictions, Splits, decoded, regressed, regression
 from xfads.evaluation.unseen import PARTS, hidden_channels
 
@@ -20,7 +21,10 @@ def trial_average(trials: Trials, data: ResolvedData) -> Predictions:
     """Predicts each bin by its mean over the training trials, and one more of the overall mean.
 
     That one keeps a neuron that happened to be silent in a bin from being given a rate of zero.
+    Where there are known inputs, it is a regression on them and on the time in the trial.
     """
+    if trials.inputs is not None:
+        return regressed(trials, data, lambda _: (), lambda *_: ())
     train = trials.observations[trials.indices("train")]
     total, count = np.nansum(train, 0), (~np.isnan(train)).sum(0)
     mean = (total + total.sum(0) / np.maximum(count.sum(0), 1)) / (count + 1)
@@ -69,6 +73,12 @@ def reference_terms(
             }
             if name == REGRESSION:
                 found[split][DECODED] = decoded_terms(trials, data, split, causal=False)
+            elif name == AVERAGE and trials.behavior is not None:
+                alone = decoded_from_inputs(trials, rows, data.context, causal=False)
+                if alone is not None:
+                    found[split][DECODED] = r_squared_terms(
+                        trials.behavior[rows, : data.context], alone
+                    )
     return found
 
 

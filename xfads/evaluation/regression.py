@@ -1,7 +1,7 @@
 """The simplest thing that could work: smooth, take principal components, and regress.
 
-It predicts the same unseen values as `score` does, from the same data. Its widths, its penalties
-and whether it has a term for the trial average are chosen on `valid`.
+It predicts the same unseen values as `score` does, from the same data and known inputs. Its
+widths, its penalties and whether it has a term for the trial average are chosen on `valid`.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -14,13 +14,14 @@ from xfads.data.trials import FOLD, SPLITS, Trials
 from xfads.evaluation.by_trial import Target
 from xfads.evaluation.decoders import Decoder
 from xfads.evaluation.decoding import fit_decoder, some_rows
+from xfads.evaluation.inputs import CLOCK, bumps, input_features
 from xfads.evaluation.metrics import BitsPerSpike, Explained, r_squared, tally
 from xfads.evaluation.unseen import Unseen, hidden_channels
 
 WIDTHS = (0.4, 1, 2, 4)  # bins, of the Gaussian that smooths
 MEMORIES = (1, 4)  # bins, of the exponential mean that a forecast starts from
 PENALTIES = (0.003, 0.01, 0.03, 0.1, 0.3, 1, 3)  # a bin, on components of unit mean variance
-COMPONENTS, FORECAST_COMPONENTS, CLOCK, HORIZONS = 48, (8, 20), 20, 4
+COMPONENTS, FORECAST_COMPONENTS, HORIZONS = 48, (8, 20), 4
 MOST_NUMBERS, MOST_PRODUCTS = 2**23, 2e9  # beyond these it is fitted on a part of the data
 DECODED_COMPONENTS = 256
 LENGTHS = (0.2, 1)  # of a Newton step; each channel takes the best
@@ -57,7 +58,7 @@ def regression(trials: Trials, data: ResolvedData) -> Predictions:
             yield components({name: _blur(part, width) for name, part in x.items()}, COMPONENTS)
 
     def remembered(x: Splits, bins: int) -> Iterator[Splits]:
-        ahead = _bumps(bins, HORIZONS)
+        ahead = bumps(bins, HORIZONS)
         for memory in MEMORIES:
             past = {name: _recent(part, memory) for name, part in x.items()}
             for count in FORECAST_COMPONENTS:
@@ -85,17 +86,31 @@ def regressed(
     rows["train"] = rows["train"][:: -(-len(rows["train"]) // most)]
     y = {name: trials.observations[found] for name, found in rows.items() if len(found)}
     x = _centred({name: _evened(part, trials, data) for name, part in y.items()})
-    channels, forecast = Splits(), Splits()
+    known = {name: input_features(trials, rows[name]) for name in y}
+
+    def with_inputs(options: Iterable[Splits], bins: slice) -> Iterator[Splits]:
+        """Beside them, and alone. The inputs may also only add noise."""
+        for features in options:
+            yield features
+            if trials.inputs is not None:
+                yield {k: np.concatenate([x, known[k][:, bins]], -1) for k, x in features.items()}
+        if trials.inputs is not None:
+            yield {name: part[:, bins] for name, part in known.items()}
+
+    channels, forecast, shown = Splits(), Splits(), ~hidden & ~trials.heldout
     if hidden.any():
         channels = _regress(
-            present({name: part[:, : data.context, ~hidden] for name, part in x.items()}),
+            with_inputs(
+                present({name: part[:, : data.context, shown] for name, part in x.items()}),
+                slice(data.context),
+            ),
             {name: part[:, : data.context, hidden] for name, part in y.items()},
             lambda: tally(trials, hidden, data.context),
         )
     if future:
         past = {name: part[:, :start, ~trials.heldout] for name, part in x.items()}
         forecast = _regress(
-            future(past, trials.shape[1] - start),
+            with_inputs(future(past, trials.shape[1] - start), slice(start, None)),
             {name: part[:, start:] for name, part in y.items()},
             lambda: tally(trials, hidden | True, data.context),
         )
@@ -103,15 +118,17 @@ def regressed(
 
 
 def decoded(trials: Trials, data: ResolvedData, split: str, causal: bool) -> np.ndarray | None:
-    """Behaviour from the channels that a model sees, with the choices that its decoder has."""
+    """Behaviour from all that a model sees, with the choices that its decoder has."""
     rows = [some_rows(trials, name, data.context) for name in ("train", "valid")]
     if trials.behavior is None or not len(rows[0]):
         return None
 
     def read(some: np.ndarray) -> np.ndarray:
-        return _evened(trials.observations[some, : data.context], trials, data)[
-            ..., ~trials.heldout
-        ]
+        y = _evened(trials.observations[some, : data.context], trials, data)[..., ~trials.heldout]
+        if trials.inputs is None:
+            return y
+        known = input_features(trials, some)[:, : data.context]
+        return np.concatenate([y, np.where(np.isnan(y).all(-1, keepdims=True), np.nan, known)], -1)
 
     def features(some: np.ndarray) -> np.ndarray:
         inside = np.arange(data.context) < trials.lengths[some, None]
@@ -124,7 +141,7 @@ def decoded(trials: Trials, data: ResolvedData, split: str, causal: bool) -> np.
 
 
 def decoding_r2(trials: Trials, data: ResolvedData) -> float | None:
-    """Test R² of `behavior`, by ridge regression from the smoothed channels that a model sees."""
+    """Test R² of `behavior`, by ridge regression from the smoothed channels and the inputs."""
     rows = {name: trials.indices(name) for name in ("train", "valid", "test")}
     if trials.behavior is None or not all(map(len, rows.values())):
         return None
@@ -132,6 +149,10 @@ def decoding_r2(trials: Trials, data: ResolvedData) -> float | None:
     behavior, scores = trials.behavior[:, : data.context], []
     for width in (*WIDTHS, 2 * WIDTHS[-1]):
         x = _blur(y, width)
+        if trials.inputs is not None:
+            x = np.concatenate(
+                [x, input_features(trials, np.arange(len(x)))[:, : data.context]], -1
+            )
         train, *others = ((x[found], behavior[found]) for found in rows.values())
         decoder = Decoder("ridge", train, others[0])
         columns = decoder.columns
@@ -183,17 +204,11 @@ def components(x: Splits, count: int) -> Splits:
     return {name: part @ vectors / (spread or 1) for name, part in x.items()}
 
 
-def _bumps(bins: int, count: int) -> np.ndarray:
-    """Overlapping triangles that add up to one in each bin."""
-    count = min(bins, count)
-    return np.maximum(0, 1 - np.abs(np.linspace(0, count - 1, bins)[:, None] - np.arange(count)))
-
-
 def _regress(options: Iterable[Splits], y: Splits, scorer: Scorer) -> Splits:
     """Least squares picks the features. Counts then get a Poisson regression."""
     counts = isinstance(scorer(), BitsPerSpike)
     # The trial average, or a constant: stretches of a continuous recording have no such average.
-    clocks = [CLOCK_GAIN * _bumps(y["train"].shape[1], count) for count in (CLOCK, 1)]
+    clocks = [CLOCK_GAIN * bumps(y["train"].shape[1], count) for count in (CLOCK, 1)]
     present = ~np.isnan(y["train"]).all(-1)
     if not present.any():
         return {}

@@ -9,11 +9,12 @@ from xfads.data.sessions import Sessions, as_data, slug
 from xfads.data.trials import Trials
 from xfads.evaluation.decoders import Decoder, Pairs
 from xfads.evaluation.decoding import fit_decoders
-from xfads.evaluation.estimates import BATCH, Arrays, estimate
+from xfads.evaluation.estimates import BATCH, Arrays, estimate, for_scoring
+from xfads.evaluation.inputs import decoded_from_inputs
 from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.metrics import BitsPerSpike, r_squared
 from xfads.evaluation.transfer import transfer
-from xfads.evaluation.unseen import unseen
+from xfads.evaluation.unseen import hidden_channels, unseen
 from xfads.methods.base import Model
 from xfads.methods.resolve import scoring_settings, windows
 from xfads.parts import decoder
@@ -27,7 +28,7 @@ class Evaluator:
     """A model, a dataset, and the behaviour decoder that is fitted between them."""
 
     def __init__(self, model: Model, trials: Trials) -> None:
-        self.model, self.trials = model, model.observation.match(trials)[0]
+        self.model, self.trials = model, for_scoring(model, trials)
         self.settings = scoring_settings(model.config)
         self.data = windows(model.config.data, self.trials)
         self.context, self.forecast_from = self.data.context, self.data.forecast_from
@@ -55,6 +56,16 @@ class Evaluator:
         truth, usable = self.trials.behavior[rows, : self.context], np.isfinite(own.bias)
         return r_squared(truth[..., usable], np.concatenate(decoded)[..., usable])
 
+    def r2_from_inputs(self, rows: np.ndarray) -> float | None:
+        """The latents hold the inputs, so only a decoder's lead over this is the channels'."""
+        found = decoded_from_inputs(self.trials, rows, self.context, causal=False)
+        if found is None or self.trials.behavior is None:
+            return None
+        usable = np.isfinite(found).any((0, 1))
+        return r_squared(
+            self.trials.behavior[rows, : self.context][..., usable], found[..., usable]
+        )
+
     def features(self, arrays: Arrays) -> np.ndarray:
         return getattr(arrays, self.settings.decode_from)
 
@@ -71,7 +82,7 @@ class Evaluator:
 
     def window(self, rows: np.ndarray, mode: str, bins: int) -> dict[str, float | None]:
         """R², bits per spike, and bits per spike of the held-out channels, for one estimate."""
-        trials, heldout = self.trials, self.trials.heldout
+        trials, heldout = self.trials, self.trials.heldout & hidden_channels(self.trials)
         times = slice(bins, None) if mode == "forecast" else slice(bins)
         spikes, co_spikes = BitsPerSpike(len(heldout)), BitsPerSpike(int(heldout.sum()))
         decoded = []
@@ -111,6 +122,7 @@ class Evaluator:
         if self.model.causal and self.decoder is not None:
             scores["filter_r2"] = self.window(rows, "filter", self.context)["r2"]
         scores["decoded_r2"] = self.decoded_r2(rows, causal=False)
+        scores["decoded_r2_from_inputs"] = self.r2_from_inputs(rows)
         if self.model.causal:
             scores["causal_decoded_r2"] = self.decoded_r2(rows, causal=True)
         return {f"{split}/{name}": value for name, value in scores.items() if value is not None}

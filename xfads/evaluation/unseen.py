@@ -7,17 +7,22 @@ import statistics
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from xfads.config.resolved import ResolvedData
 from xfads.data.batches import split
+from xfads.data.duplicates import duplicates
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import BATCH, estimate
 from xfads.evaluation.metrics import tally
 from xfads.methods.base import Model
 
 PARTS = ("hidden channels", "forecast")
+MOST_BINS = 20_000  # in which duplicates are looked for
+
+_hidden: WeakKeyDictionary[Trials, np.ndarray] = WeakKeyDictionary()
 
 
 class Unseen(NamedTuple):
@@ -38,11 +43,31 @@ def unit(trials: Trials) -> str:
 
 
 def hidden_channels(trials: Trials) -> np.ndarray:
-    """The dataset's held-out channels. If it has none, every fourth, or else the last."""
-    index = np.arange(len(trials.heldout))
-    if trials.heldout.any():
-        return trials.heldout
-    return index % 4 == 3 if len(index) > 3 else (index == index[-1]) & (index > 0)
+    """The dataset's held-out channels. If it has none, every fourth, or else the last.
+
+    None of them has a duplicate that is shown, from which it would be predicted.
+    """
+    if trials not in _hidden:
+        _hidden[trials] = _without_shown_duplicates(trials)
+    return _hidden[trials]
+
+
+def _without_shown_duplicates(trials: Trials) -> np.ndarray:
+    index, hidden = np.arange(len(trials.heldout)), trials.heldout.copy()
+    if not hidden.any():
+        hidden = index % 4 == 3 if len(index) > 3 else (index == index[-1]) & (index > 0)
+    rows = trials.indices("train") if "train" in trials.split else np.arange(len(trials))
+    y, counts = (
+        trials.observations[rows[:: -(-len(rows) * trials.shape[1] // MOST_BINS)]],
+        trials.are_counts,
+    )
+    if (
+        not trials.heldout.any()
+        and not (wider := hidden | duplicates(y, hidden, counts).any(0)).all()
+    ):
+        hidden = wider
+    hidden[hidden] = ~duplicates(y, hidden, counts)[:, ~hidden].any(1)
+    return hidden
 
 
 def unseen(model: Model, trials: Trials, rows: np.ndarray, data: ResolvedData) -> Unseen:

@@ -13,6 +13,7 @@ from torch import Tensor, nn
 
 from xfads.config import BuildConfig
 from xfads.config.schema import METHOD_KEYS, ModelConfig
+from xfads.data.fingerprints import Fingerprints
 from xfads.inference.noise import Noise, OwnNoise, SharedNoise, fresh_noise
 from xfads.methods.estimate import Estimate, decode, stacked
 from xfads.methods.given import check_draws, checked, given
@@ -89,6 +90,7 @@ class Model(nn.Module):
     input_ids: list[str] | None
     decoders: tuple[Decoder, ...] = ()
     anchors: Anchors | None = None
+    fingerprints: Fingerprints | None = None  # of the trials that it was fitted to
     changed_channels: tuple[str, ...] = ()  # of a model that `adapt` has made
 
     def __init_subclass__(cls) -> None:

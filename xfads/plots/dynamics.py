@@ -4,8 +4,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from xfads.analysis.modes import Modes, closest_modes
+from xfads.analysis.directions import Directions
+from xfads.analysis.linear import closest_modes
+from xfads.analysis.modes import Modes
 from xfads.analysis.points import find_points
 from xfads.plots.study import COLOURS, OURS, Panel, Study, average, plain
 from xfads.support.errors import InputError
@@ -13,7 +16,12 @@ from xfads.support.errors import InputError
 EXAMPLES, GRID, MOST_POINTS, MOST_BARS = 8, 25, 4, 16
 BLUR = 0.06  # of the picture, over which the visited states are averaged
 REACH = 0.12  # of the picture: the flow is drawn no further from a visited state
-MARKERS = {"attractor": ("o", "black"), "saddle": ("X", "white"), "repeller": ("o", "white")}
+MARKERS = {
+    "attractor": ("o", "black"),
+    "saddle": ("X", "white"),
+    "repeller": ("o", "white"),
+    "line attractor": ("s", "black"),
+}
 
 
 def _plane(study: Study, axes: Axes, plane: tuple[int, int]) -> list[int]:
@@ -25,6 +33,12 @@ def _plane(study: Study, axes: Axes, plane: tuple[int, int]) -> list[int]:
     x, y = (f"Component {n} ({shares[n - 1]:.0%} of variance)" for n in plane)
     axes.set(xlabel=x, ylabel=y)
     return [n - 1 for n in plane]
+
+
+def _check_supported(study: Study) -> Directions:
+    if study.support.measured is None:
+        raise InputError("The data support no dynamics: the model forecasts no better with them.")
+    return study.support.measured.directions
 
 
 def _paths(study: Study) -> dict[str, np.ndarray]:
@@ -66,6 +80,7 @@ def flow_field(
 ) -> None:
     """The mean step in a plane of two components, where the trials go, with the fixed points."""
     basis, held = study.components, study.held_input(inputs)
+    down, up = _check_supported(study)
     shown = _plane(study, axes, plane)
     points = study.points if inputs is None else find_points(study, inputs)
     states = study.states[:: -(-len(study.states) // 4000)]
@@ -84,13 +99,16 @@ def flow_field(
         z += np.exp(-((gap / BLUR) ** 2) / 2) * (point.state - z)
         gaps = np.c_[gaps, gap]
     z += (grid - basis(z)[:, shown]) @ basis.lift[shown]
-    step = (basis(study.model.mean_step(z, held)) - basis(z))[:, shown]
+    flow = (study.model.mean_step(z, held).numpy() - z) @ down @ up
+    step = (flow @ basis.axes)[:, shown]
     step[gaps.min(1) > REACH] = np.nan
     axes.plot(*seen.T, ".", color="0.8", ms=2, mew=0, zorder=0)
     u, v = np.ma.masked_invalid(step.T.reshape(2, GRID, GRID))
     axes.streamplot(x, y, u, v, color=OURS, linewidth=0.7, arrowsize=0.8, density=1.1)
     for number, (point, mark) in enumerate(zip(points, marks, strict=True), 1):
         shape, face = MARKERS[point.kind]
+        if point.ends is not None:
+            axes.plot(*basis(point.ends)[:, shown].T, color="black", lw=3, zorder=4)
         axes.plot(
             *mark, shape, mfc=face, mec="black", ms=9, zorder=5, label=f"{number}: {point.label}"
         )
@@ -106,8 +124,10 @@ def flow_field(
 @Panel
 def eigenvalues(study: Study, axes: Axes, *, inputs: Any = None) -> None:
     """The modes around each fixed point, and those of the closest linear system."""
+    _check_supported(study)
     points = study.points if inputs is None else find_points(study, inputs)
     linear = closest_modes(study)
+    points = [] if study.support.is_linear else points  # whose modes would be the same
     _modes(axes, linear, "0.55" if points else OURS, "closest linear system")
     for number, point in enumerate(points[:MOST_POINTS], 1):
         _modes(axes, point, COLOURS[number - 1], f"point {number}")
@@ -123,7 +143,7 @@ def eigenvalues(study: Study, axes: Axes, *, inputs: Any = None) -> None:
     legend = axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     for handle in legend.legend_handles:
         getattr(handle, "set_sizes", lambda sizes: None)([30])
-    axes.set_title("Modes, with their variance as area")
+    axes.set_title("Modes, with their variance as area and 95% intervals")
 
 
 def _modes(axes: Axes, point: Modes, colour: str, label: str) -> None:
@@ -132,8 +152,14 @@ def _modes(axes: Axes, point: Modes, colour: str, label: str) -> None:
     for marker, grows in (("o", False), ("^", True)):
         rows = once & ((point.time_constants < 0) == grows)
         x, y = point.frequencies[rows], np.abs(point.time_constants[rows])
-        name = "_" * grows + label
+        name = f"_{label}" if grows else label
         axes.scatter(x, y, sizes[rows], colour, marker=marker, alpha=0.6, lw=0, label=name)
+    # The bars are left out of the axes' limits, since a faint mode's may be endless.
+    for place in np.flatnonzero(once & np.isfinite(point.moduli[:, 0])):
+        x, y = point.frequencies[place], abs(point.time_constants[place])
+        spans = np.abs(point.time_constant_intervals[place]).clip(1e-9, 1e9)
+        for ends in ((point.frequency_intervals[place], [y, y]), ([x, x], spans)):
+            axes.add_artist(Line2D(*ends, color=colour, lw=0.7, alpha=0.6))
 
 
 @Panel

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from xfads.analysis.agreement import agreement, spread
-from xfads.analysis.modes import closest_modes, linear_modes, share_not_linear
+from xfads.analysis.linear import closest_modes, linear_modes, share_not_linear
 from xfads.data.sessions import Sessions, slug
 from xfads.data.trials import Trials
 from xfads.evaluation.by_trial import bounds
@@ -97,9 +97,11 @@ def _scores(study: Study) -> dict[str, list[str]]:
         terms, own = study.terms[name].get(part), study.terms[MODEL].get(part)
         if not (terms and own):
             return "–"
+        if not (interval := bounds(own.draws() if name == MODEL else own.draws() - terms.draws())):
+            return f"{terms.value:.4f}"
+        low, high = interval
         if name == MODEL:
-            return "{:.4f} ({:.4f} to {:.4f})".format(terms.value, *bounds(trust.draws(terms)))
-        low, high = bounds(trust.draws(own) - trust.draws(terms))
+            return f"{terms.value:.4f} ({low:.4f} to {high:.4f})"
         word = "ahead" if low > 0 else "behind" if high < 0 else "level"
         return f"{terms.value:.4f}; the model is {word} ({low:+.4f} to {high:+.4f})"
 

@@ -11,11 +11,11 @@ from matplotlib.axes import Axes
 
 from xfads.analysis.components import Components
 from xfads.analysis.points import FixedPoint, find_points
-from xfads.analysis.visits import Visits
+from xfads.analysis.support import Supported
 from xfads.config.resolved import ResolvedData
 from xfads.evaluation.by_trial import Target, Terms, r_squared_terms
 from xfads.evaluation.estimates import Arrays, estimate
-from xfads.evaluation.references import DECODED, REFERENCES, reference_terms
+from xfads.evaluation.references import AVERAGE, DECODED, REFERENCES, reference_terms
 from xfads.evaluation.scores import Evaluator
 from xfads.evaluation.unseen import PARTS, predictions
 from xfads.methods.resolve import windows
@@ -24,11 +24,11 @@ from xfads.support.errors import InputError
 
 OURS, THEIRS = "#0072B2", "0.55"
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#B8A800", "#333333")
-MODEL = "This model"
+MODEL, ALONE = "This model", "Time and inputs alone"
 MOST_CONDITIONS = 12
 
 
-class Study(Visits):
+class Study(Supported):
     @cached_property
     def data(self) -> ResolvedData:
         return windows(self.model.config.data, self.trials)
@@ -72,7 +72,9 @@ class Study(Visits):
             found = self.decoder(getattr(self.judged, self.decoder.reads))
             own[DECODED] = r_squared_terms(trials.behavior[rows, : self.bins], found)
         others = {
-            label: reference_terms(name, trials, data).get(self.split, {})
+            ALONE if name == AVERAGE and self.model.inputs else label: reference_terms(
+                name, trials, data
+            ).get(self.split, {})
             for name, (label, _) in REFERENCES.items()
         }
         return {MODEL: own} | {label: terms for label, terms in others.items() if terms}

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from xfads.evaluation.by_trial import Terms, bounds, resampled
+from xfads.evaluation.by_trial import bounds
 from xfads.evaluation.calibration import LEVELS, calibrate
 from xfads.evaluation.references import DECODED
 from xfads.evaluation.unseen import PARTS, unit
@@ -12,11 +12,6 @@ from xfads.plots.study import MODEL, OURS, THEIRS, Panel, Study
 from xfads.support.errors import InputError
 
 USELESS = 0.002  # the skill up to which a forecast is no better than none
-
-
-def draws(terms: Terms) -> np.ndarray:
-    """Every method gets the same resamples of the trials."""
-    return terms.weighted(resampled(len(terms.gains), np.random.default_rng(0)))
 
 
 @Panel
@@ -32,7 +27,8 @@ def scores(study: Study, axes: Axes, *, part: str = PARTS[1]) -> None:
         raise InputError(f"These data define no score for the {part}.")
     for row, (name, terms) in enumerate(found.items()):
         colour = OURS if name == MODEL else THEIRS
-        axes.plot(bounds(draws(terms)), [row, row], color=colour, lw=2)
+        if interval := bounds(terms.draws()):
+            axes.plot(interval, [row, row], color=colour, lw=2)
         axes.plot(terms.value, row, "o", color=colour)
     axes.set_yticks(range(len(found)), list(found))
     axes.locator_params(axis="x", nbins=4)

@@ -57,6 +57,12 @@ LEDGER: tuple[Change, ...] = (
         "The decoder's lag is chosen before its window, which could stand in for it.",
         metrics=("decoded_r2", "causal_decoded_r2"),
     ),
+    Change(
+        "fair-scores",
+        "scores",
+        "No channel is predicted from its duplicate, and the inputs alone decode too.",
+        metrics=("decoded_r2_from_inputs",),
+    ),
 )
 
 

@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from xfads.data.fingerprints import Fingerprints
 from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
 
-DECODER, ANCHORS = EXTRAS = "decoder.safetensors", "conditions.safetensors"
+ANCHORS = "conditions.safetensors"
+EXTRAS = "decoder.safetensors", ANCHORS, "trials.safetensors"
 FACTS = "facts"  # the tensor that holds, as JSON, every field that is no array
 
 
@@ -24,15 +26,18 @@ def extra_files(model: "Model") -> dict[str, bytes]:
     return {
         extra_name(place, name): _packed(records)
         for place, member in enumerate(model.single_models())
-        for name, records in ((DECODER, member.decoders), (ANCHORS, [member.anchors]))
+        for name, records in zip(
+            EXTRAS, (member.decoders, [member.anchors], [member.fingerprints]), strict=True
+        )
         if any(records)
     }
 
 
 def load_extras(model: "Model", directory: Path, place: int) -> None:
-    decoders, anchors = (_unpacked(directory / extra_name(place, name)) for name in EXTRAS)
+    decoders, anchors, prints = (_unpacked(directory / extra_name(place, name)) for name in EXTRAS)
     model.decoders = tuple(Decoder(**fields) for fields in decoders)
     model.anchors = Anchors(**anchors[0]) if anchors else None
+    model.fingerprints = Fingerprints(**prints[0]) if prints else None
 
 
 def _packed(records: Any) -> bytes:

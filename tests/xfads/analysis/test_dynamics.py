@@ -70,7 +70,7 @@ def test_a_spiral_has_its_frequency_in_hertz_and_is_all_linear():
     for modes in (*analysis.fixed_points(model, trials), analysis.linear_modes(model, trials)):
         np.testing.assert_allclose(modes.frequencies, 0.3 / (2 * np.pi * BIN), 1e-4)
         assert modes.rotation == 0 and modes.shares.sum() == pytest.approx(1)
-    assert analysis.nonlinear_share(model, trials) < 1e-8
+    assert analysis.nonlinear_share(model, trials) == 0
     assert analysis.nonlinear_share(*system(wells, STARTS)) > 0.05
 
 

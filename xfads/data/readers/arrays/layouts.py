@@ -74,21 +74,19 @@ def _lfads(get: Any) -> dict[str, Any]:
 
 def _nlb(get: Any) -> dict[str, Any]:
     blocks = {}
-    for prefix, split in (("train", "train"), ("eval", "valid")):
+    for prefix, split in (("train", "train"), ("eval", "test")):
         if (heldin := get(f"{prefix}_spikes_heldin", False)) is None:
             continue
         heldout, shown = get(f"{prefix}_spikes_heldout", False), heldin.shape[2]
         if heldout is not None and heldout.shape[:2] != heldin.shape[:2]:
             raise InputError(f"'{prefix}_spikes_heldin' and '_heldout' differ in trials or bins.")
         spikes = heldin if heldout is None else np.concatenate([heldin, heldout], 2)
-        # The benchmark's own test trials come without their held-out units.
-        is_test = prefix == "eval" and heldout is None
-        blocks["test" if is_test else split] = spikes, get(f"{prefix}_behavior", False), None
+        blocks[split] = spikes, get(f"{prefix}_behavior", False), None
     parts = _joined(blocks, shown)
     if "train" in blocks and "test" in blocks:
         count = len(blocks["train"][0])
         parts["split"][:count] = np.where(default_split(count) == "valid", "valid", "train")
-        note("Its `eval` trials lack held-out units, so they are `test`. Some others validate.")
+        note("Its `eval` trials are `test`, so they choose nothing. Some of the others validate.")
     return parts
 
 

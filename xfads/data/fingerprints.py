@@ -1,0 +1,96 @@
+"""Recognising the trials of a fit, however they are later ordered, dropped or cut."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from xfads.data.trials import FOLD, UNUSED, Trials
+from xfads.support.errors import note
+
+ROLES = ("train", "valid", FOLD, "test", UNUSED)  # a trial with bins of several has the first
+BITS = 80  # of information in a stretch of bins, so that no other is equal by chance
+EVENTS = 8  # values other than zero, below which a stretch may be equal all the same
+MOST_BINS = 2000  # from which the information is estimated
+MIX = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Fingerprints(NamedTuple):
+    """Hashes of short stretches of a dataset. They do not give away its values."""
+
+    bins: int  # in a stretch
+    hashes: np.ndarray  # sorted
+    roles: np.ndarray  # each one's place in ROLES
+
+    @classmethod
+    def of(cls, trials: Trials) -> "Fingerprints":
+        bins = int(min(np.ceil(BITS / max(_bits(trials), 1e-3)), trials.usual_bins))
+        every = [
+            _hashes(y[:n], bins) for y, n in zip(trials.observations, trials.lengths, strict=True)
+        ]
+        roles = np.array([ROLES.index(name) for name in trials.split], np.uint8)
+        owners = np.repeat(roles, list(map(len, every)))
+        hashes, places = np.unique(np.concatenate(every), return_inverse=True)
+        # A stretch that two splits share, such as silence, says nothing of either.
+        first, last = np.full(len(hashes), len(ROLES), np.uint8), np.zeros(len(hashes), np.uint8)
+        np.minimum.at(first, places, owners)
+        np.maximum.at(last, places, owners)
+        kept = np.isin(hashes, np.concatenate([own[::bins] for own in every])) & (first == last)
+        return cls(bins, hashes[kept], first[kept])
+
+    def roles_of(self, trials: Trials) -> np.ndarray:
+        """Each trial's place in ROLES, or one past them if it is new."""
+        roles = np.full(len(trials), len(ROLES))
+        for row, y in enumerate(trials.observations if len(self.hashes) else ()):
+            own = _hashes(y, self.bins)
+            places = np.searchsorted(self.hashes, own).clip(max=len(self.hashes) - 1)
+            roles[row] = self.roles[places[self.hashes[places] == own]].min(initial=len(ROLES))
+        return roles
+
+
+def with_honest_split(trials: Trials, fits: Sequence[Fingerprints | None]) -> Trials:
+    """If it would score a trial that a fit has learned from, known trials get their old split."""
+    if not (known := [one.roles_of(trials) for one in fits if one]):
+        return trials
+    roles = np.min(known, 0)
+    given = np.array([ROLES.index(name) for name in trials.split])
+    if not (
+        wrong := (roles < np.minimum(given, ROLES.index(FOLD))) & (trials.split != UNUSED)
+    ).any():
+        return trials
+    note(
+        f"{wrong.sum()} trials of {trials.name} that would be scored were used to fit the model. "
+        "So every trial that the fit had is in the split that it had then."
+    )
+    old = np.array(ROLES)[roles.clip(max=len(ROLES) - 1)]
+    return replace(
+        trials, split=np.where((roles < len(ROLES)) & (trials.split != UNUSED), old, trials.split)
+    )
+
+
+def _bits(trials: Trials) -> float:
+    """In a bin, if its channels are independent."""
+    rows = trials.observations[:: -(-len(trials) * trials.shape[1] // MOST_BINS)].reshape(
+        -1, trials.shape[2]
+    )
+    shares = (np.unique(column, return_counts=True)[1] / len(column) for column in rows.T)
+    return sum(float(-(share * np.log2(share)).sum()) for share in shares)
+
+
+def _hashes(y: np.ndarray, bins: int) -> np.ndarray:
+    """Of the stretch that begins at each bin, unless it is nearly silent."""
+    if len(y) < bins:
+        return np.zeros(0, np.uint64)
+    values = (np.nan_to_num(y, nan=np.inf) + np.float32(0)).view(np.uint32).astype(np.uint64)
+    each, events = (sliding_window_view(x, bins) for x in (_combined(values), (abs(y) > 0).sum(1)))
+    return _combined(each[events.sum(1) >= min(EVENTS, bins * y.shape[1])])
+
+
+def _combined(values: np.ndarray) -> np.ndarray:
+    """Along the last axis, in which order counts."""
+    mixed = (values + np.arange(1, values.shape[-1] + 1, dtype=np.uint64) * MIX) * MIX
+    return ((mixed ^ (mixed >> np.uint64(29))) * MIX ^ (mixed >> np.uint64(47))).sum(
+        -1, dtype=np.uint64
+    )
