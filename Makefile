@@ -9,7 +9,7 @@ export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 export DVC_NO_ANALYTICS := 1
 RUN := $(VENV)/bin/python -m
 
-.PHONY: install profile data repro test test-fast lint lock ui benchmark
+.PHONY: install profile data repro test test-fast lint golden ui benchmark
 
 install: $(VENV)/installed
 
@@ -53,11 +53,9 @@ lint: install
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 
-# After a change to the code that computes runs. The golden tests decide whether it may be locked.
-lock: install
-	$(RUN) pytest --quiet --numprocesses 2 tests/xfads/scan
+# After a change to what runs compute. It records nothing unless a version number has risen.
+golden: install
 	PYTHONPATH=tests $(RUN) golden.record
-	$(RUN) reproduce.published
 
 ui: install
 	$(RUN) sweeps.ui

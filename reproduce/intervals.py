@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-RESAMPLES = 2000
-TAILS = (2.5, 97.5)  # percentiles
+from xfads.evaluation.by_trial import bounds, resampled
 
 
 class Score(NamedTuple):
@@ -38,8 +37,8 @@ def lead(ours: Sequence[Score], theirs: Sequence[Score]) -> Interval:
         scores = np.stack([seed.weighted(weights) for seed in seeds], 1)
         return (scores * _counts(rng, len(seeds))).mean(1)
 
-    value, *resampled = mean(ours) - mean(theirs)
-    return Interval(float(value), *map(float, np.nanpercentile(resampled, TAILS)))
+    drawn = mean(ours) - mean(theirs)
+    return Interval(float(drawn[0]), *(bounds(drawn[1:]) or (np.nan, np.nan)))
 
 
 def error_ratio(ours: Sequence[Score], theirs: Sequence[Score]) -> Interval:
@@ -54,4 +53,4 @@ def error_ratio(ours: Sequence[Score], theirs: Sequence[Score]) -> Interval:
 
 def _counts(rng: np.random.Generator, items: int) -> np.ndarray:
     """How often each item is drawn. The first row is the sample as it is."""
-    return np.vstack([np.ones(items), rng.multinomial(items, [1 / items] * items, RESAMPLES)])
+    return np.vstack([np.ones(items), resampled(items, rng)])

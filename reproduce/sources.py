@@ -8,8 +8,8 @@ from sweeps.analysis.results import RunResult, SweepResults, read_results
 from sweeps.planning.metrics import higher_is_better
 from sweeps.planning.project import HERE, TUNE, Project
 from sweeps.store.runs import MODEL, Store, store_exists
-from xfads.config import dotted, make_config
-from xfads.config.stored import completed
+from xfads.config import make_config
+from xfads.config.load import stored
 from xfads.data.trials import Trials
 from xfads.storage.folder import model_from
 from xfads.support.errors import InputError
@@ -80,7 +80,7 @@ class Sources:
         from xfads.benchmark.counting import step_cost
 
         if run.run_id not in self._costs:
-            config = make_config(completed(dotted(self.store.record(run.run_id)["config"], "run")))
+            config = make_config(stored(self.store.record(run.run_id)["config"], "run"))
             y = self.trials(run).observations[:1, : config.data.context]
             self._costs[run.run_id] = step_cost(config, torch.tensor(y))
         return self._costs[run.run_id]

@@ -141,7 +141,7 @@ def _data(data: Any, name: str = "trials") -> Any:
     if isinstance(data, Mapping):
         sessions = data.get("sessions", data)
         if isinstance(sessions, Mapping):
-            named = Sessions.of(sessions).trials.items()
+            named = Sessions.of(sessions).sessions.items()
             return {"sessions": [_data(trials, slug(name)) for name, trials in named]}
         return {"sessions": [_data(one, f"session-{n}") for n, one in enumerate(sessions, 1)]}
     trials = as_trials(data)

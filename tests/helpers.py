@@ -17,8 +17,10 @@ import yaml
 
 import xfads
 from xfads.cli import main
+from xfads.config.kinds import METHOD
 from xfads.data.save import save_trials
 
+METHODS = list(METHOD.built_in)
 ROOT = Path(__file__).resolve().parents[1]
 SMALL = ["model.latents=3", "model.hidden=16"]
 PAPER = ["model.recipe=paper", "model.samples=4"]

@@ -9,9 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, finish, read_csv, start, stored_runs
-
-from xfads.methods import METHODS
+from helpers import METHODS, ROOT, finish, read_csv, start, stored_runs
 
 pytestmark = pytest.mark.ray
 

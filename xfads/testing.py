@@ -15,10 +15,12 @@ from torch.testing import assert_close
 
 import xfads
 from xfads.config import Config
-from xfads.config.kinds import METHOD
-from xfads.config.resolved import ResolvedModel
+from xfads.config.schema import ModelConfig, declared
 from xfads.data.trials import Trials
-from xfads.methods.base import METHOD_KEYS, Model
+from xfads.methods.base import Model
+from xfads.methods.build import built
+from xfads.methods.contract import SamplingSettings
+from xfads.methods.resolve import read_keys
 from xfads.parts.likelihoods import Likelihood
 from xfads.training.steps import make_optimiser, take_step
 
@@ -203,18 +205,17 @@ def _declares_its_keys(case: _Case) -> None:
     """Its `keys` hold each method-specific setting that it reads."""
     config, read = case.untrained().config, set[str]()
 
-    class Watched(ResolvedModel):
+    class Watched(ModelConfig):
         def __getattribute__(self, name: str) -> Any:
             read.add(name)
             return super().__getattribute__(name)
 
-    method, config.model.__class__ = config.model.find(METHOD), Watched
-    given = {"config": config, "channels": NEURONS, "inputs": 0}
-    model = METHOD.make(method, given, config.model.method_options)
+    allowed, config.model.__class__ = read_keys(config.model), Watched
+    model = built(config, NEURONS, 0)
     take_step(model, make_optimiser(model), case.y())
     model.forecast(case.y(), 1)
     # Runs that differ only in such a key would be taken for one.
-    undeclared = sorted(read & METHOD_KEYS & method.traits(case.untrained().config.model).unread)
+    undeclared = sorted(read & {"dynamics", *declared()} - allowed - SamplingSettings.names())
     _require(not undeclared, f"it also reads {', '.join(undeclared)}")
 
 

@@ -10,7 +10,7 @@ from reproduce.sources import Sources, example
 from reproduce.style import ordered_colours
 from sweeps.analysis.results import SweepResults
 from xfads.evaluation.estimates import estimate
-from xfads.methods.resolve import resolve
+from xfads.methods.resolve import windows
 
 NEURONS, CONDITIONS = 3, 4
 BLUR = 0.06  # seconds, for data and model alike
@@ -21,7 +21,7 @@ def draw_psths(figure: Any, sources: Sources, sweep: SweepResults) -> None:
     trials, model = sources.trials(run), sources.model(run.run_id)
     assert trials.condition is not None and trials.bin_size is not None
     start, rows = (
-        resolve(model.config, trials).data.forecast_from,
+        windows(model.config.data, trials).forecast_from,
         np.flatnonzero(trials.split != "train"),
     )
     parts = [

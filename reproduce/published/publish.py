@@ -6,7 +6,6 @@ from pathlib import Path
 
 from reproduce.claims import CLAIMS, NOT_TESTED, judge_claims
 from reproduce.published.benchmarks import ERROR, SHARE, shares
-from reproduce.published.currency import DATASETS, datasets_text, moments, read_datasets
 from reproduce.published.manual import PAGES, page_text
 from reproduce.published.records import (
     ENDED,
@@ -39,10 +38,10 @@ CHECKOUT = Path(__file__).parents[2]
 
 def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECKOUT) -> None:
     """A dataset's runs replace its earlier ones in that sweep and profile, and others stay."""
-    table, judged, data = (_under(root, path) for path in (TABLE, VERDICTS, DATASETS))
+    table, judged = (_under(root, path) for path in (TABLE, VERDICTS))
     if not all((root / page).exists() for page in PAGES):
         raise InputError("--publish rewrites the manual, so it needs a checkout of the project.")
-    earlier, verdicts, known = read_records(table), read_verdicts(judged), read_datasets(data)
+    earlier, verdicts = read_records(table), read_verdicts(judged)
     records, added, whole, stale = earlier, False, set(), set()
     for sweep in sweeps:
         published = {r.signature: r for r in earlier if r.cell[:2] == (sweep.profile, sweep.name)}
@@ -56,7 +55,6 @@ def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECK
             ]
             if is_scored(sweep):
                 records += _records(sources, sweep, runs)
-                known[runs[0].dataset_hash] = dataset, moments(sources.trials(runs[0]))
             print(f"{sweep.name} in {sweep.profile}: {len(runs)} runs on {dataset}.")
             added = True
         for claim in (claim for claim in CLAIMS if sweep.name in claim.sweeps):
@@ -74,7 +72,6 @@ def publish(sources: Sources, sweeps: Iterable[SweepResults], root: Path = CHECK
         verdicts = [one for one in verdicts if one[:2] != part[:2]]
     records.sort(key=lambda one: one.cell[:2])
     verdicts.sort(key=lambda one: one[:2])
-    write_file(data, datasets_text(known))
     write_tables(records, verdicts, root)
 
 
@@ -123,7 +120,7 @@ def _ready(sweep: SweepResults, published: Mapping[str, Record]) -> dict[str, li
     """The runs of each dataset that others could repeat. It says why it leaves any out.
 
     A run whose signature is published already need not have ended here, and is not among them.
-    Its dataset's current rows then all stay. Profiles share runs, so a store may hold just a
+    Its dataset's rows then all stay. Profiles share runs, so a store may hold just a
     search's winners, trained again on another processor, and their scores must not undo it.
     """
     if reason := unfit(sweep):
@@ -131,12 +128,7 @@ def _ready(sweep: SweepResults, published: Mapping[str, Record]) -> dict[str, li
         return {}
     known = [run for run in sweep.runs if run.signature in published]
     partly = {run.dataset.name for run in known if run.status == "stopped"}
-    kept = {
-        run.signature
-        for run in known
-        if run.status == "stopped"
-        or (run.dataset.name in partly and published[run.signature].current)
-    }
+    kept = {run.signature for run in known if run.dataset.name in partly}
     parts = defaultdict(list)
     for run in sweep.runs:
         if run.signature not in kept:
@@ -183,5 +175,7 @@ def _records(sources: Sources, sweep: SweepResults, runs: list[RunResult]) -> li
         for name, scores in reference_scores(sources.trials(runs[0]), runs[0]).items():
             cell = Cell(*records[0].cell[:3], name, "", "")
             scores = {key: rounded(value) for key, value in scores.items() if key.startswith(TEST)}
-            records.append(Record(cell, "", "finished", "", records[0].commit, scores))
+            records.append(
+                Record(cell, "", "finished", "", records[0].commit, scores, records[0].date)
+            )
     return records

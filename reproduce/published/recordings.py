@@ -5,12 +5,12 @@ from statistics import fmean
 
 from reproduce.claims import EVERY_BASELINE
 from reproduce.published.records import TEST, Record, by_cell, scores_of, values_in
-from reproduce.published.tables import currency, run_at
+from reproduce.published.tables import run_at
 from reproduce.references import REFERENCES, REGRESSION
 from reproduce.tables.formats import Bold, markdown, plus_minus
 from reproduce.tables.recordings import LINEAR, OURS, SWEEP, variant
 from sweeps.planning.datasets import BUILT_IN
-from xfads.methods import METHODS
+from xfads.config.kinds import METHOD
 
 HELD_OUT = ("co_bps", "co_explained")
 PARTS = {
@@ -32,8 +32,8 @@ def comparison(records: list[Record]) -> str:
 
 def headline(records: list[Record]) -> str:
     """Means on the held-out channels, for XFADS and the strongest that it is up against."""
-    papers = variant(METHODS["xfads"].label, {"model.encoder": "network"})
-    baselines = [METHODS[name].label for name in EVERY_BASELINE]
+    papers = variant(METHOD.find("xfads").label, {"model.encoder": "network"})
+    baselines = [METHOD.find(name).label for name in EVERY_BASELINE]
     rows = {
         OURS: [OURS],
         "XFADS, the paper's encoder": [papers],
@@ -49,7 +49,7 @@ def headline(records: list[Record]) -> str:
         }
         for data, found in _grid(_own(records), HELD_OUT).items()
     }
-    return f"{_table('', grid)}\n{currency(_own(records))}" if grid else ""
+    return f"{_table('', grid)}\n{run_at(_own(records))}" if grid else ""
 
 
 def _own(records: list[Record]) -> list[Record]:
@@ -61,15 +61,14 @@ def _own(records: list[Record]) -> list[Record]:
 def _grid(records: list[Record], metrics: tuple[str, ...]) -> Grid:
     """A method with a seed that diverged is left blank: its mean would be of the survivors."""
     grid: Grid = defaultdict(dict)
-    stale = {one.cell.dataset for one in records if not one.current}
     for cell, runs in by_cell(records).items():
         name = REFERENCES.get(cell.method) or variant(
-            METHODS[cell.method].label, values_in(cell.settings)
+            METHOD.find(cell.method).label, values_in(cell.settings)
         )
         seeds = [score for metric in metrics for score in scores_of(runs, TEST + metric)]
         if len(seeds) == len(runs):
             label = BUILT_IN[cell.dataset].label.removesuffix(" (real)")
-            grid[label + " (not current)" * (cell.dataset in stale)][name] = seeds
+            grid[label][name] = seeds
     return grid
 
 

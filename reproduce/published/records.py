@@ -1,6 +1,7 @@
 """A run without its weights, as a row of `runs.csv`."""
 
 import csv
+import datetime
 import json
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,7 +11,6 @@ from typing import Any, NamedTuple
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.plan import SEED
 from sweeps.planning.sweep_file import DATASET, searched_keys
-from sweeps.store.runs import SCORED_BY
 from xfads.config.yaml_file import parse_yaml
 from xfads.methods.forms import FORM_KEY, PAPERS
 from xfads.support.csv_text import csv_text
@@ -38,11 +38,10 @@ class Record(NamedTuple):
     signature: str
     commit: str
     scores: dict[str, float]
-    scored_by: tuple[str, ...] = ()  # the ledger's changes of metrics that its scores have
-    current: bool = True  # whether today's code would make the same run
+    date: str  # on which it was published
 
 
-FACTS = ("seed", "status", "signature", "commit")
+FACTS = ("seed", "status", "signature", "commit", "date")
 
 
 def unfit(sweep: SweepResults) -> str:
@@ -76,7 +75,7 @@ def record(sweep: SweepResults, run: RunResult) -> Record:
         run.signature,
         run.tags.get("git_commit", "")[:7],
         {key: rounded(value) for key, value in scores.items() if _is_score(key)},
-        tuple(run.tags.get(SCORED_BY, "").split()),
+        datetime.date.today().isoformat(),
     )
 
 
@@ -114,8 +113,6 @@ def read_records(path: Path) -> list[Record]:
             Record(
                 Cell._make(row[name] for name in Cell._fields),
                 scores={k: float(v) for k, v in row.items() if _is_score(k) and v},
-                scored_by=tuple(row.get(SCORED_BY, "").split()),
-                current=row.get("current") != "no",
                 **{name: row[name] for name in FACTS},
             )
             for row in csv.DictReader(file)
@@ -128,10 +125,8 @@ def records_text(records: list[Record]) -> str:
         [
             *one.cell,
             *(getattr(one, name) for name in FACTS),
-            " ".join(one.scored_by),
-            "yes" if one.current else "no",
             *map(one.scores.get, metrics),
         ]
         for one in records
     ]
-    return csv_text([*Cell._fields, *FACTS, SCORED_BY, "current", *metrics], rows)
+    return csv_text([*Cell._fields, *FACTS, *metrics], rows)

@@ -13,10 +13,7 @@ from reproduce.tables.recordings import SWEEP, variant
 from reproduce.trial_scores import ELBO, EXACT
 from sweeps.planning.datasets import BUILT_IN
 from xfads.config.kinds import METHOD
-from xfads.config.schema import ModelConfig
-from xfads.methods import METHODS
 from xfads.methods.forms import FORM_KEY, PAPERS
-from xfads.support.errors import listing
 
 SHOWN = ("context_r2", "filter_r2", "forecast_r2", "co_bps", "forecast_bps", "score", ELBO, EXACT)
 NAMES = METRIC_NAMES | {ELBO: "ELBO", EXACT: "exact log-likelihood"}
@@ -36,15 +33,8 @@ def scores(profile: str, records: list[Record]) -> str:
 
 
 def run_at(records: list[Record]) -> str:
-    return f"Run at {listing(sorted({one.commit for one in records}))}. {currency(records)}"
-
-
-def currency(records: list[Record]) -> str:
-    """A run is current if today's code would make the same one."""
-    flags = [one.current for one in records if one.signature]
-    if all(flags):
-        return f"All {len(flags)} runs are current."
-    return f"{sum(flags)} of {len(flags)} runs are current; today's code would make the rest anew."
+    first, *_, last = sorted(2 * [one.date for one in records])
+    return f"Run on {last}." if first == last else f"Run from {first} to {last}."
 
 
 def _scores(records: list[Record]) -> str:
@@ -75,9 +65,9 @@ def _seeds(records: list[Record], name: str) -> list[float]:
 
 
 def _method(cell: Cell) -> str:
-    label = METHODS[cell.method].label
+    label = METHOD.find(cell.method).label
     if cell.settings == f"{FORM_KEY}={PAPERS}":
-        return METHOD.find(cell.method).traits(ModelConfig(method_options={"form": PAPERS})).label
+        return METHOD.find(cell.method).papers_label
     if cell.sweep == SWEEP:
         return variant(label, values_in(cell.settings))
     return " ".join([label, *(word.partition(".")[2] for word in cell.settings.split())])
@@ -99,7 +89,7 @@ def protocol(records: list[Record]) -> str:
             )
             rows.append([BUILT_IN[cell.dataset].label, _method(cell), *found])
     columns = ["context R², the paper's", "ours", "forecast R², the paper's", "ours"]
-    return f"{markdown(['data', 'method', *columns], rows)}\n{currency(shown)}" if rows else ""
+    return f"{markdown(['data', 'method', *columns], rows)}\n{run_at(shown)}" if rows else ""
 
 
 def tuning(records: list[Record]) -> str:
@@ -120,7 +110,7 @@ def tuning(records: list[Record]) -> str:
         ]
         listed = "".join(f"- {a}: `{b}`\n" for a, b in zip("ABCDEFGH", tried[name], strict=False))
         text += f"### `{name}` in `tune`\n\n{listed}\n{markdown(['data', *methods], rows)}\n"
-        text += currency([one for one in records if one.cell[:2] == ("tune", name)]) + "\n\n"
+        text += run_at([one for one in records if one.cell[:2] == ("tune", name)]) + "\n\n"
     return text
 
 
@@ -138,4 +128,4 @@ def claims(verdicts: list[Judged], records: list[Record]) -> str:
         markdown([title, "Verdict", "Evidence"], rows[is_papers])
         for is_papers, title in ((True, "The paper's claim"), (False, "Our comparison"))
     ]
-    return "\n".join([*parts, currency([one for one in records if one.cell[:2] in judged])])
+    return "\n".join([*parts, run_at([one for one in records if one.cell[:2] in judged])])

@@ -3,13 +3,13 @@
 from reproduce.sources import Sources, data_label
 from reproduce.tables.collated import comparisons
 from reproduce.tables.formats import Table
-from xfads.config.schema import FIELDS
+from xfads.config.schema import all_settings
 
 
 def settings(sources: Sources) -> Table:
     sweeps = comparisons(sources)
     rows = []
-    for key in FIELDS:
+    for key in all_settings():
         if key in ("model.method", "train.seed"):
             continue
         cells = []

@@ -8,7 +8,7 @@ from sweeps.store.runs import MODEL, Store
 from xfads.data.trials import Trials
 from xfads.evaluation.unseen import predictions, scored
 from xfads.methods.base import Model
-from xfads.methods.resolve import resolve
+from xfads.methods.resolve import windows
 from xfads.storage.folder import model_from
 from xfads.support.placement import threads
 
@@ -28,7 +28,7 @@ def choose_members(
     runs = [run for run in sweep.finished if sweep.metric in run.metrics]
     runs = sorted(runs, key=lambda run: sign * run.metrics[sweep.metric])[:CANDIDATES]
     models = [model_from(store.get(run.run_id, MODEL), trust_code) for run in runs]
-    data = resolve(models[0].config, trials).data
+    data = windows(models[0].config.data, trials)
     rows = trials.indices("valid")[: max(8, MOST_NUMBERS // trials.observations[0].size)]
     with threads(1):
         made = [list(predictions(model, trials, rows, data)) for model in models]

@@ -11,15 +11,15 @@ from sweeps.planning.project import HERE, Project
 from sweeps.planning.sweep_file import Sweep
 from sweeps.store.runs import MODEL, Store
 from xfads.config.kinds import KINDS
-from xfads.data.sessions import Data, Sessions
+from xfads.data.sessions import Data, are_named, each
 from xfads.data.trials import Trials
-from xfads.evaluation.equipping import anchor
 from xfads.evaluation.scores import evaluate
 from xfads.methods.base import Model
 from xfads.methods.ensemble import Ensemble
 from xfads.storage.extras import ANCHORS, extra_files
 from xfads.storage.folder import METRICS, check_free, model_files, model_from, write_folder
 from xfads.support.errors import InputError, note
+from xfads.training.finishing import anchor
 
 
 def export(
@@ -42,13 +42,13 @@ def export(
         )
     run, data = current_best(results)
     if ensemble:
-        if data is None or isinstance(data, Sessions):
+        if data is None or are_named(data):
             raise InputError(f"--ensemble needs the data of '{name}', as a single recording.")
         if run.dataset.fold:  # every trial outside `test` has trained some of them
             runs = [one for one in rank(results)[0].runs if one.metrics][:MOST_MEMBERS]
             members = [(r, model_from(store.get(r.run_id, MODEL), trust_code)) for r in runs]
         else:
-            members = choose_members(results, data, store, trust_code)
+            members = choose_members(results, each(data)[0], store, trust_code)
         if len(members) > 1:
             model = label_anew(Ensemble([member for _, member in members]).eval(), data)
             splits = ("test/",) if run.dataset.fold else ("valid/", "test/")

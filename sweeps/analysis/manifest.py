@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sweeps.planning.project import HERE, Project
+from xfads.methods.forms import label_of
 from xfads.provenance.hashing import digest
-from xfads.provenance.source import Source
 from xfads.support.csv_text import csv_text
 from xfads.support.errors import InputError, listing
 from xfads.support.files import fitted_name, write_file
-from xfads.support.formats import VERSIONS, check_version
+from xfads.support.migrations import VERSIONS, check_version
 
 if TYPE_CHECKING:
     from sweeps.planning.plan import PlannedRun
@@ -53,10 +53,12 @@ def write_results(
                 "dataset_hash": run.data_digest,
                 "task": run.task(metric),
                 "score": scores.get(metric),
-                "label": run.traits.label,
+                "label": label_of(run.method, run.config.model),
                 "form": run.config.model.method_options.get("form"),
-                "cubic": run.traits.cubic,
-                "source": _source_record(run.identity.code.source, sweep.project),
+                "cubic": run.method.cubic,
+                # Enough for a report to see that the code has changed, without importing a user's.
+                "plugins": {n: sweep.project.portable(path) for n, path in run.identity.files},
+                "built_in": _built_in_class(run.method),
             }
         )
     leading = ["signature", "status", "run_id", *keys]
@@ -96,10 +98,8 @@ def _displaced(folder: Path, file: str) -> Path:
     return folder / f"sweep-{digest(file)[:8]}.json"
 
 
-def _source_record(source: Source, project: Project) -> dict[str, Any]:
-    """Enough for a report to see that the code has changed, without importing any of it."""
-    own = {name: project.portable(path) for name, path in source.own}
-    return {"library": source.library, "own": own, "methods": source.methods}
+def _built_in_class(method: type) -> str:
+    return next(c.__name__ for c in method.__mro__ if c.__module__.startswith("xfads."))
 
 
 def launched(project: Project = HERE) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.planning.sweep_file import Sweep
-from sweeps.store.holdings import Holdings, Reuse
+from sweeps.store.holdings import Reuse, current_holdings
 from sweeps.store.runs import Store, StoredRun, store_exists
 from xfads.config import flatten
 
@@ -15,7 +15,9 @@ COMPARED = 30  # the latest runs of a method on a dataset
 def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> Iterator[str]:
     project = sweeps[0].project
     plan = [planner.runs(sweep) for sweep in sweeps]
-    holdings = Holdings(Store(project) if store_exists(project) else None, planner, reuse)
+    holdings = current_holdings(
+        Store(project) if store_exists(project) else None, planner, plan, reuse
+    )
     for sweep, runs in zip(sweeps, plan, strict=True):
         planner.metric(sweep, runs)
         yield from planner.remarks(sweep, runs)

@@ -9,9 +9,10 @@ from sweeps.planning.plan import LOSS_KEYS, WINDOW_KEYS
 from sweeps.planning.project import HERE, Project
 from sweeps.store.runs import SCORED_BY, StoredRun
 from xfads.config.kinds import METHOD
+from xfads.methods.cubature import WITHOUT_ENCODER
 from xfads.methods.forms import PAPERS
-from xfads.provenance.identity import Code
-from xfads.provenance.source import Source
+from xfads.provenance.hashing import digest
+from xfads.provenance.identity import SCORED, code_of
 
 
 def papers(method: str) -> str:
@@ -37,7 +38,7 @@ class RunResult:
     unswept: dict[str, Any] = field(default_factory=dict)  # keys that only other grids vary
     label: str = ""  # of its method
     cubic: bool = False  # whether that is cubic in L
-    source: Source | None = None  # None if the launch was by a release with other files
+    code: str = ""  # a digest of that which would train it today, if that can be told
     experiment: str = ""  # the id of that which lists it in MLflow
     form: str | None = None  # of a baseline that has several
     task: tuple[Any, ...] = ()  # runs that differ in it are never compared
@@ -55,14 +56,9 @@ class RunResult:
     @property
     def older_source(self) -> bool:
         """Whether the code that trains or scores such a run has changed since this one was made."""
-        if not self.tags:
-            return False
-        if self.source is None or not self.source.exists():
-            return True
-        code = Code.of(self.source, self.params, self.tags["measure"])
-        is_scored = self.status == "finished" and self.tags["measure"] == "fit"
-        other_scores = is_scored and self.tags.get(SCORED_BY, "") != code.scored_by
-        return self.tags["source"] != code.digest or other_scores
+        is_scored = self.status == "finished" and self.tags.get("measure") == "fit"
+        other_scores = is_scored and self.tags.get(SCORED_BY) != SCORED
+        return bool(self.tags) and (self.tags["source"] != self.code or other_scores)
 
 
 @dataclass(frozen=True)
@@ -113,9 +109,13 @@ def _task(entry: dict[str, Any], metric: str) -> list[Any]:
     return [entry["dataset_hash"], *map(values.get, keys)]
 
 
-def _source(record: dict[str, Any], project: Project) -> Source:
-    own = tuple((name, project.root / path) for name, path in record["own"].items())
-    return Source(tuple(record["library"]), own, tuple(record.get("methods", record["library"])))
+def _code(entry: dict[str, Any], project: Project) -> str:
+    files = tuple((name, project.root / path) for name, path in entry.get("plugins", {}).items())
+    methods = (*map(METHOD.find, METHOD.built_in), *WITHOUT_ENCODER.values())
+    classes = {parent.__name__: parent for method in methods for parent in method.__mro__}
+    if entry.get("built_in") not in classes or not all(path.is_file() for _, path in files):
+        return ""
+    return digest(code_of(classes[entry["built_in"]], files))
 
 
 def read_results(
@@ -145,7 +145,7 @@ def read_results(
                 unswept=entry.get("unswept", {}),
                 label=_trait(entry, "label"),
                 cubic=_trait(entry, "cubic"),
-                source=_source(entry["source"], project) if "source" in entry else None,
+                code=_code(entry, project),
                 experiment=run.experiment if run else "",
                 form=entry.get("form"),
                 task=tuple(entry.get("task") or _task(entry, manifest["metric"])),

@@ -9,13 +9,13 @@ import torch
 from sweeps.planning.datasets import Dataset
 from sweeps.planning.project import HERE, Project
 from sweeps.store import provenance
-from sweeps.store.runs import MODEL, SCORED_BY, SCORES, Store, StoredRun, store_exists
+from sweeps.store.runs import FORMER, MODEL, SCORED_BY, SCORES, Store, StoredRun, store_exists
 from xfads.cli.progress import training_progress
-from xfads.config import dotted, make_config
-from xfads.config.stored import completed
+from xfads.config import make_config
+from xfads.config.load import stored as stored_settings
 from xfads.evaluation.scores import evaluate
 from xfads.methods.resolve import resolve
-from xfads.provenance.identity import Identity
+from xfads.provenance.identity import SCORED, Identity
 from xfads.storage.folder import WEIGHTS, model_files
 from xfads.support.errors import InputError
 from xfads.support.placement import find_device
@@ -28,9 +28,8 @@ SHORTEST_PREFIX = 6
 def find_run(store: Store, name: str) -> StoredRun:
     """By its id or its signature, or the start of either."""
     runs = store.runs() if len(name) >= SHORTEST_PREFIX else []
-    found = [
-        run for run in runs if run.id.startswith(name) or run.tags["signature"].startswith(name)
-    ]
+    names = {run.id: (run.id, run.tags["signature"], run.tags.get(FORMER, "")) for run in runs}
+    found = [run for run in runs if any(one.startswith(name) for one in names[run.id])]
     finished = [run for run in found if run.status == "finished"]
     if not found:
         raise InputError(f"No run has the id or signature '{name}'. See results/NAME/runs.csv.")
@@ -50,7 +49,7 @@ def verify(name: str, trust_code: bool = False, project: Project = HERE) -> tupl
     store = Store(project)
     run = find_run(store, name)
     record = store.record(run.id)
-    written = make_config(completed(dotted(record["config"], f"run {run.id}")))
+    written = make_config(stored_settings(record["config"], f"run {run.id}"))
     check_trusted(written.model.plugins(), trust_code, f"Run {run.id}")
     trials = Dataset.from_record(record["dataset"], project).load()
     config = resolve(written, trials)
@@ -71,8 +70,8 @@ def verify(name: str, trust_code: bool = False, project: Project = HERE) -> tupl
     code = Identity.of(config, trials).code
     differences = {
         "metrics": _differences(scores, metrics),
-        "code": [line.partition(":")[0] for line in _differences(record["source"], code.hashes)],
-        "scoring": _differences({"by": record.get(SCORED_BY, "")}, {"by": code.scored_by}),
+        "code": [line.partition(":")[0] for line in _differences(record["source"], code)],
+        "scoring": _differences({"by": record.get(SCORED_BY, "")}, {"by": SCORED}),
         "data": _differences({"hash": record["dataset_hash"]}, {"hash": trials.digest}),
         "packages": _differences(record["packages"], provenance.packages()),
         "hardware": _differences({key: record["hardware"].get(key) for key in hardware}, hardware),

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from sweeps.execution import shipping
 from sweeps.execution.display import Display
@@ -12,6 +12,8 @@ from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.planning.search import Stopping
 from sweeps.store.recorder import Claim, Recorder
 from sweeps.store.runs import StoredRun
+from xfads.config import ResolvedConfig
+from xfads.provenance.identity import plugin_hashes
 from xfads.support.errors import RunError
 
 
@@ -119,13 +121,12 @@ class Dispatcher:
 
     def _inputs(self, task: Task) -> RunInputs:
         run, stopping = task.run, task.run.sweep.stopping
-        code = run.identity.code
         return RunInputs(
-            run.config,
+            cast(ResolvedConfig, run.config),
             self.planner.trials(run.dataset),
             run.sweep.measure,
-            (code.digest, code.scored_by),
-            shipping.pack(code.source),
+            plugin_hashes(run.identity.files),
+            shipping.pack(run.identity.files),
             self.recorder.checkpoint(run) if task.until is None else task.checkpoint,
             task.metric,
             stopping.rungs() if stopping else [],

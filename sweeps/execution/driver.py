@@ -14,7 +14,7 @@ from sweeps.execution.rescoring import rescore
 from sweeps.execution.work import Task, TimedWork, Work
 from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.planning.sweep_file import Settings, Sweep
-from sweeps.store.holdings import Holdings, Reuse
+from sweeps.store.holdings import Reuse, current_holdings
 from sweeps.store.recorder import Recorder
 from sweeps.store.runs import Store
 from xfads.support.errors import InputError, listing
@@ -48,15 +48,13 @@ class Driver:
         if only:
             self._check_only()
         for run in (run for runs in self.plan for run in runs):
-            shipping.pack(
-                run.identity.code.source
-            )  # now, so that a later edit changes none of the runs
+            shipping.pack(run.identity.files)  # now, so that a later edit changes none of the runs
         pairs = zip(sweeps, self.plan, strict=True)
         self.metrics = {sweep.name: planner.metric(sweep, runs) for sweep, runs in pairs}
         self.store = Store(self.project)
         self.store.say = self.display.say
         self.recorder = Recorder(self.store)
-        self.holdings = Holdings(self.store, planner, reuse or Reuse())
+        self.holdings = current_holdings(self.store, planner, self.plan, reuse or Reuse())
         self.dispatcher = Dispatcher(self.recorder, planner, self.display, self.holdings.settles)
 
     def _plan(self) -> list[list[PlannedRun]]:
@@ -86,7 +84,7 @@ class Driver:
     def look_again(self) -> None:
         if any(sweep.space for sweep in self.sweeps):
             self.plan = self._plan()
-        self.holdings = Holdings(self.store, self.planner, self.holdings.reuse)
+        self.holdings = current_holdings(self.store, self.planner, self.plan, self.holdings.reuse)
 
     def train(self, on_interrupt: Callable[[], object]) -> None:
         """Train what is missing. After it, and in `on_interrupt`, `holdings` is current."""

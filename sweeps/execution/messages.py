@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from xfads.config import Config
+    from xfads.config import ResolvedConfig
 
 WAIT, SET_ASIDE = "wait", "set aside"  # answers to a claim that are not a task
 
@@ -30,10 +30,10 @@ class Place(NamedTuple):
 class RunInputs(NamedTuple):
     """The launcher's answer to a worker that asks what to do."""
 
-    config: "Config"
+    config: "ResolvedConfig"
     trials: Any  # on their way through Ray, a reference into its object store
     measure: str
-    code: tuple[str, str]  # the digest and the scoring that the worker's code must have
+    hashes: dict[str, str]  # that the worker's copies of the plug-ins must have
     plugins: tuple[tuple[str, bytes], ...]
     checkpoint: bytes | None
     metric: str

@@ -7,11 +7,11 @@ from sweeps.planning.plan import PlannedRun
 from sweeps.store.recorder import Recorder
 from sweeps.store.runs import MODEL, SCORES, StoredRun
 from xfads.data.sessions import Data
-from xfads.evaluation.equipping import equip
 from xfads.evaluation.scores import evaluate
 from xfads.methods.sessions import pairs
 from xfads.storage.extras import extra_files
 from xfads.storage.folder import METRICS, model_from
+from xfads.training.finishing import add_summaries
 
 
 def rescore(run: PlannedRun, stored: StoredRun, trials: Data, recorder: Recorder) -> bool:
@@ -22,7 +22,7 @@ def rescore(run: PlannedRun, stored: StoredRun, trials: Data, recorder: Recorder
         # The sweep names the same plug-ins as the stored model does, and has imported them.
         model = model_from(recorder.store.get(stored.id, MODEL), trust_code=True)
         for member, own in pairs(model, trials):
-            equip(member, own)
+            add_summaries(member, own)
         scores = {
             key: value for key, value in evaluate(model, trials).items() if math.isfinite(value)
         }

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from xfads.provenance.modules import is_installed
-from xfads.provenance.source import Source
+from xfads.provenance import plugin_files
 from xfads.support import plugins
 
 Files = tuple[tuple[str, bytes], ...]  # by their names under a folder of Python's path
@@ -17,9 +16,11 @@ _changing, _in_use = threading.Condition(), list[Files]()
 
 
 @functools.cache
-def pack(source: Source) -> Files:
+def pack(files: plugin_files.Files) -> Files:
     """Installed packages stay behind: a part of one would hide the whole of it on the worker."""
-    return tuple((name, path.read_bytes()) for name, path in source.own if not is_installed(path))
+    return tuple(
+        (name, path.read_bytes()) for name, path in files if not plugin_files.is_installed(path)
+    )
 
 
 @contextmanager

@@ -18,9 +18,10 @@ from xfads.config import ResolvedConfig
 from xfads.data.sessions import Data, each
 from xfads.evaluation.scores import Evaluator
 from xfads.evaluation.unseen import unseen
-from xfads.methods.resolve import resolve, windows
+from xfads.methods.resolve import windows
 from xfads.methods.sessions import pairs
-from xfads.provenance.identity import Identity
+from xfads.provenance.identity import plugin_hashes
+from xfads.provenance.plugin_files import plugin_files
 from xfads.scan import routes
 from xfads.storage.outputs import finish
 from xfads.support import errors
@@ -36,7 +37,7 @@ GPU_FAULTS = ("CUDA error", "CUBLAS_STATUS", "CUDNN_STATUS", "CUSOLVER_STATUS", 
 def carry_out(given: RunInputs, place: Place, ask: Callable[..., Any]) -> None:
     """Every way in which it can end is told to the launcher."""
     try:
-        config = resolve(given.config, given.trials)
+        config = given.config
         # A GPU that was reserved is used, since the runs that share it also share its start.
         is_set = place.gpu or given.measure != "fit"
         device = find_device(config.train.device) if is_set else device_for(given.trials, config)
@@ -63,11 +64,8 @@ def _carry_out(
     given: RunInputs, config: ResolvedConfig, device: torch.device, ask: Callable[..., Any]
 ) -> tuple[dict[str, float], dict[str, bytes], str]:
     trials = given.trials
-    code = Identity.of(config, trials, given.measure).code
-    if (code.digest, code.scored_by) != given.code:
-        raise RunError(
-            "The worker's copy of xfads or of a plug-in differs from the launcher's. Launch again."
-        )
+    if plugin_hashes(plugin_files(config.model)) != given.hashes:
+        raise RunError("The worker's copy of a plug-in differs from the launcher's. Launch again.")
     if given.measure == "step_time":
         with routes.watching() as taken:
             seconds = time_step(config, each(trials)[0], device)

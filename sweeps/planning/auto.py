@@ -9,11 +9,11 @@ from sweeps.planning.plan import SEED, Planner
 from sweeps.planning.project import Project
 from sweeps.planning.search import Search, Space
 from sweeps.planning.sweep_file import DATASET, Settings, Sweep, read_overrides
-from xfads.config import BuildConfig
+from xfads.config import Config
 from xfads.config.schema import ModelConfig
 from xfads.data.readers.options import read_options
 from xfads.data.trials import Trials
-from xfads.methods.effort import step_cost
+from xfads.methods.budget import step_cost
 from xfads.support.errors import InputError
 
 CANDIDATES = 400
@@ -30,7 +30,7 @@ SPACE: Space = {
 }
 
 
-def _space(default: BuildConfig, channels: int) -> Space:
+def _space(default: Config, channels: int) -> Space:
     """Around what the defaults are for these data."""
     decay = default.train.weight_decay or 0.01
     methods = ["xfads"] * 3 + ["dkf"] * (channels > FEW_CHANNELS)
@@ -41,7 +41,7 @@ def _space(default: BuildConfig, channels: int) -> Space:
     }
 
 
-def _equal_work(point: Settings, default: BuildConfig, channels: int) -> Settings:
+def _equal_work(point: Settings, default: Config, channels: int) -> Settings:
     """A small state has cheap steps, and on a clean signal it gains from many more of them."""
     cost, usual = (step_cost(channels, L) for L in (point["model.latents"], ModelConfig.latents))
     stretch = min(MOST_STRETCH, usual / cost)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from sweeps.planning.search import MAX_RUNS
 from sweeps.planning.sweep_file import DATASET, FOLD, Condition, Settings, Sweep
 from xfads.config import Config, make_config
-from xfads.config.schema import FIELDS
+from xfads.config.schema import all_settings
 from xfads.support.errors import InputError
 
 
@@ -44,11 +44,9 @@ def is_excluded(sweep: Sweep, cell: Settings) -> bool:
     return any(_holds(c, sweep.base | cell) for c in sweep.exclude if not drawn & c.keys())
 
 
-def configure(
-    sweep: Sweep, point: Settings, defaults: Settings | None = None
-) -> tuple[str, Config]:
+def configure(sweep: Sweep, point: Settings) -> tuple[str, Config]:
     """The dataset's name and the config: the base, then each rule that holds, then the point."""
-    settings = (defaults or {}) | sweep.base
+    settings = dict(sweep.base)
     for condition, changes in sweep.rules:
         if _holds(condition, settings | point):
             settings |= changes
@@ -57,5 +55,7 @@ def configure(
 
 
 def _holds(condition: Condition, settings: Settings) -> bool:
-    defaults = {key: FIELDS[key].default for key in condition.keys() & FIELDS.keys()}
+    defaults = {
+        key: all_settings()[key].default for key in condition.keys() & all_settings().keys()
+    }
     return all(settings.get(key, defaults.get(key)) in values for key, values in condition.items())

@@ -8,7 +8,7 @@ from sweeps.planning.fields import word
 from xfads.config import Config
 from xfads.config.kinds import LIKELIHOOD
 from xfads.data.trials import Trials
-from xfads.methods.resolve import traits
+from xfads.methods.recipes import method_of
 from xfads.support.errors import InputError
 
 WORST = -1e30  # stands for a score that is not finite, where higher is better
@@ -51,8 +51,8 @@ def defined_metrics(config: Config, trials: Trials) -> list[str]:
         "valid/loss": True,
         "valid/context_r2": behavior,
         "valid/decoded_r2": behavior,
-        "valid/causal_decoded_r2": behavior and traits(config.model).causal,
-        "valid/filter_r2": behavior and traits(config.model).causal,
+        "valid/causal_decoded_r2": behavior and method_of(config.model).causal,
+        "valid/filter_r2": behavior and method_of(config.model).causal,
     }
     return [name for name, exists in defined.items() if exists]
 

@@ -1,29 +1,29 @@
 """The runs that a sweep asks for."""
 
+import functools
 import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from sweeps.planning.alignment import Alignment
+from sweeps.planning.alignment import why_network
 from sweeps.planning.datasets import Dataset
 from sweeps.planning.grid import cells, configure, crossed, is_excluded
 from sweeps.planning.history import History
 from sweeps.planning.metrics import defined_metrics
 from sweeps.planning.options import check_options, drop_foreign_options
 from sweeps.planning.sweep_file import DATASET, FOLD, Settings, Sweep
-from xfads.config import BuildConfig, flatten
+from xfads.config import Config, flatten
 from xfads.config.load import is_option
 from xfads.config.schema import PLACEMENT_KEYS
-from xfads.config.stored import ADDED, CHANGED
 from xfads.data.folds import with_fold
 from xfads.data.save import save_trials
 from xfads.data.sessions import Data, each
 from xfads.fitting import unaligned
-from xfads.methods.base import Traits
-from xfads.methods.recipes import choose
-from xfads.methods.resolve import resolve, resolve_without_data, traits
+from xfads.methods.base import Model
+from xfads.methods.recipes import choose, method_of
+from xfads.methods.resolve import resolve, resolve_without_data
 from xfads.provenance.hashing import digest
 from xfads.provenance.identity import Identity
 from xfads.support.errors import InputError
@@ -45,14 +45,14 @@ class PlannedRun:
     sweep: Sweep
     point: Settings
     values: Settings
-    config: BuildConfig  # a ResolvedConfig, unless its dataset is yet to be made
+    config: Config  # a ResolvedConfig, unless its dataset is yet to be made
     dataset: Dataset
     data_digest: str
     identity: Identity
     signature: str
-    traits: Traits
+    method: type[Model]
     unread: frozenset[str]  # the keys that make no difference to it
-    notes: tuple[str, ...]  # which recipe it has, and why
+    notes: tuple[str, ...]  # what was decided for the user
 
     @property
     def name(self) -> str:
@@ -90,7 +90,7 @@ class Planner:
     def __init__(self, state: Path, build: bool = True) -> None:
         self.state, self.build = state, build
         self._trials: dict[Dataset, Data | None] = {}
-        self._alignments: dict[Sweep, Alignment] = {}
+        self._network_for = functools.cache(why_network)
         self._called: set[tuple[str, Path]] = set()
 
     def trials(self, dataset: Dataset) -> Data | None:
@@ -177,17 +177,15 @@ class Planner:
         if FOLD in point:
             dataset = replace(dataset, fold=(point[FOLD] - 1, sweep.folds))
         trials = self.trials(dataset)
-        if sweep not in self._alignments:
-            self._alignments[sweep] = Alignment.of(sweep)
-        (alignment := self._alignments[sweep]).apply(written)
+        network_for = self._network_for(sweep)
         try:
             check_trainable(written.train.device)
             drop_foreign_options(written)
-            choice = choose(written.model, alignment.network_for)
+            choice = choose(written.model, network_for)
             config = (
-                resolve_without_data(written, alignment.network_for)
+                resolve_without_data(written, network_for)
                 if trials is None
-                else resolve(written, trials, alignment.network_for)
+                else resolve(written, trials, network_for)
             )
         except InputError as error:
             raise InputError(f"{sweep.source}: {error}") from None
@@ -212,20 +210,10 @@ class Planner:
             data_digest,
             identity,
             identity.signature,
-            traits(config.model),
+            method_of(config.model),
             unread,
-            (choice.summary, *choice.notes, *(() if trials is None else unaligned(config, trials))),
+            (*choice.notes, *(() if trials is None else unaligned(config, trials))),
         )
-
-    def first_release_task(self, run: PlannedRun) -> str | None:
-        """What the same point of the same sweep asked for under the first release's defaults."""
-        name, written = configure(run.sweep, run.point, ADDED | CHANGED)
-        if (trials := self.trials(self._dataset(run.sweep, name))) is None:
-            return None
-        try:
-            return Identity.of(resolve(written, trials), trials, run.sweep.measure).released_task
-        except InputError:  # it uses something that the first release lacked
-            return None
 
     def metric(self, sweep: Sweep, runs: list[PlannedRun]) -> str:
         """What ranks the sweep's runs. Each must have it, and so must those yet to be proposed."""
@@ -271,14 +259,26 @@ class Planner:
         return list(found.values())
 
     def history(self, sweep: Sweep, cell: Settings) -> History:
+        facts: list[Any]
         if sweep.population:
-            signature = self.run(sweep, cell).identity.signatures[-1]
-            key = digest([signature, sweep.population, sweep.metric, list(sweep.overrides)])
-            return History(self.state / "populations" / f"{key}.json")
-        assert sweep.search is not None
-        task = self.run(sweep, cell | {SEED: 0}).identity.released_task
-        key = digest([task, sweep.search.space, sweep.search.seed, sweep.metric])
-        return History(self.state / "studies" / f"{key}.json")
+            facts = [
+                self.run(sweep, cell).signature,
+                sweep.population,
+                sweep.metric,
+                list(sweep.overrides),
+            ]
+        else:
+            assert sweep.search is not None
+            task = self.run(sweep, cell | {SEED: 0}).identity.task
+            facts = [task, sweep.search.space, sweep.search.seed, sweep.metric]
+        history = History(
+            self.state
+            / ("populations" if sweep.population else "studies")
+            / f"{digest(facts)}.json"
+        )
+        if not history.path.exists():
+            history.recover(sweep, {k: v for k, v in cell.items() if k != SEED or sweep.population})
+        return history
 
     def proposed(self, sweep: Sweep, cell: Settings, fill: bool = False) -> list[PlannedRun]:
         return self.distinct(sweep, cell, self.history(sweep, cell).read(), fill)
@@ -298,7 +298,7 @@ class Planner:
         ]
 
     def remarks(self, sweep: Sweep, runs: list[PlannedRun]) -> list[str]:
-        """What to say of a sweep before it trains: its recipe, and what its search lacks."""
+        """What to say of a sweep before it trains: its algorithm, and what its search lacks."""
         later = (self.run(sweep, cell) for cell in self.adaptive_cells(sweep))
         notes = (f"{sweep.name}: {note}" for run in (*runs, *later) for note in run.notes)
         return list(dict.fromkeys([*notes, *self.shortfalls(sweep)]))

@@ -10,7 +10,7 @@ import numpy as np
 from sweeps.planning.fields import mapping, number, sequence, whole, word
 from xfads.config.changes import check_changeable
 from xfads.config.load import check_key, check_value
-from xfads.config.schema import FIELDS, PLACEMENT_KEYS
+from xfads.config.schema import PLACEMENT_KEYS, all_settings
 from xfads.support.errors import InputError
 
 MAX_RUNS = 100_000
@@ -131,8 +131,8 @@ def _check_distribution(key: str, kind: str, values: list[Any], where: str) -> N
     if not numeric or values[0] >= values[1] or (kind.startswith("log") and values[0] <= 0):
         raise InputError(f"{where}: '{key}' needs [low, high], with low above 0 on a log scale.")
     whole_numbers = kind.endswith("int")
-    if key in FIELDS:
-        fits = ("int" in str(FIELDS[key].type)) == whole_numbers
+    if key in all_settings():
+        fits = ("int" in str(all_settings()[key].type)) == whole_numbers
     else:  # an option, whose type is its class's to know
         fits = not whole_numbers or all(isinstance(value, int) for value in values)
     if not fits:

@@ -11,7 +11,7 @@ from sweeps.store.recorder import CURVES
 from sweeps.store.runs import MODEL, RECORD, SCORED_BY, Store, StoredRun
 from xfads.storage.folder import write_folder
 from xfads.support.errors import InputError
-from xfads.support.formats import VERSIONS, check_version
+from xfads.support.migrations import VERSIONS, check_version
 
 ENTRY = "run.json"
 

@@ -67,10 +67,10 @@ class Claims:
         """The claims on a run that other folders have not given up, whether they live or not."""
         if not self.shared:
             return {}
-        claims = {key: beat for key, beat in run.tags.items() if key.startswith(PREFIX)}
-        if not claims and run.status == "running" and run.tags.get("launcher") != self.launcher:
-            return {"launcher": str(run.metrics)}  # of a release without heartbeats
-        return {key: beat for key, beat in claims.items() if beat and key != self.key}
+        tags = run.tags.items()
+        return {
+            key: beat for key, beat in tags if key.startswith(PREFIX) and beat and key != self.key
+        }
 
     def held_elsewhere(self, runs: list[StoredRun]) -> bool:
         lives = [self._lives(run.id, *claim) for run in runs for claim in self.foreign(run).items()]
@@ -80,7 +80,7 @@ class Claims:
         """Two machines' clocks may differ, so even an old heartbeat is watched for a while."""
         now = time.monotonic()
         silent = now - self._first_seen.setdefault((run_id, key, beat), now)
-        old = key.startswith(PREFIX) and time.time() - float(beat) > LEASE_SECONDS
+        old = time.time() - float(beat) > LEASE_SECONDS
         return silent < (3 * BEAT_SECONDS if old else LEASE_SECONDS)
 
     def is_free(self, signature: str) -> bool:

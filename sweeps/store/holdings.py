@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.store.migrations import sign_again
 from sweeps.store.provenance import packages
 from sweeps.store.runs import SCORED_BY, TASK, Store, StoredRun
-from xfads.provenance import ledger
-from xfads.support.errors import listing
+from xfads.provenance.identity import SCORED, local_edit
 
 
 @dataclass(frozen=True)
@@ -20,20 +20,15 @@ class Reuse:
 class Holdings:
     """What the store holds for each planned run, as of one reading."""
 
-    def __init__(self, store: Store | None, planner: Planner, reuse: Reuse) -> None:
+    def __init__(self, store: Store | None, reuse: Reuse) -> None:
         self.reuse, self.runs = reuse, store.runs() if store else []
-        self.planner = planner
         self.by_signature = store.index("signature", self.runs) if store else {}
         older = store and reuse.accept_older_source
         self.by_task = store.index(TASK, self.runs) if store and older else {}
 
     def stored(self, run: PlannedRun) -> StoredRun | None:
-        own, *others = map(self.by_signature.get, run.identity.signatures)
-        if self.by_task:
-            first = self.planner.first_release_task(run) or "-"
-            others += map(self.by_task.get, (run.identity.task, run.identity.released_task, first))
-        finished = (found for found in (own, *others) if found and found.status == "finished")
-        return next(finished, own)
+        own, older = self.by_signature.get(run.signature), self.by_task.get(run.identity.task)
+        return next((one for one in (own, older) if one and one.status == "finished"), own)
 
     def finished(self, runs: list[PlannedRun]) -> list[tuple[PlannedRun, StoredRun]]:
         """Each stored run once."""
@@ -46,19 +41,20 @@ class Holdings:
             (run, stored)
             for run, stored in self.finished(runs)
             if run.sweep.measure == "fit"
-            and stored.tags["signature"] in run.identity.signatures
-            and stored.tags.get(SCORED_BY, "") != run.identity.code.scored_by
+            and stored.tags["signature"] == run.signature
+            and stored.tags.get(SCORED_BY, "") != SCORED
         ]
 
     def remarks(self, runs: list[PlannedRun]) -> Iterator[str]:
         """Why runs are trained again, and what is different about those that are reused."""
-        if edited := sorted({name for run in runs for name in run.identity.code.edited}):
-            yield f"Runs are signed with the local edits to {listing(edited, 5)}."
+        if local_edit():
+            yield "Runs are signed with this checkout's edits, which are not committed."
         held = {(stored.tags.get(TASK), stored.status) for stored in self.runs}
-        again = [run for run in self.missing(runs) if (run.identity.task, "finished") in held]
-        names = {name for run in again for name in run.identity.code.fitting}
-        for change in (one for one in ledger.LEDGER if one.name in names):
-            yield f"Runs from before this change are trained again: {change.what}"
+        if again := sum((run.identity.task, "finished") in held for run in self.missing(runs)):
+            yield (
+                f"{again} stored runs are trained again, since their code has changed. "
+                "--accept-older-source would reuse them."
+            )
         ours = _release(packages()["torch"])
         theirs = Counter(
             _release(s.tags.get("packages.torch", ours)) for _, s in self.finished(runs)
@@ -92,3 +88,12 @@ class Holdings:
 def _release(version: str) -> str:
     """Builds for CPUs and for CUDA go together."""
     return version.partition("+")[0]
+
+
+def current_holdings(
+    store: Store | None, planner: Planner, plan: list[list[PlannedRun]], reuse: Reuse
+) -> Holdings:
+    """With the runs of earlier releases signed as today's are."""
+    holdings, planned = Holdings(store, reuse), [run for runs in plan for run in runs]
+    changed = store is not None and sign_again(store, holdings.runs, planner, planned)
+    return Holdings(store, reuse) if changed else holdings

@@ -14,11 +14,23 @@ from sweeps.planning.sweep_file import FOLD
 from sweeps.store import provenance
 from sweeps.store.claims import Claims
 from sweeps.store.location import NEEDED, SIZES
-from sweeps.store.runs import MODEL, RECORD, SCORED_BY, SCORES, TASK, WITHDRAWN, Store, StoredRun
+from sweeps.store.runs import (
+    MODEL,
+    RECORD,
+    RECORD_FORMAT,
+    SCORED_BY,
+    SCORES,
+    TASK,
+    WITHDRAWN,
+    Store,
+    StoredRun,
+)
 from xfads.config import nested
+from xfads.provenance.hashing import digest
+from xfads.provenance.identity import SCORED
 from xfads.storage.folder import MLMODEL
 from xfads.support.files import write_file
-from xfads.support.formats import VERSIONS
+from xfads.support.migrations import VERSIONS
 
 # Curves have keys of their own, so that `valid/loss` in MLflow is the kept model's and not the
 # last epoch's.
@@ -104,7 +116,8 @@ class Recorder:
             "status": "running",
             "signature": run.signature,
             TASK: run.identity.task,
-            "source": run.identity.code.digest,
+            "source": digest(run.identity.code),
+            RECORD_FORMAT: str(VERSIONS["run record"]),
             "method": method,
             "measure": sweep.measure,
             "sweep": sweep.name,
@@ -144,11 +157,11 @@ class Recorder:
             "format_version": VERSIONS["run record"],
             "signature": run.signature,
             "measure": run.sweep.measure,
-            "config": nested(run.config),
+            "config": {"format_version": VERSIONS["model folder"]} | nested(run.config),
             "dataset": run.dataset.record(run.sweep.project),
             "dataset_hash": run.data_digest,
-            "source": run.identity.code.hashes,
-            SCORED_BY: run.identity.code.scored_by,
+            "source": run.identity.code,
+            SCORED_BY: SCORED,
             "metrics": dict(metrics),
         }
         record |= provenance.git_state() | made_with
@@ -165,7 +178,7 @@ class Recorder:
         self, run: PlannedRun, stored: StoredRun, record: dict[str, Any], files: dict[str, bytes]
     ) -> None:
         """The tag goes last, so that a launch that is cut off here scores the run again."""
-        record = record | {SCORED_BY: run.identity.code.scored_by}
+        record = record | {SCORED_BY: SCORED}
         scores = {key: value for key, value in record["metrics"].items() if key.startswith(SCORES)}
         had = {key for key in stored.metrics if key.startswith(SCORES)}
         had.update(stored.tags.get(WITHDRAWN, "").split())

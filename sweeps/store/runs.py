@@ -21,7 +21,7 @@ from sqlalchemy.exc import OperationalError, SQLAlchemyError
 from sweeps.planning.project import HERE, Project
 from sweeps.store.location import OWNED, Location
 from xfads.support.errors import InputError, RunError, note
-from xfads.support.formats import check_version
+from xfads.support.migrations import check_version
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -31,6 +31,7 @@ SCORES = ("valid/", "test/")  # how the keys of its scores begin
 # Tags: the hash of a run's settings and data, under the name that stored runs have it; what made
 # its scores; and the scores that a later scoring no longer gave, which MLflow cannot delete.
 TASK, SCORED_BY, WITHDRAWN = "recipe", "scored_by", "withdrawn"
+RECORD_FORMAT, FORMER = "record_format", "former_signature"  # that which an older release gave it
 CLIENTS = {  # the package of a module that MLflow may ask for
     "botocore": "boto3",
     "psycopg": "psycopg[binary]",
@@ -163,6 +164,8 @@ class Store:
             held = index.get(run.tags.get(key, ""))
             if held is None or held.status != "finished" or run.status == "finished":
                 index[run.tags.get(key, "")] = run
+            if key == "signature" and FORMER in run.tags:  # which earlier results name
+                index[run.tags[FORMER]] = run
         return index
 
     def find(self, signature: str) -> StoredRun | None:

@@ -15,6 +15,8 @@ import xfads
 from sweeps.analysis.export import export
 from sweeps.store.runs import Store
 
+LAST = Path(__file__).with_name("v3")
+
 
 @pytest.fixture(params=[path.name for path in sorted(Path(__file__).parent.glob("v*"))])
 def sample(request, tmp_path, monkeypatch):
@@ -69,3 +71,16 @@ def test_a_model_of_sessions_infers_decodes_and_adapts_as_it_did():
     np.testing.assert_allclose(model.session("tuesday").decode(found), stored["decoded"], atol=1e-3)
     others = xfads.make_trials(stored["observations"][..., :3], condition=stored["condition"])
     assert len(xfads.adapt(model, others).changed_channels) == 3
+
+
+@pytest.mark.parametrize("folder", sorted(LAST.glob("kinds/*")), ids=lambda folder: folder.name)
+def test_a_model_of_each_kind_infers_as_it_did(folder):
+    model, trials = xfads.load_model(folder), xfads.load_trials(LAST / "data.npz")
+    y, u = trials.observations[:2], trials.inputs[:2]
+    found = model.smooth(y, u), model.filter(y, u), model.forecast(y[:, :4], 4, u)
+    np.testing.assert_allclose(
+        np.concatenate([one.predictions for one in found], 1),
+        np.load(LAST / "kinds.npz")[folder.name],
+        rtol=1e-3,
+        atol=1e-5,
+    )

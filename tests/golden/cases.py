@@ -16,9 +16,12 @@ import torch
 
 import xfads
 from xfads.config import make_config
-from xfads.config.stored import completed
+from xfads.evaluation.references import REFERENCES, reference_terms
+from xfads.evaluation.scores import SCORING
+from xfads.methods.recipes import method_of
 from xfads.methods.resolve import resolve
-from xfads.provenance.identity import Identity
+from xfads.provenance.identity import versions
+from xfads.support.migrations import todays_config
 from xfads.training.steps import make_optimiser, take_step
 
 VALUES = Path(__file__).with_name("values")
@@ -79,6 +82,7 @@ CASES = {
         "train.schedule=exponential train.lr_decay=0.5 train.changes='1:train.lr=0.03'",
     ),
 }
+COMPARED = ("xfads", "lds", "continuous")  # these also hold the references' scores
 # Relative. Whole fits and their scores pass through arrays of float32.
 TOLERANCES = {"steps": 1e-8, "fit": 1e-5, "scores": 1e-4}
 
@@ -88,14 +92,11 @@ def load(name):
 
 
 def config_of(settings):
-    return make_config(completed(settings))
+    return make_config(todays_config(settings, None, "a golden case"))
 
 
-def declared(name, given):
-    """The names of the ledger's entries that reach a case."""
-    trials = trials_of(CASES[name][0])
-    code = Identity.of(resolve(config_of(given["config"]), trials), trials).code
-    return sorted([*code.fitting, *code.scoring])
+def versions_of(given):
+    return versions(method_of(config_of(given["config"]).model)) | {"scoring": str(SCORING)}
 
 
 def trials_of(kind):
@@ -194,8 +195,18 @@ def computed(name, given):
         return {
             "steps": steps(config, trials, given["weights"]),
             "fit": by_part("weights", model.state_dict().items()),
-            "scores": {key: [value] for key, value in xfads.evaluate(model, trials).items()},
+            "scores": {key: [value] for key, value in xfads.evaluate(model, trials).items()}
+            | (reference_scores(trials, resolve(config, trials).data) if name in COMPARED else {}),
         }
+
+
+def reference_scores(trials, data):
+    return {
+        f"{name}/{part}": fingerprint([np.nan_to_num(x) for x in terms])
+        for name in REFERENCES
+        for part, terms in reference_terms(name, trials, data)["test"].items()
+        if terms is not None
+    }
 
 
 def moved(stored, found):

@@ -1,4 +1,4 @@
-"""`make lock`: record what the ledger allows to have moved, and then lock the source's hashes."""
+"""`make golden`: record the values that have moved, if the version that covers them has risen."""
 
 import json
 import sys
@@ -9,18 +9,16 @@ from golden.cases import (
     SIZES,
     VALUES,
     computed,
-    declared,
     in_float64,
     load,
     moved,
     trials_of,
+    versions_of,
 )
 
 import xfads
 from xfads.config import flatten
 from xfads.methods.resolve import resolve
-from xfads.provenance.ledger import LEDGER
-from xfads.provenance.lock import write_lock
 from xfads.support.files import write_file
 
 
@@ -38,26 +36,22 @@ def new_inputs(name):
     return {"config": flatten(config), "weights": {k: v.tolist() for k, v in weights.items()}}
 
 
-def undeclared(differences, entries):
-    """The quantities that moved, and that none of these entries of the ledger accounts for."""
-    if any(one.alters == "weights" for one in entries):
+def undeclared(differences, before, after):
+    """The quantities that moved, and that no version number accounts for."""
+    risen = {name for name, number in after.items() if int(number) > int(before.get(name, 0))}
+    if risen - {"scoring"}:
         return []
-
-    def allowed(part, key):
-        scoring = (one.metrics for one in entries if one.alters == "scores")
-        return part == "scores" and any(not m or key.partition("/")[2] in m for m in scoring)
-
-    return [key for part, keys in differences.items() for key in keys if not allowed(part, key)]
+    wrong = [keys for part, keys in differences.items() if not (risen and part == "scores")]
+    return [key for keys in wrong for key in keys]
 
 
 def updated(name):
     """The case as it should be stored, and what is wrong if it cannot be."""
     if not (VALUES / f"{name}.json").exists():
         given = new_inputs(name)
-        return given | {"changes": declared(name, given)} | computed(name, given), []
+        return given | {"versions": versions_of(given)} | computed(name, given), []
     stored = load(name)
-    found, changes = computed(name, stored), declared(name, stored)
-    new = [one for one in LEDGER if one.name in set(changes) - set(stored["changes"])]
+    found, versions = computed(name, stored), versions_of(stored)
     differences = moved(stored, found)
     # What has not moved keeps the digits that it was first recorded with.
     fresh = {
@@ -66,7 +60,9 @@ def updated(name):
         }
         for part, keys in differences.items()
     }
-    return stored | fresh | {"changes": changes}, undeclared(differences, new)
+    return stored | fresh | {"versions": versions}, undeclared(
+        differences, stored["versions"], versions
+    )
 
 
 def write(name, case):
@@ -80,10 +76,9 @@ def main():
     torch.set_num_threads(1)
     cases = {name: updated(name) for name in CASES}
     if wrong := [f"{name}: {', '.join(keys)}" for name, (_, keys) in cases.items() if keys]:
-        sys.exit("\n".join(["These moved, and no new entry of the ledger reaches them:", *wrong]))
+        sys.exit("\n".join(["These moved. Raise the method's `version`, or `SCORING`:", *wrong]))
     for name, (case, _) in cases.items():
         write(name, case)
-    write_lock()
 
 
 if __name__ == "__main__":

@@ -1,40 +1,29 @@
-"""The proof of the ledger: nothing that it does not declare has moved. `make lock` updates it."""
+"""Nothing moves unless a version number rises with it. `make golden` records the new values."""
 
 import pytest
-from golden.cases import CASES, computed, declared, load, moved
+from golden.cases import CASES, computed, load, moved, versions_of
 from golden.record import undeclared
 
 from xfads.config.kinds import KINDS
-from xfads.provenance import lock
-from xfads.provenance.hashing import library_hash
-from xfads.provenance.ledger import LEDGER, Change
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_it_computes_what_it_did(name):
     stored = load(name)
-    assert not moved(stored, computed(name, stored))
-    assert stored["changes"] == declared(name, stored)
+    advice = "Raise the method's `version`, or `SCORING` if only scores moved. Then `make golden`."
+    assert not moved(stored, computed(name, stored)), advice
+    assert stored["versions"] == versions_of(stored), "Run `make golden`."
 
 
-def test_every_built_in_class_and_every_change_has_a_case():
+def test_every_built_in_class_has_a_case():
     cases = [load(name) for name in CASES]
     for kind in KINDS:
         assert {case["config"][kind.key] for case in cases} == kind.built_in.keys()
-    names = [one.name for one in LEDGER if one.alters != "speed"]
-    assert sorted({name for case in cases for name in case["changes"]}) == sorted(names)
 
 
-def test_the_lock_has_todays_source():
-    assert not lock.edits(lock.watched_files()), "run `make lock`"
-    today = {name: library_hash(lock.LIBRARY / name) for name in lock.watched_files()}
-    assert {name: hashes["code"] for name, hashes in lock.locked().items()} == today
-
-
-def test_only_what_an_entry_declares_may_be_recorded_again():
-    differences = {"steps": ["loss"], "scores": ["test/co_bps", "test/filter_r2"]}
-    assert undeclared(differences, []) == ["loss", "test/co_bps", "test/filter_r2"]
-    one_score = Change("a", "scores", "", metrics=("filter_r2",))
-    assert undeclared(differences, [one_score]) == ["loss", "test/co_bps"]
-    assert undeclared(differences, [Change("b", "scores", "")]) == ["loss"]
-    assert not undeclared(differences, [Change("c", "weights", "")])
+def test_values_are_recorded_again_only_if_their_version_has_risen():
+    differences = {"steps": ["loss"], "scores": ["test/co_bps"]}
+    before = {"version of Method": "1", "scoring": "1"}
+    assert undeclared(differences, before, before) == ["loss", "test/co_bps"]
+    assert undeclared(differences, before, before | {"scoring": "2"}) == ["loss"]
+    assert not undeclared(differences, before, before | {"version of Method": "2"})

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from helpers import METHODS
 
 from reproduce.claims import judge_claims
 from reproduce.figures.verdict import picture
@@ -13,7 +14,6 @@ from reproduce.trial_scores import mean_of
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.datasets import Dataset
 from xfads.benchmark.counting import Cost
-from xfads.methods import METHODS
 
 
 @pytest.fixture(autouse=True)

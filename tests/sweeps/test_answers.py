@@ -106,7 +106,7 @@ def test_sessions_are_swept_exported_and_verified(circling, tmp_path, monkeypatc
     monkeypatch.chdir(tmp_path)
     days = {"a": circling[:24], "b": circling[24:]}
     results = sweeps.run({"data": {"sessions": days}, "base": BASE, "folds": 2}, serial=True)
-    assert results.best().names == ["a", "b"] and results.ranking()["low"].notna().all()
+    assert results.best().session_names == ("a", "b") and results.ranking()["low"].notna().all()
     assert "weights: match" in launch_here(tmp_path, "--verify", results.runs["run_id"][1])
 
 

@@ -1,39 +1,35 @@
-"""A user edits a copy of the source, and launches again."""
+"""A developer edits a checkout, and launches again."""
 
 import shutil
+import subprocess
 
 import pytest
 from helpers import ROOT, finish, start, write_sweep
 
 
 @pytest.fixture
-def edit(tmp_path, circling, launch_here):
+def checkout(tmp_path, circling):
     write_sweep(tmp_path, circling, epochs=1, grid={"model.method": ["xfads", "dkf"]})
-    launch_here(tmp_path, "mine.yaml", "--serial")
     for name in ("xfads", "tests/golden"):
         shutil.copytree(ROOT / name, tmp_path / name.rpartition("/")[2])
-
-    def edited(*changes):
-        for name, old, new in changes:
-            text = (path := tmp_path / "xfads" / name).read_text()
-            assert old in text
-            path.write_text(text.replace(old, new))
-        return finish(start(tmp_path, "-m", "sweeps.launch", "mine.yaml", "--dry-run"))
-
-    return edited
+    shutil.copy(ROOT / ".gitignore", tmp_path)
+    git = ["git", "-C", tmp_path, "-c", "user.name=a", "-c", "user.email=a@example.org"]
+    for command in (["init"], ["add", "xfads"], ["commit", "--no-gpg-sign", "-m", "All"]):
+        subprocess.run([*git, *command], check=True, capture_output=True)
+    finish(start(tmp_path, "-m", "sweeps.launch", "mine.yaml", "--serial"))
+    return tmp_path
 
 
-def test_a_reworded_message_trains_nothing_and_an_edited_metric_only_scores_again(edit):
-    output = edit(
-        ("training/loop.py", "Try a lower train.lr.", "Lower the learning rate."),
-        ("methods/base.py", "name: str, value: Any", "name: object, value: object"),
-        ("evaluation/decoders.py", "MLP_HIDDEN = 100", "MLP_HIDDEN = 50"),
-    )
-    assert "0 runs to train" in output and "2 stored runs will be scored again" in output
+def edited(checkout, name, old, new):
+    text = (path := checkout / "xfads" / name).read_text()
+    assert old in text
+    path.write_text(text.replace(old, new))
+    return finish(start(checkout, "-m", "sweeps.launch", "mine.yaml", "--dry-run"))
 
 
-def test_a_changed_constant_trains_its_runs_again_and_fails_a_golden_test(edit, tmp_path):
-    output = edit(("methods/dkf.py", "(gain - 2)", "(gain - 2.001)"))
-    assert "1 runs to train" in output and "local edits to methods/dkf.py" in output
+def test_an_edit_of_what_computes_reuses_no_run_and_fails_a_golden_test(checkout):
+    assert "0 runs to train" in edited(checkout, "plots/page.py", "import ", "import  ")
+    output = edited(checkout, "methods/dkf.py", "(gain - 2)", "(gain - 2.001)")
+    assert "2 runs to train" in output and "this checkout's edits" in output
     check = "from golden.record import updated; print(updated('gru')[1], updated('dkf-elbo')[1])"
-    assert finish(start(tmp_path, "-c", check)).startswith("[] ['covariance', ")
+    assert finish(start(checkout, "-c", check)).startswith("[] ['covariance', ")

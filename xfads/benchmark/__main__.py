@@ -13,7 +13,7 @@ from xfads.benchmark.intervals import intervals
 from xfads.benchmark.launches import launches
 from xfads.benchmark.measures import SHAPES, Shape
 from xfads.benchmark.recordings import MAZE_TRIALS, continuous_cost, recording_cost
-from xfads.methods import METHODS
+from xfads.config.kinds import METHOD
 from xfads.scan.cpu import compiler
 from xfads.support.errors import exit_status
 
@@ -61,7 +61,7 @@ def routes() -> bool:
     print(f"Plain PyTorch's step time over ours, at batches of {', '.join(map(str, BATCHES))}:")
     least = np.inf
     for width in compiler.widths():
-        for method in METHODS:
+        for method in METHOD.built_in:
             gains = [measures.native_gain(method, batch, width.name) for batch in BATCHES]
             print(f"  {width.name:8}{method:16}" + "".join(f"{gain:6.2f}" for gain in gains))
             least = min(least, *gains)

@@ -13,7 +13,7 @@ from xfads.cli.summary import artefacts, summary
 from xfads.config import ResolvedConfig
 from xfads.config.load import read_config
 from xfads.data.load import READERS
-from xfads.data.sessions import Data, Sessions, each, load_data, slug
+from xfads.data.sessions import Data, are_named, each, load_data, slug
 from xfads.data.trials import Trials
 from xfads.storage.folder import check_free, write_folder
 from xfads.support.errors import DivergedError
@@ -50,7 +50,8 @@ def run(args: argparse.Namespace) -> None:
     config = resolve(written, trials)
     check_model_fits(config, max(each(trials), key=lambda one: one.shape[2]))
     choice = choose(written.model)
-    print(choice.summary, *choice.notes, *unaligned(config, trials), sep="\n", flush=True)
+    for line in (*choice.notes, *unaligned(config, trials)):
+        print(line, flush=True)
     saved = checkpoint_path(args.out, config, trials)
     resume = Checkpoint.from_bytes(saved.read_bytes(), str(saved)) if saved.exists() else None
     if resume:
@@ -75,10 +76,10 @@ def run(args: argparse.Namespace) -> None:
     write_folder(args.out, files, args.overwrite)
     saved.unlink(missing_ok=True)
     with threads(config.train.threads):
-        if isinstance(trials, Sessions):
+        if are_named(trials):
             _print_sessions(model, trials, metrics)
         else:
-            _print_scores(model, trials, metrics)
+            _print_scores(model, each(trials)[0], metrics)
     print(f"{model.label}, with model.recipe={choice.recipe}")
     print(f"Trained with train.threads={config.train.threads}, by the route: {state.route}")
     print(f"Kept epoch {state.best_epoch} of {state.epoch}. The model is in {args.out}")
@@ -101,10 +102,10 @@ def _print_scores(model: "Model", trials: Trials, metrics: dict[str, float]) -> 
     print(artefacts(rejections(model, trials, np.arange(len(trials)), data.context), trials))
 
 
-def _print_sessions(model: "Model", sessions: Sessions, metrics: dict[str, float]) -> None:
+def _print_sessions(model: "Model", sessions: Data, metrics: dict[str, float]) -> None:
     from xfads.evaluation.transfer import transfer
 
-    for name, trials in sessions.trials.items():
+    for name, trials in sessions.sessions.items():
         mark = f"/sessions/{slug(name)}/"
         print(f"\n{trials.name}")
         own = {key.replace(mark, "/"): value for key, value in metrics.items() if mark in key}

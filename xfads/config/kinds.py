@@ -112,3 +112,8 @@ DYNAMICS = Kind(
     },
 )
 KINDS = (METHOD, LIKELIHOOD, DYNAMICS)
+# What declares settings, beside the methods above.
+OTHER_OWNERS = (
+    "xfads.methods.cubature:CubatureXfads",
+    "xfads.parts.objectives:PredictiveObjective",
+)

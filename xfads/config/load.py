@@ -1,5 +1,6 @@
 """Building a checked config from a file and `key=value` arguments."""
 
+import dataclasses
 import functools
 import math
 import os
@@ -11,13 +12,11 @@ from typing import Any
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from xfads.config.schema import FIELDS, OPTIONS, Config, flatten
-from xfads.config.stored import completed
+from xfads.config.schema import OPTIONS, SECTIONS, Config, all_settings, flatten
 from xfads.config.yaml_file import parse_yaml, read_yaml
 from xfads.support.errors import InputError, suggest
+from xfads.support.migrations import todays_config
 from xfads.support.plugins import check_trusted, is_model_folder, is_plugin
-
-SECTIONS = frozenset(key.partition(".")[0] for key in FIELDS)
 
 
 def load_config(
@@ -40,13 +39,21 @@ def read_config(
 ) -> Config:
     """`load_config`, with some other defaults."""
     folder = None if path is None else Path(path).absolute().parent
-    written = {} if path is None else completed(dotted(read_yaml(Path(path)), str(path)))
+    written = {} if path is None else stored(read_yaml(Path(path)), str(path))
     changes = parse_overrides(overrides)
     config = make_config({**defaults, **written, **changes}, folder=folder)
     if folder and is_model_folder(folder):
-        stored = [name for name in config.model.plugins() if name not in changes.values()]
-        check_trusted(stored, trust_code, path)
+        named = [name for name in config.model.plugins() if name not in changes.values()]
+        check_trusted(named, trust_code, path)
     return config
+
+
+def stored(nested: Any, source: str) -> dict[str, Any]:
+    """`dotted`, for a config that any release may have stored."""
+    if not isinstance(nested, Mapping):
+        return dotted(nested, source)
+    settings = dotted({k: v for k, v in nested.items() if k != "format_version"}, source)
+    return todays_config(settings, nested.get("format_version"), source)
 
 
 def make_config(
@@ -82,7 +89,7 @@ def with_keywords(config: Config | None, keywords: Mapping[str, Any]) -> Config:
 
 
 def full_key(name: str) -> str:
-    keys = {key.partition(".")[2]: key for key in (*FIELDS, *OPTIONS)}
+    keys = {key.partition(".")[2]: key for key in (*all_settings(), *OPTIONS)}
     if "." not in name and name not in keys:
         raise InputError(f"There is no setting '{name}'. {suggest(name, keys)}")
     return keys.get(name, name)
@@ -114,7 +121,7 @@ def leaves(nested: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, A
     """Unchecked values under dotted keys in lower case."""
     for name, value in nested.items():
         key = prefix + str(name).strip().lower()
-        if isinstance(value, Mapping) and (key in OPTIONS or not (prefix or key in FIELDS)):
+        if isinstance(value, Mapping) and (key in OPTIONS or not (prefix or key in all_settings())):
             yield from leaves(value, f"{key}.")
         elif value is not None or key not in (*SECTIONS, *OPTIONS):
             yield key, value
@@ -128,9 +135,14 @@ def is_option(key: str) -> bool:
 def check_key(key: str, source: str) -> None:
     if key in OPTIONS:
         raise InputError(f"{source}: '{key}' holds named values, such as {key}.width=32.")
-    if key not in FIELDS and not is_option(key):
-        same_name = [known for known in FIELDS if known.partition(".")[2] == key.split(".")[-1]]
-        known = [*FIELDS, *(f"{group}.{key.split('.')[-1]}" for group in OPTIONS if "opt" in key)]
+    if key not in all_settings() and not is_option(key):
+        same_name = [
+            known for known in all_settings() if known.partition(".")[2] == key.split(".")[-1]
+        ]
+        known = [
+            *all_settings(),
+            *(f"{group}.{key.split('.')[-1]}" for group in OPTIONS if "opt" in key),
+        ]
         hint = f"Did you mean '{same_name[0]}'?" if same_name else suggest(key, known)
         raise InputError(f"{source}: unknown key '{key}'. {hint}")
 
@@ -149,8 +161,9 @@ def check_value(key: str, value: Any, source: str) -> Any:
 
 
 @functools.cache
-def _schema() -> Any:
-    return OmegaConf.structured(Config)
+def _holder(key: str) -> Any:
+    kind = all_settings()[key].type
+    return OmegaConf.structured(dataclasses.make_dataclass("Setting", [("value", kind)]))
 
 
 @functools.lru_cache(maxsize=65536, typed=True)
@@ -160,7 +173,9 @@ def _convert(key: str, value: Any) -> Any:
         raise ValueError("holds an interpolation, which is not expanded. Write the value.")
     if is_option(key):
         return value
-    setting = FIELDS[key]
+    setting = all_settings()[key]
+    if value is None and setting.default is None:
+        return None
     if isinstance(value, str):
         if setting.metadata.get("plugin") and is_plugin(value.strip()):
             return value.strip()
@@ -168,12 +183,11 @@ def _convert(key: str, value: Any) -> Any:
     elif isinstance(value, float) and value.is_integer() and "int" in str(setting.type):
         value = int(value)
     try:
-        OmegaConf.update(_schema(), key, value)
+        value = OmegaConf.merge(_holder(key), {"value": value}).value
     except OmegaConfBaseException:
         kinds = {"int": "a whole number", "float": "a number, with a point for decimals"}
         kind = next((words for name, words in kinds.items() if name in str(setting.type)), "a word")
         raise ValueError(f"must be {kind}, not {value!r}.") from None
-    value = OmegaConf.select(_schema(), key)
 
     if value not in (choices := setting.metadata.get("choices", [value])):
         own = " A class of your own is named as module:Class." * ("plugin" in setting.metadata)

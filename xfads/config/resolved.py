@@ -3,28 +3,7 @@
 These classes add no setting. They say that those left open have a value.
 """
 
-from xfads.config.schema import Config, DataConfig, ModelConfig, TrainConfig
-
-
-class ResolvedModel(ModelConfig):
-    samples: int
-    state_noise: float
-    mask_channels: float
-    window: int
-    max_state: float
-    kl_weight: float
-    feedforward_dropout: float
-    rank_local: int
-    rank_backward: int
-    readout_latents: int
-    dynamics_hidden: int
-    likelihood_samples: int
-    dropout: float
-    kl_ramp: float
-    generator_hidden: int
-    controller_hidden: int
-    coordinated_dropout: float
-    reject_below: float
+from xfads.config.schema import Config, DataConfig, TrainConfig
 
 
 class ResolvedTrain(TrainConfig):
@@ -41,12 +20,6 @@ class ResolvedData(DataConfig):
     overlap: float
 
 
-class BuildConfig(Config):
-    """Decided as far as it can be without data, which is enough to build a model."""
-
-    model: ResolvedModel
-
-
-class ResolvedConfig(BuildConfig):
+class ResolvedConfig(Config):
     train: ResolvedTrain
     data: ResolvedData

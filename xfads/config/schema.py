@@ -1,28 +1,21 @@
-"""Every setting, with its default and the values that it may take.
+"""The settings that are common to all methods. Each method and part declares its own further ones.
 
 None stands for a value that is derived from other settings or from the data: see `resolved.py`.
 """
 
 import dataclasses
-import math
+import functools
+import pkgutil
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any
 
-from xfads.config.kinds import DYNAMICS, KINDS, LIKELIHOOD, METHOD, Kind
+from xfads.config.kinds import DYNAMICS, KINDS, LIKELIHOOD, METHOD, OTHER_OWNERS, Kind
+from xfads.config.settings import one_of, within
+from xfads.support.importing import quick_imports
 from xfads.support.plugins import is_plugin
 
 Scalar = str | int | float | bool | None
-
-
-def within(default: Any, low: float, high: float = math.inf, *, strict: str = "") -> Any:
-    """A number from `low` to `high`. `strict` names the ends that are excluded."""
-    return field(default=default, metadata={"range": (low, high, strict)})
-
-
-def one_of(*choices: str) -> Any:
-    """A word; the first choice is the default."""
-    return field(default=choices[0], metadata={"choices": choices})
 
 
 def class_of(kind: Kind, *first: str) -> Any:
@@ -31,80 +24,56 @@ def class_of(kind: Kind, *first: str) -> Any:
     return field(default=choices[0], metadata={"choices": choices, "plugin": True})
 
 
-def specific(setting: Any) -> Any:
-    """A setting that a method reads only if its `keys` say so.
-
-    These have a key of their own because releases gave them one. A method's new setting is an
-    argument of its constructor, under `model.method_options`.
-    """
-    return field(default=setting.default, metadata={**setting.metadata, "specific": True})
-
-
 class _Values:
     """Equal values make equal configs, whether as written or resolved."""
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Values) and _fields(self) == _fields(other)
+        return isinstance(other, _Values) and _values(self) == _values(other)
 
 
-class _Located(_Values):
-    folder: Path | None = None  # of the file that it was read from, where its plug-ins may be
+def _values(section: Any) -> dict[str, Any]:
+    return {name: value for name, value in vars(section).items() if name != "folder"}
 
 
-def _fields(section: Any) -> dict[str, Any]:
-    return {setting.name: getattr(section, setting.name) for setting in dataclasses.fields(section)}
+@functools.cache
+def declared() -> dict[str, dataclasses.Field[Any]]:
+    """The keys of `model` that belong to a built-in method or part."""
+    with quick_imports():
+        owners = [pkgutil.resolve_name(name) for name in (*METHOD.built_in.values(), *OTHER_OWNERS)]
+    # Where a method has a default of its own for a key, the first owner's is the usual one.
+    found: dict[str, dataclasses.Field[Any]] = {}
+    for owner in owners:
+        found = found | owner.Settings.declared() | found
+    return found
 
 
 @dataclass(eq=False)
-class ModelConfig(_Located):
+class ModelConfig(_Values):
+    """It also has an attribute for each key that is `declared`."""
+
     method: str = class_of(METHOD)
     latents: int = within(24, 1, 100_000)
-    samples: int | None = within(None, 1, 100_000)
-    rank_local: int | None = specific(within(None, 1, 100_000))
-    rank_backward: int | None = specific(within(None, 0, 100_000))
-    encoder: str = specific(one_of("auto", "network", "likelihood"))
+    recipe: str = one_of("auto", "default", "paper")
+    encoder: str = one_of("auto", "network", "likelihood")
     objective: str = one_of("auto", "predictive", "elbo")
     likelihood: str = class_of(LIKELIHOOD, "auto")
     readout: str = one_of("linear", "mlp")
     readout_latents: int | None = within(None, 1)
-    dynamics: str = specific(class_of(DYNAMICS, "auto"))
+    dynamics: str = class_of(DYNAMICS, "auto")
     hidden: int = within(128, 1, 100_000)
-    dynamics_hidden: int | None = specific(within(None, 1, 100_000))
-    dynamics_layers: int = specific(within(1, 1, 16))
-    likelihood_samples: int | None = within(None, 1)
-    inference_samples: int = within(128, 1, 100_000)
-    state_noise: float | None = specific(within(None, 0, strict="low"))
-    min_state_noise: float = specific(within(1e-5, 0, strict="low"))
-    min_initial_variance: float = specific(within(1e-3, 0, 1, strict="low high"))
-    dropout: float | None = specific(within(None, 0, 1, strict="high"))
-    hidden_dropout: float = within(0.0, 0, 1, strict="high")
-    mask_bins: float = within(0.1, 0, 1, strict="high")
-    mask_stretch: float = within(1.0, 0, 1)
-    mask_channels: float | None = within(None, 0, 1, strict="high")
-    window: int | None = within(None, 0)
-    max_state: float | None = within(None, 0)
-    draws: str = one_of("own", "shared")
-    kl_weight: float | None = within(None, 0)
-    kl_ramp: float | None = within(None, 0, 1)
-    max_singular_value: float = specific(within(1.0, 0, strict="low"))
-    solver_steps: int = specific(within(2, 1, 1000))
-    generator_hidden: int | None = specific(within(None, 1, 100_000))
-    controller_hidden: int | None = specific(within(None, 1, 100_000))
-    inferred_inputs: int = specific(within(4, 1, 100_000))
-    coordinated_dropout: float | None = specific(within(None, 0, 1, strict="high"))
-    feedforward_dropout: float | None = specific(within(None, 0, 1, strict="high"))
-    recurrent_l2: float = specific(within(0.01, 0))
     method_options: dict[str, Any] = field(default_factory=dict)
     likelihood_options: dict[str, Any] = field(default_factory=dict)
     dynamics_options: dict[str, Any] = field(default_factory=dict)
-    recipe: str = one_of("auto", "default", "paper")
-    reject_below: float | None = specific(within(None, 0, 0.01))
 
-    @classmethod
-    def like(cls, other: "ModelConfig", **changes: Any) -> Self:
-        copy = cls(**_fields(other) | changes)
-        copy.folder = other.folder
-        return copy
+    def __post_init__(self) -> None:
+        vars(self).update({name: setting.default for name, setting in declared().items()})
+        self.folder: Path | None = None  # of the file that it came from, where plug-ins may be
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+        def __setattr__(self, name: str, value: Any) -> None: ...
 
     def find(self, kind: Kind) -> Any:
         """The class that this config names. A user's module is imported for it."""
@@ -162,18 +131,18 @@ class Config(_Values):
 
 # Each holds keys of its class's choosing, such as "model.dynamics_options.width".
 OPTIONS = {f"{kind.key}_options": kind for kind in KINDS}
-FIELDS = {
-    f"{section}.{setting.name}": setting
-    for section, settings in vars(Config()).items()
-    for setting in dataclasses.fields(settings)
-    if f"{section}.{setting.name}" not in OPTIONS
-}
-
-METHOD_KEYS = frozenset(
-    setting.name for setting in dataclasses.fields(ModelConfig) if "specific" in setting.metadata
-)
+SECTIONS = {section.name: section.type for section in dataclasses.fields(Config)}
 # Where and how a run is carried out, as opposed to what it computes.
 PLACEMENT_KEYS = frozenset({"train.device", "train.threads", "train.checkpoint_seconds"})
+
+
+@functools.cache
+def all_settings() -> dict[str, dataclasses.Field[Any]]:
+    """By their dotted keys."""
+    sections = {name: vars(kind)["__dataclass_fields__"] for name, kind in SECTIONS.items()}
+    sections["model"] = sections["model"] | declared()
+    found = {f"{name}.{key}": one for name, own in sections.items() for key, one in own.items()}
+    return {key: one for key, one in found.items() if key not in OPTIONS}
 
 
 def flatten(config: Config) -> dict[str, Any]:
@@ -191,6 +160,6 @@ def flatten(config: Config) -> dict[str, Any]:
 def nested(config: Config) -> dict[str, dict[str, Any]]:
     """The config as it is stored."""
     return {
-        section: {k: v for k, v in vars(settings).items() if v != {} and k != "folder"}
+        section: {name: value for name, value in _values(settings).items() if value != {}}
         for section, settings in vars(config).items()
     }

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xfads.data.sessions import Sessions, each
+from xfads.data.sessions import Data, each
 from xfads.data.trials import Trials
 from xfads.support.errors import InputError, listing
 
@@ -15,7 +15,7 @@ UNALIGNED = (
 )
 
 
-def way_to_align(sessions: Sessions, wanted: str) -> str:
+def way_to_align(sessions: Data, wanted: str) -> str:
     """`data.align`, decided. Ids are trusted only when asked for: sorters number units afresh."""
     parts = each(sessions)
     lacking = {

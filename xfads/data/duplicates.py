@@ -5,14 +5,16 @@ import numpy as np
 # Two neurons' counts differ by at least their noise, whatever drives them. Units that share spikes
 # differ by less, and change together from one bin to the next.
 QUIET, TOGETHER, FEWEST_SPIKES = 0.75, 0.3, 20
+ODD = 6  # times the step from a channel's median to its upper quartile
 COPY = 1 - 1e-6  # the correlation of two signals
 
 
 def duplicates(y: np.ndarray, some: np.ndarray, counts: bool) -> np.ndarray:
     """For trials and a mask of their channels, (some, channels): whether the two are duplicates."""
-    # Without the extremes, since one artefact in every channel would make them all alike.
-    low, high = np.quantile(np.nan_to_num(y), (0.01, 0.99), (0, 1))
-    y = y.astype(np.float64).clip(low, np.maximum(high, 1) if counts else high)
+    # One artefact in every channel would make them all alike.
+    usual, high = np.quantile(np.nan_to_num(y), (0.5, 0.75), (0, 1))
+    odd = np.abs(y - usual) > ODD * (high - usual + counts)
+    y = np.where(odd.sum(-1, keepdims=True) > max(2, len(some) / 2), np.nan, y.astype(np.float64))
     known = ~np.isnan(y)
     means = np.sum(y, (0, 1), where=known) / np.maximum(known.sum((0, 1)), 1)
     rows, changes = (

@@ -6,8 +6,8 @@ import numpy as np
 
 from xfads.data.checks import HELD_BACK
 from xfads.data.overlap import overlapping
-from xfads.data.sessions import Data, Sessions
-from xfads.data.trials import FOLD, UNUSED
+from xfads.data.sessions import Data
+from xfads.data.trials import FOLD, UNUSED, Trials
 from xfads.support.errors import InputError
 
 
@@ -16,8 +16,10 @@ def with_fold(data: Data, fold: int, folds: int) -> Data:
 
     Folds are blocks of time where the recording is continuous, or where trials overlap.
     """
-    if isinstance(data, Sessions):
-        return Sessions({k: with_fold(v, fold, folds) for k, v in data.trials.items()})  # type: ignore[misc]
+    return data.with_sessions({k: _with_fold(one, fold, folds) for k, one in data.sessions.items()})
+
+
+def _with_fold(data: Trials, fold: int, folds: int) -> Trials:
     pool, starts = np.flatnonzero(np.isin(data.split, ("train", "valid"))), data.starts
     if starts is not None:
         pool = pool[np.argsort(starts[pool], kind="stable")]

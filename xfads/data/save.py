@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from xfads.data.trials import UNUSED, Trials
+from xfads.data.trials import Trials
 from xfads.support.files import atomic
+from xfads.support.migrations import VERSIONS
 
 FIELDS = (
     "observations",
@@ -31,9 +32,8 @@ def save_trials(trials: Trials, path: Path) -> None:
     arrays |= {} if trials.start_times is None else {"start_times": trials.start_times}
     arrays |= {"continuous": True} if trials.continuous else {}
     arrays |= {NOTE + key: value for key, value in trials.notes.items()}
-    version = 2 if UNUSED in trials.split else 1  # which earlier releases open too
     # Counts shrink many times over; noise does not shrink, and would only be slow to open.
-    write_npz(path, arrays | {"format_version": version}, trials.could_be_counts)
+    write_npz(path, arrays | {"format_version": VERSIONS["dataset"]}, trials.could_be_counts)
 
 
 def write_npz(path: Path, arrays: dict[str, Any], compress: bool = False) -> None:

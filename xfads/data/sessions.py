@@ -19,12 +19,14 @@ from xfads.support.errors import InputError, listing
 
 @dataclass(frozen=True, eq=False)
 class Sessions:
-    trials: dict[str, Trials]
+    sessions: dict[str, Trials]
 
     @classmethod
     def of(cls, given: Mapping[Any, Any]) -> "Sessions":
         if not given:
             raise InputError("There are no sessions. Give at least one, as in {'monday': trials}.")
+        if "" in given:
+            raise InputError("A session's name must not be empty.")
         trials = {}
         for name, data in given.items():
             try:
@@ -41,16 +43,19 @@ class Sessions:
                 _check_alike(sized[0], other)
         return cls(trials)
 
+    def with_sessions(self, sessions: dict[str, Trials]) -> "Sessions":
+        return Sessions(sessions)
+
     @property
     def name(self) -> str:
-        return f"The sessions {listing(self.trials, 5)}"
+        return f"The sessions {listing(self.sessions, 5)}"
 
     @cached_property
     def digest(self) -> str:
         """Their labels count, since those align them."""
         facts = [
             (name, one.digest, one.known_ids, one.first_time, np.array(one.condition).tolist())
-            for name, one in self.trials.items()
+            for name, one in self.sessions.items()
         ]
         return hashlib.sha256(repr(facts).encode()).hexdigest()
 
@@ -59,7 +64,12 @@ Data = Trials | Sessions
 
 
 def each(data: Data) -> list[Trials]:
-    return list(data.trials.values()) if isinstance(data, Sessions) else [data]
+    return list(data.sessions.values())
+
+
+def are_named(data: Data) -> bool:
+    """Whether they were given as sessions, be it only one."""
+    return "" not in data.sessions
 
 
 def as_data(data: Any) -> Data:

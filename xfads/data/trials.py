@@ -103,6 +103,14 @@ class Trials:
         head = f"Trials '{self.name}': {count} {kind} × {span} bins{width} × {channels} channels"
         return "\n  ".join([head, *(", ".join(line) for line in (parts, more) if line)])
 
+    @property
+    def sessions(self) -> dict[str, "Trials"]:
+        """A single recording is one session, with no name."""
+        return {"": self}
+
+    def with_sessions(self, sessions: dict[str, "Trials"]) -> "Trials":
+        return sessions[""]
+
     def indices(self, split: str) -> np.ndarray:
         return np.flatnonzero(self.split == split)
 

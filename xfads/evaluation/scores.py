@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xfads.data.sessions import Sessions, as_data, slug
+from xfads.data.sessions import Data, are_named, as_data, each, slug
 from xfads.data.trials import Trials
 from xfads.evaluation.decoders import Decoder, Pairs
 from xfads.evaluation.decoding import fit_decoders
@@ -21,6 +21,7 @@ from xfads.parts import decoder
 from xfads.support.errors import InputError
 from xfads.support.placement import threads
 
+SCORING = 2  # raise it when the same weights, or a reference, would get other scores
 DECODER_NUMBERS = 2**24  # a decoder is fitted on at most this many feature values
 
 
@@ -137,15 +138,15 @@ def evaluate(model: Model, trials: Any) -> dict[str, float]:
         raise InputError(f"evaluate takes a model and then trials, not a {type(model).__name__}.")
     data = as_data(trials)
     with threads(model.config.train.threads):
-        if isinstance(data, Sessions):
+        if are_named(data):
             return _of_sessions(model, data)
-        evaluator = Evaluator(model, data)
+        evaluator = Evaluator(model, *each(data))
         return evaluator.scores("valid") | evaluator.scores("test")
 
 
-def _of_sessions(model: Model, sessions: Sessions) -> dict[str, float]:
+def _of_sessions(model: Model, sessions: Data) -> dict[str, float]:
     """The means over sessions, what carries over between them, and each one's own scores."""
-    own = {name: evaluate(model.session(name), one) for name, one in sessions.trials.items()}
+    own = {name: evaluate(model.session(name), one) for name, one in sessions.sessions.items()}
     metrics = {}
     for key in dict.fromkeys(key for scores in own.values() for key in scores):
         metrics[key] = float(np.mean([scores[key] for scores in own.values() if key in scores]))

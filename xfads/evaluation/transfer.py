@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xfads.data.sessions import Sessions
-from xfads.evaluation.equipping import anchors
+from xfads.data.sessions import Data
 from xfads.evaluation.estimates import estimate
 from xfads.evaluation.metrics import r_squared
 from xfads.methods.base import Model
 from xfads.methods.sessions import pairs
 from xfads.parts.anchors import Anchors
+from xfads.training.finishing import anchors
 
 MOST_BINS = 10_000
 POOR = 0.5  # of what holds within a session
@@ -47,7 +47,7 @@ class Transfer(NamedTuple):
         ]
 
 
-def transfer(model: Model, sessions: Sessions, split: str) -> Transfer:
+def transfer(model: Model, sessions: Data, split: str) -> Transfer:
     parts = pairs(model, sessions)
     found = Transfer(*np.full((2, len(parts), len(parts)), np.nan))
     for column, (member, trials) in enumerate(parts):

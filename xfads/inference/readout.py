@@ -22,6 +22,18 @@ class Packed(NamedTuple):
     covariance: Float[Tensor, "*batch 1 triangle"]
 
 
+class Filtered(NamedTuple):
+    """Each is (time, trials, rows, columns)."""
+
+    belief: Packed
+    kl: Float[Tensor, "time trials"]
+    narrowed: Float[Tensor, "time trials"]
+    before: Packed  # each bin's predictive
+    precision: Tensor  # of that, packed
+    cross: Tensor  # the covariance of each state with the next
+    rejected: Tensor | None = None  # 1 for each value that a gate set aside
+
+
 class Usual(NamedTuple):
     """The precision that a trial's usual channels add, and whether a bin shows just those."""
 

@@ -1,142 +1,46 @@
-"""The interface that every method has, and all that the methods share."""
+"""What a user calls on a model, whatever its method. A plug-in subclasses `Model`."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any
 
 import numpy as np
 import torch
 from jaxtyping import Bool, Float
 from torch import Tensor, nn
 
-from xfads.config import BuildConfig
-from xfads.config.schema import METHOD_KEYS, ModelConfig
 from xfads.data.fingerprints import Fingerprints
-from xfads.inference.noise import Noise, OwnNoise, SharedNoise, fresh_noise
-from xfads.methods.estimate import Estimate, decode, stacked
-from xfads.methods.given import check_draws, checked, given
+from xfads.inference.noise import fresh_noise
+from xfads.methods.contract import DYNAMICS_KEYS, MARKOV_KEYS, Method, Paths
+from xfads.methods.estimate import Estimate, decode
+from xfads.methods.user_data import check_draws, checked, given
 from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
-from xfads.parts.dynamics import MarkovPrior
-from xfads.parts.evidence import (
-    Evidence,
-    Standardiser,
-)
-from xfads.parts.likelihoods import Likelihood
-from xfads.parts.objectives import OBJECTIVES, Objective
-from xfads.parts.observation import Observation
 from xfads.support.errors import InputError
 from xfads.support.randomness import SAMPLING, seeded
 
+__all__ = ["DYNAMICS_KEYS", "MARKOV_KEYS", "Estimate", "Model", "Paths"]
+
+HOST = torch.device("cpu")  # where results go
 BATCH_NUMBERS = 2**26  # about how many numbers an inference batch holds
 
-# Of the keys of `model` that only some methods read, those that go with a Markov prior.
-MARKOV_KEYS = frozenset({"dropout", "state_noise", "min_state_noise", "min_initial_variance"})
-DYNAMICS_KEYS = MARKOV_KEYS | {"dynamics", "dynamics_hidden", "dynamics_layers"}
 
-
-class Traits(NamedTuple):
-    """What a method is with some settings, which a plan must know before any model is built."""
-
-    label: str
-    causal: bool
-    cubic: bool
-    sampled: bool  # whether it infers with an encoder network and random draws
-    unread: frozenset[str]  # the keys of `model` that make no difference to it
-
-
-@dataclass
-class Paths:
-    """A method's posterior over a batch. Moments that it cannot give exactly come from samples."""
-
-    samples: Float[Tensor, "time trials samples latents"]
-    kl: Float[Tensor, "time trials"]
-    state: Float[Tensor, "trials samples state"]  # after the last bin; `advance` goes on from it
-    moments: Callable[[], tuple[Tensor, Tensor]] | None = None
-    covariance: Callable[[], Tensor] | None = None
-
-
-class Model(nn.Module):
-    """A state-space model with amortised inference.
+class Model(Method):
+    """A state-space model.
 
     Observations are (trials, time, channels), as tensors or arrays, with NaN where missing. They
     may also be `Trials`, or a list of unequal trials, and then results are NaN past a trial's end.
     Known inputs are (trials, time, U); bin t's input drives the step into bin t. Inference is
     deterministic, and a trial's result does not depend on the other trials. Results are on the CPU,
     wherever the model is.
-
-    A method supplies `infer`, and either a Markov `prior` or an `advance` of its own. It says
-    what it is through the attributes of its class.
     """
 
-    label: str  # in figures and tables; by default the name of the class
-    causal: bool = False
-    cubic: bool = False  # whether a step takes time cubic in the number of latents
-    keys: ClassVar[frozenset[str]] = METHOD_KEYS  # those of METHOD_KEYS that it reads
-    kl_ramp: ClassVar[float] = 0.2  # the default of `model.kl_ramp`
-    # If they do not, a sample that the likelihood does not score need not be drawn.
-    samples_interact: ClassVar[bool] = True
-    # Whether it takes `model.encoder=likelihood`. This is not inherited: an heir's own `infer`
-    # would be passed over.
-    encoder_is_optional: ClassVar[bool] = False
-
-    prior: MarkovPrior
-    standardiser: Standardiser
-    likelihood: Likelihood
-    channel_ids: list[str] | None
-    bin_size: float | None
-    input_ids: list[str] | None
     decoders: tuple[Decoder, ...] = ()
     anchors: Anchors | None = None
     fingerprints: Fingerprints | None = None  # of the trials that it was fitted to
     changed_channels: tuple[str, ...] = ()  # of a model that `adapt` has made
-
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
-        cls.label, cls.keys = vars(cls).get("label", cls.__name__), frozenset(cls.keys)
-        cls.encoder_is_optional = vars(cls).get("encoder_is_optional", False)
-
-    @classmethod
-    def traits(cls, settings: ModelConfig) -> Traits:
-        return Traits(cls.label, cls.causal, cls.cubic, True, METHOD_KEYS - cls.keys)
-
-    @classmethod
-    def defaults(cls, settings: ModelConfig) -> dict[str, Any]:
-        """Its own values for settings that the user left open."""
-        return {}
-
-    def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
-        super().__init__()
-        self.config, self.channels, self.inputs = config, channels, inputs
-        traits = self.traits(config.model)
-        self.label, self.causal, self.cubic, self.sampled, _ = traits
-        self.observation = Observation.untrained(config.model, channels, inputs)
-        self.inference_samples = max(config.model.samples, config.model.inference_samples)
-        self.progress: float | Tensor = 1.0  # the share of training that is done, for the KL ramp
-
-    @property
-    def observation(self) -> Observation:
-        """Its parts are the model's own attributes, under the names that stored weights have."""
-        return Observation(
-            self.standardiser, self.likelihood, self.channel_ids, self.bin_size, self.input_ids
-        )
-
-    @observation.setter
-    def observation(self, parts: Observation) -> None:
-        self.standardiser, self.likelihood = parts.standardiser, parts.likelihood
-        self.channel_ids, self.bin_size = parts.channel_ids, parts.bin_size
-        self.channels, self.input_ids = parts.channels, parts.input_ids
-
-    @property
-    def objective(self) -> Objective:
-        return OBJECTIVES[self.config.model.objective](self.config)
-
-    @property
-    def like(self) -> Tensor:
-        """A tensor on the model's device and of its type."""
-        return self.standardiser.offset
+    session_names: tuple[str, ...] = ()  # of a model that was fitted to several
 
     @property
     def has_plugins(self) -> bool:
@@ -150,31 +54,10 @@ class Model(nn.Module):
         return [self]
 
     def session(self, name: str) -> "Model":
-        """Of a model that was fitted to several."""
+        """Of a model that was fitted to several. A single recording is the session with no name."""
+        if not name:
+            return self
         raise InputError(f"This model is of a single recording, and has no session '{name}'.")
-
-    def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
-        """The smoothing posterior. Where `evidence.guided` is 0, it follows the prior."""
-        raise NotImplementedError
-
-    def advance(self, state: Tensor, inputs: Tensor | None, noise: Noise) -> tuple[Tensor, Tensor]:
-        """Sample the next state from the prior. Returns it and its latents."""
-        z = self.prior.sample_next(state, inputs, noise)
-        return z, z
-
-    def last_samples(self, evidence: Evidence, samples: int) -> Tensor:
-        """Fresh draws of the state after the last bin."""
-        return self.infer(evidence, samples, fresh_noise).state
-
-    def regularise(self, evidence: Evidence, weight: Tensor) -> tuple[Evidence, Tensor, Any]:
-        """A method's own changes to a training batch, and a penalty to add to the loss."""
-        return evidence, weight, 0.0
-
-    def start_from(self, y: Float[Tensor, "trials time channels"]) -> None:
-        """Called once before training, with some of the training trials."""
-
-    def constrain(self) -> None:
-        """Called after each training step, to bring parameters back within their bounds."""
 
     def loss(self, y: Any, inputs: Any = None, *, gaps: bool | None = None) -> Tensor:
         """The objective a bin, in nats.
@@ -184,12 +67,6 @@ class Model(nn.Module):
         """
         hide = self.training if gaps is None else gaps
         return self.objective.loss(self, *self._time_major(y, inputs), hide)
-
-    def terms(self, evidence: Evidence, y: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
-        """The loss of the values `y`, summed with their weights, and each bin's KL."""
-        paths = self.infer(evidence, self.config.model.samples, fresh_noise)
-        z, y, weight = (part.flatten(0, 1) for part in (paths.samples, y, weight))
-        return self.objective.sampled_loss(self.likelihood, z, y, weight, evidence), paths.kl
 
     def smooth(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the whole trial."""
@@ -226,8 +103,8 @@ class Model(nn.Module):
 
         For the latent SDE it is the solver's path without noise.
         """
-        latents = self.config.model.latents
-        home = z.device if isinstance(z, Tensor) else "cpu"
+        latents = self.latents
+        home = z.device if isinstance(z, Tensor) else HOST
         z = self.as_tensor("latents", z, latents)
         if inputs is not None and self.inputs:
             inputs = self.as_tensor("inputs", inputs, self.inputs)
@@ -267,7 +144,7 @@ class Model(nn.Module):
     def _sample(self, y: Any, inputs: Any, steps: int, count: int, seed: int) -> Tensor:
         y, inputs = self._time_major(y, inputs, steps)
         samples, trials = max(count, self.inference_samples), y.shape[1]
-        size = max(1, BATCH_NUMBERS // (len(y) * 4 * samples * self.config.model.latents))
+        size = max(1, BATCH_NUMBERS // (len(y) * 4 * samples * self.latents))
         drawn = y.new_empty(trials, count, steps, self.channels)
         with seeded(y.device, SAMPLING, seed), self.inferring():
             for rows in (slice(start, start + size) for start in range(0, trials, size)):
@@ -276,7 +153,7 @@ class Model(nn.Module):
                 )
                 state = self.last_samples(self.standardiser(y[:, rows], past), samples)
                 self._draw_ahead(state[:, :count], future, drawn[rows])
-        return drawn.cpu()
+        return drawn.to(HOST)
 
     def simulate(
         self, trials: int = 10, steps: int = 50, seed: int = 0, inputs: Any = None
@@ -291,7 +168,7 @@ class Model(nn.Module):
             paths = self.infer(self.standardiser(y, first), 1, fresh_noise)
             drawn[:, :, 0] = self.likelihood.observe(paths.samples[0])
             self._draw_ahead(paths.state, later, drawn[:, :, 1:])
-        return drawn[:, 0].cpu()
+        return drawn[:, 0].to(HOST)
 
     def _draw_ahead(self, state: Tensor, inputs: Tensor | None, drawn: Tensor) -> None:
         inputs = self.standardiser.inputs(inputs)
@@ -306,9 +183,9 @@ class Model(nn.Module):
         with self.inferring():
             paths = self._infer(*self._time_major(*data[:2]))
             if paths.covariance is not None:
-                return data.ended(paths.covariance().transpose(0, 1).cpu())
+                return data.ended(paths.covariance().transpose(0, 1).to(HOST))
             centred = paths.samples - paths.samples.mean(2, keepdim=True)
-            return data.ended((centred.mT @ centred / centred.shape[2]).transpose(0, 1).cpu())
+            return data.ended((centred.mT @ centred / centred.shape[2]).transpose(0, 1).to(HOST))
 
     def stream(self) -> Any:
         """A `Stream`, which takes one bin at a time. Only causal methods have one."""
@@ -329,20 +206,6 @@ class Model(nn.Module):
         finally:
             if was_training:
                 self.train()
-
-    def noise(self, first_bins: Float[Tensor, "trials channels"], seed: int = 0) -> Noise:
-        """The draws of inference, for trials that begin so."""
-        if self.config.model.draws == "shared":
-            return SharedNoise(first_bins.device, seed)
-        return OwnNoise(first_bins.nan_to_num() * self.standardiser.shown, seed)
-
-    def roll_out(self, state: Tensor, steps: int, inputs: Tensor | None, noise: Noise) -> Estimate:
-        """Time-major moments of `steps` bins sampled from the prior, starting after `state`."""
-        inputs, bins = self.standardiser.inputs(inputs), []
-        for t in range(steps):
-            state, z = self.advance(state, None if inputs is None else inputs[t, :, None], noise)
-            bins.append((z.mean(1), z.var(1, correction=0), self.likelihood.expected(z)))
-        return stacked(bins)
 
     def as_tensor(self, name: str, value: Any, width: int) -> Tensor:
         """`value` on the model's device and in its type, if its last axis has this width."""
@@ -386,32 +249,28 @@ class Model(nn.Module):
                 batch = self._time_major(y[rows], None if inputs is None else inputs[rows], ahead)
                 parts = [part.transpose(0, 1) for part in run(*batch)]
                 whole = whole or [
-                    part.new_empty(len(y), *part.shape[1:], device="cpu") for part in parts
+                    part.new_empty(len(y), *part.shape[1:], device=HOST) for part in parts
                 ]
                 for target, part in zip(whole, parts, strict=True):
                     target[rows] = part
         return whole
 
-    def _infer(self, y: Tensor, inputs: Tensor | None) -> Paths:
-        evidence = self.standardiser(y, inputs)
-        return self.infer(evidence, self.inference_samples, self.noise(y[0]))
 
-    def _smooth(self, y: Tensor, inputs: Tensor | None, first: int = 0) -> Estimate:
-        paths = self._infer(y, inputs)
-        z = paths.samples
-        mean, variance = paths.moments() if paths.moments else (z.mean(2), z.var(2, correction=0))
-        predictions = torch.stack([self.likelihood.expected(z_t) for z_t in z[first:]])
-        return Estimate(mean[first:], variance[first:], predictions)
+class Group(Model):
+    """Models that stand together. What it is not told otherwise, it takes from the first."""
 
-    def _filter(self, y: Tensor, inputs: Tensor | None) -> Estimate:
-        bins = []
-        for t in range(len(y)):
-            last = self._smooth(y[: t + 1], None if inputs is None else inputs[: t + 1], first=t)
-            bins.append(tuple(part[0].clone() for part in last))
-        return stacked(bins)
+    def __init__(self, members: Sequence[Model]) -> None:
+        nn.Module.__init__(self)  # it has no parts of its own
+        self.members: Any = nn.ModuleList(members)
+        self.causal, self.sampled = all(member.causal for member in members), members[0].sampled
 
-    def _rejected(self, y: Tensor, inputs: Tensor | None) -> Tensor:
-        return torch.zeros_like(y, dtype=torch.bool)
+    def __getattr__(self, name: str) -> Any:
+        if name == "members" or name.startswith("_"):
+            return super().__getattr__(name)
+        return getattr(self.members[0], name)
 
-    def _last_state(self, y: Tensor, inputs: Tensor | None) -> Tensor:
-        return self._infer(y, inputs).state
+    def single_models(self) -> list[Model]:
+        return list(self.members)
+
+    def mean_step(self, z: Any, inputs: Any = None) -> Tensor:
+        return self.members[0].mean_step(z, inputs)

@@ -3,6 +3,7 @@
 from xfads.config import Config
 from xfads.config.kinds import METHOD
 from xfads.methods.base import Model
+from xfads.methods.recipes import method_of
 from xfads.methods.resolve import resolve_without_data
 from xfads.support.errors import InputError
 
@@ -14,6 +15,10 @@ def build_model(config: Config, channels: int, inputs: int = 0) -> Model:
     """
     if channels < 1 or inputs < 0:
         raise InputError(f"A model needs at least one channel, not {channels}.")
-    resolved = resolve_without_data(config)
-    given = {"config": resolved, "channels": channels, "inputs": inputs}
-    return METHOD.make(resolved.model.find(METHOD), given, resolved.model.method_options)
+    return built(resolve_without_data(config), channels, inputs)
+
+
+def built(config: Config, channels: int, inputs: int) -> Model:
+    """From a config that is resolved already."""
+    given = {"config": config, "channels": channels, "inputs": inputs}
+    return METHOD.make(method_of(config.model), given, config.model.method_options)

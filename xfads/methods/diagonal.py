@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import torch
 from torch import Tensor
 from torch.distributions import LowRankMultivariateNormal, kl_divergence
 
-from xfads.config import BuildConfig
-from xfads.config.schema import ModelConfig
+from xfads.config import Config
 from xfads.inference.beliefs import Predictive, diagonal_kl
 from xfads.inference.filtering import next_inputs
 from xfads.inference.noise import Noise
-from xfads.methods.base import DYNAMICS_KEYS, Model, Paths, Traits
-from xfads.methods.forms import OURS, is_papers, labelled
+from xfads.methods.base import Model, Paths
+from xfads.methods.contract import MarkovSettings
+from xfads.methods.forms import OURS, is_papers
 from xfads.parts.dynamics import MarkovPrior
 from xfads.parts.encoders import BackwardEncoder, PotentialHead
 from xfads.parts.evidence import Evidence, Features
@@ -29,16 +29,13 @@ class DiagonalXfads(Model):
     """
 
     label = "XFADS (diagonal)"
-    keys = DYNAMICS_KEYS
+    Settings: ClassVar[type[MarkovSettings]] = MarkovSettings
     kl_ramp = 0.0
+    papers_label = "XFADS (diagonal, dense KL)"
 
-    @classmethod
-    def traits(cls, settings: ModelConfig) -> Traits:
-        return labelled(super().traits(settings), settings, "XFADS (diagonal, dense KL)")
-
-    def __init__(self, config: BuildConfig, channels: int, inputs: int, form: str = OURS) -> None:
+    def __init__(self, config: Config, channels: int, inputs: int, form: str = OURS) -> None:
         super().__init__(config, channels, inputs)
-        settings, self.dense_kl = config.model, is_papers(form)
+        settings, self.dense_kl = self.settings, is_papers(form)
         self.prior = MarkovPrior(settings, inputs)
         self.features = Features(settings, channels, settings.dropout)
         # Each head's single row is the square root of a diagonal precision.

@@ -2,10 +2,8 @@
 
 from torch import Tensor
 
-from xfads.config import BuildConfig
-from xfads.config.schema import ModelConfig
-from xfads.methods.base import Traits
-from xfads.methods.forms import OURS, is_papers, labelled
+from xfads.config import Config
+from xfads.methods.forms import OURS, is_papers
 from xfads.methods.pathwise import PathwiseModel, Step
 
 
@@ -18,12 +16,9 @@ class DeepKalmanFilter(PathwiseModel):
     """
 
     label = "DKF"
+    papers_label = "DKF (direct)"
 
-    @classmethod
-    def traits(cls, settings: ModelConfig) -> Traits:
-        return labelled(super().traits(settings), settings, "DKF (direct)")
-
-    def __init__(self, config: BuildConfig, channels: int, inputs: int, form: str = OURS) -> None:
+    def __init__(self, config: Config, channels: int, inputs: int, form: str = OURS) -> None:
         direct = is_papers(form)
         super().__init__(config, channels, inputs, (2 if direct else 3) * config.model.latents)
         self.direct = direct

@@ -2,10 +2,8 @@
 
 from torch import Tensor
 
-from xfads.config import BuildConfig
-from xfads.config.schema import ModelConfig
-from xfads.methods.base import Traits
-from xfads.methods.forms import OURS, is_papers, labelled
+from xfads.config import Config
+from xfads.methods.forms import OURS, is_papers
 from xfads.methods.pathwise import PathwiseModel, Step
 
 
@@ -17,12 +15,9 @@ class DeepVariationalBayesFilter(PathwiseModel):
     """
 
     label = "DVBF"
+    papers_label = "DVBF (open loop)"
 
-    @classmethod
-    def traits(cls, settings: ModelConfig) -> Traits:
-        return labelled(super().traits(settings), settings, "DVBF (open loop)")
-
-    def __init__(self, config: BuildConfig, channels: int, inputs: int, form: str = OURS) -> None:
+    def __init__(self, config: Config, channels: int, inputs: int, form: str = OURS) -> None:
         super().__init__(config, channels, inputs, 2 * config.model.latents, is_papers(form))
 
     def transition(self, step: Step, context: Tensor, guided: Tensor) -> tuple[Tensor, Tensor]:

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 
-from xfads.methods.base import Estimate, Model
+from xfads.methods.base import Estimate, Group, Model
 from xfads.methods.estimate import NotedEstimate, Recent
-from xfads.methods.given import check_draws
+from xfads.methods.user_data import check_draws
 from xfads.support.errors import InputError
 
 
@@ -24,32 +24,15 @@ def _averaged(estimates: Iterable[Estimate]) -> Estimate:
     return found
 
 
-class Ensemble(Model):
+class Ensemble(Group):
     """Each member has latents in coordinates of its own, so those given are the first member's.
 
     So are its config, its likelihood and its decoder. Its draws come from all members in turn.
     """
 
     def __init__(self, members: Sequence[Model]) -> None:
-        nn.Module.__init__(self)
-        self.members: Any = nn.ModuleList(members)
-        first = members[0]
-        self.config, self.channels, self.inputs = first.config, first.channels, first.inputs
-        self.channel_ids, self.bin_size = first.channel_ids, first.bin_size
-        self.input_ids, self.decoders = first.input_ids, first.decoders
-        self.label = f"An ensemble of {len(members)} models"
-        # Past `Module.__setattr__`, which would list the first member's weights twice.
-        vars(self).update(
-            standardiser=first.standardiser,
-            likelihood=first.likelihood,
-            causal=all(member.causal for member in members),
-        )
-
-    def single_models(self) -> list[Model]:
-        return list(self.members)
-
-    def mean_step(self, z: Any, inputs: Any = None) -> Tensor:
-        return self.members[0].mean_step(z, inputs)
+        super().__init__(members)
+        self.label, self.decoders = f"An ensemble of {len(members)} models", members[0].decoders
 
     def loss(self, y: Any, inputs: Any = None, *, gaps: bool | None = None) -> Tensor:
         """The mean of its members' losses."""

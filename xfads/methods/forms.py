@@ -1,7 +1,8 @@
 """Three baselines come in two forms: ours, which is the default, and that of the XFADS paper."""
 
+from typing import Any
+
 from xfads.config.schema import ModelConfig
-from xfads.methods.base import Traits
 from xfads.support.errors import InputError
 
 FORM_KEY, OURS, PAPERS = "model.method_options.form", "ours", "paper"
@@ -13,6 +14,6 @@ def is_papers(form: object) -> bool:
     return form == PAPERS
 
 
-def labelled(traits: Traits, settings: ModelConfig, papers_label: str) -> Traits:
-    papers = settings.method_options.get("form") == PAPERS
-    return traits._replace(label=papers_label) if papers else traits
+def label_of(method: Any, model: ModelConfig) -> str:
+    is_papers_form = model.method_options.get("form") == PAPERS
+    return getattr(method, "papers_label", method.label) if is_papers_form else method.label

@@ -1,9 +1,13 @@
 """The latent SDE (Li, Wong, Chen and Duvenaud), by Euler–Maruyama with a bin as unit time."""
 
+from dataclasses import dataclass
+
 import torch
 from torch import Tensor, nn
 
-from xfads.config import BuildConfig
+from xfads.config import Config
+from xfads.config.settings import within
+from xfads.methods.contract import MarkovSettings
 from xfads.methods.pathwise import PathwiseModel, Step
 
 
@@ -14,14 +18,17 @@ class LatentSde(PathwiseModel):
     ½‖(f − h) / g‖² dt, which is Girsanov's integrand.
     """
 
-    label = "Latent SDE"
-    keys = PathwiseModel.keys | {"solver_steps"}
+    @dataclass(frozen=True, kw_only=True)
+    class Settings(MarkovSettings):
+        solver_steps: int = within(2, 1, 1000)
 
-    def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
+    label = "Latent SDE"
+
+    def __init__(self, config: Config, channels: int, inputs: int) -> None:
         super().__init__(config, channels, inputs, config.model.latents)
-        self.substeps = config.model.solver_steps
+        self.substeps = self.settings.solver_steps
         # Each g_i depends on z_i alone, as diagonal noise requires.
-        self.slope = nn.Parameter(torch.zeros(config.model.latents))
+        self.slope = nn.Parameter(torch.zeros(self.latents))
 
     def prior_drift(self, z: Tensor, inputs: Tensor | None) -> Tensor:
         return self.prior.change(z, inputs)

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.config import BuildConfig
+from xfads.config import Config
 from xfads.config.schema import ModelConfig
+from xfads.config.settings import within
 from xfads.inference.beliefs import depart
 from xfads.inference.noise import Noise
 from xfads.methods.base import Model, Paths
+from xfads.methods.contract import SamplingSettings
 from xfads.parts.evidence import Evidence, Features, dropout, kept
 from xfads.parts.networks import Variance, gru_step, run_gru, run_gru_backward, with_inputs
 from xfads.scan import scan
@@ -56,27 +58,29 @@ class Lfads(Model):
     The latents are the factors. A state is the generator's, followed by the last inferred input.
     """
 
+    @dataclass(frozen=True, kw_only=True)
+    class Settings(SamplingSettings):
+        generator_hidden: int = within(lambda given: given.model.hidden, 1, 100_000)
+        controller_hidden: int = within(lambda given: given.model.hidden, 1, 100_000)
+        inferred_inputs: int = within(4, 1, 100_000)
+        coordinated_dropout: float = within(
+            lambda given: 0.3 if given.counts else 0.0, 0, 1, strict="high"
+        )
+        feedforward_dropout: float = within(lambda _: 0.05, 0, 1, strict="high")
+        recurrent_l2: float = within(0.01, 0)
+
     label = "LFADS"
-    keys = frozenset(
-        {
-            "generator_hidden",
-            "controller_hidden",
-            "inferred_inputs",
-            "coordinated_dropout",
-            "recurrent_l2",
-            "feedforward_dropout",
-        }
-    )
     samples_interact = False
 
     @classmethod
-    def defaults(cls, settings: ModelConfig) -> dict[str, Any]:
-        weight = KL_WEIGHT if settings.recipe == "default" else 1.0
-        return {"kl_weight": weight, "feedforward_dropout": 0.05}
+    def defaults(cls, model: ModelConfig) -> dict[str, Any]:
+        return super().defaults(model) | {
+            "kl_weight": KL_WEIGHT if model.recipe == "default" else 1.0
+        }
 
-    def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
+    def __init__(self, config: Config, channels: int, inputs: int) -> None:
         super().__init__(config, channels, inputs)
-        settings = config.model
+        settings = self.settings
         G, U = settings.generator_hidden, settings.inferred_inputs
         C, H = settings.controller_hidden, settings.hidden
         self.sizes = [G, U]
@@ -99,7 +103,7 @@ class Lfads(Model):
 
     def regularise(self, evidence: Evidence, weight: Tensor) -> tuple[Evidence, Tensor, Tensor]:
         """Coordinated dropout, which scores only what the encoders did not see, and L2."""
-        settings = self.config.model
+        settings = self.settings
         if rate := settings.coordinated_dropout:
             seen, shown = kept(evidence.values, rate), evidence.visible * self.standardiser.shown
             weight = weight * (shown * (1 - seen) / rate + (1 - shown))
@@ -111,7 +115,7 @@ class Lfads(Model):
 
     def dropped(self, x: Tensor) -> Tensor:
         """On each connection that is not recurrent."""
-        return dropout(x, self.config.model.feedforward_dropout * self.training)
+        return dropout(x, self.settings.feedforward_dropout * self.training)
 
     def start(self, features: Tensor, ends: Tensor) -> Sequence[Tensor]:
         """How the initial condition departs from its prior: a shift, and a log variance ratio."""
@@ -152,7 +156,7 @@ class Lfads(Model):
         g = self.to_generator(start)
         c, u = (g.new_zeros(len(g), samples, n) for n in (cell.hidden_size, self.sizes[1]))
         carry = g, g @ readout, c, u, self.input_prior.variance().expand(len(g), 1, -1)
-        dropping = self.training and self.config.model.feedforward_dropout
+        dropping = self.training and self.settings.feedforward_dropout
         sequences = [
             F.linear(encoded, w_encoded, cell.bias_ih),
             evidence.guided[:, :, None],

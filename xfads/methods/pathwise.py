@@ -1,16 +1,17 @@
 """What the DKF, the DVBF and the latent SDE share: whole paths, steered by a backward GRU."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.config import BuildConfig
+from xfads.config import Config
 from xfads.inference.beliefs import depart
 from xfads.inference.noise import Noise
-from xfads.methods.base import DYNAMICS_KEYS, Model, Paths
+from xfads.methods.base import Model, Paths
+from xfads.methods.contract import MarkovSettings
 from xfads.parts.dynamics import MarkovPrior
 from xfads.parts.evidence import Evidence, Features
 from xfads.parts.networks import run_gru_backward, scaled
@@ -46,15 +47,15 @@ class PathwiseModel(Model):
     A method supplies `transition`. The KL is closed-form at each step, given the state before.
     """
 
-    keys = DYNAMICS_KEYS
+    Settings: ClassVar[type[MarkovSettings]] = MarkovSettings
     samples_interact = False
     substeps = 1  # transitions a bin
 
     def __init__(
-        self, config: BuildConfig, channels: int, inputs: int, outputs: int, open_loop: bool = False
+        self, config: Config, channels: int, inputs: int, outputs: int, open_loop: bool = False
     ) -> None:
         super().__init__(config, channels, inputs)
-        settings = config.model
+        settings = self.settings
         self.prior = MarkovPrior(settings, inputs)
         self.features = Features(settings, channels, settings.dropout)
         self.gru = nn.GRU(self.features.width, settings.hidden)
@@ -72,7 +73,7 @@ class PathwiseModel(Model):
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         summary = run_gru_backward(self.gru, self.features(evidence), evidence.ends)[:, :, None]
-        prior, latents = self.prior.fixed(), self.config.model.latents
+        prior, latents = self.prior.fixed(), self.latents
         guided = evidence.guided[:, :, None]
         draws = noise(summary, samples, self.substeps * latents)
 

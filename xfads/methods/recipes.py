@@ -1,14 +1,20 @@
-"""The two tables of defaults, which of them a config has, and why."""
+"""The two presets of defaults, and which of XFADS's two algorithms a config has."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from xfads.config.kinds import LIKELIHOOD, METHOD
 from xfads.config.schema import ModelConfig
-from xfads.methods.xfads import NETWORK_KEYS
+from xfads.methods.base import Model
+from xfads.methods.cubature import WITHOUT_ENCODER
+from xfads.methods.xfads import Xfads
 from xfads.parts.likelihoods import Likelihood
 from xfads.support.errors import InputError
 
 COSTLY, MOST_DENSE = 48, 128  # latents, for the default filter, whose step is cubic in them
+# Whoever sets one of these means the encoder network, since nothing else reads them.
+NETWORK_KEYS = ("likelihood_samples", "rank_backward", "rank_local", "samples")
+DROPOUTS = ("dropout", "hidden_dropout")
 
 
 class Recipe(NamedTuple):
@@ -49,7 +55,6 @@ LONG_TRIALS = {"dynamics": "semilinear", "max_state": 50.0}
 
 class Choice(NamedTuple):
     recipe: str
-    why: str
     encoder: str  # "auto" for a method that does not read the key
     brought_by: str = ""  # what needs the encoder network, where nobody asked for it by name
     notes: tuple[str, ...] = ()
@@ -62,67 +67,61 @@ class Choice(NamedTuple):
         """
         return self.encoder != "likelihood" and not self.brought_by
 
-    @property
-    def summary(self) -> str:
-        return f"The recipe is '{self.recipe}', {self.why}."
+
+def method_of(model: ModelConfig) -> type[Model]:
+    """The class that a resolved config is built from."""
+    return WITHOUT_ENCODER[model.method] if model.encoder == "likelihood" else model.find(METHOD)
 
 
 def choose(model: ModelConfig, network_for: str = "") -> Choice:
     """`network_for` is a reason from outside the config to use the encoder network."""
-    method, (recipe, why) = model.find(METHOD), _recipe(model)
-    if "encoder" not in method.keys:
-        return Choice(recipe, why, "auto")
+    recipe = "default" if model.recipe == "auto" else model.recipe
+    if not issubclass(model.find(METHOD), Xfads):
+        return Choice(recipe, "auto")
     obstacles = _obstacles(model, recipe)
-    if model.encoder == "likelihood":
-        lacking = list(obstacles.values())
-        lacking += ["model.method=xfads, xfads_causal or lds"] * (not method.encoder_is_optional)
-        if lacking:
-            raise InputError(f"'model.encoder=likelihood' needs {' and '.join(lacking)}.")
-    elif "network" in (model.encoder, RECIPES[recipe].encoder) or not method.encoder_is_optional:
-        return Choice(recipe, why, "network")
-    elif cause := next(iter([*obstacles, *_wishes(model)]), network_for):
-        text = (
-            f"XFADS uses the paper's encoder network, because {cause}. All else is as the default "
-            "recipe has it; model.recipe=paper gives the rest of the paper's."
-        )
-        return Choice(recipe, why, "network", cause, (text,))
-    costly = (
-        f"With over {COSTLY} latents the default filter gets slow, since a step's time grows with "
-        "the cube of their number. With model.encoder=network it grows far more slowly."
-    )
-    return Choice(recipe, why, "likelihood", notes=(costly,) * (model.latents > COSTLY))
-
-
-def _likelihood(model: ModelConfig) -> type[Likelihood]:
-    """`auto` picks between two that can do all that is asked here."""
-    return LIKELIHOOD.find("gaussian") if model.likelihood == "auto" else model.find(LIKELIHOOD)
-
-
-def _recipe(model: ModelConfig) -> tuple[str, str]:
-    if model.recipe != "auto":
-        return model.recipe, "as model.recipe says"
-    # This was the recipe's name before it had a key.
-    if (model.encoder, model.objective) == ("network", "elbo"):
-        return "paper", "which model.encoder=network and model.objective=elbo stand for together"
-    if _likelihood(model).log_density is Likelihood.log_density:
-        return "paper", "since the default objective needs a likelihood with a `log_density`"
-    return "default", "since model.recipe is not set"
+    if model.encoder == "likelihood" and obstacles:
+        raise InputError(f"'model.encoder=likelihood' needs {' and '.join(obstacles.values())}.")
+    if model.encoder != "likelihood":
+        if (
+            "network" in (model.encoder, RECIPES[recipe].encoder)
+            or model.method not in WITHOUT_ENCODER
+        ):
+            return Choice(recipe, "network")
+        if cause := next(iter([*obstacles, *_wishes(model)]), network_for):
+            text = (
+                f"XFADS uses the paper's encoder network, because {cause}. All else is as the "
+                "default recipe has it; model.recipe=paper gives the rest of the paper's."
+            )
+            return Choice(recipe, "network", cause, (text,))
+    return Choice(recipe, "likelihood", notes=tuple(_remarks(model)))
 
 
 def _obstacles(model: ModelConfig, recipe: str) -> dict[str, str]:
     """What keeps the likelihood from giving the potentials, and what would let it."""
     objective = RECIPES[recipe].model["objective"] if model.objective == "auto" else model.objective
     found = {}
+    if model.method not in WITHOUT_ENCODER:
+        found["the method has its own"] = "model.method=xfads, xfads_causal or lds"
     if model.readout != "linear":
         found["the readout is not linear"] = "a linear readout"
-    if _likelihood(model).expander is Likelihood.expander:
+    if model.likelihood != "auto" and model.find(LIKELIHOOD).expander is Likelihood.expander:
         found["the likelihood has no `expander`"] = "a likelihood with an `expander`"
     if objective != "predictive":
         found["model.objective=elbo needs it"] = "model.objective=predictive"
     return found
 
 
-def _wishes(model: ModelConfig) -> list[str]:
-    written = sorted(k for k in NETWORK_KEYS if getattr(model, k) != getattr(ModelConfig, k))
-    large = [f"the default filter is too slow for over {MOST_DENSE} latents"]
-    return [f"only it reads model.{key}" for key in written] + large * (model.latents > MOST_DENSE)
+def _wishes(model: ModelConfig) -> Iterator[str]:
+    yield from (f"only it reads model.{k}" for k in NETWORK_KEYS if getattr(model, k) is not None)
+    if model.latents > MOST_DENSE:
+        yield f"the default filter is too slow for over {MOST_DENSE} latents"
+
+
+def _remarks(model: ModelConfig) -> Iterator[str]:
+    if model.latents > COSTLY:
+        yield (
+            f"With over {COSTLY} latents the default filter gets slow, since a step's time grows "
+            "with the cube of their number. With model.encoder=network it grows far more slowly."
+        )
+    if model.encoder == "auto" and any(getattr(model, key) for key in DROPOUTS):
+        yield "A dropout does nothing to the default filter. It needs model.encoder=network."

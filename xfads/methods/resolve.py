@@ -5,56 +5,59 @@ from typing import Any
 from xfads.config.changes import read_changes
 from xfads.config.kinds import DYNAMICS, KINDS, LIKELIHOOD, METHOD, Kind
 from xfads.config.load import checked
-from xfads.config.resolved import (
-    BuildConfig,
-    ResolvedConfig,
-    ResolvedData,
-    ResolvedModel,
-    ResolvedTrain,
-)
-from xfads.config.schema import (
-    METHOD_KEYS,
-    Config,
-    DataConfig,
-    EvaluationConfig,
-    ModelConfig,
-    Scalar,
-)
+from xfads.config.resolved import ResolvedConfig, ResolvedData, ResolvedTrain
+from xfads.config.schema import Config, DataConfig, EvaluationConfig, ModelConfig, Scalar, declared
+from xfads.config.settings import Situation
 from xfads.data.alignment import way_to_align
-from xfads.data.sessions import Data, Sessions, each
+from xfads.data.sessions import Data, are_named, each
 from xfads.data.trials import Trials
-from xfads.methods.base import Model, Traits
-from xfads.methods.effort import effort
-from xfads.methods.recipes import LONG_TRIALS, RECIPES, Choice, choose
+from xfads.methods.budget import budget
+from xfads.methods.contract import SamplingSettings
+from xfads.methods.recipes import LONG_TRIALS, RECIPES, Choice, choose, method_of
+from xfads.parts.likelihoods import Likelihood
+from xfads.parts.objectives import OBJECTIVES
 from xfads.support.errors import InputError, suggest
+from xfads.support.plugins import is_plugin
 
-WINDOW = 100  # bins that are trained on at a time, where trials are long
 OVERLAP = 0.5  # of the pieces of a continuous recording
 
 
-def traits(model: ModelConfig) -> Traits:
-    method: type[Model] = model.find(METHOD)
-    return method.traits(model)
+def read_keys(model: ModelConfig) -> frozenset[str]:
+    """The keys of `model` that make a difference, which are those of its classes' settings."""
+    method, objective = method_of(model), OBJECTIVES[model.objective]
+    keys = {"method", "encoder", "objective", "likelihood", "readout", "readout_latents"}
+    keys |= {"dynamics", *declared()} if method.keys is None else method.keys
+    keys |= objective.Settings.names()
+    if method.sampled or is_plugin(model.likelihood):  # which is given every setting
+        keys |= SamplingSettings.names()
+    if model.encoder == "auto":
+        keys.remove("encoder")
+    if "dynamics" in keys:
+        keys -= {"dynamics_hidden", "dynamics_layers"} - set(
+            DYNAMICS.given_to(model.find(DYNAMICS))
+        )
+    return frozenset(keys)
 
 
 def options_taken(model: ModelConfig, kind: Kind) -> dict[str, Any]:
     """The options of the class that this config uses, if it uses one of this kind."""
-    if kind is DYNAMICS and model.dynamics == "auto":
-        model = ModelConfig.like(model, dynamics=RECIPES[choose(model).recipe].model["dynamics"])
-    unused = kind.name in traits(model).unread or getattr(model, kind.name) == "auto"
-    return {} if unused else kind.options(model.find(kind))
+    name, keys = getattr(model, kind.name), model.find(METHOD).keys
+    if kind is DYNAMICS and name == "auto":
+        name = RECIPES[choose(model).recipe].model["dynamics"]
+    unused = name == "auto" or (kind is DYNAMICS and keys is not None and "dynamics" not in keys)
+    return {} if unused else kind.options(kind.find(name, model.folder))
 
 
-def resolve_without_data(given: Config, network_for: str = "") -> BuildConfig:
+def resolve_without_data(given: Config, network_for: str = "") -> Config:
     config = checked(given)
     if config.model.likelihood == "auto":
         config.model.likelihood = "gaussian"
-    model = _resolve_model(config.model, choose(config.model, network_for), config.data.context)
-    return BuildConfig(model, config.train, config.data, config.evaluation)
+    _resolve_model(config.model, choose(config.model, network_for), config.data.context)
+    return config
 
 
 def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfig:
-    """A copy with every setting decided for these trials. Resolving it again changes nothing.
+    """A copy with every setting decided for these trials.
 
     `network_for` is a reason from outside the config to use the encoder network.
     """
@@ -70,7 +73,7 @@ def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfi
     for one in parts:
         _check_likelihood(config.model, one)
     data, choice = _shared_windows(config.data, parts), choose(config.model, network_for)
-    model = _resolve_model(config.model, choice, data.context)
+    _resolve_model(model := config.model, choice, data.context)
     train = ResolvedTrain(**vars(config.train))
     read_changes(train.changes)
     for one in parts:
@@ -78,14 +81,14 @@ def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfi
             raise InputError(f"{one.name}: 'split' marks no trial as 'train'.")
         if train.select == "forecast_r2" and one.behavior is None:
             raise InputError(f"{one.name}: 'train.select=forecast_r2' needs 'behavior' to decode.")
-    if isinstance(trials, Sessions) and traits(model).sampled:
+    if are_named(trials) and method_of(model).sampled:
         raise InputError(
-            f"{traits(model).label} has an encoder network, which reads one set of channels, so it "
-            "cannot fit several sessions. Use the default model, or model.method=lds."
+            f"{method_of(model).label} has an encoder network, which reads one set of channels, "
+            "so it cannot fit several sessions. Use the default model, or model.method=lds."
         )
-    data.align = way_to_align(trials, data.align) if isinstance(trials, Sessions) else "auto"
+    data.align = way_to_align(trials, data.align) if are_named(trials) else "auto"
     _settle(train, **RECIPES[choice.recipe].train)
-    _settle(train, **effort(model, train, data, parts, choice.for_network))
+    _settle(train, **budget(model, train, data, parts, choice.for_network))
     return ResolvedConfig(model, train, data, scoring_settings(config))
 
 
@@ -125,38 +128,25 @@ def _settle(section: object, **values: Any) -> None:
             setattr(section, key, value)
 
 
-def _resolve_model(written: ModelConfig, choice: Choice, bins: int | None) -> ResolvedModel:
-    """A setting that only other methods read returns to its default."""
-    model = ResolvedModel.like(written, recipe=choice.recipe, encoder=choice.encoder)
-    method, unread = model.find(METHOD), traits(model).unread
-    for key in unread & (METHOD_KEYS | {"samples", "likelihood_samples"}):
-        setattr(model, key, getattr(ModelConfig, key))
-    if "dynamics" in unread:
+def _resolve_model(model: ModelConfig, choice: Choice, bins: int | None) -> None:
+    """In place. The method's defaults come first, then the recipe's, then each setting's own."""
+    model.recipe, model.encoder = choice.recipe, choice.encoder
+    method, likelihood = method_of(model), model.find(LIKELIHOOD)
+    if method.keys is not None and "dynamics" not in method.keys:
         model.dynamics_options = {}
     # Sampled paths drift off over a few hundred bins, while the default filter only slows.
     long = bins is not None and bins > (150 if choice.for_network else 320)
     recipe = RECIPES[choice.recipe].model | (
         LONG_TRIALS if long and choice.recipe == "paper" else {}
     )
-    _settle(model, objective=recipe["objective"])
-    counts = model.find(LIKELIHOOD).counts
-    derived = {
-        "samples": 8,
-        "window": WINDOW * long,
-        "kl_weight": 1.0,
-        "feedforward_dropout": 0.0,
-        "rank_local": min(model.latents, 8),
-        "rank_backward": min(model.latents, 4),
-        "readout_latents": model.latents,
-        "likelihood_samples": 4,
-        "dynamics_hidden": model.hidden,
-        "generator_hidden": model.hidden,
-        "controller_hidden": model.hidden,
-        "dropout": 0.3 if counts else 0.0,
-        "coordinated_dropout": 0.3 if counts else 0.0,
-        "kl_ramp": method.kl_ramp,
-    }
-    _settle(model, **derived | recipe | method.defaults(model))
+    _settle(model, **recipe | method.defaults(model), readout_latents=model.latents)
+    for name, setting in (declared() | method.Settings.declared()).items():
+        if derive := setting.metadata.get("derive"):
+            _settle(model, **{name: derive(Situation(model, likelihood.counts, long))})
+    if model.objective == "predictive" and likelihood.log_density is Likelihood.log_density:
+        raise InputError(
+            f"'{model.likelihood}' has no `log_density`, so it needs model.recipe=paper."
+        )
     for kind in KINDS:
         setattr(model, f"{kind.name}_options", _resolve_options(model, kind))
     # A cap, so that one setting can serve a sweep over S.
@@ -164,21 +154,20 @@ def _resolve_model(written: ModelConfig, choice: Choice, bins: int | None) -> Re
     if not method.samples_interact:
         model.inference_samples = max(model.inference_samples, model.samples)
         model.samples = model.likelihood_samples
-    if model.readout_latents > model.latents:
+    if (model.readout_latents or 0) > model.latents:
         raise InputError(
             f"'model.readout_latents' ({model.readout_latents}) cannot exceed "
             f"'model.latents' ({model.latents})."
         )
     if model.state_noise <= model.min_state_noise:
         raise InputError("'model.state_noise' must be above 'model.min_state_noise'.")
-    return model
 
 
 def _resolve_options(model: ModelConfig, kind: Kind) -> dict[str, Scalar]:
     """A plug-in's own defaults are written out, so that a stored model outlives a change to them.
 
-    A built-in class's never change. They are left out, so that an earlier release's run is the same
-    run, and a stored config can be given another class.
+    A built-in class's never change. They are left out, so that a stored config can be given
+    another class.
     """
     given, taken = model.options(kind), options_taken(model, kind)
     name, key = getattr(model, kind.name), f"{kind.key}_options"

@@ -4,32 +4,23 @@ import copy
 from collections.abc import Mapping
 from typing import Any, NoReturn
 
-from torch import nn
-
-from xfads.config import BuildConfig
-from xfads.data.sessions import Data, Sessions
+from xfads.config import Config
+from xfads.data.sessions import Data
 from xfads.data.trials import Trials
-from xfads.methods.base import Model
+from xfads.methods.base import Group, Model
 from xfads.support.errors import InputError, listing, suggest
 
 
-class SessionsModel(Model):
+class SessionsModel(Group):
     """`session(name)` gives an ordinary model, whose dynamics are those of all the others."""
 
-    def __init__(self, config: BuildConfig, members: Mapping[str, Model]) -> None:
-        nn.Module.__init__(self)
-        self.config, self.names = config, list(members)
-        self.members: Any = nn.ModuleList(members.values())
-        first, *_ = models = list(members.values())
+    def __init__(self, config: Config, members: Mapping[str, Model]) -> None:
+        super().__init__(models := list(members.values()))
+        self.config, self.session_names, self.label = config, tuple(members), models[0].label
         for member in models:
-            member.prior = first.prior
-        self.label, self.causal, self.inputs = first.label, first.causal, first.inputs
+            member.prior = models[0].prior
         self.channels = round(sum(member.channels for member in models) / len(members))
         self.bin_size = next(filter(None, (member.bin_size for member in models)), None)
-
-    @property
-    def like(self) -> Any:
-        return self.members[0].like
 
     @property
     def observation(self) -> Any:
@@ -40,26 +31,24 @@ class SessionsModel(Model):
         self._refuse()
 
     def session(self, name: str) -> Model:
-        if str(name) not in self.names:
-            raise InputError(f"The model has no session '{name}'. {suggest(str(name), self.names)}")
-        return self.members[self.names.index(str(name))]
-
-    def single_models(self) -> list[Model]:
-        return list(self.members)
-
-    def mean_step(self, z: Any, inputs: Any = None) -> Any:
-        return self.members[0].mean_step(z, inputs)
+        if name == "":
+            self._refuse()
+        if str(name) not in self.session_names:
+            raise InputError(
+                f"The model has no session '{name}'. {suggest(str(name), self.session_names)}"
+            )
+        return self.members[self.session_names.index(str(name))]
 
     def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
         raise InputError(
-            f"This model has the sessions {listing(self.names, 8)}. Choose one, with "
+            f"This model has the sessions {listing(self.session_names, 8)}. Choose one, with "
             "model.session(NAME), or for a command with --session NAME."
         )
 
     loss = decode = simulate = stream = _refuse
 
 
-def for_session(config: BuildConfig, bins: int) -> BuildConfig:
+def for_session(config: Config, bins: int) -> Config:
     """Its trials may be shorter than the others'."""
     own = copy.deepcopy(config)
     own.data.context = min(config.data.context or bins, bins)
@@ -68,6 +57,4 @@ def for_session(config: BuildConfig, bins: int) -> BuildConfig:
 
 def pairs(model: Model, data: Data) -> list[tuple[Model, Trials]]:
     """Each ordinary model with its own trials."""
-    if not isinstance(data, Sessions):
-        return [(model, data)]
-    return [(model.session(name), trials) for name, trials in data.trials.items()]
+    return [(model.session(name), trials) for name, trials in data.sessions.items()]

@@ -1,18 +1,20 @@
 """The structured VAE (Johnson et al., 2016): a linear prior and exact Kalman smoothing."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import torch
 from torch import Tensor, nn
 
-from xfads.config import BuildConfig
-from xfads.config.schema import ModelConfig
+from xfads.config import Config
+from xfads.config.settings import within
 from xfads.inference.filtering import next_inputs
 from xfads.inference.kalman import Gaussian, LinearPrior, condition, kalman_smoother
 from xfads.inference.noise import Noise
-from xfads.methods.base import MARKOV_KEYS, Paths
+from xfads.methods.base import DYNAMICS_KEYS, MARKOV_KEYS, Paths
 from xfads.methods.causal import CausalModel, Recursion
+from xfads.methods.contract import MarkovSettings
 from xfads.parts.dynamics import LinearVelocity, MarkovPrior
 from xfads.parts.encoders import PotentialHead
 from xfads.parts.evidence import Evidence, Features, LocalEvidence
@@ -23,19 +25,19 @@ from xfads.scan.functions import diagonal_row, identity
 class StructuredVae(CausalModel):
     """The posterior is the prior times the encoder's local potentials, so the KL is exact."""
 
-    label = "SVAE"
-    keys = MARKOV_KEYS | {"rank_local", "max_singular_value"}
-    samples_interact = False
-    cubic = True
-
-    @classmethod
-    def defaults(cls, settings: ModelConfig) -> dict[str, Any]:
+    @dataclass(frozen=True, kw_only=True)
+    class Settings(MarkovSettings):
         # It is cubic at any rank, so it has no reason to give up full rank.
-        return {"rank_local": settings.latents}
+        rank_local: int = within(lambda given: given.model.latents, 1, 100_000)
+        max_singular_value: float = within(1.0, 0, strict="low")
 
-    def __init__(self, config: BuildConfig, channels: int, inputs: int) -> None:
+    label = "SVAE"
+    keys = MARKOV_KEYS | Settings.names() - DYNAMICS_KEYS
+    samples_interact, cubic = False, True
+
+    def __init__(self, config: Config, channels: int, inputs: int) -> None:
         super().__init__(config, channels, inputs)
-        settings = config.model
+        settings = self.settings
         self.prior = MarkovPrior(settings, inputs, LinearVelocity)
         self.features = Features(settings, channels, settings.dropout)
         self.local = PotentialHead(self.features.width, settings.latents, settings.rank_local)
@@ -46,13 +48,13 @@ class StructuredVae(CausalModel):
         return self.prior.velocity
 
     def transition(self) -> Tensor:
-        change = self._layer.weight[:, : self.config.model.latents]
+        change = self._layer.weight[:, : self.settings.latents]
         return change + identity(change)
 
     @torch.no_grad()
     def constrain(self) -> None:
         """Clip the transition's singular values, so that forecasts cannot blow up."""
-        clipped = clip_singular_values(self.transition(), self.config.model.max_singular_value)
+        clipped = clip_singular_values(self.transition(), self.settings.max_singular_value)
         self._layer.weight[:, : len(clipped)] = clipped - identity(clipped)
 
     def linear_prior(self) -> LinearPrior:

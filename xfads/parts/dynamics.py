@@ -1,11 +1,15 @@
 """The latent Markov prior: a mean function that starts near the identity, and its noise."""
 
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.config import ResolvedModel
 from xfads.config.kinds import DYNAMICS
+from xfads.config.settings import Settings, within
 from xfads.inference.filtering import Prior
 from xfads.inference.noise import Noise
 from xfads.parts.networks import Variance, gru_gates, scaled, with_inputs
@@ -132,16 +136,30 @@ class DirectGruVelocity(nn.Module):
         return self.project(gru_gates(drive, gates, self.lift(state))) - state
 
 
+@dataclass(frozen=True, kw_only=True)
+class PriorSettings(Settings):
+    latents: int
+    dynamics: str
+    dynamics_options: dict[str, Any]
+    folder: Path | None
+    dynamics_hidden: int = within(lambda given: given.model.hidden, 1, 100_000)
+    dynamics_layers: int = within(1, 1, 16)
+    state_noise: float = within(None, 0, strict="low")
+    min_state_noise: float = within(1e-5, 0, strict="low")
+    min_initial_variance: float = within(1e-3, 0, 1, strict="low high")
+    max_state: float = within(None, 0)
+
+
 class MarkovPrior(nn.Module):
     """z_t = z_{t−1} + velocity(z_{t−1}, u_t) + noise."""
 
-    def __init__(self, config: ResolvedModel, inputs: int, velocity: type | None = None) -> None:
+    def __init__(self, config: PriorSettings, inputs: int, velocity: type | None = None) -> None:
         """`velocity` is a class to use in place of that which `model.dynamics` names."""
         super().__init__()
         L, self.max_state = config.latents, config.max_state
         given = {"latents": L, "inputs": inputs}
         if velocity is None:
-            velocity = config.find(DYNAMICS)
+            velocity = DYNAMICS.find(config.dynamics, config.folder)
             given |= {key: getattr(config, key) for key in ("dynamics_hidden", "dynamics_layers")}
         self.velocity: nn.Module = DYNAMICS.make(velocity, given, config.dynamics_options)
         self.state_noise = Variance(L, config.state_noise, config.min_state_noise)

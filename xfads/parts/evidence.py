@@ -9,10 +9,10 @@ from jaxtyping import Bool, Float, Int
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.config import ResolvedModel
+from xfads.config.settings import Settings, within
 from xfads.scan.functions import filled, present
 from xfads.scan.routes import on_host
-from xfads.support.randomness import generator, uniform
+from xfads.support.randomness import generator
 
 
 @dataclass
@@ -38,43 +38,6 @@ class Evidence(LocalEvidence):
 def trial_ends(present: Bool[Tensor, "time trials"]) -> Int[Tensor, " trials"]:
     """One past each trial's last true bin."""
     return (present * torch.arange(1, len(present) + 1, device=present.device)[:, None]).amax(0)
-
-
-def draw_gaps(config: ResolvedModel, ends: Tensor, steps: int) -> Bool[Tensor, "time trials"]:
-    """Scattered bins and one stretch a trial, across which the dynamics must carry the state."""
-    time = torch.arange(steps, device=ends.device)[:, None]
-    start, length = uniform(ends, 2, len(ends)) * ends
-    stretch = (time >= start) & (time < start + config.mask_stretch * length)
-    return stretch | (uniform(ends, steps, len(ends)) < config.mask_bins)
-
-
-def draw_hidden(
-    config: ResolvedModel, forecast_from: int | None, ends: Tensor, shape: torch.Size
-) -> Bool[Tensor, "time trials channels"]:
-    """For the predictive objective: some channels of each trial, and scattered bins.
-
-    A quarter of the trials also lose a stretch, and a quarter the bins that a forecast would cover.
-    """
-    steps, trials, channels = shape
-    time = torch.arange(steps, device=ends.device)[:, None]
-    kind, start, length = uniform(ends, 3, trials)
-    start, length = start * ends, length * ends
-    if forecast_from is not None and forecast_from < steps:
-        start = torch.where(kind < 0.25, forecast_from, start)
-    stop = start + config.mask_stretch * torch.where(kind < 0.25, ends, length)
-    gaps = (kind < 0.5) & (time >= start) & (time < stop)
-    gaps |= uniform(ends, steps, trials) < config.mask_bins
-    lost = uniform(ends, trials, channels) < config.mask_channels
-    return gaps[..., None] | lost
-
-
-def draw_windows(length: int, y: Tensor, inputs: Tensor | None) -> tuple[Tensor, Tensor | None]:
-    """A random stretch of `length` bins from each trial."""
-    ends = trial_ends(~y.isnan().all(-1))
-    starts = (uniform(y, len(ends)) * (ends - length + 1).clamp(min=1)).long()
-    time = starts + torch.arange(length, device=y.device)[:, None]
-    trial = torch.arange(len(ends), device=y.device)
-    return y[time, trial], None if inputs is None else inputs[time, trial]
 
 
 def observed_mask(y: Float[Tensor, "*bins channels"]) -> Float[Tensor, "*bins #channels"]:
@@ -157,13 +120,19 @@ class Standardiser(nn.Module):
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class FeatureSettings(Settings):
+    hidden: int
+    hidden_dropout: float = within(0.0, 0, 1, strict="high")
+
+
 class Features(nn.Module):
     """The first layer of every encoder: `hidden` features and a constant, all zero in a gap.
 
     The constant stands in for the next layer's bias, so that a gap gives exactly zero there too.
     """
 
-    def __init__(self, config: ResolvedModel, channels: int, dropout: float) -> None:
+    def __init__(self, config: FeatureSettings, channels: int, dropout: float) -> None:
         super().__init__()
         self.dropout, self.hidden_dropout = dropout, config.hidden_dropout
         self.width = config.hidden + 1

@@ -1,24 +1,25 @@
 """What training hides from inference, and how the values are then weighted and scored."""
 
 import math
-from typing import Any, ClassVar, Protocol
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol, Self
 
 import torch
-from jaxtyping import Float
+from jaxtyping import Bool, Float
 from torch import Tensor
 
-from xfads.config import BuildConfig
+from xfads.config import Config
+from xfads.config.settings import Settings, within
 from xfads.parts.evidence import (
     Evidence,
     Standardiser,
-    draw_gaps,
-    draw_hidden,
-    draw_windows,
     observed_mask,
     trial_ends,
 )
 from xfads.parts.likelihoods import Likelihood
+from xfads.support.randomness import uniform
 
+WINDOW = 100  # bins that are trained on at a time, where trials are long
 HIDDEN_WEIGHT = 3.0  # in training, of a value that inference did not see
 
 
@@ -34,13 +35,70 @@ class Trainable(Protocol):
     def terms(self, evidence: Evidence, y: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]: ...
 
 
+@dataclass(frozen=True, kw_only=True)
+class ObjectiveSettings(Settings):
+    mask_bins: float = within(0.1, 0, 1, strict="high")
+    mask_stretch: float = within(1.0, 0, 1)
+    window: int = within(lambda given: WINDOW if given.long else 0, 0)
+    kl_weight: float = within(lambda _: 1.0, 0)
+    kl_ramp: float = within(None, 0, 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PredictiveSettings(ObjectiveSettings):
+    mask_channels: float = within(None, 0, 1, strict="high")
+
+
+def draw_gaps(config: ObjectiveSettings, ends: Tensor, steps: int) -> Bool[Tensor, "time trials"]:
+    """Scattered bins and one stretch a trial, across which the dynamics must carry the state."""
+    time = torch.arange(steps, device=ends.device)[:, None]
+    start, length = uniform(ends, 2, len(ends)) * ends
+    stretch = (time >= start) & (time < start + config.mask_stretch * length)
+    return stretch | (uniform(ends, steps, len(ends)) < config.mask_bins)
+
+
+def draw_hidden(
+    config: PredictiveSettings, forecast_from: int | None, ends: Tensor, shape: torch.Size
+) -> Bool[Tensor, "time trials channels"]:
+    """For the predictive objective: some channels of each trial, and scattered bins.
+
+    A quarter of the trials also lose a stretch, and a quarter the bins that a forecast would cover.
+    """
+    steps, trials, channels = shape
+    time = torch.arange(steps, device=ends.device)[:, None]
+    kind, start, length = uniform(ends, 3, trials)
+    start, length = start * ends, length * ends
+    if forecast_from is not None and forecast_from < steps:
+        start = torch.where(kind < 0.25, forecast_from, start)
+    stop = start + config.mask_stretch * torch.where(kind < 0.25, ends, length)
+    gaps = (kind < 0.5) & (time >= start) & (time < stop)
+    gaps |= uniform(ends, steps, trials) < config.mask_bins
+    lost = uniform(ends, trials, channels) < config.mask_channels
+    return gaps[..., None] | lost
+
+
+def draw_windows(length: int, y: Tensor, inputs: Tensor | None) -> tuple[Tensor, Tensor | None]:
+    """A random stretch of `length` bins from each trial."""
+    ends = trial_ends(~y.isnan().all(-1))
+    starts = (uniform(y, len(ends)) * (ends - length + 1).clamp(min=1)).long()
+    time = starts + torch.arange(length, device=y.device)[:, None]
+    trial = torch.arange(len(ends), device=y.device)
+    return y[time, trial], None if inputs is None else inputs[time, trial]
+
+
 class Objective:
     """The paper's ELBO, with gaps. The predictive objective departs from it in three places."""
 
     proper: ClassVar[bool] = False  # whether it is best where beliefs are as wide as the truth
 
-    def __init__(self, config: BuildConfig) -> None:
-        self.settings, self.forecast_from = config.model, config.data.forecast_from
+    Settings: ClassVar[type[ObjectiveSettings]] = ObjectiveSettings
+
+    def __init__(self, settings: Any, forecast_from: int | None) -> None:
+        self.settings, self.forecast_from = settings, forecast_from
+
+    @classmethod
+    def of(cls, config: Config) -> Self:
+        return cls(cls.Settings.of(config.model), config.data.forecast_from)
 
     def loss(self, model: Trainable, y: Tensor, inputs: Tensor | None, hide: bool) -> Tensor:
         """Per bin, in nats, for time-major data."""
@@ -79,22 +137,19 @@ class Objective:
         self,
         likelihood: Likelihood,
         z: Float[Tensor, "bins samples latents"],
+        scored: Float[Tensor, "bins fewer latents"],
         y: Float[Tensor, "bins channels"],
         weight: Float[Tensor, "bins #channels"],
         evidence: Evidence,
     ) -> Tensor:
         """The weighted loss of the values, for a posterior that is known by its samples."""
-        return likelihood.loss(self._scored(z), y, weight)
-
-    def _scored(self, z: Tensor) -> Tensor:
-        most = self.settings.likelihood_samples
-        return z[:, :most] if z.shape[1] > most else z
+        return likelihood.loss(scored, y, weight)
 
 
 class PredictiveObjective(Objective):
     """Hidden values are no different from missing ones, and are scored by −log E p(y | z)."""
 
-    proper = True
+    proper, Settings = True, PredictiveSettings
 
     def hide(
         self, y: Tensor, ends: Tensor, forecast_from: int | None
@@ -109,9 +164,15 @@ class PredictiveObjective(Objective):
         return weight, bins * (weight.sum() / even.clamp(min=1)).clamp(min=1)  # the same scale
 
     def sampled_loss(
-        self, likelihood: Likelihood, z: Tensor, y: Tensor, weight: Tensor, evidence: Evidence
+        self,
+        likelihood: Likelihood,
+        z: Tensor,
+        scored: Tensor,
+        y: Tensor,
+        weight: Tensor,
+        evidence: Evidence,
     ) -> Tensor:
-        scored, seen = self._scored(z), evidence.observations()[1].flatten(0, 1)
+        seen = evidence.observations()[1].flatten(0, 1)
         hidden = (likelihood.sampled_predictive_loss(z, y) * (weight * (1 - seen))).sum()
         return likelihood.loss(scored, y, weight * seen) + hidden
 

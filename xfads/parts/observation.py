@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xfads.config import ResolvedModel
+from xfads.config import ModelConfig
 from xfads.config.kinds import LIKELIHOOD
 from xfads.data.trials import Trials
 from xfads.parts.evidence import Standardiser
@@ -24,7 +24,7 @@ class Observation:
     input_ids: list[str] | None = None
 
     @classmethod
-    def untrained(cls, settings: ResolvedModel, channels: int, inputs: int) -> "Observation":
+    def untrained(cls, settings: ModelConfig, channels: int, inputs: int) -> "Observation":
         given = {"config": settings, "channels": channels}
         likelihood = LIKELIHOOD.make(settings.find(LIKELIHOOD), given, settings.likelihood_options)
         return cls(Standardiser(channels, inputs), likelihood)

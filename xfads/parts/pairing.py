@@ -3,11 +3,14 @@
 Whatever is linear in the state is computed once for a pair, and that is half of a small network.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import torch
+from jaxtyping import Float
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.inference.expansion import Around, PairedPrior
 from xfads.parts.dynamics import (
     COUPLING_GAIN,
     LinearVelocity,
@@ -20,6 +23,18 @@ from xfads.scan.functions import identity
 
 # A layer's weights on the state and inputs, those on the state alone, and its bias.
 Layer = tuple[Tensor, Tensor, Tensor]
+
+# (a mean, offsets from it, inputs) -> the next states from mean + offsets, and from mean − offsets
+Around = Callable[[Tensor, Tensor, Tensor | None], tuple[Tensor, Tensor]]
+
+
+class PairedPrior(NamedTuple):
+    """A Markov prior, in the form that cubature needs."""
+
+    around: Around
+    state_noise: Float[Tensor, "latents latents"]
+    initial_mean: Float[Tensor, " latents"]
+    initial_variance: Float[Tensor, " latents"]
 
 
 def paired(prior: MarkovPrior) -> PairedPrior:

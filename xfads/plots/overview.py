@@ -14,7 +14,7 @@ from xfads.evaluation.estimates import estimate
 from xfads.evaluation.regression import regression_scores
 from xfads.evaluation.unseen import PARTS, unit, unseen
 from xfads.methods.base import Model
-from xfads.methods.resolve import resolve
+from xfads.methods.resolve import windows as windows_of
 from xfads.plots.dynamics import variances
 from xfads.plots.study import OURS, THEIRS, Study, plain
 from xfads.plots.trust import draw_calibration
@@ -34,7 +34,7 @@ def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
     split = "valid" if len(trials.indices("valid")) else "train"
     rows = trials.indices(split)
     row = rows[[trials.lengths[rows].argmax()]]
-    windows = resolve(model.config, trials).data
+    windows = windows_of(model.config.data, trials)
     bins, start = int(trials.lengths[row[0]]), windows.forecast_from
     with threads(model.config.train.threads):
         smoothed = [part[0] for part in estimate(model, trials, row, "smooth", bins)]

@@ -113,7 +113,7 @@ def _scores(study: Study) -> dict[str, list[str]]:
 
 def _sessions(model: Model, sessions: Sessions, split: str) -> dict[str, Any]:
     metrics, carried, rows = evaluate(model, sessions), transfer(model, sessions, split), []
-    for place, (name, trials) in enumerate(sessions.trials.items()):
+    for place, (name, trials) in enumerate(sessions.sessions.items()):
         own = (
             metrics.get(f"{split}/sessions/{slug(name)}/{key}") for key in ("score", "decoded_r2")
         )

@@ -1,100 +1,106 @@
-"""A run's identity: its settings, its data, and the declared behaviour of its code."""
+"""A run's identity: the settings that it reads, its data, and the versions of its code."""
 
 import functools
-from collections.abc import Mapping
+import subprocess
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from xfads.config import BuildConfig, flatten
+from xfads.config import Config, flatten
 from xfads.config.schema import PLACEMENT_KEYS
-from xfads.config.stored import without_added
 from xfads.data.sessions import Data, each
-from xfads.provenance import ledger, lock
-from xfads.provenance.hashing import digest
-from xfads.provenance.settings import as_released, signed, unread_keys
-from xfads.provenance.source import Source
+from xfads.evaluation.scores import SCORING
+from xfads.methods.recipes import method_of
+from xfads.methods.resolve import read_keys
+from xfads.provenance.hashing import digest, plugin_hash
+from xfads.provenance.plugin_files import Files, plugin_files
 
-
-class Code(NamedTuple):
-    """What computes a run, beyond the baseline's behaviour."""
-
-    source: Source
-    fitting: tuple[str, ...]  # the names of the ledger's entries that alter its weights
-    scoring: tuple[str, ...]  # and of those that alter only its scores
-    selects_by_decoder: bool = False
-
-    @classmethod
-    def of(cls, source: Source, settings: Mapping[str, Any], measure: str) -> "Code":
-        fitting = ledger.changes(settings, "weights", "weights" if measure == "fit" else "speed")
-        scoring = ledger.changes(settings, "scores") if measure == "fit" else ()
-        first, second = (tuple(one.name for one in found) for found in (fitting, scoring))
-        return cls(source, first, second, settings.get("train.select") == "forecast_r2")
-
-    @property
-    def hashes(self) -> dict[str, str]:
-        """All that its weights depend on. A file that was edited here has its own hash."""
-        return _hashes(self)
-
-    @property
-    def edited(self) -> dict[str, str]:
-        """The files that compute its weights, and differ from the lock."""
-        return _edited(self.source.methods + lock.SELECTING * self.selects_by_decoder)
-
-    @property
-    def digest(self) -> str:
-        return _digest(self)
-
-    @property
-    def scored_by(self) -> str:
-        """Empty for the baseline's metrics, as the runs of earlier releases have no such mark."""
-        edited = (f"{name}={found}" for name, found in lock.edits(lock.SCORING).items())
-        return " ".join([*self.scoring, *edited])
+LIBRARY = Path(__file__).parents[1]
+COMPUTING = ("scan", "inference", "parts", "methods", "training", "evaluation")  # its folders
+OWN = "plugins/"  # before the name of a user's file
+# Scores are no part of a signature, since stored weights can be scored again.
+SCORED = f"scoring-{SCORING}"
 
 
 @functools.cache
-def _edited(own: tuple[str, ...]) -> dict[str, str]:
-    return lock.edits({*lock.shared_files(), *own})
+def local_edit() -> str:
+    """A hash of what is not committed in a checkout, so that an edit never reuses a run."""
+
+    def git(*arguments: str) -> bytes:
+        command = ["git", "--no-optional-locks", "-C", str(LIBRARY), *arguments, "--", *COMPUTING]
+        return subprocess.run(command, capture_output=True, check=True).stdout
+
+    try:
+        git("ls-files", "--error-unmatch")  # an installed copy may lie inside a user's repository
+        new = git("ls-files", "--others", "--exclude-standard", "-z").decode().split("\0")[:-1]
+        edits = git("diff", "--no-ext-diff", "HEAD") + b"".join(
+            (LIBRARY / n).read_bytes() for n in new
+        )
+    except (OSError, subprocess.CalledProcessError):
+        return ""
+    return digest(edits.hex()) if edits else ""
 
 
-def _hashes(code: Code) -> dict[str, str]:
-    source = code.source
-    declared = {f"ledger/{name}": "applies" for name in code.fitting}
-    return source.baseline_hashes() | declared | code.edited | _own_hashes(source)
+def versions(method: type) -> dict[str, str]:
+    """Of each built-in class among it and its parents that has one."""
+    ours = (c for c in method.__mro__ if c.__module__.startswith("xfads.") and "version" in vars(c))
+    return {f"version of {c.__name__}": str(vars(c)["version"]) for c in ours}
 
 
-_own_hashes = functools.cache(Source.own_hashes)  # so that an edit cannot split a launch
+@functools.cache  # so that an edit cannot split a launch
+def plugin_hashes(files: Files) -> dict[str, str]:
+    return {OWN + name: plugin_hash(path) for name, path in files}
 
 
-@functools.cache
-def _digest(code: Code) -> str:
-    return digest(code.hashes)
+def code_of(method: type, files: Files) -> dict[str, str]:
+    edit = {"edit": local_edit()} if local_edit() else {}
+    return versions(method) | plugin_hashes(files) | edit
+
+
+def settings_read(config: Config, has_behavior: bool) -> dict[str, Any]:
+    model, flat = read_keys(config.model), flatten(config)
+    idle = {*PLACEMENT_KEYS}
+    if config.train.schedule != "exponential":
+        idle.add("train.lr_decay")
+    if config.data.align == "auto":  # as for a single recording
+        idle.add("data.align")
+
+    def is_read(key: str) -> bool:
+        section, name, *option = key.split(".")
+        if section == "model":
+            return bool(option) or name in model
+        return key not in idle and (section != "evaluation" or has_behavior)
+
+    return {key: value for key, value in flat.items() if is_read(key)}
+
+
+def task_of(config: Config, has_behavior: bool, data: str, measure: str) -> str:
+    """A hash of all but the code."""
+    return digest([settings_read(config, has_behavior), data, measure])
+
+
+def signature_of(task: str, code: dict[str, str]) -> str:
+    return digest([task, digest(code)])
 
 
 class Identity(NamedTuple):
-    task: str  # a hash of the settings, the data and what is measured
-    released_task: str  # the same by release 715b9ba, for which some unread keys counted
-    code: Code
-    params: dict[str, Any]  # the settings that it reads
+    task: str
+    code: dict[str, str]  # the versions, the plug-ins' hashes, and that of any local edit
+    files: Files  # of the plug-ins
+    params: dict[str, Any]  # the settings that it reads, and those that are ways to write them
 
     @classmethod
     def of(
-        cls, config: BuildConfig, trials: Data | None, measure: str = "fit", data: str = ""
+        cls, config: Config, trials: Data | None, measure: str = "fit", data: str = ""
     ) -> "Identity":
         """`data` takes the place of the trials' own digest."""
         has_behavior = trials is None or any(one.behavior is not None for one in each(trials))
-        data = data or (trials.digest if trials else "")
-        unread = unread_keys(config, has_behavior) | PLACEMENT_KEYS
-        params = {key: value for key, value in flatten(config).items() if key not in unread}
-        forms = signed(config, has_behavior), without_added(as_released(config))
-        task, released_task = (digest([settings, data, measure]) for settings in forms)
-        return cls(
-            task, released_task, Code.of(Source.of(config.model, measure), params, measure), params
-        )
+        task = task_of(config, has_behavior, data or (trials.digest if trials else ""), measure)
+        files, params = plugin_files(config.model), settings_read(config, has_behavior)
+        params["model.recipe"] = config.model.recipe
+        if "model.dynamics_hidden" in params:
+            params["model.hidden"] = config.model.hidden
+        return cls(task, code_of(method_of(config.model), files), files, params)
 
     @property
     def signature(self) -> str:
-        return digest([self.task, self.code.digest])
-
-    @property
-    def signatures(self) -> tuple[str, str]:
-        """Under which a store may hold the run."""
-        return self.signature, digest([self.released_task, self.code.digest])
+        return signature_of(self.task, self.code)

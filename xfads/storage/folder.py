@@ -14,7 +14,7 @@ from xfads.config import load_config, nested
 from xfads.storage.extras import EXTRAS, extra_files, extra_name, load_extras
 from xfads.support.errors import InputError
 from xfads.support.files import check_writable, partial_name, write_file
-from xfads.support.formats import check_version
+from xfads.support.migrations import VERSIONS, check_version
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
@@ -36,25 +36,22 @@ def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
     """The files that `load_model` needs, by name."""
     import safetensors.torch
 
-    from xfads.methods.sessions import SessionsModel
-
-    members = model.single_models()
-    description: dict[str, object] = {"format_version": 1} | _described(members[0])
-    description |= {"route": route} if route else {}
-    if isinstance(model, SessionsModel):
-        pairs = zip(model.names, members, strict=True)
+    members, version = model.single_models(), {"format_version": VERSIONS["model folder"]}
+    description = version | _described(members[0]) | {"members": len(members)}
+    if route:
+        description["route"] = route
+    if model.session_names:
+        pairs = zip(model.session_names, members, strict=True)
         sessions = [{"name": n, "context": m.config.data.context} | _described(m) for n, m in pairs]
-        description |= {"format_version": 3, "members": len(members), "sessions": sessions}
-    elif len(members) > 1:
-        description |= {"format_version": 2, "members": len(members)}
+        description["sessions"] = sessions
     files = {DESCRIPTION: json.dumps(description, indent=2).encode()} | extra_files(model)
     for place, member in enumerate(members):
         weights, config = _member_files(place)
         # Copies, since safetensors refuses weights that a module has tied together.
         tensors = {k: v.cpu().clone().contiguous() for k, v in member.state_dict().items()}
         files[weights] = safetensors.torch.save(tensors)
-        settings = model.config if isinstance(model, SessionsModel) else member.config
-        files[config] = yaml.safe_dump(nested(settings), sort_keys=False).encode()
+        settings = model.config if model.session_names else member.config
+        files[config] = yaml.safe_dump(version | nested(settings), sort_keys=False).encode()
     return files
 
 

@@ -19,7 +19,7 @@ from xfads.evaluation.estimates import estimate
 from xfads.methods.base import Model
 from xfads.methods.build import build_model
 from xfads.methods.ensemble import Ensemble
-from xfads.methods.sessions import SessionsModel, for_session
+from xfads.methods.sessions import for_session
 from xfads.parts.likelihoods import Gaussian
 from xfads.support.errors import InputError, listing, note
 from xfads.support.placement import threads
@@ -51,8 +51,10 @@ def adapt(model: Model, trials: Any) -> Model:
         raise InputError(f"adapt takes a model and then trials, not a {type(model).__name__}.")
     data = as_trials(trials)
     with threads(1), torch.no_grad():
-        if isinstance(model, SessionsModel):  # the latest of those that share most channels
-            model = max(model.members[::-1], key=lambda m: int((_places(m, data) >= 0).sum()))
+        if model.session_names:  # the latest of those that share most channels
+            model = max(
+                model.single_models()[::-1], key=lambda m: int((_places(m, data) >= 0).sum())
+            )
         first, *others = members = [_adapted(member, data) for member in model.single_models()]
     changed, total = first.changed_channels, first.channels
     if len(changed) == total:

@@ -8,17 +8,15 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from xfads.config import Config
 from xfads.config.changes import stages
 from xfads.config.resolved import ResolvedConfig, ResolvedTrain
 from xfads.data.batches import split
 from xfads.data.continuous import training_pieces
-from xfads.data.sessions import Data, Sessions, each
+from xfads.data.sessions import Data, are_named, each
 from xfads.data.trials import Trials
-from xfads.evaluation.equipping import equip
 from xfads.methods.base import Model
-from xfads.methods.build import build_model
-from xfads.methods.resolve import resolve, windows
+from xfads.methods.build import built
+from xfads.methods.resolve import windows
 from xfads.methods.sessions import SessionsModel, for_session, pairs
 from xfads.scan import routes
 from xfads.scan.cuda import driver
@@ -27,6 +25,7 @@ from xfads.support.errors import DivergedError
 from xfads.support.randomness import CPU, EPOCH, START, generator, seeded
 from xfads.training.aligning import align
 from xfads.training.checkpoint import Checkpoint
+from xfads.training.finishing import add_summaries
 from xfads.training.rehearsal import gpu_gains
 from xfads.training.scaling import scale_to, start
 from xfads.training.schedule import last_epoch, learning_rate, watch
@@ -39,7 +38,7 @@ MAX_FAILED_STEPS = 10
 
 def train(
     trials: Data,
-    config: Config,
+    config: ResolvedConfig,
     on_epoch: Callable[[Checkpoint], None] = lambda state: None,
     resume: Checkpoint | None = None,
     device: torch.device | None = None,
@@ -48,7 +47,7 @@ def train(
 
     The state shares memory with the model: serialise it inside the callback.
     """
-    config, state = resolve(config, trials), resume or Checkpoint()
+    state = resume or Checkpoint()
     placement.check_trainable(config.train.device)
     placement.keep_freed_memory()
     device = device or device_for(trials, config)
@@ -63,7 +62,7 @@ def train(
         for member, own in pairs(model, trials):
             if model.objective.proper:
                 shrink_heldout(member, own, windows(member.config.data, own).context)
-            equip(member, own)
+            add_summaries(member, own)
     return model, state
 
 
@@ -91,7 +90,7 @@ def model_with(
 
 def _untrained(trials: Trials, config: ResolvedConfig) -> Model:
     inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
-    model = build_model(for_session(config, trials.shape[1]), trials.shape[2], inputs)
+    model = built(for_session(config, trials.shape[1]), trials.shape[2], inputs)
     scale_to(model, trials, config.data.context)
     return model
 
@@ -99,11 +98,11 @@ def _untrained(trials: Trials, config: ResolvedConfig) -> Model:
 def _new_model(trials: Data, config: ResolvedConfig, device: torch.device) -> Model:
     with seeded(CPU, START, config.train.seed):
         model: Model
-        if isinstance(trials, Sessions):
-            members = {name: _untrained(one, config) for name, one in trials.trials.items()}
+        members = {name: _untrained(one, config) for name, one in trials.sessions.items()}
+        if are_named(trials):
             align(pairs(model := SessionsModel(config, members), trials), config.data.align)
         else:
-            start(model := _untrained(trials, config), trials, config.data.context)
+            start(model := members[""], each(trials)[0], config.data.context)
     model.to(device).constrain()
     return model
 

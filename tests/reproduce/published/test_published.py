@@ -1,5 +1,4 @@
 import dataclasses
-import os
 import shutil
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,21 +11,19 @@ from scipy import stats
 from reproduce.claims import CLAIMS, Verdict
 from reproduce.published import benchmarks, recordings, tables
 from reproduce.published.check import AGREES, DIFFERS, UNKNOWN, check, compare
-from reproduce.published.currency import DATASETS, marked
 from reproduce.published.manual import PAGES, page_text
 from reproduce.published.publish import publish
 from reproduce.published.records import TABLE, Cell, Record, read_records, record, records_text
 from reproduce.published.tuning import outdated, rules_text
 from reproduce.published.verdicts import VERDICTS, read_verdicts, verdicts_text
 from sweeps.analysis.results import RunResult, SweepResults
-from sweeps.planning.datasets import BUILT_IN, Dataset
+from sweeps.planning.datasets import Dataset
 from sweeps.planning.plan import Planner
 from sweeps.planning.sweep_file import FOUND, load_sweep
 from xfads import make_trials
-from xfads.data.recordings.download import SOURCES
-from xfads.provenance.ledger import Change
 from xfads.support.errors import InputError
 
+DAY = "2026-01-01"
 TRIALS = make_trials(np.ones((3, 2, 1)))
 
 
@@ -80,7 +77,6 @@ class Checkout:
         for path, text in zip(paths, (records_text([]), verdicts_text([]), ""), strict=True):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text)
-        (root / DATASETS.relative_to(ROOT)).write_text("{}")
         (root / "docs").mkdir()
         for page in PAGES:
             shutil.copy(ROOT / page, root / page)
@@ -181,7 +177,7 @@ def test_a_claim_is_judged_once_its_own_datasets_are_in_the_store(checkout, monk
 def test_the_table_of_ranks_gives_the_elbo_of_a_channel_but_none_for_the_default_recipe():
     def made(settings):
         cell = Cell("long", "ranks", "linear_50_10", "xfads", settings, "")
-        return Record(cell, "0", "finished", "", "", {"test/loss": 14.5})
+        return Record(cell, "0", "finished", "", "", {"test/loss": 14.5}, DAY)
 
     table = tables.scores("long", [made("model.rank_local=5"), made("model.encoder=likelihood")])
     assert "rank_local=5 | 1 | -1.450 |" in table and "likelihood | 1 | – |" in table
@@ -270,7 +266,7 @@ def test_a_table_of_known_systems_shows_no_mean_of_survivors():
     cell = Cell("long", "systems", "lorenz", "xfads", "", "")
     table = benchmarks.known_systems(
         [
-            Record(cell._replace(settings=f"model.dynamics={name}"), "", "", "a", "", scores)
+            Record(cell._replace(settings=f"model.dynamics={name}"), "", "", "a", "", scores, DAY)
             for name, runs in seeds.items()
             for scores in runs
         ]
@@ -282,24 +278,13 @@ def test_a_table_of_recordings_marks_the_best_and_shows_no_mean_of_survivors():
     seeds = {"dkf": [0.2, 0.4], "dvbf": [0.9, None], "lfads": [0.1], "regression": [0.35]}
     seeds["lds"] = [0.32]
     records = [
-        Record(Cell("long", "recordings", "m1", method, "", ""), "", "", "", "", scores)
+        Record(Cell("long", "recordings", "m1", method, "", ""), "", "", "", "", scores, DAY)
         for method, found in seeds.items()
         for scores in ({"test/co_bps": score} if score else {} for score in found)
     ]
     text = recordings.comparison(records)
     assert "| DKF | 0.300 ± 0.141 |" in text and "| Regression | **0.350** |" in text
     assert "0.900" not in text and "five baselines | 0.300 |" in recordings.headline(records)
-
-
-def test_a_table_of_recordings_marks_each_one_that_has_a_run_of_older_code():
-    runs = [("rat_ca1", "dkf", True), ("rat_ca1", "lfads", False), ("m1", "dkf", True)]
-    scores = {"test/co_bps": 0.1}
-    records = [
-        Record(Cell("long", "recordings", data, method, "", ""), "", "", "a", "", scores, (), flag)
-        for data, method, flag in runs
-    ]
-    for text in recordings.comparison(records), recordings.headline(records):
-        assert "| M1 reaches | CA1 (not current) |" in text
 
 
 def test_the_check_fails_only_if_more_settings_differ_than_chance_explains(checkout, capsys):
@@ -310,25 +295,3 @@ def test_the_check_fails_only_if_more_settings_differ_than_chance_explains(check
     assert check([sweep("ball", [same] * 5 + [other] * 3)], published) == 1
     with pytest.raises(InputError, match="Published are: ball in long"):
         check([sweep("ball", [same], profile="quick")], published)
-
-
-def test_the_runs_that_are_marked_current_are_those_that_todays_code_asks_for(monkeypatch):
-    """Of the real recordings, it looks at those that need no download."""
-    folder, records = Path(os.environ.get("XFADS_DATA_DIR", "absent")), read_records(TABLE)
-    at_hand = {
-        name
-        for name, entry in BUILT_IN.items()
-        if entry.smoke is not None
-        or all((folder / SOURCES[file].name).exists() for file in entry.files or [name])
-    }
-    assert marked(records, at_hand) == records, "run `make lock`"
-
-    some = [one for one in records if one.cell[:3] == ("quick", "timing", "simulated_timing")]
-    changes = (
-        Change("a", "weights", "", {"model.method": ("dkf",)}),
-        Change("b", "scores", "", {"model.method": ("svae",)}),
-        Change("c", "scores", "", metrics=("a_new_one",)),
-    )
-    monkeypatch.setattr("xfads.provenance.ledger.LEDGER", changes)
-    assert {one.cell.method for one in marked(some) if not one.current} == {"dkf", "svae"}
-    assert "6 of 8 runs are current" in tables.scores("quick", marked(some))

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 import torch
+from helpers import METHODS
 
 import xfads
 from sweeps.planning import footprint
-from xfads.methods import METHODS
 from xfads.methods.resolve import resolve
 
 

@@ -1,21 +1,22 @@
-"""Stores of earlier releases: `formats/v1` is from 7340ad9, and `formats/v2` from 715b9ba."""
+"""Earlier releases' stores: `formats/v1` is from 7340ad9, `v2` from 715b9ba, `v3` from 8ee72e1."""
 
 import json
-import sys
 
 import pytest
 import yaml
 from helpers import read_csv, stored_sample
 
-from sweeps.planning.plan import Planner
 from sweeps.planning.project import Project
-from sweeps.planning.sweep_file import load_sweep, read_overrides
 from sweeps.store.runs import Store
-from xfads.provenance import ledger
-from xfads.provenance.ledger import Change
+from xfads.methods.dkf import DeepKalmanFilter
 
 # The settings under which today's defaults are those of 715b9ba.
 AS_RELEASED = {"model.dynamics": "semilinear", "model.reject_below": 0, "train.patience": 0}
+
+
+@pytest.fixture(autouse=True)
+def committed(monkeypatch):
+    monkeypatch.setattr("xfads.provenance.identity.local_edit", lambda: "")
 
 
 @pytest.fixture
@@ -36,19 +37,16 @@ def test_the_first_releases_runs_are_reused_when_older_source_is_accepted(tmp_pa
     assert read_csv(project / "results/sample/runs.csv") == [before]
 
 
-@pytest.mark.usefixtures("plugins")
-def test_with_an_empty_ledger_every_signature_is_the_released_one(project, tmp_path, monkeypatch):
-    for path in tmp_path.glob("*.py"):
-        path.unlink()
-    sys.path.append(str(project / "plugins"))
-    monkeypatch.setattr(ledger, "LEDGER", ())
-    for settings, signature in json.loads((project / "signatures.json").read_text()).items():
-        overrides = read_overrides(settings.split())
-        sweep = load_sweep(str(project / "sample.yaml"), "quick", overrides)
-        (run,) = Planner(project).distinct(sweep, {k: v[0] for k, v in overrides.items()}, [{}])
-        # A key that the run never read was signed then, and still finds the run.
-        had_unread_key = any(word in settings for word in ("dynamics=", "lr_decay"))
-        assert run.identity.signatures[had_unread_key] == signature, settings
+@pytest.mark.parametrize("sweep", ["sample", "study", "population"])
+def test_a_sweep_finds_the_last_releases_runs_and_trains_nothing(sweep, tmp_path, launch_here):
+    project = stored_sample("v3", tmp_path)
+    (project / "state").rename(project / ".xfads")
+    before, held = read_csv(project / f"results/{sweep}/runs.csv"), Store(Project(project)).runs()
+    assert "0 runs to train." in launch_here(project, f"{sweep}.yaml", "--dry-run")
+    launch_here(project, f"{sweep}.yaml")
+    after = read_csv(project / f"results/{sweep}/runs.csv")
+    assert [row["run_id"] for row in after] == [row["run_id"] for row in before]
+    assert len(Store(Project(project)).runs()) == len(held)
 
 
 def test_its_store_is_reused_with_no_flag_and_a_new_metric_is_added(project, launch_here):
@@ -69,7 +67,8 @@ def test_a_change_of_a_metric_reaches_the_store_the_archive_and_the_export(
     arguments = ("sample.yaml", "--archive", "runs")
     launch_here(project, *arguments)
     weights = {path: path.read_bytes() for path in project.rglob("*.safetensors")}
-    monkeypatch.setattr(ledger, "LEDGER", (*ledger.LEDGER, Change("new", "scores", "")))
+    for module in ("store.holdings", "store.recorder", "analysis.results"):
+        monkeypatch.setattr(f"sweeps.{module}.SCORED", "a later one")
     monkeypatch.setattr("sweeps.execution.rescoring.evaluate", lambda *_: {"valid/score": 7.0})
     assert "3 stored runs are scored again" in launch_here(project, *arguments)
 
@@ -82,14 +81,13 @@ def test_a_change_of_a_metric_reaches_the_store_the_archive_and_the_export(
     assert weights == {path: path.read_bytes() for path in weights}
 
 
-def test_a_change_of_the_weights_is_named_and_another_torch_is_noted(
+def test_a_change_of_the_weights_is_said_and_another_torch_is_noted(
     project, launch_here, monkeypatch
 ):
     store = Store(Project(project))
     for run in store.runs():
         store.tag(run.id, "packages.torch", "1.9.0+cpu")
-    change = Change("new", "weights", "The DKF is mended.", {"model.method": ("dkf",)})
-    monkeypatch.setattr(ledger, "LEDGER", (*ledger.LEDGER, change))
+    monkeypatch.setattr(DeepKalmanFilter, "version", 99)
     output = launch_here(project, "sample.yaml", "--dry-run")
-    assert "1 runs to train" in output and "trained again: The DKF is mended." in output
+    assert "1 runs to train" in output and "1 stored runs are trained again" in output
     assert "2 reused runs were trained with torch 1.9.0," in output

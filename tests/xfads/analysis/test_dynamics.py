@@ -5,12 +5,11 @@ import copy
 import numpy as np
 import pytest
 import torch
-from helpers import small_config
+from helpers import METHODS, small_config
 
 import xfads
 from xfads import analysis
 from xfads.analysis.visits import Visits
-from xfads.methods import METHODS
 
 BIN, READOUT = 0.02, np.random.default_rng(0).normal(size=(6, 2))
 

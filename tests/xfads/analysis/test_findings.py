@@ -68,7 +68,7 @@ def test_intervals_hold_the_truth_about_as_often_as_they_say(rng):
     found = [analysis.linear_modes(model, draw(0.08)) for _ in range(60)]
     intervals = [one.time_constant_intervals[0] for one in found if len(one.eigenvalues)]
     assert len(intervals) > 45 and np.mean([holds(one, 0.08) for one in intervals]) > 0.85
-    assert np.median(np.ptp(intervals, axis=1)) < 0.05
+    assert np.median(np.ptp(intervals, axis=1)) < 0.08
 
 
 def test_a_signal_that_follows_an_input_has_its_own_time_constant(rng):

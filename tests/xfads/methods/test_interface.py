@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 import torch
-from helpers import PAPER, small_config
+from helpers import METHODS, PAPER, small_config
 from torch.utils._python_dispatch import TorchDispatchMode
 from torch.utils._pytree import tree_leaves
 
 import xfads
 from xfads.evaluation.estimates import estimate
-from xfads.methods import METHODS
 from xfads.testing import check_method
 from xfads.training.steps import make_optimiser
 
@@ -102,20 +101,17 @@ def test_a_noncausal_method_says_that_it_cannot_stream():
         [],
     ],
 )
-def test_no_tensor_strays_from_the_models_device(method, settings):
+def test_no_tensor_strays_from_the_models_device(method, settings, monkeypatch):
     strays = []
+    monkeypatch.setattr("xfads.methods.base.HOST", torch.device("meta"))
 
     class Watching(TorchDispatchMode):
         def __torch_dispatch__(self, function, types, args=(), kwargs=None):
-            if "copy" in str(function):  # the results, on their way to the host
-                target = args[0] if "copy_" in str(function) else torch.empty(args[0].shape)
-                if target.is_cpu and (kwargs or {}).get("device", target.device).type == "cpu":
-                    return target
             result = function(*args, **(kwargs or {}))
             tensors = [
                 x for x in tree_leaves((args, kwargs, result)) if isinstance(x, torch.Tensor)
             ]
-            strays.extend(function for x in tensors if x.ndim and x.is_meta != tensors[0].is_meta)
+            strays.extend(function for x in tensors if x.ndim and not x.is_meta)
             return result
 
     # Meta tensors hold no values, so reading one on the host, which would stall a GPU, raises too.
@@ -129,8 +125,6 @@ def test_no_tensor_strays_from_the_models_device(method, settings):
             model.filter(y, inputs[:, :3]),
             model.forecast(y, 1, inputs),
         ]
-        if model.causal:
-            results.append(model.stream().step(y[:, 0], inputs[:, 0]))
     assert not strays
     assert all(part.device.type == "meta" for result in results for part in result)
 

@@ -7,7 +7,6 @@ from helpers import ROOT
 
 import xfads
 from xfads.config import flatten
-from xfads.config.stored import ADDED
 from xfads.methods.recipes import choose
 from xfads.methods.resolve import resolve
 from xfads.support.errors import NoteWarning
@@ -88,7 +87,8 @@ def test_a_stored_config_keeps_its_behaviour_wherever_it_is_copied(tmp_path):
     (tmp_path / "copy.yaml").write_text(text)
     found = flatten(xfads.load_config(tmp_path / "copy.yaml"))
     stored = {f"{s}.{k}": v for s, keys in yaml.safe_load(text).items() for k, v in keys.items()}
-    assert found == stored | ADDED
+    assert found.items() >= stored.items()
+    assert (found["model.objective"], found["model.draws"]) == ("elbo", "shared")
     assert xfads.load_config(ROOT / "tests/formats/v2/model/config.yaml").model.recipe == "default"
 
 

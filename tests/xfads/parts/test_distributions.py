@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 import torch
-from helpers import small_config
+from helpers import METHODS, small_config
 from scipy import stats
 from scipy.special import expit
 
 import xfads
 from xfads.config.kinds import LIKELIHOOD
-from xfads.methods import METHODS
 
 pytestmark = pytest.mark.usefixtures("float64")
 

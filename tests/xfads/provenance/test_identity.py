@@ -2,20 +2,18 @@
 
 import pytest
 import torch
-from helpers import SMALL, small_config
+from helpers import METHODS, SMALL, small_config
 
 import xfads
 from xfads.cli import main
 from xfads.config import flatten
-from xfads.config.schema import FIELDS, PLACEMENT_KEYS
+from xfads.config.schema import PLACEMENT_KEYS, all_settings
 from xfads.data.save import save_trials
-from xfads.methods import METHODS
+from xfads.methods.contract import Method
+from xfads.methods.cubature import CubatureXfads
+from xfads.methods.dkf import DeepKalmanFilter
 from xfads.methods.resolve import resolve
-from xfads.provenance import ledger, lock
 from xfads.provenance.identity import Identity
-from xfads.provenance.ledger import Change
-
-NEGATIVE_BINOMIAL = {"model.likelihood": ("negative_binomial",)}
 
 
 def identity(trials, *settings, measure="fit"):
@@ -23,7 +21,7 @@ def identity(trials, *settings, measure="fit"):
 
 
 def other_value(key, value):
-    if choices := FIELDS[key].metadata.get("choices"):
+    if choices := all_settings()[key].metadata.get("choices"):
         return next(choice for choice in reversed(choices) if choice not in (value, "auto"))
     return value + 1 if isinstance(value, int) else 0.9 * value + 0.00123
 
@@ -74,40 +72,21 @@ def test_the_width_of_the_dynamics_is_one_setting_however_it_is_written(circling
     assert by_name.signature == identity(circling).signature
 
 
-@pytest.mark.usefixtures("plugins")
-def test_an_entry_reaches_only_the_runs_that_it_names(circling, monkeypatch):
+@pytest.mark.parametrize(
+    ("raised", "reached"),
+    [(DeepKalmanFilter, {"dkf"}), (CubatureXfads, {"xfads", "lds"}), (Method, set(METHODS))],
+)
+def test_a_version_reaches_only_the_runs_of_its_class(raised, reached, circling, monkeypatch):
     def signatures():
-        likelihoods = ("poisson", "negative_binomial", "laplace:Laplace")
-        found = [identity(circling, f"model.likelihood={name}") for name in likelihoods]
-        found.append(identity(circling, "model.likelihood=negative_binomial", measure="step_time"))
-        return [(one.signature, one.code.scored_by) for one in found]
+        return {name: identity(circling, f"model.method={name}").signature for name in METHODS}
 
-    def moved(alters):
-        monkeypatch.setattr(ledger, "LEDGER", (Change("a", alters, "", NEGATIVE_BINOMIAL),))
-        pairs = zip(before, signatures(), strict=True)
-        return ["train" if a[0] != b[0] else "score" if a != b else "" for a, b in pairs]
-
-    monkeypatch.setattr(ledger, "LEDGER", ())
     before = signatures()
-    assert moved("weights") == ["", "train", "train", "train"]
-    assert moved("scores") == ["", "score", "score", ""]
-    assert moved("speed") == ["", "", "", "train"]
+    monkeypatch.setattr(raised, "version", 99)
+    moved = {name for name, signature in signatures().items() if signature != before[name]}
+    assert moved - {"xfads_causal"} == reached - {"xfads_causal"}
 
 
-def test_a_run_depends_on_its_own_methods_files_and_on_no_picture(circling):
-    files = {*identity(circling, "model.method=dkf").code.source.methods, *lock.shared_files()}
-    assert {"methods/dkf.py", "methods/pathwise.py", "scan/machine/machine.cpp"} <= files
-    assert not {"methods/lfads.py", "plots/overview.py", "evaluation/scores.py"} & files
-
-
-def test_an_edited_decoder_is_part_of_a_run_whose_checkpoint_it_picks(circling, monkeypatch):
-    edited = "evaluation/decoders.py"
-    monkeypatch.setattr("xfads.provenance.identity._edited", lambda own: {edited} & set(own))
-    assert identity(circling, "train.select=forecast_r2").code.edited == {edited}
-    assert not identity(circling).code.edited
-
-
-@pytest.mark.parametrize(("reached", "resumes"), [("poisson", False), ("gaussian", True)])
+@pytest.mark.parametrize(("reached", "resumes"), [(CubatureXfads, False), (DeepKalmanFilter, True)])
 def test_a_fit_resumes_only_across_a_change_that_does_not_reach_it(
     reached, resumes, circling, tmp_path, monkeypatch, capsys
 ):
@@ -119,6 +98,5 @@ def test_a_fit_resumes_only_across_a_change_that_does_not_reach_it(
     with monkeypatch.context() as patch:
         patch.setattr("xfads.storage.outputs.finish", interrupt)
         assert main(command) == 1
-    change = Change("a", "weights", "", {"model.likelihood": (reached,)})
-    monkeypatch.setattr(ledger, "LEDGER", (change,))
+    monkeypatch.setattr(reached, "version", 99)
     assert main(command) == 0 and ("Resuming" in capsys.readouterr().out) == resumes

@@ -5,12 +5,11 @@ import warnings
 
 import pytest
 import torch
-from helpers import PAPER, small_config
+from helpers import METHODS, PAPER, small_config
 from torch.nn import functional as F
 
 import xfads
 from xfads.config.kinds import LIKELIHOOD
-from xfads.methods import METHODS
 from xfads.scan import routes, scan
 from xfads.scan.cuda import cards, compiler, driver, program, statements
 from xfads.scan.cuda.memory import Memory

@@ -5,12 +5,11 @@ import shutil
 
 import pytest
 import torch
-from helpers import PAPER, small_config
+from helpers import METHODS, PAPER, small_config
 from torch.nn import functional as F
 
 import xfads
 from xfads.config.kinds import LIKELIHOOD
-from xfads.methods import METHODS
 from xfads.parts.networks import run_gru, run_gru_backward
 from xfads.scan import cache, plain, routes, scan, summed
 from xfads.scan.cpu import compiler, costs, program

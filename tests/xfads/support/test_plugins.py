@@ -15,7 +15,8 @@ import xfads
 from xfads.cli import main
 from xfads.data.save import save_trials
 from xfads.methods.resolve import resolve
-from xfads.provenance.source import Source
+from xfads.provenance.identity import plugin_hashes
+from xfads.provenance.plugin_files import plugin_files
 from xfads.testing import check_method
 
 pytestmark = pytest.mark.usefixtures("plugins")
@@ -150,14 +151,11 @@ def test_the_source_covers_parents_and_imports_but_no_other_file(circling):
     }
     for name, text in files.items():
         Path("lab", f"{name}.py").write_text(text)
-    source = Source.of(resolve(small_config("model.method=lab.child:Child"), circling).model)
+    files = plugin_files(resolve(small_config("model.method=lab.child:Child"), circling).model)
     names = ("__init__", "child", "deep", "late", "mean_field")
-    assert list(source.own_hashes()) == [f"plugins/lab/{name}.py" for name in names]
-    before = source.own_hashes()
-    for files in (source.methods, source.library):
-        assert {"methods/base.py", "methods/lfads.py"} <= set(files)
-        assert "methods/dkf.py" not in files
+    assert list(plugin_hashes.__wrapped__(files)) == [f"plugins/lab/{name}.py" for name in names]
+    before = plugin_hashes.__wrapped__(files)
     Path("lab/deep.py").write_text("import numpy  # a comment")
-    assert source.own_hashes() == before
+    assert plugin_hashes.__wrapped__(files) == before
     Path("lab/deep.py").write_text("import scipy")
-    assert source.own_hashes() != before
+    assert plugin_hashes.__wrapped__(files) != before

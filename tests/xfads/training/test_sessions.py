@@ -83,9 +83,9 @@ def test_the_commands_take_sessions_whose_files_have_one_name(tmp_path, monkeypa
     assert "on other sessions" in capsys.readouterr().out
     model = xfads.load_model("model")
     metrics = json.loads((tmp_path / "model/metrics.json").read_text())
-    assert xfads.evaluate(model, dict(zip(model.names, days, strict=True))) == pytest.approx(
-        metrics, 1e-4
-    )
+    assert xfads.evaluate(
+        model, dict(zip(model.session_names, days, strict=True))
+    ) == pytest.approx(metrics, 1e-4)
     assert main(["infer", "model", files[1], "--out", "out.npz"]) == 0
     own = model.session("tue-data")
     np.testing.assert_allclose(

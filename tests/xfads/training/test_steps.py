@@ -6,11 +6,11 @@ import sys
 import numpy as np
 import pytest
 import torch
-from helpers import PAPER, small_config
+from helpers import METHODS, PAPER, small_config
 from torch.utils._pytree import tree_leaves
 
 import xfads
-from xfads.methods import METHODS, base
+from xfads.methods import contract as base
 from xfads.methods.resolve import resolve
 from xfads.scan import routes
 from xfads.support.dispatching import Intercepting

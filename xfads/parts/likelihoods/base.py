@@ -11,7 +11,7 @@ from numpy.polynomial.hermite_e import hermegauss
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.config import ResolvedModel
+from xfads.config import ModelConfig
 from xfads.inference.gate import Surprise
 from xfads.inference.readout import Expand
 from xfads.scan import summed
@@ -65,9 +65,9 @@ class Likelihood(nn.Module):
         """What it needs of the data that this trial lacks, if anything."""
         return ""
 
-    def __init__(self, config: ResolvedModel, channels: int) -> None:
+    def __init__(self, config: ModelConfig, channels: int) -> None:
         super().__init__()
-        self.read = config.readout_latents
+        self.read = config.readout_latents or config.latents
         self.hidden = nn.Linear(self.read, config.hidden) if config.readout == "mlp" else None
         self.output = nn.Linear(config.hidden if self.hidden else self.read, channels)
 

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.config import ResolvedModel
+from xfads.config import ModelConfig
 from xfads.inference.gate import Surprise, above
 from xfads.inference.readout import Expand
 from xfads.parts.likelihoods.base import Likelihood
@@ -114,7 +114,7 @@ class Poisson(Likelihood):
 class NegativeBinomial(Poisson):
     """Counts with the mean μ = exp(readout) and the variance μ + μ² / r, with an r a channel."""
 
-    def __init__(self, config: ResolvedModel, channels: int) -> None:
+    def __init__(self, config: ModelConfig, channels: int) -> None:
         super().__init__(config, channels)
         self.log_dispersion = nn.Parameter(torch.full((channels,), math.log(5.0)))
 

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.config import ResolvedModel
+from xfads.config import ModelConfig
 from xfads.inference.gate import Surprise
 from xfads.inference.readout import Expand
 from xfads.parts.likelihoods.base import Likelihood
@@ -64,7 +64,7 @@ class ZeroInflatedGamma(Likelihood):
 
     signed = False
 
-    def __init__(self, config: ResolvedModel, channels: int) -> None:
+    def __init__(self, config: ModelConfig, channels: int) -> None:
         super().__init__(config, channels)
         self.size_gain = nn.Parameter(torch.full((channels,), 0.1))
         self.log_size = nn.Parameter(torch.zeros(channels))

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.config import ResolvedModel
+from xfads.config import ModelConfig
 from xfads.inference.gate import Surprise
 from xfads.inference.readout import Expand
 from xfads.parts.likelihoods.base import Likelihood, Term
@@ -23,7 +23,7 @@ class Gaussian(Likelihood):
     offset: Tensor
     scale: Tensor
 
-    def __init__(self, config: ResolvedModel, channels: int) -> None:
+    def __init__(self, config: ModelConfig, channels: int) -> None:
         super().__init__(config, channels)
         self.noise = Variance(channels, 0.5, 1e-4)
         self.register_buffer("offset", torch.zeros(channels))

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional as F
 
-from xfads.config import ResolvedModel
+from xfads.config import ModelConfig
 from xfads.inference.readout import Expand
 from xfads.parts.likelihoods.base import Likelihood
 from xfads.parts.networks import Variance
@@ -26,7 +26,7 @@ class Pixels(Likelihood):
     def needs(cls, y: np.ndarray) -> str:
         return "brightnesses from about 0 to 1" * bool((np.abs(y - 0.5) > 1).any())
 
-    def __init__(self, config: ResolvedModel, channels: int) -> None:
+    def __init__(self, config: ModelConfig, channels: int) -> None:
         super().__init__(config, channels)
         self.noise = Variance(channels, 1.0, 1e-3)
 

@@ -22,7 +22,7 @@ from xfads.data.readers.timing.events import BY_EVENT, Events
 from xfads.data.save import CLOCK, FIELDS, NOTE
 from xfads.data.trials import Trials
 from xfads.support.errors import InputError, listing
-from xfads.support.formats import check_version
+from xfads.support.migrations import check_version
 
 NAMED = (*SERIES, "condition", "split", "heldout")  # by options of the same names
 BY_TRIAL = ("behavior", "inputs", "condition", "split", "lengths", "trial_ids")

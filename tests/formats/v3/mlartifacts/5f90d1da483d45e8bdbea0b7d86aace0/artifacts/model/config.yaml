@@ -1,0 +1,65 @@
+model:
+  method: xfads
+  latents: 2
+  samples: 8
+  rank_local: 2
+  rank_backward: 2
+  encoder: likelihood
+  objective: predictive
+  likelihood: poisson
+  readout: linear
+  readout_latents: 2
+  dynamics: nonlinear
+  hidden: 4
+  dynamics_hidden: 4
+  dynamics_layers: 1
+  likelihood_samples: 4
+  inference_samples: 128
+  state_noise: 0.2
+  min_state_noise: 1.0e-05
+  min_initial_variance: 0.001
+  dropout: 0.3
+  hidden_dropout: 0.0
+  mask_bins: 0.1
+  mask_stretch: 1.0
+  mask_channels: 0.1
+  window: 0
+  max_state: 50.0
+  draws: own
+  kl_weight: 1.0
+  kl_ramp: 0.0
+  max_singular_value: 1.0
+  solver_steps: 2
+  generator_hidden: 4
+  controller_hidden: 4
+  inferred_inputs: 4
+  coordinated_dropout: 0.3
+  feedforward_dropout: 0.0
+  recurrent_l2: 0.01
+  recipe: default
+  reject_below: 0.0001
+train:
+  epochs: 3
+  batch_size: 16
+  lr: 0.00647
+  schedule: cosine
+  lr_decay: 0.997
+  weight_decay: 0.3
+  clip: 1.0
+  average: 20
+  select: score
+  validate_every: 1
+  seed: 0
+  device: auto
+  threads: 1
+  checkpoint_seconds: 10.0
+  changes: '1: train.lr=0.00518'
+  patience: 250
+data:
+  context: 8
+  forecast_from: 4
+  overlap: 0.0
+  align: auto
+evaluation:
+  decoder: ridge
+  decode_from: predictions

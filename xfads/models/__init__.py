@@ -1,1 +1,0 @@
-"""An earlier home of `xfads.methods.base`, kept for programs that import from it."""
