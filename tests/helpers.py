@@ -19,6 +19,8 @@ import xfads
 from xfads.cli import main
 from xfads.config.kinds import METHOD
 from xfads.data.save import save_trials
+from xfads.methods.resolve import resolve
+from xfads.training import loop
 
 METHODS = list(METHOD.built_in)
 ROOT = Path(__file__).resolve().parents[1]
@@ -156,3 +158,8 @@ def assert_all_end(processes):
 def read_csv(path):
     with Path(path).open(newline="") as file:
         return list(csv.DictReader(file))
+
+
+def train(trials, config, *arguments, **keywords):
+    """From a config as it is written."""
+    return loop.train(trials, resolve(config, trials), *arguments, **keywords)

@@ -3,7 +3,8 @@
 import functools
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from torch.testing import assert_close
 import xfads
 from xfads.config import Config
 from xfads.config.schema import ModelConfig, declared
+from xfads.config.settings import Settings
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 from xfads.methods.build import built
@@ -201,19 +203,30 @@ def _routes_agree(case: _Case) -> None:
     _near(*results)
 
 
+@contextmanager
+def settings_used() -> Iterator[set[str]]:
+    """The names that a block reads from any config of a model, or from its part of one."""
+    read = set[str]()
+
+    def watching(self: object, name: str) -> Any:
+        read.add(name)
+        return object.__getattribute__(self, name)
+
+    with (
+        mock.patch.object(ModelConfig, "__getattribute__", watching, create=True),
+        mock.patch.object(Settings, "__getattribute__", watching, create=True),
+    ):
+        yield read
+
+
 def _declares_its_keys(case: _Case) -> None:
     """Its `keys` hold each method-specific setting that it reads."""
-    config, read = case.untrained().config, set[str]()
-
-    class Watched(ModelConfig):
-        def __getattribute__(self, name: str) -> Any:
-            read.add(name)
-            return super().__getattribute__(name)
-
-    allowed, config.model.__class__ = read_keys(config.model), Watched
-    model = built(config, NEURONS, 0)
-    take_step(model, make_optimiser(model), case.y())
-    model.forecast(case.y(), 1)
+    config = case.untrained().config
+    allowed = read_keys(config.model)
+    with settings_used() as read:
+        model = built(config, NEURONS, 0)
+        take_step(model, make_optimiser(model), case.y())
+        model.forecast(case.y(), 1)
     # Runs that differ only in such a key would be taken for one.
     undeclared = sorted(read & {"dynamics", *declared()} - allowed - SamplingSettings.names())
     _require(not undeclared, f"it also reads {', '.join(undeclared)}")

@@ -33,6 +33,8 @@ def scores(profile: str, records: list[Record]) -> str:
 
 
 def run_at(records: list[Record]) -> str:
+    if not records:
+        return ""
     first, *_, last = sorted(2 * [one.date for one in records])
     return f"Run on {last}." if first == last else f"Run from {first} to {last}."
 

@@ -14,6 +14,7 @@ from reproduce.trial_scores import mean_of
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.datasets import Dataset
 from xfads.benchmark.counting import Cost
+from xfads.config.kinds import METHOD
 
 
 @pytest.fixture(autouse=True)
@@ -27,7 +28,7 @@ def even_trials(monkeypatch):
 
 
 def result(dataset, method, metrics, params=None, form=None):
-    traits = {"label": METHODS[method].label, "cubic": method == "svae", "form": form}
+    traits = {"label": METHOD.find(method).label, "cubic": method == "svae", "form": form}
     status, data = "finished" if metrics else "diverged", Dataset.named(dataset, "long")
     return RunResult(
         "", method, {}, data, "", status, "", "", "", metrics, params or {}, {}, **traits

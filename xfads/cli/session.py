@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 def session_name(model: "Model", named: str | None, file: Path) -> str | None:
     """That of --session, or else the one that is named after the file."""
     guesses = (file.stem, f"{file.absolute().parent.name}-{file.stem}")
-    return named or next((name for name in guesses if name in getattr(model, "names", ())), None)
+    return named or next((name for name in guesses if name in model.session_names), None)
 
 
 def chosen(model: "Model", named: str | None, file: Path) -> "Model":

@@ -44,7 +44,7 @@ class Settings:
 
     @classmethod
     def of(cls, model: Any) -> Self:
-        return cls(**{name: getattr(model, name) for name in cls.names()})
+        return cls(**{name: vars(model)[name] for name in cls.names()})
 
     @classmethod
     def names(cls) -> frozenset[str]:

@@ -5,15 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from xfads.data.sessions import Data
+from xfads.data.trials import Trials
 from xfads.evaluation.estimates import estimate
 from xfads.evaluation.metrics import r_squared
 from xfads.methods.base import Model
 from xfads.methods.sessions import pairs
 from xfads.parts.anchors import Anchors
-from xfads.training.finishing import anchors
 
 MOST_BINS = 10_000
 POOR = 0.5  # of what holds within a session
+
+MOST_BINS = 50_000
 
 
 class Transfer(NamedTuple):
@@ -78,3 +80,20 @@ def _explained(source: Anchors, target: Anchors) -> float:
     known = np.isfinite(a + b).all(-1)
     spread = np.square(b[known] - b[known].mean(0)).sum() if known.any() else 0
     return float(1 - np.square(a - b)[known].sum() / spread) if spread else np.nan
+
+
+def anchors(model: Model, trials: Trials, rows: np.ndarray, bins: int) -> Anchors | None:
+    if trials.condition_names is None or not len(rows):
+        return None
+    rows = np.random.RandomState(0).permutation(rows)[: max(8, MOST_BINS // bins)]
+    found = estimate(model, trials, rows, "smooth", bins)
+    names, which = np.unique(trials.condition_names[rows], return_inverse=True)
+    known = ~np.isnan(found.latents[..., :1])
+    sums, counts = (
+        np.stack([np.nansum(x[which == place], 0) for place in range(len(names))])
+        for x in (found.latents, known)
+    )
+    means = sums / np.where(counts, counts, np.nan)
+    left = (found.latents - means[which])[known[..., 0]].astype(np.float64)
+    covariance = left.T @ left / len(left) + np.diag(found.variances[known[..., 0]].mean(0))
+    return Anchors(names.tolist(), means.astype(np.float32), covariance, trials.first_time)

@@ -58,7 +58,7 @@ def budget(
         "epochs": epochs,
         "average": average,
         "validate_every": every,
-        "weight_decay": round(decay, 4),
+        "weight_decay": round(float(decay), 4),
     }
 
 

@@ -82,7 +82,10 @@ def test_plugins_reach_nodes_that_cannot_read_them_and_an_edit_retrains_their_ru
     velocity = project / "velocity.py"
     velocity.write_text(velocity.read_text().replace(".relu()", ".softmax(-1)"))
     output = launch(project, *arguments, env=TOKEN)
-    assert "2 runs are done already; 4 to train" in output and output.count("note: ") == 1
+    assert (
+        "2 runs are done already; 4 to train" in output
+        and "4 stored runs are trained again" in output
+    )
 
     rows = read_csv(project / "results/mine/runs.csv")
     assert "--trust-code" in launch_here(project, "--verify", rows[-1]["run_id"], status=2)

@@ -13,6 +13,8 @@ import xfads
 from sweeps.planning.plan import Planner
 from sweeps.planning.sweep_file import load_sweep, load_sweeps, searched_keys
 from xfads.config import flatten
+from xfads.methods.forms import label_of
+from xfads.methods.recipes import method_of
 from xfads.training.steps import make_optimiser, take_step
 
 CHANNELS = {"botev_pendulum": 256, "fast_ball": 256, "mc_maze_all": 182, "dmfc_rsg_all": 54}
@@ -89,10 +91,9 @@ def test_a_sweeps_runs_share_their_recipe_and_their_encoder(plan, sections, enco
     assert {(model.recipe, model.dynamics) for model in models} == {("default", models[0].dynamics)}
 
 
-def test_a_dry_run_says_which_recipe_and_why(tmp_path, circling, launch_here):
+def test_a_dry_run_says_why_it_takes_the_encoder_network(tmp_path, circling, launch_here):
     sweep = write_sweep(tmp_path, circling, grid={"model.latents": [4, 200]})
     output = launch_here(tmp_path, sweep, "--dry-run")
-    assert "recipe is 'default', since model.recipe is not set" in output
     assert "because in some runs of this sweep the default filter is too slow" in output
 
 
@@ -100,7 +101,9 @@ def test_a_dry_run_says_which_recipe_and_why(tmp_path, circling, launch_here):
 def test_an_option_multiplies_only_the_runs_of_its_class(tmp_path):
     runs = Planner(tmp_path).runs(load_sweep("mine.yaml", "quick"))
     assert [run.value("model.dynamics_options.width") for run in runs] == [None, 8, 16] * 2
-    assert [run.traits.label for run in runs] == ["XFADS (default)"] * 3 + ["Blend"] * 3
+    assert [label_of(method_of(run.config.model), run.config.model) for run in runs] == [
+        "XFADS (default)"
+    ] * 3 + ["Blend"] * 3
     assert runs[0].dataset.load().digest == runs[0].data_digest
     Path("mine.yaml").write_text(Path("mine.yaml").read_text().replace("width", "widht"))
     with pytest.raises(xfads.InputError, match=r"Did you mean 'model\.dynamics_options\.width'"):

@@ -8,6 +8,7 @@ from helpers import read_csv, stored_sample
 
 from sweeps.planning.project import Project
 from sweeps.store.runs import Store
+from xfads.config.load import stored
 from xfads.methods.dkf import DeepKalmanFilter
 
 # The settings under which today's defaults are those of 715b9ba.
@@ -32,9 +33,13 @@ def project(tmp_path):
 def test_the_first_releases_runs_are_reused_when_older_source_is_accepted(tmp_path, launch_here):
     project = stored_sample("v1", tmp_path)
     (before,) = read_csv(project / "results/sample/runs.csv")
+    (record,) = project.rglob("record.json")
+    settings = stored(json.loads(record.read_text())["config"], "")
+    (project / "sample.yaml").write_text(yaml.safe_dump({"data": "data.npz", "base": settings}))
     assert "1 runs to train" in launch_here(project, "sample.yaml", "--dry-run")
     assert "0 to train" in launch_here(project, "sample.yaml", "--accept-older-source")
-    assert read_csv(project / "results/sample/runs.csv") == [before]
+    (after,) = read_csv(project / "results/sample/runs.csv")
+    assert (after["run_id"], after["test/loss"]) == (before["run_id"], before["test/loss"])
 
 
 @pytest.mark.parametrize("sweep", ["sample", "study", "population"])

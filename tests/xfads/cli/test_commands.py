@@ -60,7 +60,7 @@ def test_fit_says_which_recipe_it_uses_before_it_trains(fitted, tmp_path, capsys
     settings = "model.samples=8", "train.lr=1e12", "train.epochs=20"
     assert run("fit", fitted / "data.npz", "--out", tmp_path / "m", *SMALL, *settings) == 1
     said = capsys.readouterr().out
-    assert "recipe is 'default'" in said and "only it reads model.samples" in said
+    assert "as the default recipe has it" in said and "only it reads model.samples" in said
 
 
 def test_fit_records_its_route(fitted, tmp_path, monkeypatch):

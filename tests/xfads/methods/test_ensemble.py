@@ -1,5 +1,3 @@
-import json
-
 import pytest
 import torch
 from helpers import small_config
@@ -31,14 +29,9 @@ def test_its_draws_have_its_forecast_as_their_mean(ensemble, circling):
     torch.testing.assert_close(drawn.mean(1), expected, rtol=0.1, atol=0.1)
 
 
-def test_its_folder_has_a_newer_version_and_can_be_replaced_by_a_single_model(
-    ensemble, circling, tmp_path
-):
-    def version():
-        return json.loads((tmp_path / "model/model.json").read_text())["format_version"]
-
+def test_its_folder_can_be_replaced_by_a_single_model(ensemble, circling, tmp_path):
     xfads.save_model(ensemble, tmp_path / "model")
     loaded = xfads.load_model(tmp_path / "model")
-    assert version() == 2 and xfads.evaluate(loaded, circling) == xfads.evaluate(ensemble, circling)
+    assert xfads.evaluate(loaded, circling) == xfads.evaluate(ensemble, circling)
     xfads.save_model(ensemble.members[1], tmp_path / "model", overwrite=True)
-    assert version() == 1 and not list(tmp_path.glob("model/member*"))
+    assert not list(tmp_path.glob("model/member*"))

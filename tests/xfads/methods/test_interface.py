@@ -9,7 +9,7 @@ from torch.utils._pytree import tree_leaves
 
 import xfads
 from xfads.evaluation.estimates import estimate
-from xfads.testing import check_method
+from xfads.testing import check_method, settings_used
 from xfads.training.steps import make_optimiser
 
 CAUSAL = ["xfads", "xfads_causal model.recipe=paper", "svae"]
@@ -117,6 +117,7 @@ def test_no_tensor_strays_from_the_models_device(method, settings, monkeypatch):
     # Meta tensors hold no values, so reading one on the host, which would stall a GPU, raises too.
     model = untrained(method, *settings, "model.draws=shared", inputs=1).to("meta")
     y, inputs = torch.empty(2, 3, 12, device="meta"), torch.empty(2, 4, 1, device="meta")
+    model.loss(y, inputs[:, :3])  # constants are made on the host, once
     with Watching():
         model.loss(y, inputs[:, :3]).backward()
         model.constrain()
@@ -132,19 +133,14 @@ def test_no_tensor_strays_from_the_models_device(method, settings, monkeypatch):
 @pytest.mark.parametrize("method", METHODS)
 def test_it_reads_every_key_that_it_declares(method, y):
     """One that it did not read would multiply its runs for nothing."""
-    model, read = untrained(method, *PAPER), set()
-
-    class Spy(type(model.config.model)):
-        def __getattribute__(self, name):
-            read.add(name)
-            return super().__getattribute__(name)
-
-    model.config.model.__class__ = Spy
-    rebuilt = type(model)(model.config, 12, 0)
-    rebuilt.loss(y).backward()
-    make_optimiser(rebuilt).step()
-    rebuilt.constrain()
-    assert METHODS[method].keys - {"encoder"} <= read
+    model = untrained(method, *PAPER)
+    with settings_used() as read:
+        rebuilt = type(model)(model.config, 12, 0)
+        rebuilt.loss(y).backward()
+        make_optimiser(rebuilt).step()
+        rebuilt.constrain()
+        rebuilt.smooth(y)
+    assert not model.keys - read - {"dynamics_options", "folder"}
 
 
 @pytest.mark.parametrize("method", CAUSAL[1:])  # whose latents do not depend on the readout

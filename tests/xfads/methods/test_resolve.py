@@ -35,7 +35,8 @@ def changed_by(settings, trials, start=""):
         ("model.objective=elbo", "default", "network", "elbo needs it"),
         ("model.method=dkf model.latents=200 model.rank_local=2", "default", "auto", ""),
         ("model.recipe=paper", "paper", "network", ""),
-        ("model.encoder=network model.objective=elbo", "paper", "network", ""),
+        ("model.encoder=network model.objective=elbo", "default", "network", ""),
+        ("model.dropout=0", "default", "likelihood", ""),
         (
             "model.encoder=network model.objective=elbo model.recipe=default",
             "default",
@@ -66,7 +67,7 @@ def test_neither_the_size_nor_the_objective_changes_the_rest(bins):
         assert changed_by(f"model.latents={latents}", trials) <= sizes | {"model.encoder"}
     assert changed_by("model.objective=elbo", trials) == {"model.objective", "model.encoder"}
     assert changed_by("model.dynamics_hidden=2000", trials) == {"model.dynamics_hidden"}
-    assert not changed_by("model.rank_local=2 model.encoder=likelihood", trials, "model.method=dkf")
+    assert not changed_by("model.encoder=likelihood", trials, "model.method=dkf")
 
 
 def test_labels_tell_the_recipes_apart_and_python_notes_an_encoder_that_was_brought(circling):

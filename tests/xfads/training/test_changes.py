@@ -1,10 +1,9 @@
 import pytest
 import torch
-from helpers import small_config
+from helpers import small_config, train
 
 import xfads
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.loop import train
 
 
 def test_changes_give_what_resuming_with_other_settings_gives(circling):

@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
 import torch
-from helpers import METHODS, PAPER, small_config
+from helpers import METHODS, PAPER, small_config, train
 
 import xfads
 from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.unseen import Unseen
 from xfads.support.errors import DivergedError
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.loop import train
 
 
 def same_weights(first, second):

@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
 import torch
-from helpers import small_config
+from helpers import small_config, train
 
 import xfads
 from xfads.methods.resolve import resolve
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.loop import train
 from xfads.training.schedule import last_epoch, learning_rate, watch
 
 

@@ -6,14 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import torch
-from helpers import PAPER, small_config
+from helpers import PAPER, small_config, train
 from torch import nn
 
 import xfads
 from xfads.data.sessions import as_data
 from xfads.parts.dynamics import LinearVelocity
 from xfads.support.randomness import CPU, seeded
-from xfads.training.loop import train
 
 ON_GPU = pytest.param("cuda", marks=pytest.mark.gpu)
 
