@@ -1,26 +1,14 @@
 stages:
   data:
-    # Each stage, and the module that simulates its data. `reaching` and `timing` download and cut
-    # a recording instead where params.yaml says so. `cited_videos`, `systems`, `m1` and `recordings`
-    # stay empty unless the profile uses them.
-    foreach:
-      pendulum: xfads/data/simulators/videos.py
-      ball: xfads/data/simulators/videos.py
-      cited_videos: xfads/data/simulators/videos.py
-      linear: xfads/data/simulators/linear.py
-      systems: xfads/data/simulators/systems.py
-      reaching: xfads/data
-      timing: xfads/data
-      m1: xfads/data
-      recordings: xfads/data
+    # `reaching` and `timing` are simulated, or cut from a download where params.yaml says so.
+    # `cited_videos`, `systems`, `m1` and `recordings` stay empty unless the profile uses them.
+    foreach: [pendulum, ball, cited_videos, linear, systems, reaching, timing, m1, recordings]
     do:
-      cmd: ${python} -m sweeps.datasets ${key} --stage --profile ${profile}
-      deps:
-        - ${item}
-        - sweeps/planning/datasets.py
+      cmd: ${python} -m sweeps.datasets ${item} --stage --profile ${profile}
+      deps: [xfads/data, xfads/io, sweeps/planning/datasets.py]
       params: [reaching, timing]
       outs:
-        - data/${key}
+        - data/${item}
 
   sweeps:
     # The launcher trains only what the MLflow store lacks, and DVC cannot see into the store. So

@@ -48,6 +48,11 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     add("--archive", type=Path, metavar="DIR", help="take runs from a folder, and add to it")
     add("--auto", type=Path, metavar="DATA", help="tune a model for a recording, and --export it")
     add("--budget", type=float, metavar="MINUTES", help=f"for --auto (default: {BUDGET:g})")
+    add(
+        "--aim",
+        choices=("score", "decoder"),
+        help="what --auto tunes for: the channels' score (default), or the decoder of behaviour",
+    )
     action = parser.add_mutually_exclusive_group().add_argument
     action("--dry-run", action="store_true", help="show what is done and what is left")
     action("--status", action="store_true", help="exit with 1 if the last launch left failures")
@@ -93,8 +98,8 @@ def check(args: argparse.Namespace) -> None:
             raise InputError("--auto DATA needs --export DIR, and takes no sweep.")
         if args.budget is not None and not 0 < args.budget < 1e6:
             raise InputError(f"--budget must be a positive number of minutes, not {args.budget:g}.")
-    elif args.budget is not None or args.reading:
-        raise InputError("--budget and the reader's options go with --auto DATA.")
+    elif args.budget is not None or args.aim or args.reading:
+        raise InputError("--budget, --aim and the reader's options go with --auto DATA.")
     elif args.export and len(args.names) != 1:
         raise InputError("--export takes exactly one sweep, by its name or its file.")
     elif args.export and args.overrides:

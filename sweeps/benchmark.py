@@ -28,9 +28,9 @@ from sweeps.store.recorder import Recorder
 from sweeps.store.runs import Store
 from xfads.benchmark.command import run_parts
 from xfads.data.checks import make_trials
-from xfads.data.load import load_trials
-from xfads.data.recordings import download, m1
-from xfads.data.save import save_trials
+from xfads.io.load import load_trials
+from xfads.io.recordings import download, m1
+from xfads.io.save import save_trials
 
 LAUNCH, REPORT = ("-m", "sweeps.launch", "sweep.yaml"), ("-m", "reproduce")
 TINY = {"model.latents": 2, "model.hidden": 8, "train.epochs": 1}

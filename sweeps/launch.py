@@ -62,7 +62,8 @@ def run(args: argparse.Namespace) -> int:
     reuse = Reuse(args.accept_older_source, args.retry_diverged)
     if args.auto:
         check_free(args.export, args.overwrite)
-        sweeps = [auto_sweep(args.auto, args.reading, args.overrides, args.profile, planner, HERE)]
+        given = args.auto, args.reading, args.overrides, args.profile
+        sweeps = [auto_sweep(*given, planner, HERE, for_decoder=args.aim == "decoder")]
         deadline = began + 60 * (args.budget or arguments.BUDGET) * (1 - EXPORT_SHARE)
     else:
         sweeps = load_sweeps(args.names, args.profile, args.overrides)
@@ -75,7 +76,8 @@ def run(args: argparse.Namespace) -> int:
     executor = SerialExecutor(use_gpu=args.gpus != 0) if args.serial else on_ray
     failed = launch(Driver(sweeps, planner, executor, reuse, args.only, deadline), args.archive)
     if args.auto:  # a candidate that fails is no failure of the search
-        args.ensemble = args.trust_code = True
+        # An ensemble is chosen by the score, and has only its first member's latents.
+        args.ensemble, args.trust_code = args.aim != "decoder", True
         return _export(sweeps[0].name, args)
     return _verdict(failed, args.allow_failures)
 

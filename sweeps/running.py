@@ -22,9 +22,10 @@ from sweeps.planning.plan import Planner
 from sweeps.planning.project import HERE, Project
 from sweeps.planning.sweep_file import load_sweep
 from sweeps.store.location import Location
-from xfads.data.objects import as_trials
-from xfads.data.save import save_trials
-from xfads.data.sessions import Sessions, slug
+from xfads.data.sessions import slug
+from xfads.io.objects import as_trials
+from xfads.io.save import save_trials
+from xfads.io.sessions import as_sessions
 from xfads.provenance.hashing import digest
 from xfads.support.errors import InputError, RunError, note
 from xfads.support.files import write_file
@@ -141,7 +142,7 @@ def _data(data: Any, name: str = "trials") -> Any:
     if isinstance(data, Mapping):
         sessions = data.get("sessions", data)
         if isinstance(sessions, Mapping):
-            named = Sessions.of(sessions).sessions.items()
+            named = as_sessions(sessions).sessions.items()
             return {"sessions": [_data(trials, slug(name)) for name, trials in named]}
         return {"sessions": [_data(one, f"session-{n}") for n, one in enumerate(sessions, 1)]}
     trials = as_trials(data)

@@ -30,6 +30,8 @@ SLOWEST_FILES = (
     "faults",
     "packing",
     "kernels",
+    "moving",
+    "real_recordings",
 )
 
 

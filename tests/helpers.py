@@ -18,7 +18,7 @@ import yaml
 import xfads
 from xfads.cli import main
 from xfads.config.kinds import METHOD
-from xfads.data.save import save_trials
+from xfads.io.save import save_trials
 from xfads.methods.resolve import resolve
 from xfads.training import loop
 

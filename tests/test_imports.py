@@ -7,7 +7,10 @@ import pytest
 from helpers import ROOT, finish, start
 
 LAYERS = [
-    *(f"xfads.{name}" for name in ("support", "config", "data", "scan", "inference", "parts")),
+    *(
+        f"xfads.{name}"
+        for name in ("support", "config", "data", "io", "scan", "inference", "parts")
+    ),
     *(f"xfads.{name}" for name in ("methods", "evaluation", "training", "provenance")),
     *(f"xfads.{name}" for name in ("analysis", "plots", "storage")),
     "xfads",

@@ -10,12 +10,16 @@ import pytest
 from xfads.config.schema import all_settings
 
 PANELS = "scores trajectories flow_field eigenvalues variances psth decoded rejected calibration"
+PANELS += " decode responses influence"
 CALLS = {
     "sweeps:run": "sweep serial cluster cpus gpus profile",
     "xfads:XFADS": "latents",
     "xfads:adapt": "model trials",
     "xfads.analysis:agreement": "models trials inputs",
     "xfads.analysis:components": "model trials",
+    "xfads.analysis:decode": "model trials label given kind",
+    "xfads.analysis:influence": "model trials ahead",
+    "xfads.analysis:responses": "model trials bins sustained",
     "xfads.analysis:fixed_points": "model trials inputs far",
     "xfads.analysis:linear_modes": "model trials",
     "xfads.analysis:nonlinear_share": "model trials",

@@ -48,3 +48,10 @@ def test_adapting_restores_the_tutorials_decoder(notebook, capsys):
     exec(blocks("sessions.md")[1], notebook)
     before, after = map(float, capsys.readouterr().out.split()[-2:])
     assert after > 0.7 and after > before + 0.1
+
+
+def test_the_tutorial_on_tasks_finds_the_target_and_guides_two_latents(notebook):
+    for block in blocks("tasks.md"):
+        exec(block, notebook)
+    assert notebook["table"].accuracy.max() > 0.8 and notebook["effects"].shape == (1, 10, 171)
+    assert xfads.evaluate(notebook["guided"], notebook["task"])["test/causal_decoded_r2"] > 0.6

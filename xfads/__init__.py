@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from xfads import analysis, plots
     from xfads.config import load_config
-    from xfads.data.load import load_trials
-    from xfads.data.objects import make_trials
+    from xfads.data.trials import Trials
     from xfads.estimator import XFADS
     from xfads.evaluation.scores import evaluate
     from xfads.fitting import fit
     from xfads.inference.filtering import variational_filter
+    from xfads.io.load import load_trials
+    from xfads.io.objects import make_trials
     from xfads.methods.build import build_model
     from xfads.storage.folder import load_model, save_model
     from xfads.support.errors import InputError
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 __all__ = [
     "XFADS",
     "InputError",
+    "Trials",
     "adapt",
     "analysis",
     "build_model",
@@ -41,14 +43,15 @@ __all__ = [
 _HOMES = {
     "XFADS": "estimator",
     "InputError": "support.errors",
+    "Trials": "data.trials",
     "adapt": "training.adapting",
     "build_model": "methods.build",
     "evaluate": "evaluation.scores",
     "fit": "fitting",
     "load_config": "config",
     "load_model": "storage.folder",
-    "load_trials": "data.load",
-    "make_trials": "data.objects",
+    "load_trials": "io.load",
+    "make_trials": "io.objects",
     "save_model": "storage.folder",
     "variational_filter": "inference.filtering",
 }

@@ -11,22 +11,26 @@ from xfads.config.load import full_key
 from xfads.config.schema import ModelConfig
 from xfads.data.checks import make_trials, numbers
 from xfads.data.continuous import whole
-from xfads.data.objects import as_trials, continuous
-from xfads.data.objects import make_trials as make_foreign
-from xfads.data.readers.options import ReadOptions
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import Arrays, estimate
 from xfads.evaluation.joining import joined
 from xfads.evaluation.unseen import unseen
 from xfads.fitting import fit
+from xfads.io.labelled import is_labelled
+from xfads.io.objects import as_trials, continuous, is_foreign
+from xfads.io.objects import make_trials as make_foreign
+from xfads.io.readers.options import ReadOptions
 from xfads.methods.resolve import windows
+
+ROW = "number of the row"
 
 
 class XFADS(TransformerMixin, BaseEstimator):
     """Takes any setting by its last name. After `fit`, the model itself is `model_`.
 
     X is (trials, time, channels), a list of unequal trials, or `Trials`. It may also be a
-    continuous recording of (time, channels), and then results have no axis of trials either.
+    continuous recording of (time, channels), and then results have no axis of trials either. A
+    DataFrame with a column for each channel gets a row for each of its rows.
     """
 
     def __init__(self, latents: int = ModelConfig.latents, **settings: Any) -> None:
@@ -78,27 +82,48 @@ class XFADS(TransformerMixin, BaseEstimator):
     def _smooth(self, X: Any) -> Arrays:
         check_is_fitted(self)
         model, flat = self.model_, getattr(X, "ndim", 0) == 2
-        trials = make_trials(numbers("X", X)[None]) if _is_matrix(X) else as_trials(X)
+        trials = make_trials(numbers("X", X, None)[None]) if _is_matrix(X) else as_trials(X)
+        if is_wide := _is_wide_table(X, trials):
+            trials = make_foreign(X.assign(**{ROW: np.arange(len(X))}), behavior=ROW)
         trials, columns = model.observation.match(trials)
         bins = trials.observations.shape[1]
         if flat and (trials.continuous or len(trials) == 1):
             found = Arrays(*(part[0] for part in joined(model, whole(trials), "smooth", bins)[0]))
         else:
             found = estimate(model, trials, np.arange(len(trials)), "smooth", bins)
+        if is_wide:
+            found = Arrays(*(_by_row(part, trials, len(X)) for part in found))
         return found._replace(predictions=found.predictions[..., columns or slice(None)])
 
 
 def _is_matrix(X: Any) -> bool:
-    return getattr(X, "ndim", 0) == 2 and not hasattr(X, "columns")
+    return getattr(X, "ndim", 0) == 2 and not is_foreign(X)
+
+
+def _is_wide_table(X: Any, trials: Trials) -> bool:
+    """Whether each of its rows is a bin. Its times may have gaps, and be in any order."""
+    return hasattr(X, "assign") and {*map(str, trials.channel_ids)} <= {*map(str, X.columns)}
+
+
+def _by_row(part: np.ndarray, trials: Trials, count: int) -> np.ndarray:
+    """Each bin has the number of its row as its behaviour."""
+    assert trials.behavior is not None
+    bins = part.reshape(-1, part.shape[-1])
+    rows = trials.behavior.ravel()[: len(bins)]
+    found = np.full((count, bins.shape[1]), np.nan, part.dtype)
+    found[rows[rows == rows].astype(int)] = bins[rows == rows]
+    return found
 
 
 def _trials(X: Any, bins: int | None = None) -> Trials:
     if getattr(X, "ndim", 0) != 2 or not bins:
         return as_trials(X)
     if _is_matrix(X):
-        return continuous(numbers("X", X), ReadOptions(segment_bins=bins))
+        return continuous(numbers("X", X, None), ReadOptions(segment_bins=bins))
     trials = as_trials(X)
-    return make_foreign(X, segment_bins=bins) if trials.continuous else trials
+    return (
+        make_foreign(X, segment_bins=bins) if trials.continuous and not is_labelled(X) else trials
+    )
 
 
 def _without_test(trials: Trials) -> np.ndarray:

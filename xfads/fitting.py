@@ -9,7 +9,8 @@ from typing import Any
 from xfads.config import Config, ResolvedConfig
 from xfads.config.load import with_keywords
 from xfads.data.alignment import UNALIGNED
-from xfads.data.sessions import Data, as_data, each
+from xfads.data.sessions import Data, each
+from xfads.io.sessions import as_data
 from xfads.methods.base import Model
 from xfads.methods.recipes import choose
 from xfads.methods.resolve import resolve

@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from xfads.data.trials import Trials
-from xfads.evaluation.estimates import Arrays, estimate
+from xfads.evaluation.estimates import Arrays
 
 if TYPE_CHECKING:
     from xfads.evaluation.scores import Evaluator
@@ -42,7 +42,7 @@ class Reaches:
         self.colours = 0.85 * colormaps["twilight_shifted"](turns)[:, :3]
 
     def _estimate(self, mode: str, bins: int) -> Arrays:
-        return estimate(self.evaluator.model, self.trials, self.rows, mode, bins)
+        return self.evaluator.plain(self.rows, mode, bins)
 
     def predicted(self, stop: int) -> Arrays:
         """Filtered before bin `stop`, and forecast from there on."""

@@ -9,10 +9,10 @@ import numpy as np
 from reproduce.sources import Sources
 from reproduce.tables.formats import Table, plus_minus
 from sweeps.analysis.results import RunResult, SweepResults
-from xfads.data.recordings.identification import SEEN
 from xfads.data.simulators.systems import SYSTEMS, exact_forecast
 from xfads.data.trials import Trials
 from xfads.evaluation.metrics import BitsPerSpike
+from xfads.io.recordings.identification import SEEN
 from xfads.methods.base import Model
 
 SYSTEMS_SWEEP, IDENTIFICATION_SWEEP = "systems", "identification"

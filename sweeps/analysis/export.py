@@ -16,8 +16,15 @@ from xfads.data.trials import Trials
 from xfads.evaluation.scores import evaluate
 from xfads.methods.base import Model
 from xfads.methods.ensemble import Ensemble
-from xfads.storage.extras import ANCHORS, extra_files
-from xfads.storage.folder import METRICS, check_free, model_files, model_from, write_folder
+from xfads.storage.extras import EXTRAS
+from xfads.storage.folder import (
+    DESCRIPTION,
+    METRICS,
+    check_free,
+    model_files,
+    model_from,
+    write_folder,
+)
 from xfads.support.errors import InputError, note
 from xfads.training.finishing import anchor
 
@@ -67,8 +74,10 @@ def export(
             single = model_from(files, trust_code)
         except InputError as error:
             raise InputError(f"Run {run.run_id}: {error} Delete it, and launch again.") from None
-        files = {name: kept for name, kept in files.items() if name != ANCHORS}
-        files |= extra_files(label_anew(single, data))
+        route = json.loads(files[DESCRIPTION]).get("route")
+        files = {name: kept for name, kept in files.items() if name not in EXTRAS}
+        made = model_files(label_anew(single, data), route)
+        files |= {name: made[name] for name in made.keys() & {DESCRIPTION, *EXTRAS}}
     write_folder(directory, files, overwrite)
     score = run.metrics[results.metric]
     alone = "No other run adds to the best on valid/score.\n" * ensemble

@@ -11,13 +11,14 @@ from sweeps.planning.search import Search, Space
 from sweeps.planning.sweep_file import DATASET, Settings, Sweep, read_overrides
 from xfads.config import Config
 from xfads.config.schema import ModelConfig
-from xfads.data.readers.options import read_options
 from xfads.data.trials import Trials
+from xfads.io.readers.options import read_options
 from xfads.methods.budget import step_cost
 from xfads.support.errors import InputError
 
 CANDIDATES = 400
 LATENTS = (4, 6, 8, 12, 16, 24, 32, 40)
+GUIDES = [0.0, 0.1, 0.3, 1.0, 3.0]
 LATENTS_A_CHANNEL = 8  # at most: a few channels show no more of a state than that
 FEW_CHANNELS = 4  # with no more, an encoder network has too little to read in a bin
 MOST_STRETCH = 8  # times the default number of epochs
@@ -58,6 +59,7 @@ def auto_sweep(
     profile: str,
     planner: Planner,
     project: Project,
+    for_decoder: bool = False,
 ) -> Sweep:
     """The defaults come first, so that no budget gives a worse model on `valid` than they do."""
     name = "auto-" + re.sub(r"[^\w .+-]", "_", data.stem)[:90]
@@ -72,7 +74,7 @@ def auto_sweep(
         grids=[[]],
         read=read_options(reading, "--auto").given(),
         overrides=read_overrides(overrides),
-        metric="valid/score",
+        metric="valid/decoded_r2" if for_decoder else "valid/score",
     )
     if swept := [key for key, values in sweep.overrides.items() if len(values) > 1]:
         raise InputError(f"--auto takes one value for '{swept[0]}'. A grid needs a sweep file.")
@@ -89,6 +91,10 @@ def auto_sweep(
             return False
 
     space = _space(default, channels)
+    if for_decoder:
+        if trials.behavior is None:
+            raise InputError(f"{data}: --aim decoder needs behaviour. Name it with --behavior.")
+        space["model.guide"] = ("choice", GUIDES)
     if default.model.dynamics != "nonlinear":  # the user has chosen other dynamics
         del space["model.dynamics_options.gain"]
     drawn = itertools.islice(Search("random", CANDIDATES, 0, space).random_points(), CANDIDATES)

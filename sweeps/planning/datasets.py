@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 from sweeps.planning.project import HERE, Project
 from xfads.data.checks import make_trials
 from xfads.data.folds import with_fold
-from xfads.data.load import load_trials
-from xfads.data.recordings import download, identification, m1, nlb, small
-from xfads.data.save import save_trials
-from xfads.data.sessions import Data, load_sessions
+from xfads.data.sessions import Data
 from xfads.data.simulators import linear, spikes, systems, videos
 from xfads.data.trials import Trials
+from xfads.io.load import load_trials
+from xfads.io.recordings import download, identification, m1, nlb, small
+from xfads.io.save import save_trials
+from xfads.io.sessions import load_sessions
 from xfads.support import plugins
 from xfads.support.errors import InputError
 
@@ -217,7 +218,7 @@ def stage_datasets(stage: str, profile: str, project: Project = HERE) -> list[st
     if stage in SWITCHES:
         names = [switched(stage, profile, project)]
     elif stage == "cited_videos":
-        names = list(BUILT_IN) * (profile not in ("smoke", "quick"))
+        names = [] if profile == "smoke" else list(BUILT_IN)
     elif stage == "m1":
         names = ["m1"] * (real or switched("reaching", profile, project) == "m1")
     else:

@@ -18,9 +18,9 @@ from xfads.config import Config, flatten
 from xfads.config.load import is_option
 from xfads.config.schema import PLACEMENT_KEYS
 from xfads.data.folds import with_fold
-from xfads.data.save import save_trials
 from xfads.data.sessions import Data, each
 from xfads.fitting import unaligned
+from xfads.io.save import save_trials
 from xfads.methods.base import Model
 from xfads.methods.recipes import choose, method_of
 from xfads.methods.resolve import resolve, resolve_without_data

@@ -22,7 +22,7 @@ from sweeps.planning.search import (
 )
 from xfads.config.load import check_key, check_value, dotted, leaves, parse_overrides
 from xfads.config.yaml_file import parse_yaml, read_yaml
-from xfads.data.readers.options import read_options
+from xfads.io.readers.options import read_options
 from xfads.provenance.hashing import digest
 from xfads.support.errors import InputError, suggest
 from xfads.support.plugins import is_plugin

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from sweeps.store.claims import PREFIX, Claims
+from sweeps.store.environment import environment_files
 from sweeps.store.recorder import CURVES
 from sweeps.store.runs import MODEL, RECORD, SCORED_BY, Store, StoredRun
 from xfads.storage.folder import write_folder
@@ -54,6 +55,8 @@ def _restore(path: Path, store: Store, claims: Claims) -> None:
     own["store"] = "embedded" if store.location.database else "server"
     tags = entry["tags"] | own | claims.tags()
     run_id = store.create(entry["experiment"], tags["mlflow.runName"], entry["params"], tags)
+    if entry["files"]:
+        files |= {f"{MODEL}/{name}": made for name, made in environment_files(run_id).items()}
     store.put(run_id, files)
     store.log(run_id, points)
     store.set_status(run_id, "finished", claims.release(run_id))

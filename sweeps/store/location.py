@@ -55,9 +55,14 @@ class Location:
         return self.root / ".xfads"
 
     @property
+    def is_database(self) -> bool:
+        """Whether MLflow is a library here, with no server of its own to hold the artifacts."""
+        return self.uri.startswith(("sqlite", "postgresql", "mysql", "mssql"))
+
+    @property
     def artifact_uri(self) -> str | None:
         """None leaves the choice to a server."""
-        return (self.root / "mlartifacts").as_uri() if self.database else None
+        return (self.root / "mlartifacts").as_uri() if self.is_database else None
 
     def holds(self, run_id: str, tags: dict[str, str]) -> bool:
         """False if a finished run's model has been deleted from an embedded store, or cut short."""
@@ -82,27 +87,3 @@ class Location:
                 return database.execute(query, (signature,)).fetchone() is not None
         except sqlite3.Error:  # which the search will meet too, and report
             return True
-
-    def adopt_artifacts(self) -> None:
-        """Point an embedded store at the artifacts beside it.
-
-        MLflow records absolute locations and has no call to change them. Without this, a moved
-        project would lose its weights, and a copied one would write into the original.
-        """
-        if self.database is None:
-            return
-        with closing(sqlite3.connect(self.database, timeout=60)) as database, database:
-            moved = database.execute(
-                "SELECT experiment_id FROM experiments JOIN experiment_tags USING (experiment_id) "
-                "WHERE key = ? AND artifact_location LIKE 'file:%' AND artifact_location != ?",
-                (OWNED, self.artifact_uri),
-            ).fetchall()
-            changes = [(self.artifact_uri, experiment) for (experiment,) in moved]
-            database.executemany(
-                "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?", changes
-            )
-            database.executemany(
-                "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' "
-                "WHERE experiment_id = ?",
-                changes,
-            )

@@ -6,6 +6,7 @@ from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.store.runs import FORMER, RECORD_FORMAT, TASK, Store, StoredRun
 from xfads.config import make_config
 from xfads.config.load import stored as stored_settings
+from xfads.config.schema import declared
 from xfads.data.sessions import each
 from xfads.provenance.hashing import digest
 from xfads.provenance.identity import OWN, signature_of, task_of
@@ -57,6 +58,8 @@ def sign_again(
         if trials is None or not folders.keys() >= set(names := config.model.plugins()):
             continue
         config.model.folder = folders[names[0]] if names else None
+        # Templates are part of a later version, so --accept-older-source needs no setting for them.
+        config.model.templates = declared()["templates"].default
         has_behavior = any(one.behavior is not None for one in each(trials))
         task = task_of(config, has_behavior, record["dataset_hash"], record["measure"])
         code = _code(record["source"], config.model.likelihood)

@@ -4,7 +4,6 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from platform import python_version
 from typing import Any
 
 from filelock import FileLock
@@ -13,6 +12,7 @@ from sweeps.planning.plan import PlannedRun
 from sweeps.planning.sweep_file import FOLD
 from sweeps.store import provenance
 from sweeps.store.claims import Claims
+from sweeps.store.environment import environment_files
 from sweeps.store.location import NEEDED, SIZES
 from sweeps.store.runs import (
     MODEL,
@@ -28,7 +28,6 @@ from sweeps.store.runs import (
 from xfads.config import nested
 from xfads.provenance.hashing import digest
 from xfads.provenance.identity import SCORED
-from xfads.storage.folder import MLMODEL
 from xfads.support.files import write_file
 from xfads.support.migrations import VERSIONS
 
@@ -188,10 +187,7 @@ class Recorder:
         self.store.tag(stored.id, SCORED_BY, record[SCORED_BY])
 
     def _put(self, run_id: str, record: dict[str, Any], files: Mapping[str, bytes]) -> None:
-        if files:
-            flavour = {"loader_module": "xfads.storage.pyfunc", "python_version": python_version()}
-            description = {"flavors": {"python_function": flavour}, "run_id": run_id}
-            files = {**files, MLMODEL: json.dumps(description, indent=2).encode()}
+        files = {**files, **environment_files(run_id)} if files else {}
         artifacts = {f"{MODEL}/{name}": content for name, content in files.items()}
         self.store.put(run_id, artifacts | {RECORD: json.dumps(record, indent=2).encode()})
 

@@ -19,7 +19,9 @@ from requests import RequestException
 from sqlalchemy.exc import OperationalError, SQLAlchemyError
 
 from sweeps.planning.project import HERE, Project
+from sweeps.store.environment import is_environment
 from sweeps.store.location import OWNED, Location
+from sweeps.store.relocation import adopt_artifacts, keep_here, local_path
 from xfads.support.errors import InputError, RunError, note
 from xfads.support.migrations import check_version
 
@@ -136,7 +138,7 @@ class Store:
         with self._setup:
             self.client = MlflowClient(self.location.uri)
             self.client.search_experiments(max_results=1)
-            self.location.adopt_artifacts()
+            adopt_artifacts(self.location)
         self._experiments: dict[str, str] = {}
         self.patience = OUTAGE_SECONDS
         self._places: dict[str, str] = {}  # for the artifacts of the runs that it has opened
@@ -181,7 +183,9 @@ class Store:
     @_guarded
     def _open(self, experiment: str, name: str, tags: Mapping[str, str]) -> str:
         run = self.client.create_run(self._experiment(experiment), None, dict(tags), name[:250])
-        self._places[run.info.run_id] = run.info.artifact_uri
+        self._places[run.info.run_id] = keep_here(
+            self.location, run.info.run_id, run.info.artifact_uri
+        )
         return run.info.run_id
 
     @_guarded
@@ -254,6 +258,8 @@ class Store:
     def try_artifacts(self, experiment: str) -> None:
         """Write a file where its runs' models will go, and read it back, before any is trained."""
         place = self.client.get_experiment(self._experiment(experiment)).artifact_location
+        if self.location.is_database and (path := local_path(place)) and not path.is_dir():
+            place = str(self.location.artifact_uri)
         try:
             with tempfile.TemporaryDirectory() as folder:
                 (probe := Path(folder, "xfads-can-write.txt")).write_text("Safe to delete.\n")
@@ -269,12 +275,11 @@ class Store:
 
     @_guarded
     def get(self, run_id: str, path: str) -> dict[str, bytes]:
-        """An artifact, or the files of a folder of them, by name."""
+        """An artifact, or the files of a folder of them, by name. A model's environment stays."""
         with tempfile.TemporaryDirectory() as folder:
             found = Path(self.client.download_artifacts(run_id, path, folder))
-            return {
-                f.name: f.read_bytes() for f in (found.iterdir() if found.is_dir() else [found])
-            }
+            files = found.iterdir() if found.is_dir() else [found]
+            return {f.name: f.read_bytes() for f in files if not is_environment(f.name)}
 
     def record(self, run_id: str) -> dict[str, Any]:
         record = json.loads(self.get(run_id, RECORD)[RECORD])

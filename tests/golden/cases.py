@@ -21,7 +21,7 @@ from xfads.evaluation.scores import SCORING
 from xfads.methods.recipes import method_of
 from xfads.methods.resolve import resolve
 from xfads.provenance.identity import versions
-from xfads.support.migrations import todays_config
+from xfads.support.migrations import todays_config, todays_weights
 from xfads.training.steps import make_optimiser, take_step
 
 VALUES = Path(__file__).with_name("values")
@@ -69,6 +69,8 @@ CASES = {
     "nonlinear-deep": ("spoilt signals", "model.dynamics=nonlinear model.dynamics_layers=2"),
     "gated-negative_binomial": ("spoilt counts", "model.likelihood=negative_binomial"),
     "gated-zero_inflated_gamma": ("spoilt calcium", "model.likelihood=zero_inflated_gamma"),
+    "mixed": ("both", "model.likelihood=mixed"),
+    "guided": ("counts", "model.guide=1"),
     "patient": ("whole", "train.epochs=40 train.patience=2 train.lr=0.3"),
     "low-rank": ("whole", f"{PAPER} {LOW_RANK} model.readout_latents=3 model.hidden_dropout=0.2"),
     "low-rank-causal": (
@@ -113,6 +115,7 @@ def trials_of(kind):
         return replace(trials, continuous=kind == "continuous")
     y = {
         "counts": counts,
+        "both": np.where(np.arange(5) < 2, signals, counts),
         "events": np.minimum(counts, 1),
         "calcium": counts * np.abs(signals),
         "signals": signals * [1, 30, 1, 0.1, 1] + 2,
@@ -169,7 +172,8 @@ def steps(config, trials, weights):
     y, u = trials.observations[:3], None if trials.inputs is None else trials.inputs[:3]
     model = xfads.build_model(config, y.shape[-1], 0 if u is None else u.shape[-1])
     state = model.state_dict()
-    model.load_state_dict({k: torch.tensor(v).view(state[k].shape) for k, v in weights.items()})
+    stored = {k: torch.tensor(v).view(state[k].shape) for k, v in weights.items()}
+    model.load_state_dict(todays_weights(stored, state))
     found = {
         "smooth": fingerprint(model.smooth(y, u)),
         "filter": fingerprint(model.filter(y, u)),

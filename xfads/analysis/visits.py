@@ -8,8 +8,8 @@ import torch
 
 from xfads.analysis import drift
 from xfads.data.checks import numbers
-from xfads.data.objects import as_trials
 from xfads.evaluation.estimates import Arrays, estimate, for_scoring, rejections
+from xfads.io.objects import as_trials
 from xfads.methods.base import Model
 from xfads.support.errors import InputError
 
@@ -38,9 +38,14 @@ class Visits:
         self.rows = np.arange(count)[:: -(-count * self.bins // MOST_BINS)]
         self.bin_size = self.trials.bin_size or model.bin_size
 
+    @property
+    def times(self) -> np.ndarray:
+        """The centre of each bin."""
+        return self.trials.first_time + (np.arange(self.bins) + 0.5) * (self.bin_size or 1)
+
     @cached_property
     def smoothed(self) -> Arrays:
-        return estimate(self.model, self.trials, self.rows, "smooth", self.bins)
+        return estimate(self.model, self.trials, self.rows, "smooth", self.bins, plain=True)
 
     @cached_property
     def inside(self) -> np.ndarray:

@@ -16,11 +16,11 @@ from xfads.benchmark import measures
 from xfads.benchmark.step import fastest, stepper
 from xfads.config import Config, make_config
 from xfads.config.schema import DataConfig
-from xfads.data.load import load_trials
-from xfads.data.recordings import m1
-from xfads.data.recordings.download import SOURCES, fetch
-from xfads.data.save import save_trials
 from xfads.evaluation.regression import regression_scores
+from xfads.io.load import load_trials
+from xfads.io.recordings import m1
+from xfads.io.recordings.download import SOURCES, fetch
+from xfads.io.save import save_trials
 from xfads.methods.build import build_model
 from xfads.methods.resolve import windows
 from xfads.parts.decoder import Decoder

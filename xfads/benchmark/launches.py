@@ -6,7 +6,7 @@ import torch
 
 from xfads.config import Config, make_config
 from xfads.config.kinds import METHOD
-from xfads.data.objects import make_trials
+from xfads.io.objects import make_trials
 from xfads.methods.build import build_model
 from xfads.methods.resolve import resolve
 from xfads.support.randomness import CPU, seeded

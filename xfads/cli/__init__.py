@@ -4,7 +4,7 @@ import argparse
 import importlib
 from pathlib import Path
 
-from xfads.data.readers.options import OPTIONS, flag
+from xfads.io.readers.options import OPTIONS, flag
 from xfads.support.errors import exit_status
 
 
@@ -77,6 +77,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="fits with other seeds, to show which findings they agree on",
     )
+    report.add_argument("--by", metavar="LABEL", help="split the plots by this label")
     for sub in (fit, infer, report, adapt):
         sub.add_argument(
             "--trust-code", action="store_true", help="import the plug-ins that a model names"

@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from xfads.data.load import load_trials
+from xfads.io.load import load_trials
 from xfads.storage.folder import METRICS, check_free, load_model, model_files, write_folder
 from xfads.support.errors import InputError
 from xfads.support.importing import quick_imports

@@ -8,13 +8,17 @@ from typing import TYPE_CHECKING
 import h5py
 import numpy as np
 
-from xfads.data.load import load_trials
 from xfads.data.trials import Trials
-from xfads.support.errors import InputError, note
+from xfads.io.load import load_trials
+from xfads.support.errors import InputError, listing, note
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
 
+DATASETS = (
+    *(f"mc_maze{size}" for size in ("", "_large", "_medium", "_small")),
+    *("mc_rtt", "area2_bump", "dmfc_rsg"),
+)
 FORWARD_SECONDS = 0.2  # in every one of its datasets
 
 
@@ -24,12 +28,12 @@ def benchmark_file(model: "Model", trials: Trials, args: argparse.Namespace) -> 
     train, scored, heldout = _parts(model, trials, args)
     if not heldout.any():
         raise InputError(f"{trials.name} has no held-out channels, which the benchmark scores.")
-    arrays = {}
+    width, arrays = trials.bin_size or model.bin_size, {}
+    group_name = _scored_group(args.group or str(trials.notes.get("group") or args.out.stem), width)
     for name, part in (("train", train), ("eval", scored)):
         if part is not None:
             infer = model.filter if args.mode == "filter" else model.smooth
             arrays[f"{name}_rates_%s"] = infer(part).predictions
-    width = trials.bin_size or model.bin_size
     steps = (
         args.ahead or trials.notes.get("forward_bins") or (width and round(FORWARD_SECONDS / width))
     )
@@ -40,12 +44,27 @@ def benchmark_file(model: "Model", trials: Trials, args: argparse.Namespace) -> 
     if train is None:
         note("The scorer decodes from training rates too. Name their file with --train.")
     with h5py.File(content := io.BytesIO(), "w") as file:
-        group = file.create_group(args.group or str(trials.notes.get("group") or args.out.stem))
+        group = file.create_group(group_name)
         for name, rates in arrays.items():
             for kind, channels in (("heldin", ~heldout), ("heldout", heldout)):
                 data = rates.cpu().numpy()[..., channels]
                 group.create_dataset(name % kind, data=data, track_times=False)
     return content.getvalue()
+
+
+def _scored_group(name: str, width: float | None) -> str:
+    """The scorer passes over any other group, without a word."""
+    if name.removesuffix("_20") not in DATASETS:
+        raise InputError(
+            f"The benchmark has no dataset '{name}'. Name one with --group, from "
+            f"{listing(DATASETS)}, and add _20 for bins of 20 ms."
+        )
+    if width and not np.isclose(width, wanted := 0.02 if name.endswith("_20") else 0.005):
+        raise InputError(
+            f"'{name}' is scored in bins of {wanted:g} s, and these are of {width:g} s. A --group "
+            "that ends in _20 takes 0.02 s, and the others 0.005 s."
+        )
+    return name
 
 
 def _parts(

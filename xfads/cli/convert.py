@@ -4,7 +4,7 @@ import argparse
 
 from xfads.cli.output import check_output, write_output
 from xfads.cli.summary import read_quietly, summary
-from xfads.data.save import save_trials
+from xfads.io.save import save_trials
 
 
 def run(args: argparse.Namespace) -> None:

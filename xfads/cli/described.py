@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from xfads.data.checks import LABEL
 from xfads.data.continuous import whole
 from xfads.data.trials import Trials
 from xfads.parts.decoder import best
@@ -23,33 +24,41 @@ LINKS = {
 
 def described(model: "Model", trials: Trials, arrays: dict[str, Any], mode: str) -> dict[str, Any]:
     """For trials and estimates that have the model's channels."""
+    from xfads.evaluation.estimates import estimate
+
     bins = slice(first := arrays["first_bin"], first + arrays["latents"].shape[1])
     found: dict[str, Any] = {"split": trials.split, "condition": trials.condition}
-    if trials.continuous:
+    if joined := trials.continuous:
         found["split"] = np.repeat(trials.split, trials.lengths)[None, bins]
         trials = whole(trials)
     else:
         found |= {"event_time": 0 - trials.first_time, "event": trials.notes.get("event")}
     found |= {"bin_size": trials.bin_size or model.bin_size, "heldout": trials.heldout}
+    found |= {"area": trials.area} | {LABEL + name: v for name, v in trials.labels.items()}
     found["behavior"] = None if trials.behavior is None else trials.behavior[:, bins]
     if model.decoders:
         decoder = best(model.decoders, mode == "filter")
-        found["decoded"] = decoder(arrays[decoder.reads]).astype(np.float32)
-    found |= _readout(model)
+        read = arrays[decoder.reads]
+        if mode == "smooth" and any(one.templates for one in model.single_models()) and not joined:
+            rows = np.arange(len(trials))
+            read = getattr(
+                estimate(model, trials, rows, mode, bins.stop, plain=True), decoder.reads
+            )
+        found["decoded"] = decoder(read).astype(np.float32)
+        found["decoded_lag"] = decoder.lead or trials.lag or None
+    found |= _readout(model) | {"behavior_lag": trials.lag or None}
     return {key: value for key, value in found.items() if value is not None}
 
 
 def _readout(model: "Model") -> dict[str, Any]:
     """link(weights · z + bias) is the expected observation at the state z, in the data's units."""
     likelihood, settings = model.likelihood, model.config.model
-    if likelihood.hidden is not None:
+    if likelihood.hidden is not None or settings.likelihood == "mixed":
         return {}
     layer, link = likelihood.output, LINKS.get(settings.likelihood, settings.likelihood)
     weight, bias = layer.weight.detach(), layer.bias.detach()
     if link == "identity":
-        bias, weight = (
-            likelihood.expectation(bias),
-            weight * likelihood.get_buffer("scale")[:, None],
-        )
+        bias = model.restored(likelihood.expectation(bias).cpu())
+        weight = weight * likelihood.get_buffer("scale")[:, None]
     weights = np.pad(weight.cpu().numpy(), ((0, 0), (0, settings.latents - likelihood.read)))
     return {"readout_weights": weights, "readout_bias": bias.cpu().numpy(), "readout_link": link}

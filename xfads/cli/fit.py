@@ -12,9 +12,10 @@ from xfads.cli.cores import free_cores, share_cores
 from xfads.cli.summary import artefacts, summary
 from xfads.config import ResolvedConfig
 from xfads.config.load import read_config
-from xfads.data.load import READERS
-from xfads.data.sessions import Data, are_named, each, load_data, slug
+from xfads.data.sessions import Data, are_named, each, slug
 from xfads.data.trials import Trials
+from xfads.io.load import READERS
+from xfads.io.sessions import load_data
 from xfads.storage.folder import check_free, write_folder
 from xfads.support.errors import DivergedError
 from xfads.support.files import fitted_name, write_file
@@ -120,4 +121,7 @@ def checkpoint_path(out: Path, config: ResolvedConfig, trials: Data) -> Path:
     from xfads.provenance.identity import Identity
 
     ending = f".{Identity.of(config, trials).signature[:12]}.checkpoint"
-    return out.resolve().with_name(fitted_name(out.resolve().name, ending))
+    folder = out.resolve()
+    # What is beside a container's volume may be read-only, and does not outlive the container.
+    is_alone = folder.is_dir() and (folder.is_mount() or not os.access(folder.parent, os.W_OK))
+    return (folder if is_alone else folder.parent) / fitted_name(folder.name, ending)

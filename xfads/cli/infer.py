@@ -12,9 +12,9 @@ from xfads.cli.session import chosen
 from xfads.cli.summary import artefacts
 from xfads.config import parse_overrides
 from xfads.data.continuous import whole
-from xfads.data.load import load_trials
 from xfads.data.trials import Trials
-from xfads.data.writers import WRITERS, Results
+from xfads.io.load import load_trials
+from xfads.io.writers import WRITERS, Results
 from xfads.storage.folder import load_model
 from xfads.support.errors import InputError, RunError, listing
 from xfads.support.importing import quick_imports
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 KEYS = ("data.forecast_from", "train.device", "train.threads")
 BY_CHANNEL = {"predictions": 2, "rejected": 2} | dict.fromkeys(
-    ("channel_ids", "heldout", "readout_weights", "readout_bias"), 0
+    ("channel_ids", "area", "heldout", "readout_weights", "readout_bias"), 0
 )
 
 
@@ -81,7 +81,11 @@ def run(args: argparse.Namespace) -> None:
         count, bins, _ = arrays["latents"].shape
         starts = np.zeros(count) if trials.start_times is None else trials.start_times[:count]
         arrays["times"] = starts[:, None] + bin_size * (arrays["first_bin"] + np.arange(bins))
-    results = Results(arrays, args.mode, bin_size, str(trials.notes.get("clock_zero", "")) or None)
+    about = {
+        k.removeprefix("nwb_"): str(v) for k, v in trials.notes.items() if k.startswith("nwb_")
+    }
+    zero = str(trials.notes.get("clock_zero", "")) or None
+    results = Results(arrays, args.mode, bin_size, zero, about)
     write_output(args.out, lambda path: WRITERS[suffix](path, results), args.overwrite)
     print(
         f"{args.out}: latents {arrays['latents'].shape}, predictions {arrays['predictions'].shape}"

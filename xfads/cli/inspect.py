@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from xfads.cli.summary import read_quietly, summary
-from xfads.data.load import READERS, TABLES
+from xfads.io.load import READERS, TABLES
 from xfads.support.errors import NeedsChoiceError
 
 
@@ -25,12 +25,12 @@ def run(args: argparse.Namespace) -> None:
 
 def contents(file: Path) -> list[str]:
     if file.suffix.lower() == ".nwb":
-        from xfads.data.readers.formats.nwb_file import open_nwb
+        from xfads.io.readers.formats.nwb_file import open_nwb
 
         with open_nwb(file) as opened:
             return opened.describe()
-    from xfads.data.readers.arrays.catalogue import describe
-    from xfads.data.readers.arrays.containers import open_arrays
+    from xfads.io.readers.arrays.catalogue import describe
+    from xfads.io.readers.arrays.containers import open_arrays
 
     with open_arrays(file) as catalogue:
         return describe(catalogue)

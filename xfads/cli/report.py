@@ -4,8 +4,8 @@ import argparse
 
 from xfads.cli.output import check_output, write_output
 from xfads.cli.session import chosen, session_name
-from xfads.data.load import load_trials
 from xfads.data.sessions import Sessions
+from xfads.io.load import load_trials
 from xfads.storage.folder import load_model
 from xfads.support.errors import InputError
 from xfads.support.importing import quick_imports
@@ -19,6 +19,7 @@ def run(args: argparse.Namespace) -> None:
         models = [load_model(d, trust_code=args.trust_code) for d in (args.model, *args.beside)]
 
     from xfads.plots.page import render_page
+    from xfads.plots.study import split_by
     from xfads.support.placement import threads
 
     sessions, shown = None, 0
@@ -33,6 +34,6 @@ def run(args: argparse.Namespace) -> None:
     model, *beside = (chosen(one, args.session, args.data[shown]) for one in models)
     title = f"{args.model.resolve().name} on {args.data[shown].name}"
     with threads(1):
-        page = render_page(model, data[shown], title, beside, sessions)
+        page = render_page(model, split_by(data[shown], args.by), title, beside, sessions)
     write_output(args.out, lambda path: path.write_text(page, "utf-8"), args.overwrite)
     print(f"Written to {args.out}")

@@ -4,10 +4,10 @@ import argparse
 
 import numpy as np
 
-from xfads.data.load import load_trials
-from xfads.data.readers import LOGGER
-from xfads.data.readers.doubts import mean_values
 from xfads.data.trials import SPLITS, UNUSED, Trials
+from xfads.io.load import load_trials
+from xfads.io.readers import LOGGER
+from xfads.io.readers.doubts import mean_values
 from xfads.support.errors import listing
 
 
@@ -54,6 +54,11 @@ def summary(trials: Trials, check_counts: bool = True) -> list[str]:
         "inputs": "none" if trials.inputs is None else f"{trials.inputs.shape[2]} columns",
         "conditions": "none" if trials.condition is None else str(len(np.unique(trials.condition))),
     }
+    if trials.labels:
+        facts["labels"] = listing(trials.labels)
+    if trials.area is not None:
+        pairs = zip(*np.unique(trials.area, return_counts=True), strict=True)
+        facts["areas"] = listing(f"{name} ({count})" for name, count in pairs)
     if unused := len(trials.indices(UNUSED)):
         facts["split"] += f", {unused} unused"
     lines = [*facts.items(), *(("note", remark) for remark in trials.remarks)]

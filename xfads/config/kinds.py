@@ -96,6 +96,7 @@ LIKELIHOOD = Kind(
         "bernoulli": "xfads.parts.likelihoods:Bernoulli",
         "zero_inflated_gamma": "xfads.parts.likelihoods:ZeroInflatedGamma",
         "pixels": "xfads.parts.likelihoods:Pixels",
+        "mixed": "xfads.parts.likelihoods:Mixed",
     },
 )
 DYNAMICS = Kind(

@@ -1,6 +1,6 @@
 """Batches of trials."""
 
-from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -21,5 +21,12 @@ def batch(trials: Trials, rows: np.ndarray, bins: int | None) -> Batch:
     return trials.observations[rows, window], inputs
 
 
-def batches(trials: Trials, rows: np.ndarray, size: int, bins: int | None) -> Iterator[Batch]:
-    return (batch(trials, part, bins) for part in split(rows, size))
+def arguments(trials: Trials, rows: np.ndarray, bins: int | None, guided: bool) -> dict[str, Any]:
+    """Those of a model's loss that these trials have. Behaviour is in units of its spread."""
+    y, inputs = batch(trials, rows, bins)
+    found = {"y": y} if inputs is None else {"y": y, "inputs": inputs}
+    if guided and trials.behavior is not None:
+        mean, variance, _ = trials.behavior_spread
+        unit = np.where(variance > 0, np.sqrt(variance), np.inf)
+        found["behavior"] = ((trials.behavior[rows, : y.shape[1]] - mean) / unit).astype(y.dtype)
+    return found

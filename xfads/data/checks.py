@@ -7,10 +7,13 @@ import numpy as np
 
 from xfads.data.overlap import split_by_time
 from xfads.data.trials import SPLITS, UNUSED, Trials
+from xfads.data.units import seconds, unmasked
 from xfads.support.errors import InputError, listing
 
 SPLIT_NAMES = {name: name for name in (*SPLITS, UNUSED)} | {"val": "valid", "validation": "valid"}
+LABEL = "label_"  # before a label's name, among a file's keys
 LARGEST = 1e30  # NetCDF and others fill gaps with 1e30 or more
+SAMPLE = 100  # trials that decide the precision
 HELD_BACK = 0.15  # the share of trials in `valid`, and again in `test`, where no split is given
 
 
@@ -29,6 +32,10 @@ def make_trials(
     name: str = "data",
     notes: dict[str, Any] | None = None,
     start_times: Any = None,
+    labels: Any = None,
+    area: Any = None,
+    input_names: Any = None,
+    event_time: Any = None,
 ) -> Trials:
     """Check the arrays of a dataset. A series is (trials, time, D), or a list of (time, D)."""
     try:
@@ -38,6 +45,12 @@ def make_trials(
         y = _pad(y, lengths, np.nan)
         if all(np.isnan(trial).all() for trial in y):
             raise InputError("'observations' holds nothing but NaN.")
+        inputs = _companion("inputs", _for_each_bin(inputs, input_names, lengths, bins), y, lengths)
+        notes = (
+            (notes or {})
+            | _input_names(input_names, inputs)
+            | _event_time(seconds("event_time", event_time))
+        )
         trials = Trials(
             observations=y,
             split=default_split(count) if split is None else _split(split, count),
@@ -46,16 +59,20 @@ def make_trials(
             channel_ids=_labels("channel_ids", channel_ids, channels, "channel"),
             heldout=_heldout(heldout, channels),
             behavior=_companion("behavior", behavior, y, lengths),
-            inputs=_companion("inputs", inputs, y, lengths),
+            inputs=inputs,
             condition=None
             if condition is None
             else _labels("condition", condition, count, "trial"),
-            bin_size=_bin_size(bin_size),
+            bin_size=_bin_size(seconds("bin_size", bin_size)),
             name=name,
-            notes=notes or {},
+            notes=notes,
+            labels=_named_labels(labels, count),
+            area=None if area is None else _vector("area", area, channels, "channel").astype(str),
             start_times=None
             if start_times is None
-            else _vector("start_times", start_times, count, "trial").astype(float),
+            else _vector("start_times", seconds("start_times", start_times), count, "trial").astype(
+                float
+            ),
         )
         if split is None and trials.starts is not None:
             # Shuffled, they would put the same bins in `train` and in `test`.
@@ -65,6 +82,68 @@ def make_trials(
         return trials
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def gathered(parts: dict[str, Any]) -> dict[str, Any]:
+    """Files and readers have a key for each label, which `make_trials` takes together."""
+    labels = {k.removeprefix(LABEL): value for k, value in parts.items() if k.startswith(LABEL)}
+    rest = {key: value for key, value in parts.items() if not key.startswith(LABEL)}
+    return rest | {"labels": labels | dict(rest.get("labels", {}))}
+
+
+def _named_labels(labels: Any, count: int) -> dict[str, np.ndarray]:
+    if labels is not None and not hasattr(labels, "items"):
+        raise InputError("'labels' must have names, as in {'choice': choice}.")
+    found = {}
+    for name, values in () if labels is None else labels.items():
+        if (
+            array := np.asarray(values := unmasked(values))
+        ).dtype.kind == "O":  # as of a DataFrame with gaps
+            import pandas as pd
+
+            own = pd.Series(array.ravel()).convert_dtypes()
+            numeric = pd.api.types.is_numeric_dtype(own)
+            values = (
+                own.to_numpy(float, na_value=np.nan) if numeric else own.astype("string").fillna("")
+            )
+        found[str(name)] = _vector(f"labels[{name}]", values, count, "trial")
+    return found
+
+
+def _for_each_bin(inputs: Any, names: Any, lengths: np.ndarray, bins: int) -> Any:
+    """Inputs of (trials,) or (trials, U) hold in all bins. (trials, bins) is one input a bin."""
+    if inputs is None or (isinstance(inputs, list | tuple) and len({*map(np.shape, inputs)}) != 1):
+        return inputs
+    array = numbers("inputs", inputs, None)
+    if array.ndim not in (1, 2) or len(array) != len(lengths):
+        return inputs
+    array = array.reshape(len(array), -1)
+    if array.shape[1] == bins and np.size(names) != bins:
+        return inputs
+    if array.shape[1] > bins / 2 and array.shape[1] > 4 and np.size(names) != array.shape[1]:
+        raise InputError(
+            f"'inputs' is {array.shape}, but the trials have {bins} bins. If these are "
+            f"{array.shape[1]} inputs that hold for a whole trial, give their input_names."
+        )
+    return np.repeat(array[:, None], bins, 1)
+
+
+def _input_names(names: Any, inputs: np.ndarray | None) -> dict[str, Any]:
+    if names is None:
+        return {}
+    found = _vector("input_names", names, 0 if inputs is None else inputs.shape[2], "column")
+    if len(set(found)) < len(found):
+        raise InputError("'input_names' must differ from each other.")
+    return {"input_ids": found.astype(str).tolist()}
+
+
+def _event_time(value: Any) -> dict[str, Any]:
+    if value is None:
+        return {}
+    array = np.asarray(value)
+    if array.size != 1 or array.dtype.kind not in "iuf" or not np.isfinite(array):
+        raise InputError("'event_time' must be one number: seconds from a trial's start.")
+    return {"window_start": 0 - float(array.item())}
 
 
 def split_sizes(count: int) -> tuple[int, int, int]:
@@ -83,7 +162,7 @@ def default_split(count: int) -> np.ndarray:
 def numbers(key: str, value: Any, dtype: Any = np.float32) -> np.ndarray:
     """As an array. With no `dtype`, it keeps its own."""
     try:
-        array = np.asarray(value.detach().cpu() if hasattr(value, "detach") else value)
+        array = np.asarray(value.detach().cpu() if hasattr(value, "detach") else unmasked(value))
     except ValueError:
         raise InputError(f"'{key}' must be an array, but its rows differ in length.") from None
     if array.dtype.kind not in "biuf":
@@ -91,6 +170,19 @@ def numbers(key: str, value: Any, dtype: Any = np.float32) -> np.ndarray:
         raise InputError(f"'{key}' must hold real numbers, but its type is {kind}.")
     with np.errstate(over="ignore"):
         return array.astype(dtype or array.dtype, copy=False)
+
+
+def precision(trials: Any) -> Any:
+    """float32, unless its seven digits would blur a channel's small changes on a large base."""
+    parts = [x.reshape(len(x), -1)[:10_000] for x in trials if x.size and x.ndim]
+    if not parts or parts[0].dtype.itemsize < 4 or parts[0].dtype == np.float32:
+        return np.float32
+    if len({part.shape[1] for part in parts}) > 1:
+        return np.float32
+    low, high = (f.reduce([f.reduce(x) for x in parts]).astype(float) for f in (np.fmin, np.fmax))
+    with np.errstate(invalid="ignore"):
+        faint = (high - low > 1e-12 * np.abs(high)) & (high - low < 1e-3 * np.abs(high))
+    return np.float64 if faint.any() else np.float32
 
 
 def padded(key: str, value: Any, dtype: Any = np.float32) -> tuple[np.ndarray, np.ndarray]:
@@ -110,9 +202,12 @@ def padded(key: str, value: Any, dtype: Any = np.float32) -> tuple[np.ndarray, n
 def _series(key: str, value: Any) -> tuple[np.ndarray, np.ndarray | None]:
     lengths = None
     if isinstance(value, list | tuple):
-        array, lengths = padded(key, value)
+        array, lengths = padded(
+            key, value, precision([numbers(key, x, None) for x in value[:SAMPLE]])
+        )
     else:
-        array = numbers(key, value)
+        array = numbers(key, value, None)
+        array = numbers(key, array, precision(array[:SAMPLE] if array.ndim > 1 else []))
         if array.ndim == 2 and key != "observations":
             array = array[..., None]
     if array.ndim != 3 or 0 in array.shape:

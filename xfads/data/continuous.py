@@ -25,6 +25,7 @@ def whole(trials: Trials) -> Trials:
         split=np.array(["train"]),
         lengths=np.array([total]),
         trial_ids=np.zeros(1, int),
+        labels={},
         start_times=None if trials.start_times is None else trials.start_times[:1],
     )
 
@@ -52,4 +53,5 @@ def training_pieces(trials: Trials, overlap: float) -> Trials:
         lengths=np.minimum(bins, trials.lengths.sum() - starts),
         trial_ids=np.arange(len(starts)),
         start_times=None,
+        labels={},
     )

@@ -83,7 +83,8 @@ def _hashes(y: np.ndarray, bins: int) -> np.ndarray:
     """Of the stretch that begins at each bin, unless it is nearly silent."""
     if len(y) < bins:
         return np.zeros(0, np.uint64)
-    values = (np.nan_to_num(y, nan=np.inf) + np.float32(0)).view(np.uint32).astype(np.uint64)
+    values = np.nan_to_num(y, nan=np.inf) + np.float32(0)
+    values = values.view(f"u{y.itemsize}").astype(np.uint64)
     each, events = (sliding_window_view(x, bins) for x in (_combined(values), (abs(y) > 0).sum(1)))
     return _combined(each[events.sum(1) >= min(EVENTS, bins * y.shape[1])])
 

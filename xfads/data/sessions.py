@@ -3,16 +3,13 @@
 import hashlib
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from xfads.data.load import load_trials
-from xfads.data.objects import as_trials
 from xfads.data.trials import Trials
 from xfads.support.errors import InputError, listing
 
@@ -22,17 +19,12 @@ class Sessions:
     sessions: dict[str, Trials]
 
     @classmethod
-    def of(cls, given: Mapping[Any, Any]) -> "Sessions":
+    def of(cls, given: Mapping[Any, Trials]) -> "Sessions":
         if not given:
             raise InputError("There are no sessions. Give at least one, as in {'monday': trials}.")
         if "" in given:
             raise InputError("A session's name must not be empty.")
-        trials = {}
-        for name, data in given.items():
-            try:
-                trials[str(name)] = replace(as_trials(data), name=f"Session '{name}'")
-            except InputError as error:
-                raise InputError(f"Session '{name}': {error}") from None
+        trials = {str(name): replace(one, name=f"Session '{name}'") for name, one in given.items()}
         if len({slug(name) for name in trials}) < len(given):
             raise InputError(f"The sessions' names are too alike: {listing(given)}. Rename them.")
         first, *others = trials.values()
@@ -72,36 +64,9 @@ def are_named(data: Data) -> bool:
     return "" not in data.sessions
 
 
-def as_data(data: Any) -> Data:
-    """A mapping holds sessions by name."""
-    if isinstance(data, Sessions):
-        return data
-    return Sessions.of(data) if isinstance(data, Mapping) else as_trials(data)
-
-
 def slug(name: str) -> str:
     """As it stands in a metric's key."""
     return re.sub(r"[^\w-]", "_", name, flags=re.ASCII)[:100] or "_"
-
-
-def load_data(paths: Sequence[Path], **options: Any) -> Data:
-    """Several files are sessions, named after the files, or after their folders if need be."""
-    if len(paths) == 1:
-        return load_trials(paths[0], **options)
-    return load_sessions(paths, **options)
-
-
-def load_sessions(paths: Sequence[Path], **options: Any) -> Sessions:
-    whole = [path.absolute() for path in paths]
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError(f"One file is given twice among the sessions: {listing(paths)}.")
-    for names in ([p.stem for p in whole], [f"{p.parent.name}-{p.stem}" for p in whole]):
-        if len(set(names)) == len(names):
-            pairs = zip(names, paths, strict=True)
-            return Sessions.of({name: load_trials(path, **options) for name, path in pairs})
-    raise InputError(
-        f"Sessions are named after their files, and two have one name: {listing(paths)}."
-    )
 
 
 def _check_alike(first: Trials, other: Trials) -> None:

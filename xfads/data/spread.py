@@ -1,7 +1,7 @@
 """Each channel's mean and variance, without a temporary as large as the data."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,9 @@ class Spread(NamedTuple):
         return Spread(*(part[channels] for part in self))
 
 
-def unless_flat(variance: np.ndarray, mean: np.ndarray) -> np.ndarray:
-    """0 where it is no more than float32's rounding."""
-    return np.where(variance > (1e-7 * mean) ** 2, variance, 0)
+def unless_flat(variance: np.ndarray, mean: np.ndarray, dtype: Any = np.float32) -> np.ndarray:
+    """0 where it is no more than the rounding of values of that type."""
+    return np.where(variance > ((1e-7 if dtype == np.float32 else 1e-13) * mean) ** 2, variance, 0)
 
 
 def spread_of(array: np.ndarray, rows: np.ndarray, ends: np.ndarray) -> Spread:
@@ -29,4 +29,4 @@ def spread_of(array: np.ndarray, rows: np.ndarray, ends: np.ndarray) -> Spread:
     counts = np.asarray(sum((~np.isnan(part)).sum(0) for part in parts()))
     mean = sum(np.nansum(part, 0) for part in parts()) / np.maximum(counts, 1)
     variance = sum(np.nansum((part - mean) ** 2, 0) for part in parts()) / np.maximum(counts, 1)
-    return Spread(mean, unless_flat(variance, mean), counts)
+    return Spread(mean, unless_flat(variance, mean, array.dtype), counts)

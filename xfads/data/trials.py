@@ -10,7 +10,7 @@ import numpy as np
 
 from xfads.data import overlap
 from xfads.data.spread import Spread, spread_of
-from xfads.support.errors import InputError
+from xfads.support.errors import InputError, suggest
 
 SPLITS = ("train", "valid", "test")
 UNUSED = "unused"  # a trial in none of them, such as one that overlaps two
@@ -34,11 +34,16 @@ def are_whole(values: np.ndarray) -> bool:
     return not (values != np.floor(values))[values == values].any()
 
 
+def has_value(label: np.ndarray) -> np.ndarray:
+    """A label is missing where it is NaN or empty."""
+    return label != "" if label.dtype.kind == "U" else label == label
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Trials:
     """Checked arrays; build them with `checks.make_trials`. Short trials are padded with NaN."""
 
-    observations: np.ndarray  # (trials, time, channels), float32
+    observations: np.ndarray  # (trials, time, channels), float32 unless that is too coarse
     split: np.ndarray  # (trials,), one of SPLITS, UNUSED or FOLD
     lengths: np.ndarray  # (trials,)
     trial_ids: np.ndarray  # (trials,)
@@ -54,6 +59,8 @@ class Trials:
     continuous: bool = False  # whether the trials are one recording's segments, in their order
     start_times: np.ndarray | None = None  # (trials,), where each begins on the file's clock, in s
     remarks: tuple[str, ...] = ()  # what its reader chose, dropped or doubted
+    labels: dict[str, np.ndarray] = field(default_factory=dict)  # each (trials,)
+    area: np.ndarray | None = None  # (channels,), words
 
     def __len__(self) -> int:
         return len(self.observations)
@@ -84,7 +91,8 @@ class Trials:
         rows = rows if isinstance(rows, slice) else chosen
         parts = {key: v[rows] for key in BY_TRIAL if (v := getattr(self, key)) is not None}
         joined = self.continuous and bool((np.diff(chosen) == 1).all())
-        return replace(self, **parts, continuous=joined)
+        labels = {name: values[rows] for name, values in self.labels.items()}
+        return replace(self, **parts, labels=labels, continuous=joined)
 
     def __repr__(self) -> str:
         count, bins, channels = self.shape
@@ -97,8 +105,14 @@ class Trials:
             for key in ("behavior", "inputs")
             if (array := getattr(self, key)) is not None
         ]
-        more += [] if self.condition is None else [f"{len(np.unique(self.condition))} conditions"]
-        more += [f"{self.heldout.sum()} channels held out"] * bool(self.heldout.any())
+        if self.condition is not None:
+            more.append(f"{len(np.unique(self.condition))} conditions")
+        if self.labels:
+            more.append(f"labels: {' and '.join(self.labels)}")
+        if self.area is not None:
+            more.append(f"{len(np.unique(self.area))} areas")
+        if self.heldout.any():
+            more.append(f"{self.heldout.sum()} channels held out")
         kind = "segments of one recording" if self.continuous else "trials"
         head = f"Trials '{self.name}': {count} {kind} × {span} bins{width} × {channels} channels"
         return "\n  ".join([head, *(", ".join(line) for line in (parts, more) if line)])
@@ -117,6 +131,19 @@ class Trials:
     def scored(self, split: str) -> np.ndarray:
         """The trials whose scores are reported under that name. A fold's stand in for `valid`."""
         return self.indices(FOLD if split == "valid" and FOLD in self.split else split)
+
+    def label(self, name: str) -> np.ndarray:
+        """One of `labels`, or the condition."""
+        known = ({} if self.condition is None else {"condition": self.condition}) | self.labels
+        if name not in known:
+            hint = suggest(str(name), known) if known else "Give some with `labels` or --labels."
+            raise InputError(f"{self.name} has no label '{name}'. {hint}")
+        return known[name]
+
+    @property
+    def of_channels(self) -> dict[str, Any]:
+        """The arguments of `make_trials` that stay as they are when the trials are cut anew."""
+        return {k: getattr(self, k) for k in ("heldout", "channel_ids", "area", "name", "notes")}
 
     @property
     def channel_names(self) -> list[str] | None:
@@ -154,6 +181,11 @@ class Trials:
         return float(times[0]) if together and times is not None else 0.0
 
     @property
+    def lag(self) -> float:
+        """The seconds by which the behaviour in a bin was taken after that bin."""
+        return float(self.notes.get("lag", 0))
+
+    @property
     def usual_bins(self) -> int:
         """The median length of a trial."""
         return int(np.median(self.lengths))
@@ -172,6 +204,11 @@ class Trials:
                 self.observations, rows, np.minimum(self.lengths, context)
             )
         return self._spreads.get(context)
+
+    @cached_property
+    def behavior_spread(self) -> Spread:
+        assert self.behavior is not None
+        return spread_of(self.behavior, self.indices("train"), self.lengths)
 
     @cached_property
     def _spreads(self) -> dict[int, Spread]:
@@ -194,6 +231,21 @@ class Trials:
     def are_counts(self) -> bool:
         """And not so large as a converter's readings. A Gaussian suits real counts that are."""
         return self.could_be_counts and not self._large
+
+    @cached_property
+    def count_channels(self) -> np.ndarray:
+        """A mask. Beside signals, counts are small whole numbers, some of which touch zero."""
+        y, every = self.observations, np.ones(self.shape[2], bool)
+        if self.could_be_counts:
+            return every & self.are_counts
+        whole, (total, bins) = every, np.zeros((2, len(every)))
+        low, high = total + np.inf, total - np.inf
+        for trial in y:
+            whole = whole & ((trial == np.floor(trial)) | np.isnan(trial)).all(0)
+            low, high = np.fmin(low, np.fmin.reduce(trial)), np.fmax(high, np.fmax.reduce(trial))
+            total, bins = total + np.nansum(trial, 0, np.float64), bins + (trial == trial).sum(0)
+        counts = whole & (low >= 0) & (total <= TYPICAL_COUNT * bins) & ((low == 0) | (high > low))
+        return counts & np.any(counts & (low == 0) & (high > 0))
 
     @cached_property
     def _large(self) -> bool:

@@ -27,11 +27,11 @@ def fit_decoders(model: Model, trials: Trials, bins: int) -> tuple[Decoder, ...]
         # The filter of a method that is not causal is too slow, so its smoother stands in.
         if not causal or model.causal:
             mode = "filter" if causal else "smooth"
-            arrays = [estimate(model, trials, some, mode, bins) for some in rows]
+            arrays = [estimate(model, trials, some, mode, bins, plain=True) for some in rows]
         for reads in ("latents", "predictions"):
             train, valid = zip((getattr(a, reads) for a in arrays), behavior, strict=True)
             found.append(fit_decoder(reads, causal, train, valid, COMPONENTS))
-    return tuple(one for one in found if one)
+    return tuple(one._replace(lead=trials.lag) for one in found if one)
 
 
 def some_rows(trials: Trials, split: str, bins: int) -> np.ndarray:

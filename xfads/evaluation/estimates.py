@@ -8,6 +8,7 @@ from xfads.data.batches import split
 from xfads.data.fingerprints import with_honest_split
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
+from xfads.methods.estimate import plain_predictions
 
 BATCH = 256
 
@@ -45,13 +46,19 @@ def rejections(model: Model, trials: Trials, rows: np.ndarray, bins: int) -> np.
     return np.concatenate([of(batch) for batch in split(rows, BATCH)])
 
 
-def estimate(model: Model, trials: Trials, rows: np.ndarray, mode: str, bins: int) -> Arrays:
-    """Smooth or filter the first `bins` bins, or forecast the rest of each trial from them."""
+def estimate(
+    model: Model, trials: Trials, rows: np.ndarray, mode: str, bins: int, plain: bool = False
+) -> Arrays:
+    """Smooth or filter the first `bins` bins, or forecast the rest of each trial from them.
+
+    `plain` predictions are the readout's own, without templates. Decoders read those.
+    """
     total = trials.observations.shape[1]
     times = np.arange(bins, total) if mode == "forecast" else np.arange(bins)
     latents = model.config.model.latents
     widths = (latents, latents, model.channels)
-    result = Arrays(*(np.empty((len(rows), len(times), width), np.float32) for width in widths))
+    dtype = np.float64 if model.single_models()[0].origin else np.float32
+    result = Arrays(*(np.empty((len(rows), len(times), width), dtype) for width in widths))
     for start in range(0, len(rows), BATCH):
         batch = rows[start : start + BATCH]
         y = shown(model, trials, trials.observations[batch, :bins])
@@ -60,6 +67,8 @@ def estimate(model: Model, trials: Trials, rows: np.ndarray, mode: str, bins: in
             parts = model.forecast(y, len(times), inputs)
         else:
             parts = (model.filter if mode == "filter" else model.smooth)(y, inputs)
+        if plain:
+            parts = parts._replace(predictions=plain_predictions(parts))
         inside = (times < trials.lengths[batch, None])[..., None]
         for target, part in zip(result, parts, strict=True):
             target[start : start + BATCH] = np.where(inside, part.cpu().numpy(), np.nan)

@@ -10,6 +10,7 @@ from xfads.evaluation.estimates import Arrays, estimate, rejections
 from xfads.methods.base import Model
 
 LONG_WINDOW = 240  # bins, for a model with no encoder, whose inference suits any length
+DRIFT_LEAD, MOST_HOP = 4, 2000  # in time constants of a level, and in bins
 BATCH_BINS = 4000
 
 
@@ -31,7 +32,8 @@ def _windows(
 
 def _empty(model: Model, bins: int) -> Arrays:
     widths = (model.config.model.latents,) * 2 + (model.channels,)
-    return Arrays(*(np.zeros((1, bins, width), np.float32) for width in widths))
+    dtype = np.float64 if model.single_models()[0].origin else np.float32
+    return Arrays(*(np.zeros((1, bins, width), dtype) for width in widths))
 
 
 def joined(model: Model, recording: Trials, mode: str, bins: int) -> tuple[Arrays, np.ndarray]:
@@ -56,11 +58,14 @@ def _blended(model: Model, recording: Trials, mode: str, bins: int) -> list[np.n
 
     def run(windows: Trials, size: int) -> list[np.ndarray]:
         rows = np.arange(len(windows))
-        return [*estimate(model, windows, rows, mode, size), rejections(model, windows, rows, size)]
+        found = estimate(model, windows, rows, mode, size, plain=True)
+        return [*found, rejections(model, windows, rows, size)]
 
     total = recording.observations.shape[1]
     parts = 4 if mode == "smooth" else 3
     hop = max(1, (bins if model.sampled else max(bins, LONG_WINDOW)) // parts)
+    if model.drift:  # a window must be long enough to find the channels' levels
+        hop = max(hop, min(round(DRIFT_LEAD / (1 - model.drift.keep)), MOST_HOP))
     size = parts * hop
     if total <= size:
         return run(recording, total)

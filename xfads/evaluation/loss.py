@@ -4,20 +4,23 @@ import math
 
 import numpy as np
 
-from xfads.data.batches import batches
+from xfads.data.batches import arguments, split
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 from xfads.support.randomness import VALIDATION, seeded
 
 
-def mean_loss(model: Model, trials: Trials, rows: np.ndarray, gaps: bool = False) -> float:
+def mean_loss(
+    model: Model, trials: Trials, rows: np.ndarray, gaps: bool = False, guided: bool = False
+) -> float:
     """The negative ELBO a bin over some trials, with the same noise and gaps at every call."""
     total, bins = 0.0, 0
     size = max(64, model.config.train.batch_size)
     with seeded(model.like.device, VALIDATION, redirect=model.has_plugins), model.inferring():
-        for y, inputs in batches(trials, rows, size, model.config.data.context):
+        for part in split(rows, size):
+            y = (data := arguments(trials, part, model.config.data.context, guided))["y"]
             present = ~np.isnan(y).all(-1)
             count = int((present * np.arange(1, y.shape[1] + 1)).max(1).sum())
-            total += model.loss(y, inputs, gaps=gaps).item() * count
+            total += model.loss(**data, gaps=gaps).item() * count
             bins += count
     return total / bins if bins else math.nan

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from xfads.data.sessions import Data, are_named, as_data, each, slug
+from xfads.data.batches import split
+from xfads.data.sessions import Data, are_named, each, slug
 from xfads.data.trials import Trials
 from xfads.evaluation.decoders import Decoder, Pairs
 from xfads.evaluation.decoding import fit_decoders
@@ -15,6 +16,7 @@ from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.metrics import BitsPerSpike, r_squared
 from xfads.evaluation.transfer import transfer
 from xfads.evaluation.unseen import hidden_channels, unseen
+from xfads.io.sessions import as_data
 from xfads.methods.base import Model
 from xfads.methods.resolve import scoring_settings, windows
 from xfads.parts import decoder
@@ -50,10 +52,8 @@ class Evaluator:
         if self.trials.behavior is None or not self.own_decoders:
             return None
         own, mode = decoder.best(self.own_decoders, causal), "filter" if causal else "smooth"
-        decoded = [
-            own(getattr(estimate(self.model, self.trials, batch, mode, self.context), own.reads))
-            for batch in np.array_split(rows, -(-len(rows) // BATCH))
-        ]
+        found = (self.plain(batch, mode, self.context) for batch in split(rows, BATCH))
+        decoded = [own(getattr(arrays, own.reads)) for arrays in found]
         truth, usable = self.trials.behavior[rows, : self.context], np.isfinite(own.bias)
         return r_squared(truth[..., usable], np.concatenate(decoded)[..., usable])
 
@@ -67,18 +67,21 @@ class Evaluator:
             self.trials.behavior[rows, : self.context][..., usable], found[..., usable]
         )
 
+    def plain(self, rows: np.ndarray, mode: str, bins: int) -> Arrays:
+        return estimate(self.model, self.trials, rows, mode, bins, plain=True)
+
     def features(self, arrays: Arrays) -> np.ndarray:
         return getattr(arrays, self.settings.decode_from)
 
-    def _pairs(self, split: str) -> Pairs | None:
-        rows = self.trials.indices(split)
+    def _pairs(self, name: str) -> Pairs | None:
+        rows = self.trials.indices(name)
         if self.trials.behavior is None or not len(rows):
             return None
         from_latents = self.settings.decode_from == "latents"
         width = self.model.config.model.latents if from_latents else self.model.channels
         most = max(1, DECODER_NUMBERS // (width * self.context))
         rows = np.sort(np.random.RandomState(0).permutation(rows)[:most])
-        arrays = estimate(self.model, self.trials, rows, "smooth", self.context)
+        arrays = self.plain(rows, "smooth", self.context)
         return self.features(arrays), self.trials.behavior[rows, : self.context]
 
     def window(self, rows: np.ndarray, mode: str, bins: int) -> dict[str, float | None]:
@@ -87,10 +90,12 @@ class Evaluator:
         times = slice(bins, None) if mode == "forecast" else slice(bins)
         spikes, co_spikes = BitsPerSpike(len(heldout)), BitsPerSpike(int(heldout.sum()))
         decoded = []
-        for batch in np.array_split(rows, -(-len(rows) // BATCH)):
+        is_mixed = mode == "smooth" and any(one.templates for one in self.model.single_models())
+        for batch in split(rows, BATCH):
             arrays = estimate(self.model, trials, batch, mode, bins)
             if self.decoder is not None:
-                decoded.append(self.decoder(self.features(arrays)))
+                read = self.plain(batch, mode, bins) if is_mixed else arrays
+                decoded.append(self.decoder(self.features(read)))
             if self.model.likelihood.counts:
                 counts = trials.observations[batch, times]
                 spikes.add(counts, arrays.predictions)
@@ -101,8 +106,8 @@ class Evaluator:
             r2 = r_squared(truth[..., columns], np.concatenate(decoded)[..., columns])
         return {"r2": r2, "bps": spikes.value(), "co_bps": co_spikes.value()}
 
-    def scores(self, split: str) -> dict[str, float]:
-        rows = self.trials.scored(split)
+    def scores(self, part: str) -> dict[str, float]:
+        rows = self.trials.scored(part)
         if not len(rows):
             return {}
         context = self.window(rows, "smooth", self.context)
@@ -126,7 +131,7 @@ class Evaluator:
         scores["decoded_r2_from_inputs"] = self.r2_from_inputs(rows)
         if self.model.causal:
             scores["causal_decoded_r2"] = self.decoded_r2(rows, causal=True)
-        return {f"{split}/{name}": value for name, value in scores.items() if value is not None}
+        return {f"{part}/{name}": value for name, value in scores.items() if value is not None}
 
 
 def evaluate(model: Model, trials: Any) -> dict[str, float]:
@@ -150,10 +155,8 @@ def _of_sessions(model: Model, sessions: Data) -> dict[str, float]:
     metrics = {}
     for key in dict.fromkeys(key for scores in own.values() for key in scores):
         metrics[key] = float(np.mean([scores[key] for scores in own.values() if key in scores]))
-    for split in ("valid", "test"):
-        metrics |= {
-            f"{split}/{k}": v for k, v in transfer(model, sessions, split).metrics().items()
-        }
+    for part in ("valid", "test"):
+        metrics |= {f"{part}/{k}": v for k, v in transfer(model, sessions, part).metrics().items()}
     for name, scores in own.items():
         metrics |= {key.replace("/", f"/sessions/{slug(name)}/"): v for key, v in scores.items()}
     return metrics

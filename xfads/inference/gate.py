@@ -1,8 +1,8 @@
 """Setting aside the values that a model finds impossible, inside a step of its filter.
 
 A value is judged against the belief that the bin's other values give. So a real event, which many
-channels show in a way that the state can explain, passes at once. What the state cannot explain
-passes once it has lasted, so that a drift is not locked out.
+channels show in a way that the state can explain, passes at once. What most channels go on
+showing passes once it has lasted. A fault in fewer of them stays aside for as long as it lasts.
 """
 
 from collections.abc import Callable, Sequence
@@ -17,8 +17,9 @@ ABSURD = 1e4  # times the limit: such a value never passes
 SHARE = 1 / 8  # of a bin's values, and at least FEWEST, make the whole bin surprising
 FEWEST = 2.5
 BIN_PATIENCE = 2  # surprising bins in a row that are set aside
-# The same for one channel: as many bins as there are channels to go by, within these bounds.
-CHANNEL_PATIENCE = (4, 50)
+# With fewer channels, the others cannot tell a fault from a change, so one that lasts passes.
+WITNESSES, CHANNEL_PATIENCE = 8, 4
+FROZEN = 40.0  # nats: a count that has stayed the same against such odds is of a dead channel
 
 
 def above(x: Tensor) -> Tensor:
@@ -40,11 +41,14 @@ def _too_many(count: Tensor) -> Tensor:
 class Gate(NamedTuple):
     surprise: Surprise
     limit: float  # in nats
+    # Heavy tails: up to this many times the limit, a value is believed with a falling weight.
+    reach: Tensor | None = None
+    watches_counts: bool = False  # whether it looks for counts that never change
 
-    @staticmethod
-    def start(like: Tensor, trials: int, channels: int) -> tuple[Tensor, Tensor]:
-        """How long each channel, and the whole bin, has been surprising."""
-        return like.new_zeros(trials, 1, channels), like.new_zeros(trials, 1, 1)
+    def start(self, like: Tensor, trials: int, channels: int) -> list[Tensor]:
+        """How long the bin and each channel have been odd, and any last counts."""
+        widths = (1, channels, channels) if self.watches_counts else (1, channels)
+        return [like.new_zeros(trials, 1, width) for width in widths]
 
     def trust(self, readout: Tensor, y: Tensor) -> Tensor:
         """Weights up to 1, with which a value that is far from the prediction has little pull."""
@@ -59,18 +63,34 @@ class Gate(NamedTuple):
 
     def judge(
         self, mean: Tensor, variance: Tensor, y: Tensor, seen: Tensor, memory: Sequence[Tensor]
-    ) -> tuple[Tensor, tuple[Tensor, Tensor]]:
-        """1 for each value that is set aside, and the memory for the next bin."""
+    ) -> tuple[Tensor, Tensor, list[Tensor]]:
+        """1 for each value that is set aside, the weight of each value, and the next memory."""
         share = (self.surprise(mean, variance, y) / self.limit).clamp(0, 2 * ABSURD) * seen
-        odd, count = above(share - 1), seen.sum(-1, keepdim=True)
-        total = share.clamp(max=1).sum(-1, keepdim=True)
-        most = above(total - _too_many(count))
-        every = above(odd.sum(-1, keepdim=True) - count + 0.5) * above(count)
-        odd_bin = (most + every).clamp(max=1)
+        far = share if self.reach is None else share / self.reach
+        odd, count = above(far - 1), seen.sum(-1, keepdim=True)
+        how_many = odd.sum(-1, keepdim=True)
+        most = above(far.clamp(max=1).sum(-1, keepdim=True) - _too_many(count))
+        odd_bin = (most + above(how_many - count + 0.5) * above(count)).clamp(max=1)
+        bins, changed = _lasting(memory[0], odd_bin, BIN_PATIENCE)
 
-        least, longest = CHANNEL_PATIENCE
-        channels, drifted = _lasting(memory[0], odd, min(max(y.shape[-1], least), longest))
-        bins, changed = _lasting(memory[1], odd_bin, BIN_PATIENCE)
-        aside = odd_bin * (1 - changed) * seen + (1 - odd_bin) * odd * (1 - drifted)
-        aside = (aside + above(share - ABSURD)).clamp(max=1)
-        return aside.detach(), (channels.detach(), bins.detach())
+        jolt, own = odd_bin * (1 - changed), list(memory[1:])
+        if (channels := y.shape[-1]) < WITNESSES:
+            own[0], lasted = _lasting(own[0], odd, max(channels, CHANNEL_PATIENCE))
+            alone = (1 - odd_bin) * odd * (1 - lasted)
+        else:
+            alone = odd * (1 - odd_bin * above(how_many - count / 2))
+        if self.watches_counts:
+            own = _unchanged(mean, y, seen, *own)
+            alone = alone + above(own[0] - FROZEN) * seen
+        aside = (jolt * seen + alone + above(share - ABSURD)).clamp(max=1)
+        weight = seen - aside if self.reach is None else (seen - aside) / share.clamp(min=1)
+        return aside.detach(), weight.detach(), [part.detach() for part in (bins, *own)]
+
+
+def _unchanged(
+    log_rate: Tensor, y: Tensor, seen: Tensor, nats: Tensor, last: Tensor
+) -> list[Tensor]:
+    """The odds against each channel's run of equal counts, and its last count."""
+    moved, fired = above((y - last).square()) * seen, above(y)
+    cost = fired + (1 - fired) * log_rate.clamp(max=1).exp()  # no count above 0 has odds over 1/e
+    return [(nats + cost * seen) * (1 - moved), last + (y - last) * seen]

@@ -7,6 +7,7 @@ from jaxtyping import Float
 from torch import Tensor
 from torch.nn import functional as F
 
+from xfads.inference.drift import Drift
 from xfads.inference.gate import Gate, above
 from xfads.scan import scan
 from xfads.scan.functions import packed, unpacked
@@ -31,7 +32,8 @@ class Filtered(NamedTuple):
     before: Packed  # each bin's predictive
     precision: Tensor  # of that, packed
     cross: Tensor  # the covariance of each state with the next
-    rejected: Tensor | None = None  # 1 for each value that a gate set aside
+    judged: Sequence[Tensor] = ()  # with a gate: 1 for each value set aside, and each one's weight
+    levels: Sequence[Tensor] = ()  # with drift: their means and their variances
 
 
 class Usual(NamedTuple):
@@ -55,6 +57,9 @@ class Readout(NamedTuple):
     expand: Expand
     quadratic: bool  # whether one Newton step is exact
     gate: Gate | None
+    drift: Drift | None = None
+    level: Tensor | None = None  # each channel's, where it drifts
+    slack: Tensor | None = None  # the variance of that level
 
     @classmethod
     def of(
@@ -70,7 +75,8 @@ class Readout(NamedTuple):
         return cls(weight, bias, outer.flatten(0, 2), noise, expand, quadratic, gate)
 
     def mean(self, state: Tensor) -> Tensor:
-        return F.linear(state, self.weight, self.bias)
+        mean = F.linear(state, self.weight, self.bias)
+        return mean if self.level is None else mean + self.level
 
     def variance(self, covariance: Float[Tensor, "*batch triangle"]) -> Tensor:
         variance = F.linear(covariance, self.outer).clamp(min=0)
@@ -91,5 +97,6 @@ class Readout(NamedTuple):
         return unpacked(same * usual.precision + ((1 - same) * weight.detach()) @ self.outer)
 
     def memory(self, trials: int) -> Sequence[Tensor]:
-        """The gate's, before the first bin."""
-        return () if self.gate is None else Gate.start(self.bias, trials, len(self.bias))
+        """The gate's and then the drift's, before the first bin."""
+        parts = (part for part in (self.gate, self.drift) if part is not None)
+        return [x for part in parts for x in part.start(self.bias, trials, len(self.bias))]

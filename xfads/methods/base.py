@@ -10,13 +10,18 @@ import torch
 from jaxtyping import Bool, Float
 from torch import Tensor, nn
 
+from xfads.data.cleaning import Origin
 from xfads.data.fingerprints import Fingerprints
+from xfads.data.units import in_order, in_unit
+from xfads.inference.drift import Drift
 from xfads.inference.noise import fresh_noise
 from xfads.methods.contract import DYNAMICS_KEYS, MARKOV_KEYS, Method, Paths
 from xfads.methods.estimate import Estimate, decode
 from xfads.methods.user_data import check_draws, checked, given
 from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
+from xfads.parts.templates import Templates
+from xfads.parts.tether import Tether
 from xfads.support.errors import InputError
 from xfads.support.randomness import SAMPLING, seeded
 
@@ -38,6 +43,9 @@ class Model(Method):
 
     decoders: tuple[Decoder, ...] = ()
     anchors: Anchors | None = None
+    drift: Drift | None = None
+    origin: Origin | None = None
+    templates: Templates | None = None
     fingerprints: Fingerprints | None = None  # of the trials that it was fitted to
     changed_channels: tuple[str, ...] = ()  # of a model that `adapt` has made
     session_names: tuple[str, ...] = ()  # of a model that was fitted to several
@@ -49,6 +57,14 @@ class Model(Method):
             type(part).__module__.startswith(("xfads.", "torch.")) for part in self.modules()
         ) or bool(self.config.model.plugins())
 
+    @property
+    def tether(self) -> Tether | None:
+        return self.prior.tether if hasattr(self, "prior") else None
+
+    @tether.setter
+    def tether(self, tether: Tether | None) -> None:
+        self.prior.tether = tether
+
     def single_models(self) -> list["Model"]:
         """Itself, an ensemble's members, or a model for each session."""
         return [self]
@@ -59,24 +75,34 @@ class Model(Method):
             return self
         raise InputError(f"This model is of a single recording, and has no session '{name}'.")
 
-    def loss(self, y: Any, inputs: Any = None, *, gaps: bool | None = None) -> Tensor:
+    def loss(
+        self, y: Any, inputs: Any = None, *, gaps: bool | None = None, behavior: Any = None
+    ) -> Tensor:
         """The objective a bin, in nats.
 
         `gaps` hides random values from inference while still scoring them. By default that happens
-        in training mode only, as do dropout and the KL's weight.
+        in training mode only, as do dropout and the KL's weight. With `model.guide`, the latents
+        must also explain `behavior`, which is (trials, time, D) and standardised.
         """
         hide = self.training if gaps is None else gaps
-        return self.objective.loss(self, *self._time_major(y, inputs), hide)
+        if behavior is not None:
+            behavior = torch.as_tensor(behavior).to(self.like).transpose(0, 1)
+        return self.objective.loss(self, *self._time_major(y, inputs), hide, behavior)
 
     def smooth(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the whole trial."""
         data = given(self.observation, y, inputs)
-        return data.estimate([*map(data.ended, self._in_batches(self._smooth, *data[:2]))])
+        parts = self._estimated(self._smooth, *data[:2])
+        if self.templates is None:
+            return data.estimate([*map(data.ended, parts)])
+        counts = torch.as_tensor(data.y).to(HOST).where(self.standardiser.shown.to(HOST), math.nan)
+        mixed = torch.from_numpy(self.templates.mixed(counts.numpy(force=True), parts[2].numpy()))
+        return data.estimate([*map(data.ended, (*parts[:2], mixed))], plain=data.ended(parts[2]))
 
     def filter(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the bins up to it. Unless the method is causal, this is quadratic in T."""
         data = given(self.observation, y, inputs)
-        return data.estimate([*map(data.ended, self._in_batches(self._filter, *data[:2]))], True)
+        return data.estimate([*map(data.ended, self._estimated(self._filter, *data[:2]))], True)
 
     def forecast(self, y: Any, steps: int, inputs: Any = None) -> Estimate:
         """The `steps` bins that follow `y`. `inputs` covers both `y` and those bins."""
@@ -90,9 +116,7 @@ class Model(Method):
             return self.roll_out(self._last_state(y, past), steps, future, self.noise(y[0], 1))
 
         data = given(self.observation, y, inputs)
-        return data.estimate(
-            data.after_ends(steps, lambda y, u: self._in_batches(run, y, u, steps))
-        )
+        return data.estimate(data.after_ends(steps, lambda y, u: self._estimated(run, y, u, steps)))
 
     def decode(self, estimate: Estimate, causal: bool | None = None) -> Tensor:
         """The behaviour in each bin. That of a filter or a stream is decoded causally."""
@@ -107,7 +131,7 @@ class Model(Method):
         home = z.device if isinstance(z, Tensor) else HOST
         z = self.as_tensor("latents", z, latents)
         if inputs is not None and self.inputs:
-            inputs = self.as_tensor("inputs", inputs, self.inputs)
+            inputs = checked("inputs", inputs, self.inputs)
             inputs = inputs.expand(*z.shape[:-1], -1) if inputs.ndim == 1 else inputs
         u = self.standardiser.inputs(self.as_inputs(inputs, tuple(z.shape[:-1])))
         if not hasattr(self, "prior"):
@@ -153,7 +177,7 @@ class Model(Method):
                 )
                 state = self.last_samples(self.standardiser(y[:, rows], past), samples)
                 self._draw_ahead(state[:, :count], future, drawn[rows])
-        return drawn.to(HOST)
+        return self.restored(drawn.to(HOST))
 
     def simulate(
         self, trials: int = 10, steps: int = 50, seed: int = 0, inputs: Any = None
@@ -168,14 +192,14 @@ class Model(Method):
             paths = self.infer(self.standardiser(y, first), 1, fresh_noise)
             drawn[:, :, 0] = self.likelihood.observe(paths.samples[0])
             self._draw_ahead(paths.state, later, drawn[:, :, 1:])
-        return drawn[:, 0].to(HOST)
+        return self.restored(drawn[:, 0].to(HOST))
 
     def _draw_ahead(self, state: Tensor, inputs: Tensor | None, drawn: Tensor) -> None:
         inputs = self.standardiser.inputs(inputs)
         for t in range(drawn.shape[2]):
             u = None if inputs is None else inputs[t, :, None]
             state, z = self.advance(state, u, fresh_noise)
-            drawn[:, :, t] = self.likelihood.observe(z)
+            drawn[:, :, t] = self.observe(state, z)
 
     def covariance(self, y: Any, inputs: Any = None) -> Float[Tensor, "trials time L L"]:
         """The smoothed covariance of the latents in each bin."""
@@ -210,8 +234,17 @@ class Model(Method):
     def as_tensor(self, name: str, value: Any, width: int) -> Tensor:
         """`value` on the model's device and in its type, if its last axis has this width."""
         signed = name != "channels" or self.likelihood.signed
+        if name != "latents" and not isinstance(value, Tensor):
+            value = in_order(name, value, self.input_ids if name == "inputs" else self.channel_ids)
+            value = in_unit(name, value, self.unit) if name == "channels" else value
         tensor = checked(name, value, width, "" if signed else type(self.likelihood).__name__)
+        if self.origin and name != "latents":
+            tensor = tensor - torch.tensor(self.origin[name == "inputs"], device=tensor.device)
         return tensor.to(self.like.device, self.like.dtype)
+
+    def restored(self, y: Tensor) -> Tensor:
+        """Observations about the data's own origin. If that is large, they are float64."""
+        return y + torch.tensor(self.origin.observations) if self.origin else y
 
     def as_inputs(self, inputs: Any, shape: tuple[int, ...]) -> Tensor | None:
         if (inputs is None) != (self.inputs == 0):
@@ -220,6 +253,8 @@ class Model(Method):
         if inputs is None:
             return None
         tensor = self.as_tensor("inputs", inputs, self.inputs)
+        if tensor.is_cpu and tensor.isnan().any():
+            raise InputError("The inputs hold NaN, but known inputs cannot be missing.")
         if tensor.shape[:-1] != shape:
             raise InputError(f"inputs must be {(*shape, self.inputs)}, not {tuple(tensor.shape)}.")
         return tensor
@@ -230,6 +265,10 @@ class Model(Method):
             raise InputError(f"y must be (trials, time, channels), not {tuple(y.shape)}.")
         inputs = self.as_inputs(inputs, (len(y), y.shape[1] + ahead))
         return y.transpose(0, 1).contiguous(), None if inputs is None else inputs.transpose(0, 1)
+
+    def _estimated(self, *arguments: Any) -> list[Tensor]:
+        latents, variances, predictions = self._in_batches(*arguments)
+        return [latents, variances, self.restored(predictions)]
 
     def _in_batches(
         self,

@@ -30,6 +30,7 @@ def budget(
     pieces = [len(training_pieces(one, data.overlap).indices("train")) for one in parts]
     steps = sum(math.ceil(count / train.batch_size) for count in pieces)
     wanted = min(4000, max(600, 120 * math.sqrt(trained)))  # what an encoder needs
+    pace = 1.0 if network else model.step_size
     if model.recipe == "default":
         cost = sum(
             count
@@ -38,14 +39,15 @@ def budget(
             * step_cost(one.shape[2], ModelConfig.latents)
             for count, one in zip(pieces, parts, strict=True)
         )
-        budget = min(max(BUDGET / cost, FEWEST_STEPS), MOST_STEPS)
+        budget = min(max(BUDGET / (cost * pace), FEWEST_STEPS), MOST_STEPS)
         if not valid:  # with nothing to tell when to stop
             budget = min(budget, max(600, 40 * math.sqrt(trained)))
         budget = max(budget, min(FEWEST_STEPS * len(parts), MOST_STEPS))  # for each readout
         wanted = max(wanted, budget) if network else budget
     # A prior on the weights counts for less the more data there are, and the less noisy.
     if model.recipe == "default" and not network:
-        decay = DECAY * min(1, DECAY_BINS / sum(one.training_bins(data.context) for one in parts))
+        bins = pace * sum(one.training_bins(data.context) for one in parts)
+        decay = DECAY * min(1, DECAY_BINS / bins)
     else:
         decay = min(1, 120 / trained) * (1 if model.find(LIKELIHOOD).counts else 0.1)
     epochs = train.epochs or math.ceil(wanted / steps)

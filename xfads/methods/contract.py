@@ -76,6 +76,7 @@ class Method(nn.Module):
     channel_ids: list[str] | None
     bin_size: float | None
     input_ids: list[str] | None
+    unit: str
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -108,14 +109,19 @@ class Method(nn.Module):
     def observation(self) -> Observation:
         """Its parts are the model's own attributes, under the names that stored weights have."""
         return Observation(
-            self.standardiser, self.likelihood, self.channel_ids, self.bin_size, self.input_ids
+            self.standardiser,
+            self.likelihood,
+            self.channel_ids,
+            self.bin_size,
+            self.input_ids,
+            self.unit,
         )
 
     @observation.setter
     def observation(self, parts: Observation) -> None:
         self.standardiser, self.likelihood = parts.standardiser, parts.likelihood
         self.channel_ids, self.bin_size = parts.channel_ids, parts.bin_size
-        self.channels, self.input_ids = parts.channels, parts.input_ids
+        self.channels, self.input_ids, self.unit = parts.channels, parts.input_ids, parts.unit
 
     @property
     def like(self) -> Tensor:
@@ -130,6 +136,10 @@ class Method(nn.Module):
         """Sample the next state from the prior. Returns it and its latents."""
         z = self.prior.sample_next(state, inputs, noise)
         return z, z
+
+    def observe(self, state: Tensor, z: Tensor) -> Tensor:
+        """A draw of the observations, from what `advance` has returned."""
+        return self.likelihood.observe(z)
 
     def last_samples(self, evidence: Evidence, samples: int) -> Tensor:
         """Fresh draws of the state after the last bin."""
@@ -150,9 +160,8 @@ class Method(nn.Module):
         paths = self.infer(evidence, self.settings.samples, fresh_noise)
         z, y, weight = (part.flatten(0, 1) for part in (paths.samples, y, weight))
         scored = z[:, : self.settings.likelihood_samples]
-        return self.objective.sampled_loss(
-            self.likelihood, z, scored, y, weight, evidence
-        ), paths.kl
+        loss = self.objective.sampled_loss(self.likelihood, z, scored, y, weight, evidence)
+        return loss + evidence.guide(paths.samples.mean(2)) if evidence.guide else loss, paths.kl
 
     def noise(self, first_bins: Float[Tensor, "trials channels"], seed: int = 0) -> Noise:
         """The draws of inference, for trials that begin so."""

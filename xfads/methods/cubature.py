@@ -20,7 +20,7 @@ from xfads.config import Config
 from xfads.config.settings import within
 from xfads.inference.beliefs import half_log_det
 from xfads.inference.filtering import next_inputs
-from xfads.inference.gate import Gate, above
+from xfads.inference.gate import WITNESSES, Gate, above
 from xfads.inference.kalman import Gaussian
 from xfads.inference.noise import Noise, fresh_noise
 from xfads.inference.readout import Filtered, Packed, Readout, Usual
@@ -42,8 +42,9 @@ class Conditioned(NamedTuple):
     precision: Float[Tensor, "batch latents latents"]  # of the predictive
     kl: Float[Tensor, "batch 1 1"]  # to the predictive
     narrowed: Float[Tensor, "batch 1 1"]  # L − tr(P P̄⁻¹), which is Σ curvature · variance of η
-    rejected: Sequence[Tensor] = ()  # with a gate, one mask of the values that it set aside
+    judged: Sequence[Tensor] = ()  # with a gate: 1 for each value set aside, and each one's weight
     memory: Sequence[Tensor] = ()  # the gate's
+    levels: Sequence[Tensor] = ()  # with drift: their means and their variances
 
 
 class Update:
@@ -95,13 +96,14 @@ def gated(update: Update, y: Tensor, gate: Gate, memory: Sequence[Tensor]) -> Co
     if update.usual is not None:  # then only the gate reads the variance
         covariance = covariance * gate.doubts(eta, y, seen)
     variance = readout.variance(covariance).detach()
-    aside, memory = gate.judge(eta, variance, y, seen, memory)
+    doubt = variance if readout.slack is None else variance + readout.slack
+    aside, weight, memory = gate.judge(eta, doubt, y, seen, memory)
     slope, curvature = readout.expand(readout.mean(at), variance, y := y * (1 - aside))
     if not readout.quadratic:
         # The first step hardly moved towards a value that it mistrusted, so this one may overshoot.
         cautious = readout.expand(eta, None, y)[1].detach()
         curvature = curvature + (1 - trust) * (cautious - curvature).relu()
-    return update.last(at, slope, curvature, seen - aside)._replace(rejected=[aside], memory=memory)
+    return update.last(at, slope, curvature, weight)._replace(judged=[aside, weight], memory=memory)
 
 
 def condition(
@@ -112,8 +114,34 @@ def condition(
     usual: Usual | None,
     memory: Sequence[Tensor],
 ) -> Conditioned:
+    if readout.drift is not None:
+        return drifting(prior, y, seen, readout, usual, memory)
     update = Update(prior, seen, readout, usual)
     return update.on(y) if readout.gate is None else gated(update, y, readout.gate, memory)
+
+
+def drifting(
+    prior: Gaussian,
+    y: Tensor,
+    seen: Tensor,
+    readout: Readout,
+    usual: Usual | None,
+    memory: Sequence[Tensor],
+) -> Conditioned:
+    """The same update about each channel's own level, and then a Newton step for that level."""
+    drift, (*memory, level, variance) = readout.drift, memory
+    assert drift is not None
+    level, variance = level * drift.keep, drift.widened(variance)
+    readout = readout._replace(drift=None, level=level, slack=variance)
+    now = condition(prior, y, seen, readout, usual, memory)
+    if now.judged:
+        y, seen = y * (1 - now.judged[0]), now.judged[1]
+    eta = readout.mean(now.mean)
+    slope, curvature = readout.expand(eta, None, y)
+    if not readout.quadratic:
+        slope = readout.expand(eta, readout.variance(packed(now.root.mT @ now.root)), y)[0]
+    variance = variance / (1 + variance * (curvature * seen))
+    return now._replace(levels=[level + variance * slope * seen, variance])
 
 
 @functools.cache  # for good, since a captured step holds the address
@@ -150,6 +178,20 @@ def first_belief(prior: PairedPrior, trials: int) -> Gaussian:
     return Gaussian(prior.initial_mean.expand(trials, 1, -1), covariance.expand(trials, -1, -1))
 
 
+def driven(first: Gaussian, prior: PairedPrior, inputs: Tensor | None) -> Gaussian:
+    """The first bin's inputs move the state by as much as they would in any other bin.
+
+    They have a direct effect too, in units of the first state's spread. Otherwise that spread would
+    grow to explain what they do, sooner than the dynamics could learn it.
+    """
+    if inputs is None:
+        return first
+    at = first.mean + 0 * inputs.sum(-1, keepdim=True)
+    moved, unmoved = (prior.around(at, 0 * at, u)[0] for u in (inputs, 0 * inputs))
+    share, direct = prior.first_drive
+    return first._replace(mean=at + (moved - unmoved) * share + inputs @ direct)
+
+
 def run_filter(
     y: Float[Tensor, "time trials channels"],
     seen: Float[Tensor, "time trials channels"],
@@ -170,15 +212,22 @@ def run_filter(
         now = condition(Gaussian(mean, covariance), y, seen, readout, usual, rest)
         ahead, cross = predict(now.mean, now.root, prior, inputs)
         beliefs = now.mean, packed(now.root.mT @ now.root), mean, packed(covariance)
-        outputs = *beliefs, now.kl, now.narrowed, packed(now.precision), cross, *now.rejected
-        return (*ahead, *now.memory, *(usual or ())[:1]), outputs
+        outputs = *beliefs, now.kl, now.narrowed, packed(now.precision), cross
+        return (*ahead, *now.memory, *now.levels, *(usual or ())[:1]), (
+            *outputs,
+            *now.judged,
+            *now.levels,
+        )
 
     sequences = [y[:, :, None], seen[:, :, None], next_inputs(inputs), applies]
-    carry = (*first_belief(prior, y.shape[1]), *readout.memory(y.shape[1]), *steady)
-    mean, P, m_bar, P_bar, kl, narrowed, *rest = scan(step, carry, sequences)
-    return Filtered(
-        Packed(mean, P), kl[..., 0, 0], narrowed[..., 0, 0], Packed(m_bar, P_bar), *rest
+    first = driven(
+        first_belief(prior, y.shape[1]), prior, None if inputs is None else inputs[0, :, None]
     )
+    carry = (*first, *readout.memory(y.shape[1]), *steady)
+    mean, P, m_bar, P_bar, kl, narrowed, precision, cross, *rest = scan(step, carry, sequences)
+    judged, levels = (rest[:2], rest[2:]) if readout.gate else ((), rest)
+    sums, before = (kl[..., 0, 0], narrowed[..., 0, 0]), Packed(m_bar, P_bar)
+    return Filtered(Packed(mean, P), *sums, before, precision, cross, judged, levels)
 
 
 def run_smoother(filtered: Filtered, informed: Float[Tensor, "time trials"]) -> Packed:
@@ -201,53 +250,86 @@ def _drawn(mean: Tensor, covariance: Tensor, draws: Tensor) -> Tensor:
     return mean + (draws * values.clamp(min=0).sqrt().unsqueeze(-2)) @ vectors.mT
 
 
+def _beside(rows: Tensor, level: Tensor) -> Tensor:
+    return torch.cat([rows, level.expand(-1, rows.shape[-2], -1)], -1)
+
+
 class CubatureXfads(CausalModel):
-    """There is no encoder to learn. A state of the filter is a mean above the covariance's root."""
+    """There is no encoder to learn.
+
+    A state of the filter is a mean above the covariance's root. Where channels drift, their levels
+    stand to the right of every row, as they do of every sample.
+    """
 
     @dataclass(frozen=True, kw_only=True)
     class Settings(PriorSettings):
         reject_below: float = within(None, 0, 0.01)
+        step_size: float = within(None, 0, 1, strict="low")
+        templates: float = within(0.9, 0, 1)
 
     label = "XFADS (default)"
+    version = 2
+    first_drive: Tensor  # 0 in models of releases whose inputs began in the second bin
+    tail_reach: Tensor
     cubic, sampled, kl_ramp = True, False, 0.0
     velocity: ClassVar[type | None] = None  # in place of the class that `model.dynamics` names
 
     def __init__(self, config: Config, channels: int, inputs: int) -> None:
         super().__init__(config, channels, inputs)
         self.prior = MarkovPrior(self.settings, inputs, type(self).velocity)
+        self.prior.step_size = self.settings.step_size
+        if inputs:  # flat, so that it has no weight decay
+            self.first_gain = torch.nn.Parameter(torch.zeros(inputs * self.latents))
+        self.register_buffer("first_drive", torch.ones(()))
+        self.register_buffer("tail_reach", torch.ones(()))
 
     def start_from(self, y: Tensor) -> None:
         self.likelihood.start_from(y[: max(1, START_BINS // y.shape[1])])
 
-    def readout(self) -> Readout:
+    def paired(self) -> PairedPrior:
+        prior = paired(self.prior)
+        if not self.inputs:
+            return prior
+        direct = self.first_gain.view(self.inputs, -1) * prior.initial_variance.sqrt()
+        return prior._replace(first_drive=(self.first_drive, direct))
+
+    def readout(self, as_trained: bool = False) -> Readout:
+        """Training leaves out what is only for new data: drift, and the watch for dead channels."""
         likelihood, layer = self.likelihood, self.likelihood.output
         weight = F.pad(layer.weight, (0, self.latents - likelihood.read))
-        chance, surprise = self.settings.reject_below, likelihood.surpriser()
-        gate = Gate(surprise, -math.log(chance)) if chance and surprise else None
-        return Readout.of(weight, layer.bias, likelihood.expander(), likelihood.quadratic, gate)
+        chance, surprise, gate = self.settings.reject_below, likelihood.surpriser(), None
+        if chance and surprise:
+            watches = likelihood.counts and self.channels >= WITNESSES and not as_trained
+            reach = None if likelihood.counts else self.tail_reach
+            gate = Gate(surprise, -math.log(chance), reach, watches)
+        readout = Readout.of(weight, layer.bias, likelihood.expander(), likelihood.quadratic, gate)
+        return readout if as_trained else readout._replace(drift=self.drift)
 
     def _rejected(self, y: Tensor, inputs: Tensor | None) -> Tensor:
         if (readout := self.readout()).gate is None:
             return super()._rejected(y, inputs)
-        evidence, prior = self.standardiser(y, inputs), paired(self.prior)
+        evidence = self.standardiser(y, inputs)
         y, seen = evidence.observations()
-        filtered = run_filter(y, seen, readout, prior, evidence.inputs)
-        assert filtered.rejected is not None
-        return filtered.rejected[:, :, 0] > 0
+        filtered = run_filter(y, seen, readout, self.paired(), evidence.inputs)
+        return filtered.judged[0][:, :, 0] > 0
 
     def _beliefs(self, evidence: Evidence, readout: Readout) -> tuple[Filtered, Packed]:
         y, seen = evidence.observations()
-        filtered = run_filter(y, seen, readout, paired(self.prior), evidence.inputs)
+        filtered = run_filter(y, seen, readout, self.paired(), evidence.inputs)
         informed = torch.arange(len(y), device=y.device)[:, None] < evidence.ends
         return filtered, run_smoother(filtered, informed.to(y.dtype))
 
     def terms(self, evidence: Evidence, y: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
         """The filter's bound on the values seen, and the smoother's score of the others."""
-        readout, likelihood = self.readout(), self.likelihood
+        readout, likelihood = self.readout(as_trained=True), self.likelihood
         filtered, smoothed = self._beliefs(evidence, readout)
         y = y.nan_to_num(likelihood.filler)
         losses = ValueLosses(likelihood, readout, filtered, smoothed, y, self.training)
-        return losses.total(weight, evidence.observations()[1]), filtered.kl
+        loss = losses.total(weight, evidence.observations()[1])
+        if evidence.guide:
+            both = (evidence.guide(one.mean[:, :, 0]) for one in (filtered.belief, smoothed))
+            loss = loss + sum(both) / 2
+        return loss, filtered.kl
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
         filtered, (mean, P) = self._beliefs(evidence, self.readout())
@@ -257,13 +339,31 @@ class CubatureXfads(CausalModel):
         return Paths(z, filtered.kl, z[-1], lambda: moments, lambda: P)
 
     def last_samples(self, evidence: Evidence, samples: int) -> Tensor:
-        _, (mean, P) = self._beliefs(evidence, self.readout())
+        filtered, (mean, P) = self._beliefs(evidence, self.readout())
         # Every bin's draws are made, so that a seed gives the samples of `infer`.
-        return _drawn(mean[-1], unpacked(P[-1]), fresh_noise(mean, samples, mean.shape[-1])[-1])
+        z = _drawn(mean[-1], unpacked(P[-1]), fresh_noise(mean, samples, mean.shape[-1])[-1])
+        return _beside(z, filtered.levels[0][-1]) if filtered.levels else z
+
+    def advance(self, state: Tensor, inputs: Tensor | None, noise: Noise) -> tuple[Tensor, Tensor]:
+        z, level = self._parted(state)
+        z = self.prior.sample_next(z, inputs, noise)
+        return z if level is None or not self.drift else _beside(z, level * self.drift.keep), z
+
+    def observe(self, state: Tensor, z: Tensor) -> Tensor:
+        level, likelihood = self._parted(state)[1], self.likelihood
+        eta = likelihood.output(likelihood.features(z))
+        return likelihood.observe(z) if level is None else likelihood.draw(eta + level)
+
+    def _parted(self, state: Tensor) -> tuple[Tensor, Tensor | None]:
+        if state.shape[-1] == self.latents:
+            return state, None
+        return state[..., : self.latents], state[:, :1, self.latents :]
 
     def _smooth(self, y: Tensor, inputs: Tensor | None, first: int = 0) -> Estimate:
         readout = self.readout()
-        _, belief = self._beliefs(self.standardiser(y, inputs), readout)
+        filtered, belief = self._beliefs(self.standardiser(y, inputs), readout)
+        if self.drift:
+            readout = readout._replace(level=self.drift.smoothed(*filtered.levels)[:, :, 0])
         variances = unpacked(belief.covariance).diagonal(dim1=-2, dim2=-1).clamp(min=0)
         predictions = self.likelihood.predicted(*readout.moments(belief))
         return Estimate(belief.mean[first:, :, 0], variances[first:], predictions[first:])
@@ -275,7 +375,7 @@ class CubatureXfads(CausalModel):
         return mean, root.square().sum(-2, keepdim=True), prediction
 
     def recursion(self, trials: int) -> Recursion:
-        prior, readout = paired(self.prior), self.readout()
+        prior, readout = self.paired(), self.readout()
         first = first_belief(prior, 1)
         shown = self.standardiser.shown.to(readout.bias.dtype)
         steady = None if readout.noise is None else shown[None] @ readout.outer
@@ -283,21 +383,17 @@ class CubatureXfads(CausalModel):
         def step(carry: Sequence[Tensor], evidence: LocalEvidence, draws: None) -> Any:
             mean, root, begun, *memory = carry
             moved, _ = predict(mean, root, prior, evidence.inputs)
-            pairs = zip(moved, first, strict=True)
+            pairs = zip(moved, driven(first, prior, evidence.inputs), strict=True)
             before = Gaussian(*(begun * new + (1 - begun) * old for new, old in pairs))
             y, seen = evidence.observations()
             whole = 1 - above((shown - seen).sum(-1, keepdim=True))
             usual = None if steady is None else Usual(steady, whole)
-            mean, root, *_, rejected, kept = condition(before, y, seen, readout, usual, memory)
-            _, variance, prediction = self._estimate(mean, root, readout)
-            state = torch.cat([mean, root], -2)
-            return (mean, root, begun * 0 + 1, *kept), (
-                mean,
-                variance,
-                state,
-                prediction,
-                *rejected,
-            )
+            now = condition(before, y, seen, readout, usual, memory)
+            state, level = torch.cat([now.mean, now.root], -2), next(iter(now.levels), None)
+            mean, variance, prediction = self._estimate(*now[:2], readout._replace(level=level))
+            state = state if level is None else _beside(state, level)
+            following = mean, now.root, begun * 0 + 1, *now.memory, *now.levels
+            return following, (mean, variance, state, prediction, *now.judged[:1])
 
         mean, covariance = first_belief(prior, trials)
         carry = mean, covariance.sqrt(), mean.new_zeros(trials, 1, 1), *readout.memory(trials)
@@ -305,23 +401,28 @@ class CubatureXfads(CausalModel):
 
     def roll_out(self, state: Tensor, steps: int, inputs: Tensor | None, noise: Noise) -> Estimate:
         """The filter's predictions, with nothing to condition on."""
-        prior, readout = paired(self.prior), self.readout()
+        prior, readout = self.paired(), self.readout()
 
         def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
             ahead, _ = predict(carry[0], carry[1], prior, current[1])
             belief = ahead.mean, root_of(ahead.covariance)
-            return belief, self._estimate(*belief, readout)
+            if (drift := readout.drift) is None:
+                return belief, self._estimate(*belief, readout)
+            level = carry[2] * drift.keep
+            return (*belief, level), self._estimate(*belief, readout._replace(level=level))
 
         inputs = self.standardiser.inputs(inputs)
         clock = state.new_zeros(steps, len(state), 1, 1)
         sequences = [clock, None if inputs is None else inputs[:, :, None]]
-        parts = scan(step, state.split([1, state.shape[-1]], 1), sequences)
+        state, level = self._parted(state)
+        carry = [*state.split([1, self.latents], 1), *([] if level is None else [level])]
+        parts = scan(step, carry, sequences)
         return Estimate(*(part[:, :, 0] for part in parts))
 
 
 class CubatureLinear(CubatureXfads):
     label, velocity = "Linear system", LinearVelocity
-    keys = CubatureXfads.Settings.names() & MARKOV_KEYS | {"reject_below"}
+    keys = CubatureXfads.Settings.names() & MARKOV_KEYS | {"reject_below", "step_size", "templates"}
 
 
 # The methods that have this form as well as one with an encoder network.

@@ -27,10 +27,10 @@ class ValueLosses(NamedTuple):
     training: bool
 
     def total(self, weight: Tensor, seen: Tensor) -> Tensor:
-        if self.filtered.rejected is not None:
-            aside = self.filtered.rejected[:, :, 0].detach()
+        if self.filtered.judged:
+            aside, believed = (part[:, :, 0].detach() for part in self.filtered.judged)
             # Training leaves them out. A loss that is reported does not, or rejecting would pay.
-            seen, weight = seen - aside, weight * (1 - aside) if self.training else weight
+            seen, weight = seen - aside, weight * (1 - seen + believed) if self.training else weight
         # Picking values would make a GPU's host wait.
         if not on_host(self.y):
             return self._in_one_kernel(weight, seen)

@@ -7,20 +7,17 @@ import torch
 from torch import Tensor
 
 from xfads.methods.base import Estimate, Group, Model
-from xfads.methods.estimate import NotedEstimate, Recent
+from xfads.methods.estimate import NotedEstimate, Recent, plain_predictions
 from xfads.methods.user_data import check_draws
 from xfads.support.errors import InputError
 
 
 def _averaged(estimates: Iterable[Estimate]) -> Estimate:
-    first, *others = estimates
+    first, *others = every = list(estimates)
     total = sum((other.predictions for other in others), first.predictions)
-    found = first._replace(predictions=total / (len(others) + 1))
-    if isinstance(first, NotedEstimate):
-        vars(found).update(vars(first))
-        if first.in_models_order is not None:
-            own = [vars(estimate)["in_models_order"] for estimate in (first, *others)]
-            vars(found)["in_models_order"] = torch.stack(own).mean(0)
+    found = NotedEstimate(first.latents, first.variances, total / len(every))
+    found.causal = getattr(first, "causal", False)
+    found.plain = sum(map(plain_predictions, others), plain_predictions(first)) / len(every)
     return found
 
 
@@ -34,9 +31,9 @@ class Ensemble(Group):
         super().__init__(members)
         self.label, self.decoders = f"An ensemble of {len(members)} models", members[0].decoders
 
-    def loss(self, y: Any, inputs: Any = None, *, gaps: bool | None = None) -> Tensor:
+    def loss(self, y: Any, inputs: Any = None, **options: Any) -> Tensor:
         """The mean of its members' losses."""
-        return torch.stack([member.loss(y, inputs, gaps=gaps) for member in self.members]).mean()
+        return torch.stack([member.loss(y, inputs, **options) for member in self.members]).mean()
 
     def smooth(self, y: Any, inputs: Any = None) -> Estimate:
         return _averaged(member.smooth(y, inputs) for member in self.members)

@@ -26,7 +26,13 @@ class NotedEstimate(Estimate):
 
     causal: bool = False
     recent: Sequence[Tensor] = ()  # of a stream's step: what the decoder reads, up to this bin
-    in_models_order: Tensor | None = None  # its predictions, if the data had another order
+    plain: Tensor | None = None  # the readout's own predictions, in the model's order of channels
+
+
+def plain_predictions(estimate: Estimate) -> Tensor:
+    """What decoders read. A training trial's template would tell them its behaviour."""
+    own = getattr(estimate, "plain", None)
+    return estimate.predictions if own is None else own
 
 
 def stacked(bins: Sequence[Sequence[Tensor]]) -> Estimate:
@@ -62,9 +68,9 @@ def decode(decoders: Sequence[Decoder], estimate: Estimate, causal: bool | None)
     noted = estimate if isinstance(estimate, NotedEstimate) else NotedEstimate(*estimate)
     single = bool(noted.recent) or np.ndim(noted.latents) == 1
     decoder = best(decoders, single or (noted.causal if causal is None else causal))
-    features = torch.as_tensor(getattr(noted, decoder.reads))
-    if decoder.reads == "predictions" and noted.in_models_order is not None:
-        features = noted.in_models_order
+    features = torch.as_tensor(
+        plain_predictions(noted) if decoder.reads == "predictions" else noted.latents
+    )
     if single:
         features = torch.stack([*noted.recent] or [features])
     if features.ndim < 2 or features.shape[-1] != len(decoder.weight):

@@ -9,6 +9,7 @@ from xfads.config.resolved import ResolvedConfig, ResolvedData, ResolvedTrain
 from xfads.config.schema import Config, DataConfig, EvaluationConfig, ModelConfig, Scalar, declared
 from xfads.config.settings import Situation
 from xfads.data.alignment import way_to_align
+from xfads.data.rates import check_not_rates
 from xfads.data.sessions import Data, are_named, each
 from xfads.data.trials import Trials
 from xfads.methods.budget import budget
@@ -19,6 +20,9 @@ from xfads.parts.objectives import OBJECTIVES
 from xfads.support.errors import InputError, suggest
 from xfads.support.plugins import is_plugin
 
+USUAL_BIN = (
+    0.02  # seconds. In finer bins of spikes, the defaults are per this time and not per bin.
+)
 OVERLAP = 0.5  # of the pieces of a continuous recording
 
 
@@ -63,6 +67,9 @@ def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfi
     """
     config = checked(given)
     parts = each(trials)
+    if config.model.likelihood == "auto" or config.model.find(LIKELIHOOD).counts:
+        for one in parts:
+            check_not_rates(one)
     if config.model.likelihood == "auto":
         if len(kinds := {one.holds_counts() for one in parts}) > 1:
             raise InputError(
@@ -70,15 +77,22 @@ def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfi
                 "inspect`, or set model.likelihood=gaussian."
             )
         config.model.likelihood = "poisson" if kinds.pop() else "gaussian"
+        if config.model.likelihood == "gaussian" and any(one.count_channels.any() for one in parts):
+            config.model.likelihood = "mixed"
     for one in parts:
         _check_likelihood(config.model, one)
     data, choice = _shared_windows(config.data, parts), choose(config.model, network_for)
+    if choice.encoder == "likelihood" and config.model.find(LIKELIHOOD).counts:
+        size = next(filter(None, (one.bin_size for one in parts)), USUAL_BIN)
+        _settle(config.model, step_size=round(min(1.0, size / USUAL_BIN), 4))
     _resolve_model(model := config.model, choice, data.context)
     train = ResolvedTrain(**vars(config.train))
     read_changes(train.changes)
     for one in parts:
         if not len(one.indices("train")):
             raise InputError(f"{one.name}: 'split' marks no trial as 'train'.")
+        if model.guide and one.behavior is None:
+            raise InputError(f"{one.name}: 'model.guide' needs 'behavior' to guide the latents.")
         if train.select == "forecast_r2" and one.behavior is None:
             raise InputError(f"{one.name}: 'train.select=forecast_r2' needs 'behavior' to decode.")
     if are_named(trials) and method_of(model).sampled:
@@ -116,6 +130,12 @@ def _check_likelihood(model: ModelConfig, trials: Trials) -> None:
             f"{start} needs counts, but 'observations' has negative or fractional values. Supply "
             "counts, or set model.likelihood=gaussian."
         )
+    if model.likelihood == "mixed":
+        for key, own in (("counts", trials.count_channels), ("signals", ~trials.count_channels)):
+            if (name := model.likelihood_options.get(key)) in LIKELIHOOD.built_in and (
+                lacking := LIKELIHOOD.find(name).needs(trials.observations[..., own])
+            ):
+                raise InputError(f"{trials.name}: '{name}' needs {lacking}, and its {key} differ.")
     if lacking := next(filter(None, map(likelihood.needs, trials.observations)), ""):
         raise InputError(
             f"{start} needs {lacking}, but 'observations' has others. Choose another likelihood."
@@ -134,11 +154,14 @@ def _resolve_model(model: ModelConfig, choice: Choice, bins: int | None) -> None
     method, likelihood = method_of(model), model.find(LIKELIHOOD)
     if method.keys is not None and "dynamics" not in method.keys:
         model.dynamics_options = {}
+    _settle(model, step_size=1.0)
     # Sampled paths drift off over a few hundred bins, while the default filter only slows.
     long = bins is not None and bins > (150 if choice.for_network else 320)
     recipe = RECIPES[choice.recipe].model | (
         LONG_TRIALS if long and choice.recipe == "paper" else {}
     )
+    if not method.sampled:
+        recipe = recipe | {"state_noise": recipe["state_noise"] * model.step_size}
     _settle(model, **recipe | method.defaults(model), readout_latents=model.latents)
     for name, setting in (declared() | method.Settings.declared()).items():
         if derive := setting.metadata.get("derive"):

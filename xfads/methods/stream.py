@@ -95,7 +95,8 @@ class Stream:
                 "This bin makes the state overflow, so the stream has not taken it in. Is it in "
                 "the fit's units?"
             )
-        return self._recent.noted(Estimate(*map(Tensor.clone, self._estimate[:3])))
+        latents, variances, predictions = map(Tensor.clone, self._estimate[:3])
+        return self._recent.noted(Estimate(latents, variances, model.restored(predictions)))
 
     @property
     def rejected(self) -> Tensor:
@@ -115,6 +116,7 @@ class Stream:
         u = None if inputs is None else inputs.reshape(-1, steps, model.inputs).transpose(0, 1)
         with model.inferring():
             parts = model.roll_out(self._stepper.outputs[-1], steps, u, model.noise(self._first, 1))
+        parts = parts._replace(predictions=model.restored(parts.predictions))
         return Estimate(*(p.transpose(0, 1) if self._leading else p[:, 0] for p in parts))
 
     def _new_stepper(self) -> Stepper:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ import torch
 from torch import Tensor
 
 from xfads.data.checks import numbers, padded
-from xfads.data.objects import is_foreign, make_trials
 from xfads.data.trials import Trials
+from xfads.data.units import places
+from xfads.io.labelled import is_labelled, labelled
+from xfads.io.objects import is_foreign, make_trials
 from xfads.methods.estimate import Estimate, NotedEstimate
 from xfads.parts.observation import Observation
 from xfads.support.errors import InputError
@@ -31,11 +34,13 @@ class Given(NamedTuple):
     def in_order(self, part: Tensor) -> Tensor:
         return part if self.columns is None else part[..., self.columns]
 
-    def estimate(self, parts: Sequence[Tensor], causal: bool = False) -> Estimate:
-        if self.columns is None and not causal:
+    def estimate(
+        self, parts: Sequence[Tensor], causal: bool = False, plain: Tensor | None = None
+    ) -> Estimate:
+        if self.columns is None and plain is None and not causal:
             return Estimate(*parts)
         found = NotedEstimate(parts[0], parts[1], self.in_order(parts[2]))
-        found.causal, found.in_models_order = causal, None if self.columns is None else parts[2]
+        found.causal, found.plain = causal, parts[2] if plain is None else plain
         return found
 
     def by_length(self, ahead: int) -> list[tuple[np.ndarray, Any, Any]]:
@@ -68,6 +73,8 @@ def given(observation: Observation, y: Any, inputs: Any) -> Given:
     if is_foreign(y):
         y = make_trials(y)
     if isinstance(y, Trials):
+        if y.inputs is None and inputs is not None and observation.inputs:  # they come apart
+            y = replace(y, inputs=np.zeros((*y.shape[:2], observation.inputs), np.float32))
         trials, columns = observation.match(y)
         y, lengths = trials.observations, trials.lengths
         y = np.where(trials.heldout, np.float32(np.nan), y) if trials.heldout.any() else y
@@ -78,6 +85,12 @@ def given(observation: Observation, y: Any, inputs: Any) -> Given:
         y = numbers("y", y, None)
     if y.ndim != 3 or 0 in y.shape:
         raise InputError(f"y must be (trials, time, channels), not {tuple(y.shape)}.")
+    if is_labelled(inputs):
+        own_inputs = labelled("inputs", inputs)
+        inputs, wanted = own_inputs.values, observation.input_ids
+        if wanted and own_inputs.names:
+            order = places("inputs", own_inputs.names, wanted)
+            inputs = [trial[..., order] for trial in inputs]
     if isinstance(inputs, list | tuple):
         inputs, own = padded("inputs", inputs, np.float64)
         inputs[np.arange(inputs.shape[1]) >= own[:, None]] = 0

@@ -14,6 +14,7 @@ class Decoder(NamedTuple):
     weight: np.ndarray  # (features, D), with NaN in a column that could not be fitted
     bias: np.ndarray
     r2: float | None  # on `valid`
+    lead: float = 0.0  # seconds after its bin, of the behaviour that it was fitted to
 
     def __call__(self, features: np.ndarray) -> np.ndarray:
         """From (trials, time, features), with NaN past each trial's end."""

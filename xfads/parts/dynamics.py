@@ -1,5 +1,6 @@
 """The latent Markov prior: a mean function that starts near the identity, and its noise."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from xfads.config.settings import Settings, within
 from xfads.inference.filtering import Prior
 from xfads.inference.noise import Noise
 from xfads.parts.networks import Variance, gru_gates, scaled, with_inputs
+from xfads.parts.tether import Tether
 from xfads.support.errors import InputError
 
 START_GAIN = 0.1
@@ -151,7 +153,10 @@ class PriorSettings(Settings):
 
 
 class MarkovPrior(nn.Module):
-    """z_t = z_{t−1} + velocity(z_{t−1}, u_t) + noise."""
+    """z_t = z_{t−1} + step_size · velocity(z_{t−1}, u_t) + noise."""
+
+    step_size: float = 1.0
+    tether: Tether | None = None
 
     def __init__(self, config: PriorSettings, inputs: int, velocity: type | None = None) -> None:
         """`velocity` is a class to use in place of that which `model.dynamics` names."""
@@ -167,11 +172,25 @@ class MarkovPrior(nn.Module):
         self.initial_variance = Variance(L, 1.0, config.min_initial_variance)
 
     def forward(self, z: Tensor, inputs: Tensor | None) -> Tensor:
-        return self.bounded(z + self.change(z, inputs))
+        return self.pull()(self.free(z, inputs))
+
+    def pull(self) -> Callable[[Tensor], Tensor]:
+        return (
+            self.tether.pull(self.initial_mean) if self.tether and self.tether.leak else lambda z: z
+        )
+
+    def free(self, z: Tensor, inputs: Tensor | None) -> Tensor:
+        """With no tether."""
+        change = self.change(z, inputs)
+        return self.bounded(z + (change if self.step_size == 1 else change * self.step_size))
 
     def bounded(self, z: Tensor) -> Tensor:
         """Dynamics that are slightly unstable would overflow in a long enough forecast."""
-        return z.clamp(-self.max_state, self.max_state) if self.max_state else z
+        return z.clamp(-self.bound, self.bound) if self.bound else z
+
+    @property
+    def bound(self) -> float:
+        return self.tether.bound if self.tether else self.max_state
 
     def change(self, z: Tensor, inputs: Tensor | None) -> Tensor:
         x = with_inputs(z, inputs)

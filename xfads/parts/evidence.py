@@ -33,6 +33,7 @@ class Evidence(LocalEvidence):
 
     guided: Float[Tensor, "time trials 1"]  # where the posterior may depart from the prior
     ends: Int[Tensor, " trials"]  # one past the last visible bin
+    guide: Callable[[Tensor], Tensor] | None = None  # a loss of the latents, from the behaviour
 
 
 def trial_ends(present: Bool[Tensor, "time trials"]) -> Int[Tensor, " trials"]:

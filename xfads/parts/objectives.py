@@ -16,6 +16,7 @@ from xfads.parts.evidence import (
     observed_mask,
     trial_ends,
 )
+from xfads.parts.guide import guide_loss
 from xfads.parts.likelihoods import Likelihood
 from xfads.support.randomness import uniform
 
@@ -42,6 +43,7 @@ class ObjectiveSettings(Settings):
     window: int = within(lambda given: WINDOW if given.long else 0, 0)
     kl_weight: float = within(lambda _: 1.0, 0)
     kl_ramp: float = within(None, 0, 1)
+    guide: float = within(0.0, 0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,13 +79,13 @@ def draw_hidden(
     return gaps[..., None] | lost
 
 
-def draw_windows(length: int, y: Tensor, inputs: Tensor | None) -> tuple[Tensor, Tensor | None]:
-    """A random stretch of `length` bins from each trial."""
+def draw_windows(length: int, y: Tensor, *beside: Tensor | None) -> list[Any]:
+    """A random stretch of `length` bins from each trial, and from the series beside it."""
     ends = trial_ends(~y.isnan().all(-1))
     starts = (uniform(y, len(ends)) * (ends - length + 1).clamp(min=1)).long()
     time = starts + torch.arange(length, device=y.device)[:, None]
     trial = torch.arange(len(ends), device=y.device)
-    return y[time, trial], None if inputs is None else inputs[time, trial]
+    return [None if x is None else x[time, trial] for x in (y, *beside)]
 
 
 class Objective:
@@ -100,11 +102,19 @@ class Objective:
     def of(cls, config: Config) -> Self:
         return cls(cls.Settings.of(config.model), config.data.forecast_from)
 
-    def loss(self, model: Trainable, y: Tensor, inputs: Tensor | None, hide: bool) -> Tensor:
-        """Per bin, in nats, for time-major data."""
+    def loss(
+        self,
+        model: Trainable,
+        y: Tensor,
+        inputs: Tensor | None,
+        hide: bool,
+        behavior: Tensor | None = None,
+    ) -> Tensor:
+        """Per bin, in nats, for time-major data. Any `behavior` guides the latents."""
         settings, forecast_from = self.settings, self.forecast_from
         if model.training and 0 < settings.window < len(y):
-            (y, inputs), forecast_from = draw_windows(settings.window, y, inputs), None
+            y, inputs, behavior = draw_windows(settings.window, y, inputs, behavior)
+            forecast_from = None
         weight = observed_mask(y)
         ends = trial_ends(weight.amax(-1) > 0)
         shown, gaps = self.hide(y, ends, forecast_from) if hide else (y, None)
@@ -118,6 +128,8 @@ class Objective:
             if settings.kl_ramp:
                 ramp = torch.as_tensor(model.progress / settings.kl_ramp).clamp(max=1)
 
+        if behavior is not None:
+            evidence.guide = lambda z: settings.guide * guide_loss(z, behavior, y.shape[-1])
         nll, kl = model.terms(evidence, y, weight)
         inside = torch.arange(len(y), device=y.device)[:, None] < ends
         summed = nll + ramp * kl_weight * (kl * inside).sum()

@@ -7,7 +7,9 @@ import numpy as np
 
 from xfads.config import ModelConfig
 from xfads.config.kinds import LIKELIHOOD
-from xfads.data.trials import Trials
+from xfads.data.rates import check_not_rates
+from xfads.data.trials import Trials, are_whole
+from xfads.data.units import in_unit
 from xfads.parts.evidence import Standardiser
 from xfads.parts.likelihoods import Likelihood
 from xfads.support.errors import InputError, listing, note
@@ -22,6 +24,7 @@ class Observation:
     channel_ids: list[str] | None = None
     bin_size: float | None = None
     input_ids: list[str] | None = None
+    unit: str = ""  # of the observations, if they came as quantities
 
     @classmethod
     def untrained(cls, settings: ModelConfig, channels: int, inputs: int) -> "Observation":
@@ -46,12 +49,29 @@ class Observation:
         places = self._places(trials)
         trials = self.suited(trials)
         if places is None:
-            return trials, None
-        y = np.full((*trials.observations.shape[:2], self.channels), np.nan, np.float32)
+            return self._with_counts_checked(trials), None
+        y = np.full(
+            (*trials.observations.shape[:2], self.channels), np.nan, trials.observations.dtype
+        )
         heldout = np.zeros(self.channels, bool)
         y[..., places], heldout[places] = trials.observations, trials.heldout
         ids = np.array(self.channel_ids or range(self.channels))
-        return replace(trials, observations=y, channel_ids=ids, heldout=heldout), places
+        if (area := trials.area) is not None:
+            area = np.zeros(self.channels, area.dtype)
+            area[places] = trials.area
+        matched = replace(trials, observations=y, channel_ids=ids, heldout=heldout, area=area)
+        return self._with_counts_checked(matched), places
+
+    def _with_counts_checked(self, trials: Trials) -> Trials:
+        counted = self.likelihood.counted.cpu().numpy() > 0
+        if counted.any() and not self.likelihood.counts:
+            y = trials.observations[..., counted]
+            if (y < 0).any() or not are_whole(y):
+                raise InputError(
+                    f"{trials.name} has negative or fractional values in channels that are counts "
+                    "in the model."
+                )
+        return trials
 
     def suited(self, trials: Trials) -> Trials:
         """Checked for all but their channels, and with their inputs in the model's order."""
@@ -60,6 +80,13 @@ class Observation:
             raise InputError(
                 f"{name} has {inputs} known inputs, but the model takes {self.inputs}."
             )
+        if self.unit and trials.notes.get("unit", self.unit) != self.unit:
+            from quantities import Quantity
+
+            y = in_unit(name, Quantity(trials.observations, str(trials.notes["unit"])), self.unit)
+            trials = replace(trials, observations=y, notes=trials.notes | {"unit": self.unit})
+        if self.likelihood.counts:
+            check_not_rates(trials)
         if self.likelihood.counts and not trials.could_be_counts:
             raise InputError(
                 f"{name} has negative or fractional values, but the model is of counts."

@@ -35,16 +35,22 @@ class PairedPrior(NamedTuple):
     state_noise: Float[Tensor, "latents latents"]
     initial_mean: Float[Tensor, " latents"]
     initial_variance: Float[Tensor, " latents"]
+    # Of the first bin's inputs: the share of their usual effect, and their own (inputs, latents).
+    first_drive: tuple[Tensor, ...] = ()
 
 
 def paired(prior: MarkovPrior) -> PairedPrior:
-    _, noise, *initial = prior.fixed()
-    return PairedPrior(_shared(prior) or _plain(prior), torch.diag_embed(noise), *initial)
+    _, noise, mean, variance = prior.fixed()
+    around = _shared(prior) or _plain(prior)
+    return PairedPrior(around, torch.diag_embed(noise), mean, variance)
 
 
 def _plain(prior: MarkovPrior) -> Around:
+    pulled = prior.pull()
+
     def around(mean: Tensor, offsets: Tensor, inputs: Tensor | None) -> tuple[Tensor, Tensor]:
-        up, down = prior(torch.cat([mean + offsets, mean - offsets], -2), inputs).chunk(2, -2)
+        z = torch.cat([mean + offsets, mean - offsets], -2)
+        up, down = pulled(prior.free(z, inputs)).chunk(2, -2)
         return up, down
 
     return around
@@ -52,7 +58,11 @@ def _plain(prior: MarkovPrior) -> Around:
 
 def _shared(prior: MarkovPrior) -> Around | None:
     """None for a deeper network, and for any heir, which may compute something else."""
-    velocity, latents, most = prior.velocity, len(prior.initial_mean), prior.max_state
+    velocity, latents, most = prior.velocity, len(prior.initial_mean), prior.bound
+    pulled = prior.pull()
+
+    def paced(change: Tensor) -> Tensor:
+        return change if prior.step_size == 1 else change * prior.step_size
 
     def layer(weight: Tensor, bias: Tensor) -> Layer:
         return weight, weight[:, :latents], bias
@@ -66,18 +76,18 @@ def _shared(prior: MarkovPrior) -> Around | None:
     if type(prior) is not MarkovPrior:
         return None
     if type(velocity) is LinearVelocity:
-        linear = layer(plus_state(velocity.weight, 1), velocity.bias)
+        linear = layer(plus_state(paced(velocity.weight), 1), paced(velocity.bias))
     elif type(velocity) in (SemilinearVelocity, NonlinearVelocity):
         assert isinstance(velocity, SemilinearVelocity)
         first, bend, last, *deeper = velocity.network
         if deeper:
             return None
         assert isinstance(first, nn.Linear) and isinstance(last, nn.Linear)
-        coupling = velocity.coupling.weight * COUPLING_GAIN
-        linear = layer(plus_state(coupling, 1 - velocity.decay), last.bias)
+        coupling = velocity.coupling.weight * (COUPLING_GAIN * prior.step_size)
+        linear = layer(plus_state(coupling, 1 - paced(velocity.decay)), paced(last.bias))
         gain, halves = getattr(bend, "gain", 1), 1 + (type(velocity) is NonlinearVelocity)
         parts = ((part * gain).chunk(halves) for part in (first.weight, first.bias))
-        hidden, outer = list(map(layer, *parts)), list(last.weight.chunk(halves, 1))
+        hidden, outer = list(map(layer, *parts)), list(paced(last.weight).chunk(halves, 1))
     else:
         return None
 
@@ -89,7 +99,7 @@ def _shared(prior: MarkovPrior) -> Around | None:
             for drive, weight in zip(drives, outer, strict=True):
                 features = drive.tanh() if features is None else features * drive.tanh()
                 z = z + F.linear(features, weight)
-            sides.append(z.clamp(-most, most) if most else z)
+            sides.append(pulled(z.clamp(-most, most) if most else z))
         return sides[0], sides[1]
 
     return around

@@ -2,15 +2,19 @@
 
 from xfads.plots.activity import decoded, psth, rejected
 from xfads.plots.dynamics import eigenvalues, flow_field, trajectories, variances
+from xfads.plots.task import decode, influence, responses
 from xfads.plots.trust import calibration, scores
 
 __all__ = [
     "calibration",
+    "decode",
     "decoded",
     "eigenvalues",
     "flow_field",
+    "influence",
     "psth",
     "rejected",
+    "responses",
     "scores",
     "trajectories",
     "variances",

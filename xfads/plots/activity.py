@@ -39,7 +39,7 @@ def psth(study: Study, axes: Axes, *, channel: Any = None) -> None:
             colour, fitted = study.colour(name), study.smoothed.predictions[mask, :, place]
             axes.plot(study.times, gain * average(y[mask]), ".", color=colour, ms=4)
             axes.plot(study.times, gain * average(fitted), color=colour, label=plain(name))
-        axes.legend(fontsize=7, title="Condition", title_fontsize=7, frameon=False)
+        axes.legend(fontsize=7, title=study.legend_title, title_fontsize=7, frameon=False)
         axes.set_xlabel(plain(study.time_label))
     else:
         y = trials.observations[trials.indices(study.split), : study.bins, place]
@@ -71,7 +71,7 @@ def decoded(study: Study, axes: Axes) -> None:
         raise InputError("These trials have no behaviour to decode.")
     columns = np.flatnonzero(np.isfinite(own.bias))[:COLUMNS]
     truth = study.trials.behavior[study.trials.indices(study.split), : study.bins]
-    time, real, found = _end_to_end(study, axes, truth, own(getattr(study.judged, own.reads)))
+    time, real, found = _end_to_end(study, axes, truth, study.decoded)
     flat = truth.reshape(-1, truth.shape[-1])
     level = average(flat)
     spread = np.sqrt(average(np.square(flat - level)))

@@ -64,7 +64,7 @@ def trajectories(study: Study, axes: Axes, *, plane: tuple[int, int] = (1, 2)) -
         axes.set(xlabel=plain(study.time_label), ylabel="Component 1")
     if averaged:
         axes.legend(
-            title="Condition",
+            title=study.legend_title,
             fontsize=7,
             title_fontsize=8,
             loc="upper left",

@@ -21,14 +21,14 @@ from xfads.evaluation.scores import evaluate
 from xfads.evaluation.transfer import transfer
 from xfads.evaluation.unseen import PARTS, unit
 from xfads.methods.base import Model
-from xfads.plots import activity, dynamics, trust
+from xfads.plots import activity, dynamics, task, trust
 from xfads.plots.study import MODEL, Panel, Study
 from xfads.support.errors import InputError
 from xfads.support.templates import templates_in
 
 STYLE: Any = {"font.size": 9, "axes.spines.top": False, "axes.spines.right": False}
 THIRD, HALF, WHOLE = 3.7, 5.6, 11.2  # inches
-CHANNELS = 3
+CHANNELS, MOST_PANELS = 3, 6
 
 
 class Picture(NamedTuple):
@@ -78,7 +78,15 @@ def _pictures(study: Study) -> dict[str, list[Picture]]:
         return Picture(name, base64.b64encode(content.getvalue()).decode(), "", width / WHOLE)
 
     channels = study.trials.channel_ids[activity.most_modulated(study)[:CHANNELS]]
+    labels = [*study.trials.labels] or ([] if study.trials.condition is None else ["condition"])
+    areas = set() if study.trials.area is None else set(study.trials.area)
     return {
+        "labels": [drawn(task.decode, HALF, 3, label=name) for name in labels[:MOST_PANELS]],
+        "inputs": [
+            drawn(task.responses, HALF, 3, input=place)
+            for place in range(min(study.model.inputs, MOST_PANELS))
+        ],
+        "areas": [drawn(task.influence, HALF, 3)] if len(areas) > 1 else [],
         "scores": [drawn(trust.scores, THIRD, 2, part=part) for part in (*PARTS, DECODED)],
         "dynamics": [drawn(p, HALF, 4) for p in (dynamics.trajectories, dynamics.flow_field)],
         "modes": [drawn(p, HALF, 3.2) for p in (dynamics.eigenvalues, dynamics.variances)],

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,11 +14,13 @@ from xfads.analysis.components import Components
 from xfads.analysis.points import FixedPoint, find_points
 from xfads.analysis.support import Supported
 from xfads.config.resolved import ResolvedData
+from xfads.data.trials import Trials, has_value
 from xfads.evaluation.by_trial import Target, Terms, r_squared_terms
 from xfads.evaluation.estimates import Arrays, estimate
 from xfads.evaluation.references import AVERAGE, DECODED, REFERENCES, reference_terms
 from xfads.evaluation.scores import Evaluator
 from xfads.evaluation.unseen import PARTS, predictions
+from xfads.io.objects import as_trials
 from xfads.methods.resolve import windows
 from xfads.parts import decoder
 from xfads.support.errors import InputError
@@ -60,6 +63,13 @@ class Study(Supported):
         return decoder.best(own, False) if own else None
 
     @cached_property
+    def decoded(self) -> np.ndarray:
+        assert self.decoder is not None
+        rows = self.trials.indices(self.split)
+        read = estimate(self.model, self.trials, rows, "smooth", self.bins, plain=True)
+        return self.decoder(getattr(read, self.decoder.reads))
+
+    @cached_property
     def terms(self) -> dict[str, dict[str, Terms | None]]:
         """Of the model and of each reference, by what is predicted."""
         trials, data, rows = self.trials, self.data, self.trials.indices(self.split)
@@ -69,8 +79,7 @@ class Study(Supported):
             for place, (part, predicted) in enumerate(zip(PARTS, made, strict=True))
         }
         if self.decoder and trials.behavior is not None:
-            found = self.decoder(getattr(self.judged, self.decoder.reads))
-            own[DECODED] = r_squared_terms(trials.behavior[rows, : self.bins], found)
+            own[DECODED] = r_squared_terms(trials.behavior[rows, : self.bins], self.decoded)
         others = {
             ALONE if name == AVERAGE and self.model.inputs else label: reference_terms(
                 name, trials, data
@@ -80,15 +89,14 @@ class Study(Supported):
         return {MODEL: own} | {label: terms for label, terms in others.items() if terms}
 
     @property
-    def times(self) -> np.ndarray:
-        """The centre of each bin."""
-        return self.trials.first_time + (np.arange(self.bins) + 0.5) * (self.bin_size or 1)
-
-    @property
     def time_label(self) -> str:
         start = "the trial's start" if not self.trials.first_time else "the event"
         event = self.trials.notes.get("event", start) if not self.trials.continuous else None
         return f"Time{f' from {event}' if event else ''} ({'s' if self.bin_size else 'bins'})"
+
+    @property
+    def legend_title(self) -> str:
+        return plain(self.trials.notes.get("split_by", "Condition"))
 
     def conditions(self, rows: np.ndarray, most: int = MOST_CONDITIONS) -> dict[str, np.ndarray]:
         """A mask of these rows for some of the conditions that have several trials."""
@@ -96,7 +104,7 @@ class Study(Supported):
             return {}
         labels = self.trials.condition[rows]
         names, counts = np.unique(labels, return_counts=True)
-        names = names[counts > 1]
+        names = names[(counts > 1) & has_value(names)]
         places = np.unique(np.linspace(0, len(names) - 1, min(most, len(names))).round())
         return {str(names[int(place)]): labels == names[int(place)] for place in places}
 
@@ -121,8 +129,11 @@ class Panel:
         options = list(inspect.signature(draw).parameters.values())[2:]
         self.__signature__ = inspect.Signature([*own, *options])
 
-    def __call__(self, model: Any, trials: Any, ax: Axes | None = None, **options: Any) -> Axes:
-        study = Study(model, trials)
+    def __call__(
+        self, model: Any, trials: Any, ax: Axes | None = None, by: str | None = None, **options: Any
+    ) -> Axes:
+        """`by` names a label that takes the place of the condition."""
+        study = Study(model, split_by(as_trials(trials), by))
         if ax is None:
             from matplotlib import pyplot
 
@@ -131,6 +142,18 @@ class Panel:
             raise InputError(f"ax must be matplotlib's Axes, not a {type(ax).__name__}.")
         self.draw(study, ax, **options)
         return ax
+
+
+def split_by(trials: Trials, label: str | None) -> Trials:
+    """With a label as their condition. Numbers that are all different are cut into quarters."""
+    if label is None:
+        return trials
+    values = trials.label(label)
+    if values.dtype.kind in "iuf" and len(np.unique(values)) > MOST_CONDITIONS:
+        edges = np.nanquantile(values, np.linspace(0, 1, 5))
+        names = [f"{n + 1}: {edges[n]:.3g} to {edges[n + 1]:.3g}" for n in range(4)]
+        values = np.where(has_value(values), np.array(names)[np.digitize(values, edges[1:-1])], "")
+    return replace(trials, condition=values, notes=trials.notes | {"split_by": label})
 
 
 def average(values: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from filelock import FileLock
+from platformdirs import user_cache_path
 
 from xfads.support.files import atomic, write_file
 
@@ -24,7 +25,7 @@ def cached(name: str, source: bytes, build: Build, load: Callable[[Path], Loaded
     """What `build` writes, loaded. `source` is all that it depends on, and `name` ends the file."""
     key = hashlib.sha256(source + repr((platform.system(), platform.machine())).encode())
     file = f"{key.hexdigest()[:16]}-{name}"
-    folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "xfads"
+    folder = user_cache_path("xfads")
     try:
         return load(_built(folder / file, build))
     except OSError:  # a home folder that is read-only, as on some clusters

@@ -1,4 +1,4 @@
-"""What a model keeps beside its weights. A folder without these files is a whole model too."""
+"""What a model keeps beside its weights."""
 
 import json
 from pathlib import Path
@@ -6,15 +6,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from xfads.data.cleaning import Origin
 from xfads.data.fingerprints import Fingerprints
+from xfads.inference.drift import Drift
 from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
+from xfads.parts.templates import Templates
+from xfads.parts.tether import Tether
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
 
-ANCHORS = "conditions.safetensors"
-EXTRAS = "decoder.safetensors", ANCHORS, "trials.safetensors"
+DECODERS = "decoder.safetensors"
+# The attribute of a model that each file holds, and its class.
+RECORDS: dict[str, tuple[str, Any]] = {
+    "conditions.safetensors": ("anchors", Anchors),
+    "trials.safetensors": ("fingerprints", Fingerprints),
+    "tether.safetensors": ("tether", Tether),
+    "templates.safetensors": ("templates", Templates),
+    "drift.safetensors": ("drift", Drift),
+    "origin.safetensors": ("origin", Origin),
+}
+EXTRAS = DECODERS, *RECORDS
 FACTS = "facts"  # the tensor that holds, as JSON, every field that is no array
 
 
@@ -23,21 +36,20 @@ def extra_name(place: int, name: str) -> str:
 
 
 def extra_files(model: "Model") -> dict[str, bytes]:
-    return {
-        extra_name(place, name): _packed(records)
-        for place, member in enumerate(model.single_models())
-        for name, records in zip(
-            EXTRAS, (member.decoders, [member.anchors], [member.fingerprints]), strict=True
-        )
-        if any(records)
-    }
+    files = {}
+    for place, member in enumerate(model.single_models()):
+        held = {name: [getattr(member, attribute)] for name, (attribute, _) in RECORDS.items()}
+        for name, records in (held | {DECODERS: list(member.decoders)}).items():
+            if any(records):
+                files[extra_name(place, name)] = _packed(records)
+    return files
 
 
 def load_extras(model: "Model", directory: Path, place: int) -> None:
-    decoders, anchors, prints = (_unpacked(directory / extra_name(place, name)) for name in EXTRAS)
-    model.decoders = tuple(Decoder(**fields) for fields in decoders)
-    model.anchors = Anchors(**anchors[0]) if anchors else None
-    model.fingerprints = Fingerprints(**prints[0]) if prints else None
+    model.decoders = tuple(Decoder(**x) for x in _unpacked(directory / extra_name(place, DECODERS)))
+    for name, (attribute, kind) in RECORDS.items():
+        for fields in _unpacked(directory / extra_name(place, name)):
+            setattr(model, attribute, kind(**fields))
 
 
 def _packed(records: Any) -> bytes:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Mapping
@@ -11,10 +12,10 @@ from typing import TYPE_CHECKING
 import yaml
 
 from xfads.config import load_config, nested
-from xfads.storage.extras import EXTRAS, extra_files, extra_name, load_extras
+from xfads.storage.extras import EXTRAS, extra_files, load_extras
 from xfads.support.errors import InputError
 from xfads.support.files import check_writable, partial_name, write_file
-from xfads.support.migrations import VERSIONS, check_version
+from xfads.support.migrations import VERSIONS, check_version, todays_weights
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
@@ -23,6 +24,8 @@ WEIGHTS, CONFIG, DESCRIPTION = "model.safetensors", "config.yaml", "model.json"
 METRICS, CURVES, OVERVIEW = "metrics.json", "curves.csv", "overview.png"
 MLMODEL = "MLmodel"  # by which MLflow loads the folder of a run
 CONTENTS = frozenset({WEIGHTS, CONFIG, DESCRIPTION, METRICS, CURVES, OVERVIEW, MLMODEL, *EXTRAS})
+MEMBER = re.compile(rf"member-\d+\.(safetensors|yaml|{'|'.join(EXTRAS)})")
+INCOMING = ".incoming"
 DAMAGE = (LookupError, TypeError, ValueError, RuntimeError, FileNotFoundError)
 
 
@@ -44,7 +47,8 @@ def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
         pairs = zip(model.session_names, members, strict=True)
         sessions = [{"name": n, "context": m.config.data.context} | _described(m) for n, m in pairs]
         description["sessions"] = sessions
-    files = {DESCRIPTION: json.dumps(description, indent=2).encode()} | extra_files(model)
+    description["extras"] = sorted(files := extra_files(model))
+    files[DESCRIPTION] = json.dumps(description, indent=2).encode()
     for place, member in enumerate(members):
         weights, config = _member_files(place)
         # Copies, since safetensors refuses weights that a module has tied together.
@@ -57,7 +61,7 @@ def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
 
 def _described(model: "Model") -> dict[str, object]:
     always = {key: getattr(model, key) for key in ("channels", "inputs", "channel_ids", "bin_size")}
-    return always | ({"input_ids": model.input_ids} if model.input_ids else {})
+    return always | {key: value for key in ("input_ids", "unit") if (value := getattr(model, key))}
 
 
 def save_model(model: "Model", directory: str | os.PathLike[str], overwrite: bool = False) -> None:
@@ -73,35 +77,47 @@ def check_free(directory: Path, overwrite: bool) -> None:
     """Refuse a place that is taken. Even `overwrite` replaces nothing but a model's own files."""
     if directory.exists() and not directory.is_dir():
         raise InputError(f"{directory} exists and is not a folder. Choose another.")
-    check_writable(directory)
-    if not overwrite and directory.is_dir() and any(directory.iterdir()):
+    check_writable(directory / DESCRIPTION)
+    if not overwrite and directory.is_dir() and any(map(_is_result, directory.iterdir())):
         raise InputError(f"{directory} already exists. Choose another folder, or pass --overwrite.")
     if directory.resolve() == Path.cwd():
         raise InputError(f"{directory} is the working directory. Name a new folder inside it.")
 
 
+def _is_result(path: Path) -> bool:
+    """And not what an interrupted fit or a new volume has."""
+    return not path.name.endswith((".checkpoint", "lost+found")) and ".partial-" not in path.name
+
+
 def write_folder(directory: Path, files: Mapping[str, bytes], overwrite: bool = False) -> None:
+    """At any moment the folder holds a whole model: the old one, or the new.
+
+    A folder that exists may be a mount point, which no rename can enter or replace. So the new
+    model is made whole inside it, as `INCOMING`, which is loaded until its files are in place.
+    """
     check_free(directory, overwrite)
     directory = directory.resolve()
-    staging = partial_name(directory)
+    _install_incoming(directory)
+    target = directory / INCOMING if directory.exists() else directory
+    staging = partial_name(target)
     try:
         for name, content in files.items():
             write_file(staging / name, content)
-        if not directory.exists():
-            staging.rename(directory)
-            return
-        # The description goes first and returns last, so that a half-replaced model never loads.
-        (directory / DESCRIPTION).unlink(missing_ok=True)
-        members = (
-            (*_member_files(place), *(extra_name(place, name) for name in EXTRAS))
-            for place in range(1, len(list(directory.iterdir())))
-        )
-        for name in CONTENTS.union(*members) - files.keys():
-            (directory / name).unlink(missing_ok=True)
-        for name in sorted(files, key=DESCRIPTION.__eq__):
-            (staging / name).replace(directory / name)
+        staging.rename(target)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
+    _install_incoming(directory)
+
+
+def _install_incoming(directory: Path) -> None:
+    if not (incoming := directory / INCOMING).is_dir():
+        return
+    for path in directory.iterdir():
+        if path.name in CONTENTS or MEMBER.fullmatch(path.name):
+            path.unlink()
+    for path in incoming.iterdir():
+        write_file(directory / path.name, path.read_bytes())
+    shutil.rmtree(incoming.rename(partial_name(incoming)))
 
 
 def load_model(
@@ -120,12 +136,17 @@ def load_model(
     from xfads.support.randomness import CPU, START, seeded
 
     directory = Path(directory)
+    if (directory / INCOMING).is_dir():
+        directory /= INCOMING
     for name in (DESCRIPTION, CONFIG, WEIGHTS):
         if not (directory / name).is_file():
             raise InputError(f"{directory} is not a model folder: it has no {name}.")
     try:
         description = json.loads((directory / DESCRIPTION).read_bytes())
         check_version("model folder", description["format_version"], directory)
+        for name in description.get("extras", ()):
+            if not (directory / name).is_file():
+                raise FileNotFoundError(f"{name} is missing")
         members, sessions = [], description.get("sessions")
         for place in range(description.get("members", 1)):
             names, own = _member_files(place), sessions[place] if sessions else description
@@ -133,9 +154,12 @@ def load_model(
             weights = safetensors.torch.load((directory / names[0]).read_bytes())
             with seeded(CPU, START):
                 model = build_model(config, own["channels"], own["inputs"])
-            model.to(weights["standardiser.offset"].dtype).load_state_dict(weights)
+            model.to(weights["standardiser.offset"].dtype).load_state_dict(
+                todays_weights(weights, model.state_dict())
+            )
             model.channel_ids, model.bin_size = own["channel_ids"], own["bin_size"]
-            model.input_ids, shared = own.get("input_ids"), model.config
+            model.input_ids, model.unit = own.get("input_ids"), own.get("unit", "")
+            shared = model.config
             model.config = for_session(shared, own["context"]) if sessions else shared
             load_extras(model, directory, place)
             members.append(model)

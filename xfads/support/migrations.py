@@ -90,4 +90,13 @@ def _from_version_2(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_version_3(settings: dict[str, Any]) -> dict[str, Any]:
-    return settings
+    """Whose dynamics took a whole step in a bin of any size, and which kept no templates."""
+    return {"model.step_size": 1.0, "model.templates": 0.0} | settings
+
+
+def todays_weights(stored: dict[str, Any], untrained: dict[str, Any]) -> dict[str, Any]:
+    """Before model folder 4, inputs began in the second bin, and tails were light."""
+    if "first_drive" not in untrained or "first_drive" in stored:
+        return stored
+    idle = {name: 0 * value for name, value in untrained.items() if name.startswith("first_")}
+    return stored | idle | {"tail_reach": untrained["tail_reach"]}

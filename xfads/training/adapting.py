@@ -13,9 +13,10 @@ import torch
 from torch import Tensor
 
 from xfads.data.alignment import check_same_start
-from xfads.data.objects import as_trials
+from xfads.data.cleaning import Origin
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import estimate
+from xfads.io.objects import as_trials
 from xfads.methods.base import Model
 from xfads.methods.build import build_model
 from xfads.methods.ensemble import Ensemble
@@ -32,6 +33,9 @@ DRIFT = 0.05  # of the variance of weights over channels: how far an unchanged c
 EVIDENCE = 3.0  # nats by which another tuning must win, for a channel to count as changed
 UNLIKE = 0.6  # and the most that it may then correlate with the old
 GAIN = 4.0  # the factor by which a channel's level may change without being listed
+MOVED = 0.25  # in log rate, or in a signal's spread: a smaller change of a channel is none
+STEADY = 0.3  # the share of channels, at most, that have moved in a recording that is the same
+ANOTHER_DAY = 0.1  # with a greater share of changed channels, the others' small shifts count too
 SAME = 0.5  # of what new weights explain, which the old ones must, for the neurons to be the same
 
 
@@ -73,6 +77,20 @@ def _adapted(old: Model, trials: Trials) -> Model:
             "so it cannot be adapted. Fit the default model."
         )
     trials = old.observation.suited(trials)
+    origin = Origin.of(trials)
+    if old.origin:
+        level = origin.observations if origin else np.zeros(trials.shape[2])
+        places = _places(old, trials)
+        level = np.where(places >= 0, old.origin.observations[places], level)
+        origin = old.origin._replace(observations=level)
+    elif origin:
+        origin = origin._replace(inputs=0 * origin.inputs)
+    new = _refitted(old, origin.taken_from(trials) if origin else trials)
+    new.origin = origin
+    return new
+
+
+def _refitted(old: Model, trials: Trials) -> Model:
     trials = replace(trials, split=np.where(trials.split == "valid", "train", trials.split))
     bins = min(trials.shape[1], old.config.data.context or trials.shape[1])
     if trials.training_bins(bins) < FEWEST_BINS:
@@ -84,9 +102,9 @@ def _adapted(old: Model, trials: Trials) -> Model:
     ]
     places = _places(old, trials)
     if (places >= 0).mean() >= 0.5:
-        new = _blank(old, trials)
-        if _follow(old, new, trials[rows], places):
-            return new
+        for steady in (True, False):
+            if _follow(old, new := _blank(old, trials), trials[rows], places, steady):
+                return new
     if old.anchors is None or trials.condition is None:
         lacking = "these trials have none" if old.anchors else "the model was fitted without them"
         raise InputError(
@@ -121,7 +139,9 @@ def _blank(old: Model, trials: Trials) -> Model:
     new.bin_size, new.input_ids = old.bin_size or new.bin_size, old.input_ids
     # A decoder of rates would need the old channels.
     new.decoders = tuple(one for one in old.decoders if one.reads == "latents")
-    new.anchors = old.anchors
+    new.anchors, new.tether, new.drift = old.anchors, old.tether, old.drift
+    # The first state's drive and the tails, which belong to the method itself.
+    new.load_state_dict({k: v for k, v in old.state_dict().items() if "." not in k}, strict=False)
     return new.eval()
 
 
@@ -172,7 +192,7 @@ def _set(model: Model, channels: Any, fit: Fit, z: Tensor, y: Tensor, unknown: T
         likelihood.noise.log_excess[channels] = (
             (noise - likelihood.noise.floor).log()[channels].to(model.like)
         )
-    bias = fit.bias - left / 2 * likelihood.counts  # a rate is the mean of an exponential
+    bias = fit.bias - left / 2 * likelihood.counted  # a rate is the mean of an exponential
     likelihood.output.weight[channels] = fit.weight[channels].to(model.like)
     likelihood.output.bias[channels] = bias[channels].to(model.like)
 
@@ -200,8 +220,11 @@ def _place(old: Model, new: Model, trials: Trials) -> None:
     new.changed_channels = tuple(map(str, trials.channel_ids))
 
 
-def _inherit(old: Model, new: Model, places: np.ndarray) -> Tensor:
-    """Copy the shared channels' parameters, at their new means. Gives those that are far off."""
+def _inherit(old: Model, new: Model, places: np.ndarray, steady: bool) -> Tensor:
+    """Copy the shared channels' parameters, at their new means unless `steady`.
+
+    Gives the channels that are new, or far off.
+    """
     own, theirs = (
         torch.from_numpy(np.flatnonzero(places >= 0)),
         torch.from_numpy(places[places >= 0]),
@@ -218,12 +241,20 @@ def _inherit(old: Model, new: Model, places: np.ndarray) -> Tensor:
         old.standardiser.get_buffer(key).cpu()[theirs],
     )
     ratio = (now / then) if new.likelihood.signed else (now + 0.01) / (then + 0.01)
-    if not new.likelihood.signed:
+    if steady:
+        for name, value in new.likelihood.named_buffers():
+            value[own] = old.likelihood.get_buffer(name).cpu()[theirs]
+    elif not new.likelihood.signed:
         new.likelihood.output.bias[own] += ratio.log()
     odd = torch.from_numpy(places < 0)
-    odd[own] = (ratio.log().abs() > np.log(GAIN)) | (
-        new.standardiser.shown[own] != old.standardiser.shown.cpu()[theirs]
-    ) & (ratio != 1)
+    is_shown, was_shown = new.standardiser.shown[own], old.standardiser.shown.cpu()[theirs]
+    odd[own] = (is_shown != was_shown) & (ratio != 1)
+    if not steady:
+        odd[own] |= ratio.log().abs() > np.log(GAIN)
+    elif not new.likelihood.signed:  # a rare unit may be silent by chance
+        rare = was_shown & (now == 0)
+        odd[own] &= ~rare
+        new.standardiser.shown[own] |= rare
     new.likelihood.output.weight[odd] = 0
     new.likelihood.output.bias[odd] = bias[odd]
     return odd
@@ -253,12 +284,33 @@ def _parts(channels: int) -> Iterator[Tensor]:
     return (torch.arange(channels) % count == part for part in range(count))
 
 
-def _follow(old: Model, new: Model, trials: Trials, places: np.ndarray) -> bool:
-    """Judge each part of the channels on the latents of the rest. False if most are others."""
-    odd, spread = _inherit(old, new, places), _weights_spread(old)
+def _moved(model: Model, z: Tensor, y: Tensor, fit: Fit, unknown: Tensor) -> tuple[Tensor, Tensor]:
+    """The channels that the fit predicts better and otherwise than the model, and their shifts.
+
+    A change is none if the latents' own error, with the covariance `unknown`, would make it.
+    """
+    likelihood = model.likelihood
+    eta = z @ likelihood.output.weight.double().T + likelihood.output.bias
+    as_it_is = (likelihood.log_density(eta, y.nan_to_num(likelihood.filler)) * ~y.isnan()).sum(0)
+    change = z @ fit.weight.T + fit.bias - eta
+    is_better = fit.evidence > as_it_is + EVIDENCE
+    weight = likelihood.output.weight.double()
+    least = (weight @ unknown * weight).sum(1).clamp(min=MOVED**2)
+    return is_better & (change.square().mean(0) > least), change.mean(0)
+
+
+def _follow(old: Model, new: Model, trials: Trials, places: np.ndarray, steady: bool) -> bool:
+    """Judge each part of the channels on the latents of the rest. False if most are others.
+
+    A new mix of behaviour moves the channels' means too. So `steady` takes each channel to be as
+    it was until it shows otherwise, and is False if many do.
+    """
+    odd, spread = _inherit(old, new, places, steady), _weights_spread(old)
     inherited, changed = new.likelihood.output.weight.double().clone(), odd.clone()
+    moved, drift, new.drift = torch.ones_like(odd), new.drift, None
     for _ in range(ROUNDS):
         suspects, gains, updates = changed.clone(), torch.zeros(2, new.channels).double(), []
+        is_another_day = suspects.float().mean() > ANOTHER_DAY
         for part in _parts(new.channels):
             z, y, unknown = _latents(new, trials, part | suspects)
             kept, fresh, flat = (
@@ -268,14 +320,25 @@ def _follow(old: Model, new: Model, trials: Trials, places: np.ndarray) -> bool:
             a, b = ((z - z.mean(0)) @ weight.T for weight in (inherited, fresh.weight))
             unlike = torch.cosine_similarity(a, b, 0) < UNLIKE
             changed[part] = (odd | (fresh.evidence > kept.evidence + EVIDENCE) & unlike)[part]
+            if steady:
+                (by_kept, shift), (by_fresh, _) = (
+                    _moved(new, z, y, fit, unknown) for fit in (kept, fresh)
+                )
+                moved[part] = (odd | by_kept | by_fresh & changed)[part]
+                changed[part] = (moved & (changed | (shift.abs() > np.log(GAIN))))[part]
             gains[:, part] = (torch.stack([kept.evidence, fresh.evidence]) - flat.evidence)[:, part]
             updates += [
-                (part & ~changed, kept, z, y, unknown),
+                (part & (moved | is_another_day) & ~changed, kept, z, y, unknown),
                 (part & changed, fresh, z, y, unknown),
             ]
     by_old, by_any = gains[0][~odd].sum(), gains.amax(0)[~odd].sum()
     if changed.float().mean() > 0.5 or by_old < SAME * by_any:
         return False
+    if steady and moved[~odd].float().mean() > STEADY:
+        return False
+    new.drift = drift
+    if not moved.any() and np.array_equal(places, np.arange(old.channels)):
+        new.decoders = old.decoders
     for update in updates:
         _set(new, *update)
     new.changed_channels = tuple(map(str, trials.channel_ids[changed.numpy()]))

@@ -11,6 +11,7 @@ from torch import Tensor
 from xfads.config.changes import stages
 from xfads.config.resolved import ResolvedConfig, ResolvedTrain
 from xfads.data.batches import split
+from xfads.data.cleaning import Origin, without_artefacts
 from xfads.data.continuous import training_pieces
 from xfads.data.sessions import Data, are_named, each
 from xfads.data.trials import Trials
@@ -25,13 +26,15 @@ from xfads.support.errors import DivergedError
 from xfads.support.randomness import CPU, EPOCH, START, generator, seeded
 from xfads.training.aligning import align
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.finishing import add_summaries
+from xfads.training.finishing import add_summaries, follow_drift
 from xfads.training.rehearsal import gpu_gains
 from xfads.training.scaling import scale_to, start
 from xfads.training.schedule import last_epoch, learning_rate, watch
 from xfads.training.selection import holding, move_average, validate
 from xfads.training.shrinkage import shrink_heldout
 from xfads.training.steps import Steps, make_optimiser, steps_for
+from xfads.training.templating import add_templates
+from xfads.training.tethering import tether
 
 MAX_FAILED_STEPS = 10
 
@@ -47,7 +50,7 @@ def train(
 
     The state shares memory with the model: serialise it inside the callback.
     """
-    state = resume or Checkpoint()
+    state, given, trials = resume or Checkpoint(), trials, _prepared(trials, config)
     placement.check_trainable(config.train.device)
     placement.keep_freed_memory()
     device = device or device_for(trials, config)
@@ -58,10 +61,17 @@ def train(
                 _train_until(until, model, trials, settings, state, on_epoch)
         if not state.best_weights:
             raise DivergedError("The validation score was never finite. Try a lower train.lr.")
-        model = model_with(state.best_weights, trials, config, device)
+        model = _new_model(trials, config, device).eval()
+        model.load_state_dict(state.best_weights)
         for member, own in pairs(model, trials):
             if model.objective.proper:
                 shrink_heldout(member, own, windows(member.config.data, own).context)
+            if not model.sampled:
+                tether(member, own)
+                follow_drift(member, own)
+                add_templates(member, own)
+        for member, own in pairs(model, given):
+            member.origin = Origin.of(own)
             add_summaries(member, own)
     return model, state
 
@@ -83,9 +93,20 @@ def device_for(trials: Data, config: ResolvedConfig) -> torch.device:
 def model_with(
     weights: dict[str, Tensor], trials: Data, config: ResolvedConfig, device: torch.device = CPU
 ) -> Model:
-    model = _new_model(trials, config, device)
+    model = _new_model(_prepared(trials, config), config, device)
     model.load_state_dict(weights)
+    for member, own in pairs(model, trials):
+        member.origin = Origin.of(own)
     return model.eval()
+
+
+def _prepared(trials: Data, config: ResolvedConfig) -> Data:
+    def of(one: Trials) -> Trials:
+        one = origin.taken_from(one) if (origin := Origin.of(one)) else one
+        is_gated = config.model.reject_below and config.model.encoder == "likelihood"
+        return without_artefacts(one) if is_gated else one
+
+    return trials.with_sessions({name: of(one) for name, one in trials.sessions.items()})
 
 
 def _untrained(trials: Trials, config: ResolvedConfig) -> Model:

@@ -1,12 +1,14 @@
 """Scaling a new model to the statistics of its training trials."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from xfads.data.batches import batch
+from xfads.data.batches import arguments
+from xfads.data.cleaning import tail_reach
 from xfads.data.spread import spread_of
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
@@ -28,8 +30,10 @@ def scale_to(model: Model, trials: Trials, context: int) -> None:
         channel_ids=trials.known_ids,
         bin_size=trials.bin_size,
         input_ids=trials.input_names,
+        unit=str(trials.notes.get("unit", "")),
     )
     mean, deviation, counts = _moments(trials.observations, rows, ends)
+    model.likelihood.assign(torch.from_numpy(trials.count_channels))
     model.likelihood.adapt(mean, deviation, counts)
     standardiser = model.standardiser
     # What never varied in training has untrained weights, and would only add noise later.
@@ -37,13 +41,16 @@ def scale_to(model: Model, trials: Trials, context: int) -> None:
     if model.likelihood.counts:
         # Without this, a rare spike of a nearly silent neuron would be the largest input.
         deviation = (deviation.square() + deviation[standardiser.shown].square().mean()).sqrt()
+    elif not model.sampled:
+        model.get_buffer("tail_reach").fill_(tail_reach(trials))
     if not model.likelihood.raw:
         standardiser.offset.copy_(mean)
         standardiser.scale.copy_(torch.where(deviation > 0, deviation, 1))
     if trials.inputs is not None:
         mean, deviation, _ = _moments(trials.inputs, rows, ends)
         standardiser.input_offset.copy_(mean)
-        standardiser.input_scale.copy_(torch.where(deviation > 0, deviation, 1))
+        # Nothing can be learned of an input that never varied, so it gets no effect.
+        standardiser.input_scale.copy_(torch.where(deviation > 0, deviation, math.inf))
 
 
 def starting_rows(trials: Trials) -> np.ndarray:
@@ -53,6 +60,9 @@ def starting_rows(trials: Trials) -> np.ndarray:
 
 @torch.no_grad()
 def start(model: Model, trials: Trials, context: int) -> None:
-    model.start_from(
-        torch.from_numpy(batch(trials, starting_rows(trials), context)[0]).to(model.like)
-    )
+    data = arguments(trials, starting_rows(trials), context, bool(model.config.model.guide))
+    y = torch.from_numpy(data["y"]).to(model.like)
+    if "behavior" in data and not model.sampled:
+        model.likelihood.start_from(y, torch.from_numpy(data["behavior"]).to(y))
+    else:
+        model.start_from(y)

@@ -60,12 +60,15 @@ def validate(
     """Score the model, and keep its weights if they are the best so far."""
     parts = [(m, one, rows) for m, one in pairs(model, trials) if len(rows := one.indices("valid"))]
 
-    def loss(gaps: bool) -> float:
-        return sum(mean_loss(*part, gaps=gaps) for part in parts) / len(parts)
+    def loss(gaps: bool, guided: bool = False) -> float:
+        return sum(mean_loss(*part, gaps, guided) for part in parts) / len(parts)
 
     scores, margin = {"valid/loss": loss(False)} if parts else {}, 0.0
     if not parts:
         cost = -state.epoch if not state.failed_steps else math.nan  # the latest is the best
+    elif config.model.guide and config.train.select != "forecast_r2":
+        # The score would keep a model that the behaviour has not shaped yet.
+        scores["valid/guided_loss"] = cost = loss(True, True)
     elif config.train.select == "score":
         found = [unseen(m, one, rows, windows(m.config.data, one)) for m, one, rows in parts]
         by_trial = tuple(term / len(found) for one in found for term in one.by_trial)

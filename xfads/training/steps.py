@@ -9,7 +9,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from xfads.data.batches import batch, split
+from xfads.data.batches import arguments, split
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 from xfads.parts.networks import Variance
@@ -44,13 +44,15 @@ def make_optimiser(model: Model, weight_decay: float = 0.0) -> torch.optim.Optim
     return torch.optim.AdamW(groups, settings.lr, fused=True, capturable=like.is_cuda)
 
 
-def take_step(model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: Any = None) -> Tensor:
+def take_step(
+    model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: Any = None, **more: Any
+) -> Tensor:
     """One update. Returns the loss, or NaN if a gradient was not finite and nothing changed.
 
     Off the CPU it reads no value on the host.
     """
     optimiser.zero_grad()
-    loss = model.loss(y, inputs)
+    loss = model.loss(y, inputs, **more)
     # Autograd has one thread for each GPU, on which the runs that share it would queue.
     with torch.autograd.set_multithreading_enabled(False):
         loss.backward()
@@ -61,6 +63,10 @@ def take_step(model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: An
     optimiser.step()
     model.constrain()
     return loss.detach().masked_fill(failed, math.nan)
+
+
+def _batch(model: Model, trials: Trials, rows: np.ndarray) -> dict[str, Any]:
+    return arguments(trials, rows, model.config.data.context, bool(model.config.model.guide))
 
 
 class Steps(Protocol):
@@ -88,8 +94,7 @@ class HostSteps:
             model.progress = float(done)
             for group in self.optimiser.param_groups:
                 group["lr"].fill_(rate * group.get("gain", 1))
-            data = batch(self.trials, rows, model.config.data.context)
-            yield take_step(model, self.optimiser, *data)
+            yield take_step(model, self.optimiser, **_batch(model, self.trials, rows))
 
 
 class DeviceSteps:
@@ -103,11 +108,11 @@ class DeviceSteps:
         self.model, self.optimiser, self.rows = model, optimiser, trials.indices("train")
         like, size = model.like, model.config.train.batch_size
         self.size = len(split(self.rows, size)[0])
-        arrays = batch(trials, self.rows, model.config.data.context)
+        arrays = _batch(model, trials, self.rows)
+        self.names = list(arrays)
         self.data = [
-            torch.from_numpy(np.concatenate([array, np.full_like(array[:1], filling)]))
-            for array, filling in zip(arrays, (np.nan, 0), strict=True)
-            if array is not None
+            torch.from_numpy(np.r_[x, np.full_like(x[:1], 0 if name == "inputs" else np.nan)])
+            for name, x in arrays.items()
         ]
         room = torch.cuda.mem_get_info(like.device)[0] if like.is_cuda else math.inf
         if sum(part.nbytes for part in self.data) < RESIDENT_SHARE * room:
@@ -124,7 +129,9 @@ class DeviceSteps:
         self.model.progress, rate = self.moment
         for group in self.optimiser.param_groups:
             torch.mul(rate, group.get("gain", 1), out=group["lr"])
-        return take_step(self.model, self.optimiser, *self.batch)
+        return take_step(
+            self.model, self.optimiser, **dict(zip(self.names, self.batch, strict=True))
+        )
 
     def _gather(self) -> None:
         for target, source in zip(self.batch, self.data, strict=True):

@@ -3,8 +3,11 @@ import pytest
 from helpers import launch, read_csv, stored_runs, write_sweep
 
 import xfads
+from sweeps.planning.auto import auto_sweep
 from sweeps.planning.plan import Planner
+from sweeps.planning.project import Project
 from sweeps.planning.sweep_file import load_sweep
+from xfads.io.save import save_trials
 
 SPACE = {"train.lr": {"loguniform": [0.001, 0.03]}, "model.latents": {"randint": [1, 3]}}
 
@@ -92,3 +95,17 @@ def test_auto_goes_from_a_recording_to_a_model_that_is_no_worse_than_the_default
     score = xfads.evaluate(xfads.load_model(tmp_path / "best"), trials)["valid/score"]
     assert default.get("train.seed", "0") == "0" and score >= float(default["valid/score"]) - 1e-6
     assert len(rows) < 400
+
+
+def test_auto_tries_a_guide_for_a_decoder_and_exports_the_best(tmp_path, circling, launch_here):
+    save_trials(circling, tmp_path / "a.npz")
+    small = "model.latents=2", "model.hidden=16", "train.epochs=3", "--serial", "--budget", 0.1
+    arguments = "--auto", "a.npz", "--aim", "decoder", "--export", "best", *small
+    assert "valid/decoded_r2" in launch_here(tmp_path, *arguments)
+    rows = read_csv(tmp_path / "results/auto-a/runs.csv")
+    project = Project(tmp_path)
+    sweep = auto_sweep(tmp_path / "a.npz", {}, [], "quick", Planner(tmp_path), project, True)
+    assert {0, 1} < {point["model.guide"] for point in sweep.grids[1][0]}
+    best = max(float(row["valid/decoded_r2"]) for row in rows if row["valid/decoded_r2"])
+    found = xfads.evaluate(xfads.load_model(tmp_path / "best"), circling)["valid/decoded_r2"]
+    assert found == pytest.approx(best, abs=1e-4)

@@ -9,6 +9,7 @@ from helpers import read_csv, stored_sample
 from sweeps.planning.project import Project
 from sweeps.store.runs import Store
 from xfads.config.load import stored
+from xfads.methods.cubature import CubatureXfads
 from xfads.methods.dkf import DeepKalmanFilter
 
 # The settings under which today's defaults are those of 715b9ba.
@@ -21,8 +22,9 @@ def committed(monkeypatch):
 
 
 @pytest.fixture
-def project(tmp_path):
-    """The sample of 715b9ba, with the settings that the manual gives for keeping its results."""
+def project(tmp_path, monkeypatch):
+    """The sample of 715b9ba, with its settings, as if the default model had not changed since."""
+    monkeypatch.delattr(CubatureXfads, "version")
     path = stored_sample("v2", tmp_path) / "sample.yaml"
     sweep = yaml.safe_load(path.read_text())
     sweep["rules"] = [{"when": {"model.objective": "auto"}, "set": AS_RELEASED}]
@@ -47,8 +49,9 @@ def test_a_sweep_finds_the_last_releases_runs_and_trains_nothing(sweep, tmp_path
     project = stored_sample("v3", tmp_path)
     (project / "state").rename(project / ".xfads")
     before, held = read_csv(project / f"results/{sweep}/runs.csv"), Store(Project(project)).runs()
-    assert "0 runs to train." in launch_here(project, f"{sweep}.yaml", "--dry-run")
-    launch_here(project, f"{sweep}.yaml")
+    arguments = f"{sweep}.yaml", "--accept-older-source"  # the default model has changed since
+    assert "0 runs to train." in launch_here(project, *arguments, "--dry-run")
+    launch_here(project, *arguments)
     after = read_csv(project / f"results/{sweep}/runs.csv")
     assert [row["run_id"] for row in after] == [row["run_id"] for row in before]
     assert len(Store(Project(project)).runs()) == len(held)

@@ -2,13 +2,14 @@ import json
 import pickle
 import signal
 
+import joblib
 import numpy as np
 import pytest
 from helpers import ROOT, SMALL, finish, start, wait_for
 
 import xfads
 from xfads.cli import cores, main
-from xfads.data.save import save_trials
+from xfads.io.save import save_trials
 
 QUICK = [*SMALL, "train.epochs=3"]
 
@@ -40,14 +41,12 @@ def test_fit_takes_the_free_cores_unless_a_config_says_otherwise(fitted, tmp_pat
         assert run("fit", fitted / "data.npz", "--out", tmp_path / name, *arguments) == 0
         return xfads.load_model(tmp_path / name).config.train.threads
 
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: {0, 1}, raising=False)
-    monkeypatch.setattr("os.cpu_count", lambda: 16)
-    (tmp_path / "cpu.max").write_text("max 100000\n")
-    monkeypatch.setattr(cores, "QUOTAS", [[tmp_path / "cpu.max"]])
+    monkeypatch.setattr(cores, "cpu_count", lambda only_physical_cores=False: 2)
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     assert threads("free", *QUICK) == 2
     assert threads("stored", "--config", ROOT / "tests/formats/v1/model/config.yaml") == 1
-    (tmp_path / "cpu.max").write_text("150000 100000\n")
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # as a container's quota does
+    monkeypatch.setattr(cores, "cpu_count", joblib.cpu_count)
     assert threads("container", *QUICK) == 1
 
 

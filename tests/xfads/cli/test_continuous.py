@@ -140,7 +140,7 @@ def test_every_format_has_the_same_results_times_and_ids_and_can_be_written_agai
     with pynwb.NWBHDF5IO(nwb) as file:
         module = file.read().processing["xfads"]
         np.testing.assert_array_equal(module["latents"].data, expected["latents"][0])
-        np.testing.assert_allclose(module["predictions"].timestamps, expected["times"][0])
+        np.testing.assert_allclose(module["predictions"].get_timestamps(), expected["times"][0])
         assert list(module["channels"]["channel_id"][:]) == list(expected["channel_ids"])
     arguments = (
         "infer",

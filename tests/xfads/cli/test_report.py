@@ -13,8 +13,8 @@ from scipy.io import loadmat
 
 import xfads
 from xfads.cli import main
-from xfads.data.save import save_trials
 from xfads.evaluation.calibration import calibrate
+from xfads.io.save import save_trials
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +33,7 @@ def test_the_page_is_one_file_in_which_labels_stay_text(folder, monkeypatch):
     monkeypatch.chdir(folder)
     assert main(["report", "m0", "data.npz", "--out", "page.html", "--beside", "m1"]) == 0
     page = (folder / "page.html").read_text()
-    assert page.count("data:image/png") == 12 and 'src="http' not in page and "<b>$x$" not in page
+    assert page.count("data:image/png") == 13 and 'src="http' not in page and "<b>$x$" not in page
     assert all(words in page for words in ("GPFA", "Factor analysis", "models have this point"))
     assert "Not drawn: rejected. No value was set aside" in page
 

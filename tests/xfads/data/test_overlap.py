@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import xfads
-from xfads.data.save import save_trials
+from xfads.io.save import save_trials
 
 SERIES = np.random.default_rng(0).poisson(0.5, (600, 6))
 

@@ -5,8 +5,8 @@ from scipy.integrate import solve_ivp
 from scipy.stats import norm, poisson
 
 from xfads import make_trials
-from xfads.data.save import save_trials
 from xfads.data.simulators import linear, spikes, systems, videos
+from xfads.io.save import save_trials
 
 SIZES = (20, 2, 2)
 

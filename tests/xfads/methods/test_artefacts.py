@@ -7,7 +7,7 @@ from helpers import small_config
 
 import xfads
 from xfads.cli import main
-from xfads.data.save import save_trials
+from xfads.io.save import save_trials
 
 CHANNELS = 40
 
@@ -58,13 +58,13 @@ def test_the_onset_of_a_stimulus_passes_at_once(fitted):
     assert model.rejected(y)[rows, onset[rows], :6].float().mean() < 0.1
 
 
-@pytest.mark.parametrize(("channels", "patience"), [(slice(None), 2), (slice(20, 21), CHANNELS)])
-def test_a_change_that_lasts_is_not_locked_out(fitted, channels, patience):
+def test_a_lasting_change_of_all_channels_passes_and_that_of_one_does_not(fitted):
     model, y, _ = fitted
     long = np.concatenate([y[0, :21]] * 5)[None]  # 21 bins are about one cycle
-    long[:, 10:, channels] += 25
-    rejected = model.rejected(long)[0, :, channels]
-    assert rejected[10 : 10 + patience].all() and not rejected[10 + patience :, 0][:15].any()
+    later, one = np.arange(105)[:, None] >= 10, np.arange(CHANNELS) == 20
+    rejected = model.rejected(long + 25 * later)[0]
+    assert rejected[10:12].all() and not rejected[12:27, 0].any()
+    assert model.rejected(long + 25 * later * one)[0, 10:, 20].all()
 
 
 def test_a_stream_rejects_what_the_filter_does_and_survives_any_value(fitted):

@@ -18,12 +18,16 @@ def case(request):
     model = xfads.build_model(small_config(f"model.likelihood={request.param}"), 5)
     for parameter in model.likelihood.parameters():
         torch.nn.init.normal_(parameter, 0.3, 0.4)
+    model.likelihood.assign(torch.arange(5) < 3)
     likelihood, readout = model.likelihood.requires_grad_(False), torch.randn(40, 5)
     return request.param, likelihood, readout, likelihood.draw(readout)
 
 
 def oracle(name, likelihood, readout, y):
     """The log density, the mean and the variance."""
+    if name == "mixed":
+        groups = zip(("poisson", "gaussian"), likelihood.groups, strict=True)
+        return np.where(np.arange(5) < 3, *(oracle(*group, readout, y) for group in groups))
     readout, y = readout.numpy(), y.numpy()
     if name == "zero_inflated_gamma":
         k, chance = likelihood.log_shape.exp().numpy(), expit(readout)
@@ -82,6 +86,8 @@ def test_expectations_over_a_gaussian_readout_agree_with_a_fine_grid(case):
     predictive = -(density + weights.log()).logsumexp(0)
     if name in ("poisson", "negative_binomial"):
         predictive = -torch.distributions.Poisson(mean).log_prob(y)
+    if name == "mixed":
+        predictive[:, :3] = -torch.distributions.Poisson(mean[:, :3]).log_prob(y[:, :3])
     found = likelihood.expected_loss(readout, variance, y), likelihood.predicted(readout, variance)
     torch.testing.assert_close(found, (-(weights * density).sum(0), mean), rtol=1e-4, atol=1e-4)
     torch.testing.assert_close(

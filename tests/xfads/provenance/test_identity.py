@@ -8,7 +8,7 @@ import xfads
 from xfads.cli import main
 from xfads.config import flatten
 from xfads.config.schema import PLACEMENT_KEYS, all_settings
-from xfads.data.save import save_trials
+from xfads.io.save import save_trials
 from xfads.methods.contract import Method
 from xfads.methods.cubature import CubatureXfads
 from xfads.methods.dkf import DeepKalmanFilter

@@ -3,6 +3,7 @@
 import random
 import warnings
 
+import numpy as np
 import pytest
 import torch
 from helpers import METHODS, PAPER, small_config
@@ -10,6 +11,8 @@ from torch.nn import functional as F
 
 import xfads
 from xfads.config.kinds import LIKELIHOOD
+from xfads.inference.drift import Drift
+from xfads.parts.tether import Tether
 from xfads.scan import routes, scan
 from xfads.scan.cuda import cards, compiler, driver, program, statements
 from xfads.scan.cuda.memory import Memory
@@ -83,6 +86,19 @@ def test_every_method_has_pytorchs_loss_gradients_and_estimates(method, agree, d
 def test_so_has_every_likelihood(likelihood, recipe, agree, device):
     config = small_config(f"model.likelihood={likelihood}", f"model.recipe={recipe}")
     agree(model_work(config, device, torch.bernoulli(torch.full((4, 5, 11), 0.3))))
+
+
+@pytest.mark.parametrize("likelihood", ["poisson", "gaussian", "mixed"])
+def test_so_has_a_fitted_model_with_a_tether_and_drift(likelihood, agree, device, monkeypatch):
+    def equipped(*arguments, build=xfads.build_model, **keywords):
+        model = build(*arguments, **keywords)
+        model.likelihood.assign(torch.arange(11) % 2)
+        model.tether, model.drift = Tether(np.zeros(3), 3 * np.eye(3), 0.1, 50), Drift(0.1, 0.9)
+        return model
+
+    monkeypatch.setattr(xfads, "build_model", equipped)
+    config = small_config(f"model.likelihood={likelihood}")
+    agree(model_work(config, device, torch.poisson(torch.ones(4, 5, 11))))
 
 
 def test_what_does_not_fit_in_shared_memory_spills(agree, device, monkeypatch):

@@ -13,7 +13,7 @@ from helpers import SMALL, examples, small_config
 
 import xfads
 from xfads.cli import main
-from xfads.data.save import save_trials
+from xfads.io.save import save_trials
 from xfads.methods.resolve import resolve
 from xfads.provenance.identity import plugin_hashes
 from xfads.provenance.plugin_files import plugin_files

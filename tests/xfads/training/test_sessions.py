@@ -10,8 +10,8 @@ import torch
 
 import xfads
 from xfads.cli import main
-from xfads.data.save import save_trials
 from xfads.evaluation.metrics import r_squared
+from xfads.io.save import save_trials
 from xfads.support.errors import NoteWarning
 
 SMALL = {"latents": 3, "hidden": 16, "epochs": 12}
@@ -161,12 +161,14 @@ def test_the_benchmarks_layout_is_written_from_its_test_file(tmp_path, monkeypat
         train["train_spikes_heldin"], train["train_spikes_heldout"] = y[:30, :, :12], y[:30, :, 12:]
         test["eval_spikes_heldin"] = y[30:, :, :12]
     assert main(["fit", "train.h5", "--out", "m", "model.latents=3", "train.epochs=2"]) == 0
-    command = ["infer", "m", "test.h5", "--train", "train.h5", "--bin-size", "0.05"]
-    assert main([*command, "--out", "mc_maze.h5"]) == 0
+    command = ["infer", "m", "test.h5", "--train", "train.h5", "--bin-size", "0.02"]
+    for passed_over in ("mine.h5", "mc_maze.h5"):  # by the scorer, for its name or its bins
+        assert main([*command, "--out", passed_over]) == 2
+    assert main([*command, "--out", "mc_maze.h5", "--group", "mc_maze_20"]) == 0
     model, hidden = xfads.load_model("m"), np.where(np.arange(16) < 12, y, np.nan)
     with h5py.File("mc_maze.h5") as file:
-        group, rates = file["mc_maze"], model.smooth(hidden).predictions
+        group, rates = file["mc_maze_20"], model.smooth(hidden).predictions
         np.testing.assert_allclose(group["eval_rates_heldout"], rates[30:, :, 12:], 1e-4)
         np.testing.assert_allclose(group["train_rates_heldin"], rates[:30, :, :12], 1e-4)
-        ahead = model.forecast(hidden[30:], 4).predictions
+        ahead = model.forecast(hidden[30:], 10).predictions
         np.testing.assert_allclose(group["eval_rates_heldin_forward"], ahead[..., :12], 1e-4)

@@ -10,7 +10,7 @@ from helpers import PAPER, small_config, train
 from torch import nn
 
 import xfads
-from xfads.data.sessions import as_data
+from xfads.io.sessions import as_data
 from xfads.parts.dynamics import LinearVelocity
 from xfads.support.randomness import CPU, seeded
 

@@ -71,6 +71,14 @@ class Likelihood(nn.Module):
         self.hidden = nn.Linear(self.read, config.hidden) if config.readout == "mlp" else None
         self.output = nn.Linear(config.hidden if self.hidden else self.read, channels)
 
+    @property
+    def counted(self) -> Tensor:
+        """1 for each channel that is of counts."""
+        return torch.full_like(self.output.bias, self.counts)
+
+    def assign(self, is_count: Tensor) -> None:
+        """Told before `adapt` which channels hold counts."""
+
     def log_density(
         self,
         readout: Float[Tensor, "bins samples channels"],
@@ -142,13 +150,23 @@ class Likelihood(nn.Module):
         variance = (readout - mean[:, None]).square().sum(1) / max(1, z.shape[1] - 1)
         return self.predictive_loss(mean, variance, y.nan_to_num(self.filler))
 
-    def start_from(self, y: Float[Tensor, "trials time channels"]) -> None:
-        """Turn a linear readout to the principal components of what two adjacent bins share."""
+    def start_from(
+        self, y: Float[Tensor, "trials time channels"], behavior: Tensor | None = None
+    ) -> None:
+        """Turn a linear readout to the principal components of what two adjacent bins share.
+
+        What goes with any `behavior` comes first: a guide has no pull on latents that lack it.
+        """
         residuals, curvature = self.residuals(y)
-        rows = (residuals + residuals.roll(1, 1)).flatten(0, 1) / 2
+        rows, first = (residuals + residuals.roll(1, 1)).flatten(0, 1) / 2, []
         rank = min(self.read, *rows.shape)
+        if behavior is not None:
+            patterns, sizes, _ = torch.linalg.svd(behavior.nan_to_num().flatten(0, 1), False)
+            patterns = patterns[:, sizes > 0.01 * sizes[0]]
+            first = [rows.T @ patterns]
+            rows = rows - patterns @ first[0].T
         _, values, vectors = torch.svd_lowrank(rows, min(rank + 8, *rows.shape), niter=4)
-        self.start_at((vectors * values)[:, :rank], len(rows), curvature)
+        self.start_at(torch.cat([*first, vectors * values], 1)[:, :rank], len(rows), curvature)
 
     def residuals(self, y: Float[Tensor, "trials time channels"]) -> tuple[Tensor, Tensor]:
         """About the bias, in units of the noise and 0 where missing, and their curvature."""
@@ -167,8 +185,7 @@ class Likelihood(nn.Module):
         weight *= self.output.weight.any(1, keepdim=True)
         self.output.weight.mul_(0.1)[:, :rank] += 0.7 * weight
         self.output.weight.div_(self.output.weight.norm(dim=1, keepdim=True).clamp(min=1))
-        if self.counts:
-            bias.sub_(self.output.weight.square().sum(1) / 2)
+        bias.sub_(self.output.weight.square().sum(1) / 2 * self.counted)
 
     def features(self, z: Tensor) -> Tensor:
         return _features(self._seen(z), self._hidden_layer())

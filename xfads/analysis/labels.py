@@ -1,0 +1,153 @@
+"""When the channels know a trial's label."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import binomtest
+from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.model_selection import KFold, StratifiedKFold
+from sklearn.preprocessing import SplineTransformer, scale
+
+from xfads.analysis.visits import Visits
+from xfads.data.trials import Trials, has_value
+from xfads.evaluation.by_trial import Terms, bounds
+from xfads.evaluation.estimates import estimate
+from xfads.methods.base import Model
+from xfads.support.errors import InputError, listing
+from xfads.support.placement import threads
+
+FOLDS, FEWEST_SCORED = 5, 10
+MOST_TRIALS = 2000
+RECURRING = 8  # numbers are classes if each comes this often, on average
+FREE = 10.0  # the scale of the columns of `given`, which the penalty should hardly shrink
+KINDS = ("classes", "numbers")
+
+
+def decode(
+    model: Model, trials: Any, label: str, given: str | None = None, kind: str | None = None
+) -> pd.DataFrame:
+    """A row a bin: how well the channels up to that bin tell the label, in trials held out.
+
+    `accuracy` is the share that is right for classes, and R² for numbers. `low` and `high` hold a
+    95% interval, and `chance` is what the label `given` yields alone, or else the best guess. So
+    the channels know something where `low` is above `chance`. `kind` is "classes" or "numbers".
+    """
+    return decoded(Visits(model, trials), label, given, kind)
+
+
+def decoded(visits: Visits, label: str, given: str | None, kind: str | None) -> pd.DataFrame:
+    trials, model = visits.trials, visits.model
+    if kind not in (None, *KINDS):
+        raise InputError(f"kind must be 'classes' or 'numbers', not {kind!r}.")
+    if given == label:
+        raise InputError(f"'{label}' cannot be decoded given itself. Name another, or none.")
+    known = has_value(trials.label(label)) & (given is None or has_value(trials.label(given)))
+    if len(rows := np.flatnonzero(known)[:: -(-len(trials) // MOST_TRIALS)]) < FEWEST_SCORED:
+        raise InputError(f"Only {len(rows)} trials have '{label}'. It needs {FEWEST_SCORED}.")
+    y = trials.label(label)[rows]
+    is_class = kind == "classes" if kind else label == "condition" or _are_classes(y)
+    y = _class_numbers(label, y) if is_class else _numbers(label, y)
+    other = None if given is None else _columns(trials.label(given)[rows])
+    # The weights have fitted the training trials' noise to their inputs and guiding behaviour.
+    is_supervised = model.inputs or any(one.config.model.guide for one in model.single_models())
+    scored = trials.split[rows] != "train" if is_supervised else np.ones(len(rows), bool)
+    if scored.sum() < FEWEST_SCORED:
+        raise InputError(
+            f"This model has known inputs or a guide, so '{label}' is scored outside `train`, "
+            f"which leaves {scored.sum()} trials. Hold out at least {FEWEST_SCORED}."
+        )
+    with threads(1):
+        features = _features(visits, rows)
+        found = [_row(x, y, other, scored, is_class) for x in features.swapaxes(0, 1)]
+    table = pd.DataFrame(found, columns=["accuracy", "low", "high", "chance"])
+    table.insert(0, "time", visits.times)
+    table.attrs["kind"] = KINDS[not is_class]
+    return table
+
+
+def _are_classes(values: np.ndarray) -> bool:
+    few = len(np.unique(values)) <= max(2, len(values) / RECURRING)
+    return few or values.dtype.kind not in "iuf"
+
+
+def _class_numbers(label: str, values: np.ndarray) -> np.ndarray:
+    """By their first trials, so that nothing follows from what they are called."""
+    numbers, names = pd.factorize(values)
+    if len(names) < 2:
+        raise InputError(f"'{label}' is {names[0]} in every trial. Choose a label that varies.")
+    if (rare := np.bincount(numbers) < FOLDS).any():
+        raise InputError(
+            f"These classes of '{label}' have under {FOLDS} trials: {listing(names[rare], 5)}. "
+            "Leave their trials out or join them, or if they are amounts, pass kind='numbers'."
+        )
+    return numbers
+
+
+def _numbers(label: str, values: np.ndarray) -> np.ndarray:
+    if values.dtype.kind not in "biuf" or not np.ptp(values.astype(float)):
+        raise InputError(f"'{label}' holds no numbers that vary. Pass kind='classes'.")
+    return values.astype(float)
+
+
+def _columns(values: np.ndarray) -> np.ndarray:
+    """In which any smooth function of a label is linear."""
+    if _are_classes(values):
+        return FREE * (values[:, None] == np.unique(values))
+    return FREE * SplineTransformer().fit_transform(values[:, None])
+
+
+def _features(visits: Visits, rows: np.ndarray) -> np.ndarray:
+    """The filter's latents. It is given the same inputs in every trial, so they tell it nothing."""
+    model, trials = visits.model, visits.trials[rows]
+    if trials.inputs is not None:
+        trials = _with_mean_inputs(trials)
+    found = estimate(model, trials, np.arange(len(rows)), "filter", visits.bins)
+    if trials.inputs is None or model.likelihood.hidden is not None:
+        return found.latents
+    # A filter that trusts its inputs hardly follows the channels there, so what it leaves is added.
+    left = np.nan_to_num((trials.observations[:, : visits.bins] - found.predictions) / visits.scale)
+    along = (left * ~trials.heldout) @ model.likelihood.output.weight.detach().cpu().numpy()
+    return np.concatenate([found.latents, along, along.cumsum(1)], -1)
+
+
+def _with_mean_inputs(trials: Trials) -> Trials:
+    assert trials.inputs is not None
+    inside = (np.arange(trials.shape[1]) < trials.lengths[:, None])[..., None]
+    mean = trials.inputs.sum(0) / np.maximum(inside.sum(0), 1)
+    return replace(trials, inputs=np.broadcast_to(mean, trials.inputs.shape).astype(mean.dtype))
+
+
+def _row(
+    x: np.ndarray, y: np.ndarray, other: np.ndarray | None, scored: np.ndarray, is_class: bool
+) -> list[float]:
+    inside = np.isfinite(x).all(1)
+    x, y, scored = x[inside].astype(float), y[inside], scored[inside]
+    counts = np.unique(y, return_counts=True)[1]
+    if scored.sum() < FEWEST_SCORED or len(counts) < 2 or (is_class and counts.min() < FOLDS):
+        return [np.nan] * 4
+    x, truth = scale(x), y[scored]
+    if other is None:
+        guess = np.full(len(truth), np.bincount(truth).argmax() if is_class else truth.mean())
+    else:
+        x, guess = np.c_[other[inside], x], _held_out(other[inside], y, is_class)[scored]
+    sizes = np.ones(len(truth)) if is_class else np.square(truth - truth.mean())
+    gains, alone = (
+        1.0 * (one == truth) if is_class else sizes - np.square(truth - one)
+        for one in (_held_out(x, y, is_class)[scored], guess)
+    )
+    accuracy, chance = gains.sum() / sizes.sum(), alone.sum() / sizes.sum()
+    if is_class and other is None:
+        return [accuracy, *binomtest(int(gains.sum()), len(gains)).proportion_ci(), chance]
+    low, high = bounds(Terms((gains - alone)[:, None], sizes[:, None]).draws()) or (np.nan,) * 2
+    return [accuracy, chance + low, min(chance + high, 1.0), chance]
+
+
+def _held_out(x: np.ndarray, y: np.ndarray, is_class: bool) -> np.ndarray:
+    """Folds are stretches of the trials' order, so that neighbours do not tell of each other."""
+    found = np.empty_like(y)
+    for train, test in (StratifiedKFold if is_class else KFold)(FOLDS).split(x, y):
+        reader = LogisticRegression(C=0.5, max_iter=500) if is_class else Ridge(x.shape[1] / 4)
+        found[test] = reader.fit(x[train], y[train]).predict(x[test])
+    return found

@@ -1,0 +1,83 @@
+"""Trials from what is already in Python: arrays, DataFrames, and other libraries' objects."""
+
+import inspect
+import os
+import pkgutil
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xfads.data import checks
+from xfads.data.continuous import SERIES
+from xfads.data.trials import Trials
+from xfads.data.units import has_unit, unit_of
+from xfads.io.labelled import described, is_labelled
+from xfads.io.readers import noting
+from xfads.io.readers.assemble import assemble
+from xfads.io.readers.options import ReadOptions, read_options
+from xfads.support.errors import InputError, suggest
+
+# By the package that an object is from. None of them is imported unless it has been already.
+READERS = {"pandas": "tables.frames:read_frame"} | dict.fromkeys(
+    ("pynapple", "neo"), "formats.objects:read_object"
+)
+KEYS = tuple(inspect.signature(checks.make_trials).parameters)
+
+
+def _reader(value: Any) -> str | None:
+    first = value
+    while isinstance(first, list | tuple) and first:
+        first = first[0]
+    packages = [kind.__module__.partition(".")[0] for kind in type(value).__mro__]
+    # A list of DataFrames has a trial in each, and is no table.
+    packages += {type(first).__module__.partition(".")[0]} - {"pandas"}
+    return next((READERS[package] for package in packages if package in READERS), None)
+
+
+def is_foreign(value: Any) -> bool:
+    return _reader(value) is not None or is_labelled(value)
+
+
+def make_trials(observations: Any, **parts: Any) -> Trials:
+    """Check a dataset. A series is (trials, time, D), or a list of (time, D).
+
+    With arrays, the keywords are the dataset file's keys: behavior, inputs, split, condition,
+    labels, area, heldout, bin_size and so on. With a DataFrame, they are the options of
+    `load_trials`, and name its columns. The objects of pynapple and Neo take bin_size, and may be
+    cut by `intervals`, or by `align` and `window`.
+    """
+    if (reader := _reader(observations)) is None:
+        for key in parts.keys() - KEYS:
+            raise InputError(f"make_trials has no argument '{key}'. {suggest(key, KEYS)}")
+        for key in (key for key in SERIES[1:] if _reader(parts.get(key)) == READERS["neo"]):
+            raise InputError(f"'{key}' has a clock of its own, so the observations need one too.")
+        try:
+            parts = described(observations, parts)
+        except InputError as error:
+            raise InputError(f"{parts.get('name', 'data')}: {error}") from None
+        if getattr(observations, "ndim", 0) == 2 and np.shape(parts["observations"])[:-2] == (1,):
+            name = Path(parts.pop("name", "data"))
+            return assemble(name, parts, ReadOptions(), continuous=True)
+        return checks.make_trials(**parts)
+    with noting() as remarks:
+        trials = pkgutil.resolve_name(f"xfads.io.readers.{reader}")(observations, parts)
+    return replace(trials, remarks=tuple(remarks))
+
+
+def as_trials(data: Any) -> Trials:
+    """An array of (time, channels) is one continuous recording."""
+    if isinstance(data, Trials):
+        return data
+    if isinstance(data, str | os.PathLike):
+        raise InputError(f"'{data}' is a file's name. Read it first, with xfads.load_trials.")
+    if _reader(data) is None and has_unit(data) and data.ndim == 2:
+        return replace(as_trials(data.magnitude), notes={"unit": unit_of(data)})
+    if not is_foreign(data) and getattr(data, "ndim", 0) == 2:
+        return continuous(checks.numbers("observations", data, None), read_options({}, "data"))
+    return make_trials(data)
+
+
+def continuous(y: np.ndarray, options: ReadOptions) -> Trials:
+    return assemble(Path("data"), {"observations": y[None]}, options, continuous=True)

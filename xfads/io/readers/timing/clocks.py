@@ -1,0 +1,122 @@
+"""A file's times: their unit, their precision, and the grid that they lie on."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from xfads.io.readers import note
+from xfads.io.readers.options import ReadOptions
+from xfads.support.errors import InputError
+
+JITTER = 0.2  # of a step, by which a time may be off the grid
+REPEATS = 0.02  # the share of times that may repeat, and still be slips of the clock
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
+SPELLINGS = {
+    "s": "s|secs?|seconds?",
+    "ms": "ms|msecs?|millis|milliseconds?",
+    "us": "[uµμ]s|usecs?|microseconds?",
+    "min": "mins?|minutes?",
+}
+ASK_UNIT = (
+    "Say which, with --time-unit s, ms or us, or for samples or bins with --sampling-rate HZ."
+)
+
+
+def named_unit(name: str) -> str | None:
+    """From names such as `time_ms`, `Time (s)` and `spikeTimesMs`."""
+    words = re.split(
+        r"[\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z]*$)", " ", name).lower().strip(" )]")
+    )
+    return next((u for u, spelt in SPELLINGS.items() if re.fullmatch(spelt, words[-1])), None)
+
+
+def scale_of(name: str, options: ReadOptions) -> float | None:
+    """The seconds in one unit of these times, if a flag or their name says."""
+    if options.sampling_rate:
+        return 1 / options.sampling_rate
+    unit = options.time_unit or named_unit(name)
+    return SECONDS[unit] if unit else None
+
+
+def widened(times: np.ndarray) -> np.ndarray:
+    """As float64. A float32 becomes the shortest decimal that it stands for: 0.02, not 0.0199…"""
+    wide = np.asarray(times, np.float64)
+    if np.asarray(times).dtype != np.float32:
+        return wide
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        size, found = np.floor(np.log10(np.abs(wide))), wide
+        for digits in (8, 7, 6):
+            power = 10.0 ** (digits - 1 - size)
+            short = np.round(wide * power) / power
+            found = np.where(short.astype(np.float32) == times, short, found)
+    return found
+
+
+def check_precision(name: str, times: np.ndarray, bin_size: float, scale: float = 1) -> None:
+    if times.dtype == np.float32 and (known := times[np.isfinite(times)]).size:
+        step = float(np.spacing(np.abs(known).max())) * scale
+        if step > bin_size:
+            raise InputError(
+                f"'{name}' is stored as float32, which at its size tells only {step:.2g} s apart. "
+                "Use wider bins, or export it as float64."
+            )
+        if step > bin_size / 10:
+            note(f"'{name}' is float32, so its late times are only right to {step:.2g} s.")
+
+
+def from_text(cells: np.ndarray) -> tuple[np.ndarray, str | None]:
+    """Seconds, from ISO date-times or from hh:mm:ss, with NaN for other text; and their zero."""
+    import pandas as pd
+
+    if re.match(r"\d+:", cells[0]):
+        return pd.to_timedelta(cells, errors="coerce").total_seconds().to_numpy(), None
+    moments = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
+    if moments.isna().all():
+        return np.full(len(cells), np.nan), None
+    return (moments - moments.min()).total_seconds().to_numpy(), moments.min().isoformat()
+
+
+def is_text_time(cell: str) -> bool:
+    return bool(re.match(r"\d{4}-\d\d-\d\d($|[T ])|\d+:\d\d:\d\d", cell.strip()))
+
+
+class Grid(NamedTuple):
+    step: float
+    places: list[np.ndarray]  # each time's number of steps from the first of its group
+    off: tuple[int, int] | None  # the group and the position of the first time that is not on it
+
+
+def grid_of(groups: list[np.ndarray]) -> Grid:
+    """Each group's times must rise, and one group must have at least two."""
+    steps = np.concatenate([np.diff(times) for times in groups])
+    single = steps[steps < 1.5 * steps.min()]
+    step = float(f"{single.mean():.9g}")
+    # On a clock that counts from 1970, float64 leaves an error that a round step does not have.
+    slack = 4 * np.spacing(max(np.abs(times).max() for times in groups))
+    if abs((rounded := float(f"{step:.4g}")) - step) <= slack:
+        step = rounded
+    places, off = [], None
+    for group, times in enumerate(groups):
+        span = (times - times[0]) / step
+        # Each step is checked too: one late time would otherwise only stretch the estimate.
+        errors = [x - x.round() for x in (span, np.diff(span, prepend=0))]
+        if off is None and (late := np.abs(errors).max(0) > JITTER).any():
+            off = group, int(late.argmax())
+        places.append(span.round())
+    return Grid(step, places, off)
+
+
+def multiple(bin_size: float, own: float, tolerance: float = 1e-3) -> int | None:
+    """How many of the file's bins make one of this size, if that is a whole number."""
+    count = round(bin_size / own)
+    return count if count and abs(bin_size / own / count - 1) <= tolerance else None
+
+
+def not_a_multiple(bin_size: float, own: float) -> InputError:
+    near = dict.fromkeys(f"{max(1, n(bin_size / own)) * own:.6g}" for n in (np.floor, np.ceil))
+    unit = " If its times are in ms or us, pass --time-unit." * (own > 20 * bin_size)
+    return InputError(
+        f"its bins are {own:g} s wide, and --bin-size {bin_size:g} is not a whole multiple of "
+        f"that. Bins can be joined but not divided: try --bin-size {' or '.join(near)}.{unit}"
+    )

@@ -1,0 +1,71 @@
+"""Panels of a task: labels, responses to inputs, and areas."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from xfads.analysis import areas, inputs, labels
+from xfads.evaluation.unseen import unit
+from xfads.plots.study import COLOURS, OURS, THEIRS, Panel, Study, plain
+from xfads.support.errors import InputError, suggest
+
+CHANNELS, MOST_PAIRS = 5, 20
+
+
+@Panel
+def decode(
+    study: Study,
+    axes: Axes,
+    *,
+    label: str | None = None,
+    given: str | None = None,
+    kind: str | None = None,
+) -> None:
+    """How well the channels up to each bin tell a label, by default the first."""
+    label = label or next(iter(study.trials.labels), "condition")
+    table = labels.decoded(study, label, given, kind)
+    axes.fill_between(table.time, table.low, table.high, color=OURS, alpha=0.2, lw=0)
+    axes.plot(table.time, table.accuracy, color=OURS, label="Decoded, with 95% interval")
+    alone = f"From {plain(given)} alone" if given else "Chance"
+    axes.plot(table.time, table.chance, "--", color=THEIRS, label=alone)
+    axes.legend(fontsize=7, frameon=False)
+    axes.set(xlabel=plain(study.time_label), title=f"When is {plain(label)} known?")
+    axes.set_ylabel("Share of trials right" if table.attrs["kind"] == "classes" else "R²")
+
+
+@Panel
+def responses(
+    study: Study, axes: Axes, *, input: int | str = 0, bins: int = 10, sustained: bool = False
+) -> None:
+    """The effect of one unit of an input, by its name or place, on the channels it moves most."""
+    if not study.model.inputs:
+        raise InputError("This model has no known inputs.")
+    names = study.trials.input_names or [f"input {n + 1}" for n in range(study.model.inputs)]
+    if input not in (*names, *range(len(names))):
+        raise InputError(f"There is no input {input!r}. {suggest(str(input), names)}")
+    place = names.index(input) if isinstance(input, str) else input
+    found = inputs.responses(study.model, study.trials, bins, sustained)[place]
+    is_rate = study.trials.are_counts and study.bin_size
+    width, sizes = study.bin_size or 1, np.abs(found).max(0) / study.scale
+    lags, found = width * np.arange(bins), found / width if is_rate else found
+    axes.plot(lags, found, color="0.88", lw=0.6)
+    for colour, channel in zip(COLOURS, np.argsort(-sizes)[:CHANNELS], strict=False):
+        name = plain(study.trials.channel_ids[channel])
+        axes.plot(lags, found[:, channel], color=colour, label=name)
+    axes.legend(fontsize=7, title="Channel", title_fontsize=7, frameon=False)
+    axes.set_xlabel(f"Time from the input ({'s' if study.bin_size else 'bins'})")
+    axes.set_ylabel("Change of rate (Hz)" if is_rate else "Change")
+    axes.set_title(f"One unit of {plain(names[place])}, {'held' if sustained else 'for one bin'}")
+
+
+@Panel
+def influence(study: Study, axes: Axes, *, ahead: int = 2) -> None:
+    """What each area's past adds to the forecast of each other, with 95% intervals."""
+    table = areas.gains(study, ahead).nlargest(MOST_PAIRS, "gain")[::-1]
+    places = np.arange(len(table))
+    axes.axvline(0, color=THEIRS, lw=0.8)
+    axes.hlines(places, table.low, table.high, OURS)
+    axes.plot(table.gain, places, "o", color=OURS, ms=4)
+    pairs = zip(table.source, table.target, strict=True)
+    axes.set_yticks(places, [f"{plain(source)} → {plain(target)}" for source, target in pairs])
+    axes.set(ylim=(-0.5, len(table) - 0.5), xlabel=f"Gain in the forecast ({unit(study.trials)})")
+    axes.set_title("Whose past predicts whom? (no proof of a cause)")
