@@ -29,6 +29,12 @@ class Claim(NamedTuple):
     judge: rules.Rule
     datasets: tuple[str, ...] = ()  # those that can test it, if not all
     papers_forms: tuple[str, ...] = ()  # the baselines that must be in the paper's form
+    profile: str = "long"  # the cheapest that can test it
+
+    @property
+    def command(self) -> str:
+        """That launches the runs which would test it."""
+        return f"python sweeps/launch.py --profile {self.profile} {self.sweeps[-1]}"
 
     def rests_on(self, sweep: SweepResults) -> set[str]:
         """The datasets of a sweep whose runs the verdict needs."""
@@ -67,8 +73,9 @@ def _best(
     judge = rules.forecasts_best(metric, rivals)
     if added:
         return Claim(text, "", rule + "Every form of a baseline counts.", (sweep,), judge, datasets)
+    profile = "quick" if baselines == ON_VIDEOS else "paper"
     rule += "The DKF and the DVBF are in the paper's forms."
-    return Claim(text, "Best", rule, (sweep,), judge, datasets, TWO_FORMS)
+    return Claim(text, "Best", rule, (sweep,), judge, datasets, TWO_FORMS, profile)
 
 
 def _low_rank(all_observed: bool) -> Claim:
@@ -84,6 +91,7 @@ def _low_rank(all_observed: bool) -> Claim:
         rules.low_rank_suffices(all_observed),
         ALL_OBSERVED if all_observed else A_FIFTH,
         ("xfads_diagonal",),
+        "paper_cpu",
     )
 
 
@@ -97,6 +105,7 @@ CLAIMS = (
         "the machine's caches and load.",
         ("complexity",),
         rules.linear_cost,
+        profile="quick",
     ),
     _low_rank(True),
     _low_rank(False),
@@ -121,6 +130,7 @@ CLAIMS = (
         ("reaching",),
         rules.maze_numbers,
         MAZE,
+        profile="paper",
     ),
     _best("the pendulum", "pendulum", "forecast_r2", EVERY_BASELINE),
     _best("the bouncing ball", "ball", "forecast_r2", EVERY_BASELINE),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from reproduce.claims import Verdict
 from reproduce.figures.verdict import picture
+from reproduce.published.verdicts import VERDICTS, read_verdicts
 from reproduce.sources import Sources, data_label
 from reproduce.tables.formats import Table
 from sweeps.analysis.results import SweepResults
@@ -43,6 +44,7 @@ def render_page(sources: Sources, verdicts: list[Verdict], sections: list[Sectio
     }
     return environment.get_template("page.html").render(
         verdicts=verdicts,
+        published=read_verdicts(VERDICTS),
         sections=[section for section in sections if section.sweeps],
         not_built=[section.title for section in sections if not section.sweeps],
         profiles=sorted({sweep.profile for sweep in sweeps if sweep.built_in}),

@@ -71,6 +71,7 @@ def test_every_figure_and_table_is_built_and_no_claim_is_supported(project):
         assert "model.latents" in (report / f"tables/settings.{suffix}").read_text()
     page = (report / "index.html").read_text()
     assert page.count("verdict not-tested") == page.count('class="verdict') > 5
+    assert "In our published runs: supported" in page and "--profile paper reaching" in page
     assert "did not finish" not in page and 'src="http' not in page
 
 

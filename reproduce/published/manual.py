@@ -8,7 +8,7 @@ from reproduce.published import benchmarks, recordings, tables
 from reproduce.published.records import Record
 from reproduce.published.verdicts import Judged
 
-PAGES = ("README.md", "docs/results.md", "docs/published.md")
+PAGES = ("README.md", "docs/results.md", "reproduce/published/README.md")
 BLOCK = re.compile(r"(<!-- published: (\w+) -->\n).*?(<!-- end -->)", re.S)
 TABLES: dict[str, Callable[[list[Record]], str]] = {
     "headline": recordings.headline,

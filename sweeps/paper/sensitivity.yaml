@@ -16,10 +16,6 @@ grid:
 profiles:
   smoke:
     base: {model: {hidden: 16}, train: {epochs: 2}}
-  quick:
-    base:
-      model.inference_samples: 32
-      train: {epochs: 20, validate_every: 5}
   long:
     base: {train: {epochs: 25, validate_every: 5}}
     grid:

@@ -89,7 +89,7 @@ class Checkout:
         return read_records(self.table)
 
     def page(self):
-        return (self.root / "docs/published.md").read_text("utf-8")
+        return (self.root / PAGES[-1]).read_text("utf-8")
 
 
 @pytest.fixture
@@ -109,7 +109,7 @@ def test_the_manual_and_the_tuned_settings_follow_from_the_committed_tables():
     assert {one.claim for one in verdicts} <= {claim.text for claim in CLAIMS}
     for text in ((ROOT / page).read_text("utf-8") for page in PAGES):
         assert text == page_text(text, records, verdicts)
-    page = (ROOT / "docs/published.md").read_text("utf-8")
+    page = (ROOT / PAGES[-1]).read_text("utf-8")
     assert page != page_text(page, records[:1], verdicts)
 
 
