@@ -36,9 +36,9 @@ class Model(Method):
 
     Observations are (trials, time, channels), as tensors or arrays, with NaN where missing. They
     may also be `Trials`, or a list of unequal trials, and then results are NaN past a trial's end.
-    Known inputs are (trials, time, U); bin t's input drives the step into bin t. Inference is
-    deterministic, and a trial's result does not depend on the other trials. Results are on the CPU,
-    wherever the model is.
+    Known inputs are (trials, time, U), or (trials, U) if they hold for a whole trial. Bin t's input
+    drives the step into bin t. Inference is deterministic, and a trial's result does not depend on
+    the other trials. Results are on the CPU, wherever the model is.
     """
 
     decoders: tuple[Decoder, ...] = ()
@@ -255,6 +255,8 @@ class Model(Method):
         tensor = self.as_tensor("inputs", inputs, self.inputs)
         if tensor.is_cpu and tensor.isnan().any():
             raise InputError("The inputs hold NaN, but known inputs cannot be missing.")
+        if len(shape) == 2 and tensor.shape[:-1] == shape[:1]:  # they hold for a whole trial
+            tensor = tensor[:, None].repeat(1, shape[1], 1)
         if tensor.shape[:-1] != shape:
             raise InputError(f"inputs must be {(*shape, self.inputs)}, not {tuple(tensor.shape)}.")
         return tensor

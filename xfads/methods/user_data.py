@@ -47,15 +47,14 @@ class Given(NamedTuple):
         """The rows, values and inputs of each group of equal trials, for what follows their end."""
         if self.lengths is None:
             return [(np.arange(len(self.y)), self.y, self.inputs)]
-        groups = [(np.flatnonzero(self.lengths == n), n) for n in np.unique(self.lengths)]
-        return [
-            (
-                rows,
-                self.y[rows, :n],
-                None if self.inputs is None else self.inputs[rows, : n + ahead],
-            )
-            for rows, n in groups
-        ]
+        groups = []
+        for bins in np.unique(self.lengths):
+            rows = np.flatnonzero(self.lengths == bins)
+            inputs = None if self.inputs is None else self.inputs[rows]
+            if inputs is not None and inputs.ndim == 3:
+                inputs = inputs[:, : bins + ahead]
+            groups.append((rows, self.y[rows, :bins], inputs))
+        return groups
 
     def after_ends(self, ahead: int, run: Callable[[Any, Any], list[Tensor]]) -> list[Tensor]:
         """What `run` gives for the bins that follow each trial's own end."""

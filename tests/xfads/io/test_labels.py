@@ -107,3 +107,11 @@ def test_a_dataframe_of_labels_keeps_its_gaps():
     frame = pd.DataFrame({"a": [None, *CHOICE[1:]], "b": pd.array([None, *range(11)], "Int64")})
     labels = xfads.make_trials(Y, labels=frame).labels
     assert labels["a"][0] == "" and np.isnan(labels["b"][0]) and labels["b"][11] == 10
+
+
+def test_inputs_for_a_whole_trial_serve_inference_too():
+    inputs = np.c_[CUE, CUE % 2]
+    model = xfads.fit(trials := xfads.make_trials(Y, inputs=inputs), latents=2, epochs=1)
+    np.testing.assert_array_equal(model.smooth(Y, inputs).latents, model.smooth(trials).latents)
+    unequal, held = [Y[0, :1], Y[1, :6]], model.forecast(Y[1:2, :6], 4, trials.inputs[1:2])
+    np.testing.assert_allclose(model.forecast(unequal, 4, inputs[:2])[0][1:], held[0], atol=1e-6)
