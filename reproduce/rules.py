@@ -194,8 +194,10 @@ def _runs(sweep: SweepResults, variant: str) -> list[RunResult]:
     """Every seed. A mean over those that happened to finish would flatter the method."""
     runs = [run for run in sweep.runs if run.variant == variant]
     finished = sum(run.status == "finished" for run in runs)
-    if not runs or finished < len(runs):
-        label = sweep.methods.get(variant, variant)
+    if not runs:
+        raise UnavailableError(f"This profile has no runs of {variant}.")
+    if finished < len(runs):
+        label = sweep.methods[variant]
         raise UnavailableError(f"{label} has {finished} of {len(runs)} runs finished.")
     return runs
 
