@@ -21,6 +21,12 @@ class Arrays(NamedTuple):
     predictions: np.ndarray
 
 
+def zeros(model: Model, trials: int, bins: int) -> Arrays:
+    widths = (model.config.model.latents,) * 2 + (model.channels,)
+    dtype = np.float64 if model.single_models()[0].origin else np.float32
+    return Arrays(*(np.zeros((trials, bins, width), dtype) for width in widths))
+
+
 def for_scoring(model: Model, trials: Trials) -> Trials:
     """With the model's channels, and with no trial that it has learned from among those scored."""
     fits = [member.fingerprints for member in model.single_models()]
@@ -55,10 +61,7 @@ def estimate(
     """
     total = trials.observations.shape[1]
     times = np.arange(bins, total) if mode == "forecast" else np.arange(bins)
-    latents = model.config.model.latents
-    widths = (latents, latents, model.channels)
-    dtype = np.float64 if model.single_models()[0].origin else np.float32
-    result = Arrays(*(np.empty((len(rows), len(times), width), dtype) for width in widths))
+    result = zeros(model, len(rows), len(times))
     for start in range(0, len(rows), BATCH):
         batch = rows[start : start + BATCH]
         y = shown(model, trials, trials.observations[batch, :bins])

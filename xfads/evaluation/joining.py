@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from xfads.data.trials import Trials
-from xfads.evaluation.estimates import Arrays, estimate, rejections
+from xfads.evaluation.estimates import Arrays, estimate, rejections, zeros
 from xfads.methods.base import Model
 
 LONG_WINDOW = 240  # bins, for a model with no encoder, whose inference suits any length
@@ -28,12 +28,6 @@ def _windows(
         )
         lengths = np.minimum(size, total - some)
         yield some, replace(recording, observations=y, inputs=inputs, lengths=lengths)
-
-
-def _empty(model: Model, bins: int) -> Arrays:
-    widths = (model.config.model.latents,) * 2 + (model.channels,)
-    dtype = np.float64 if model.single_models()[0].origin else np.float32
-    return Arrays(*(np.zeros((1, bins, width), dtype) for width in widths))
 
 
 def joined(model: Model, recording: Trials, mode: str, bins: int) -> tuple[Arrays, np.ndarray]:
@@ -72,7 +66,7 @@ def _blended(model: Model, recording: Trials, mode: str, bins: int) -> list[np.n
     rise = np.sin(np.pi / 2 * (np.arange(hop) + 0.5) / hop) ** 2
     taper = np.r_[np.zeros(hop), rise, 1 - rise, np.zeros((parts - 3) * hop)].astype(np.float32)
     starts = np.arange(0, total - size + hop, hop)
-    result = [*_empty(model, total), np.zeros(recording.observations.shape, bool)]
+    result = [*zeros(model, 1, total), np.zeros(recording.observations.shape, bool)]
     for some, windows in _windows(recording, starts, size):
         found = run(windows, size)
         for row, (start, length) in enumerate(zip(some, windows.lengths, strict=True)):
@@ -94,7 +88,7 @@ def rolling_forecast(
     It also gives the values of the recording that any of them set aside.
     """
     total = recording.observations.shape[1]
-    result, rejected = _empty(model, total - seen), np.zeros(recording.observations.shape, bool)
+    result, rejected = zeros(model, 1, total - seen), np.zeros(recording.observations.shape, bool)
     for some, windows in _windows(recording, np.arange(0, total - seen, bins - seen), bins):
         found = estimate(model, windows, np.arange(len(some)), "forecast", seen)
         for start, mask in zip(

@@ -351,8 +351,9 @@ class CubatureXfads(CausalModel):
 
     def observe(self, state: Tensor, z: Tensor) -> Tensor:
         level, likelihood = self._parted(state)[1], self.likelihood
-        eta = likelihood.output(likelihood.features(z))
-        return likelihood.observe(z) if level is None else likelihood.draw(eta + level)
+        if level is None:
+            return likelihood.observe(z)
+        return likelihood.draw(likelihood.output(likelihood.features(z)) + level)
 
     def _parted(self, state: Tensor) -> tuple[Tensor, Tensor | None]:
         if state.shape[-1] == self.latents:

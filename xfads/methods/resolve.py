@@ -20,9 +20,8 @@ from xfads.parts.objectives import OBJECTIVES
 from xfads.support.errors import InputError, suggest
 from xfads.support.plugins import is_plugin
 
-USUAL_BIN = (
-    0.02  # seconds. In finer bins of spikes, the defaults are per this time and not per bin.
-)
+# In seconds. In finer bins of spikes, the defaults are per this time and not per bin.
+USUAL_BIN = 0.02
 OVERLAP = 0.5  # of the pieces of a continuous recording
 
 

@@ -1,4 +1,4 @@
-"""What a model keeps of its training data: decoders, fingerprints and conditions' latents."""
+"""What a model keeps of its training data: decoders, drift, fingerprints and anchors."""
 
 from xfads.data.fingerprints import Fingerprints
 from xfads.data.trials import Trials
@@ -33,12 +33,11 @@ def follow_drift(model: Model, trials: Trials) -> None:
         return
     data = windows(model.config.data, trials)
     keep = 1 - 1 / (DRIFT_TRIALS * data.context)
-    best = unseen(model, trials, rows, data).score, model.drift
+    best, chosen = unseen(model, trials, rows, data).score, model.drift
     for variance in DRIFTS:
         model.drift = Drift(variance, keep)
-        if not (score := unseen(model, trials, rows, data).score) > best[0] + DRIFT_GAIN * abs(
-            best[0]
-        ):
+        score = unseen(model, trials, rows, data).score
+        if not score > best + DRIFT_GAIN * abs(best):
             break
-        best = score, model.drift
-    model.drift = best[1]
+        best, chosen = score, model.drift
+    model.drift = chosen

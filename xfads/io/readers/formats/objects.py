@@ -56,14 +56,15 @@ class Stretch(NamedTuple):
             return np.where(binning.covered(self.spans, edges)[..., None], y, np.nan)
         assert self.samples is not None
         (times, values), width = self.samples, float(np.median(np.diff(edges)))
-        if count := self.step and clocks.multiple(width, self.step):
+        step = self.step
+        if count := step and clocks.multiple(width, step):
             if are_counts:
                 return binning.whole_samples(times, values, edges, int(count))
             if name == "observations":  # so that no sample has a part in two bins
                 mean = partial(binning.whole_samples, times, edges=edges, count=int(count))
                 return angles.binned(f"'{name}'", values, lambda x: mean(x) / count)
-        if are_counts and self.step:
-            raise clocks.not_a_multiple(width, self.step)
+        if are_counts and step:
+            raise clocks.not_a_multiple(width, step)
         return angles.binned(f"'{name}'", values, lambda x: binning.resample(times, x, edges))
 
     def like(self, first: "Stretch", name: str) -> "Stretch":
