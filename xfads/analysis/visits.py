@@ -8,6 +8,7 @@ import torch
 
 from xfads.analysis import drift
 from xfads.data.checks import numbers
+from xfads.data.units import in_order
 from xfads.evaluation.estimates import Arrays, estimate, for_scoring, rejections
 from xfads.io.objects import as_trials
 from xfads.methods.base import Model
@@ -162,6 +163,7 @@ class Visits:
         """One value for each known input: those given, or else the trials' mean."""
         if inputs is None:
             return self.known[self.inside].mean(0) if self.model.inputs else None
+        inputs = in_order("inputs", inputs, self.model.observation.input_ids)
         held = np.ravel(numbers("inputs", inputs, np.float64))
         if len(held) != self.model.inputs or not np.isfinite(held).all():
             raise InputError(

@@ -131,7 +131,7 @@ class Model(Method):
         home = z.device if isinstance(z, Tensor) else HOST
         z = self.as_tensor("latents", z, latents)
         if inputs is not None and self.inputs:
-            inputs = checked("inputs", inputs, self.inputs)
+            inputs = checked("inputs", in_order("inputs", inputs, self.input_ids), self.inputs)
             inputs = inputs.expand(*z.shape[:-1], -1) if inputs.ndim == 1 else inputs
         u = self.standardiser.inputs(self.as_inputs(inputs, tuple(z.shape[:-1])))
         if not hasattr(self, "prior"):

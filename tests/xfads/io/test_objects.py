@@ -14,6 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import xfads
+from xfads.analysis.visits import Visits
 
 equal = np.testing.assert_array_equal
 NAMES = np.array(["c", "a", "d", "b"])
@@ -122,6 +123,16 @@ def test_inference_reads_them_as_training_does(fitted, tmp_path):
         torch.testing.assert_close(model.filter(value, inputs).latents, expected)
     first = model.stream().step(pd.Series(holed[0, 0], NAMES).sort_index(), swapped[0].iloc[0])
     torch.testing.assert_close(first.latents, expected[0, 0])
+
+
+def test_inputs_that_are_held_are_matched_by_name(fitted):
+    model, y, u = fitted
+    z, swapped = np.ones((3, 2)), pd.Series({"q": -3.0, "p": 2.0})
+    expected = model.mean_step(z, [2.0, -3.0])
+    assert not torch.equal(model.mean_step(z, [-3.0, 2.0]), expected)
+    equal(model.mean_step(z, swapped), expected)
+    visits = Visits(model, xfads.make_trials(y, inputs=u, channel_ids=NAMES))
+    equal(visits.held_input(swapped), [2.0, -3.0])
 
 
 def test_what_could_mean_two_things_is_refused(fitted, counts):
