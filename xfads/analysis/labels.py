@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binomtest
+from scipy.stats import binomtest, t
 from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.model_selection import KFold, StratifiedKFold
 from sklearn.preprocessing import SplineTransformer, scale
 
+from xfads.analysis.blocks import Folds, block_length, drifts, folds_apart
 from xfads.analysis.visits import Visits
 from xfads.data.trials import Trials, has_value
 from xfads.evaluation.by_trial import Terms, bounds
@@ -22,6 +23,9 @@ FOLDS, FEWEST_SCORED = 5, 10
 MOST_TRIALS = 2000
 RECURRING = 8  # numbers are classes if each comes this often, on average
 FREE = 10.0  # the scale of the columns of `given`, which the penalty should hardly shrink
+LEVEL = 0.05  # the chance that any bin is `known` by luck
+# Trials in a few blocks count as this many, since a drift too faint to find can tell those apart.
+SORTED_TRIALS = 20
 KINDS = ("classes", "numbers")
 
 
@@ -31,8 +35,9 @@ def decode(
     """A row a bin: how well the channels up to that bin tell the label, in trials held out.
 
     `accuracy` is the share that is right for classes, and R² for numbers. `low` and `high` hold a
-    95% interval, and `chance` is what the label `given` yields alone, or else the best guess. So
-    the channels know something where `low` is above `chance`. `kind` is "classes" or "numbers".
+    95% interval, and `chance` is what the label `given` yields alone, or else the best guess.
+    `known` says where it is above chance, allowing for the number of bins. `kind` is "classes" or
+    "numbers".
     """
     return decoded(Visits(model, trials), label, given, kind)
 
@@ -59,12 +64,35 @@ def decoded(visits: Visits, label: str, given: str | None, kind: str | None) -> 
             f"which leaves {scored.sum()} trials. Hold out at least {FEWEST_SCORED}."
         )
     with threads(1):
-        features = _features(visits, rows)
-        found = [_row(x, y, other, scored, is_class) for x in features.swapaxes(0, 1)]
-    table = pd.DataFrame(found, columns=["accuracy", "low", "high", "chance"])
+        table = label_table(label, _features(visits, rows), y, other, scored, is_class)
     table.insert(0, "time", visits.times)
     table.attrs["kind"] = KINDS[not is_class]
     return table
+
+
+def label_table(
+    label: str,
+    features: np.ndarray,
+    y: np.ndarray,
+    other: np.ndarray | None,
+    scored: np.ndarray,
+    is_class: bool,
+) -> pd.DataFrame:
+    """From features of (trials, bins, D)."""
+    columns, worth = np.eye(y.max() + 1)[y] if is_class else y[:, None], 1.0
+    block = block_length(columns)
+    if block > 1 and (len(y) < FEWEST_SCORED * block or not _folds(y, is_class, block)):
+        states = np.ma.masked_invalid(features).mean(1, float).filled(0)
+        if drifts(states, columns, np.zeros((len(y), 0)) if other is None else other):
+            raise InputError(
+                f"'{label}' changes only a few times over the trials, and the channels drift, so "
+                "the two cannot be told apart. If the trials were sorted after the recording, put "
+                "them back in their order."
+            )
+        block, worth = 1, min(1, SORTED_TRIALS / scored.sum())
+    found = [_row(x, y, other, scored, is_class, block, worth) for x in features.swapaxes(0, 1)]
+    table = pd.DataFrame(found, columns=["accuracy", "low", "high", "chance", "known"])
+    return table.assign(known=table.known < LEVEL / max(1, table.accuracy.count()))
 
 
 def _are_classes(values: np.ndarray) -> bool:
@@ -120,34 +148,61 @@ def _with_mean_inputs(trials: Trials) -> Trials:
 
 
 def _row(
-    x: np.ndarray, y: np.ndarray, other: np.ndarray | None, scored: np.ndarray, is_class: bool
+    x: np.ndarray,
+    y: np.ndarray,
+    other: np.ndarray | None,
+    scored: np.ndarray,
+    is_class: bool,
+    block: int,
+    worth: float,
 ) -> list[float]:
+    """The accuracy, its interval, chance, and how often luck would give such a lead.
+
+    Each `block` of trials is one piece of evidence, and counts as `worth` of one.
+    """
     inside = np.isfinite(x).all(1)
     x, y, scored = x[inside].astype(float), y[inside], scored[inside]
-    counts = np.unique(y, return_counts=True)[1]
-    if scored.sum() < FEWEST_SCORED or len(counts) < 2 or (is_class and counts.min() < FOLDS):
-        return [np.nan] * 4
+    pieces = np.unique(np.flatnonzero(inside)[scored] // block, return_inverse=True)[1]
+    if pieces.max(initial=0) + 1 < FEWEST_SCORED or not (folds := _folds(y, is_class, block)):
+        return [np.nan] * 5
     x, truth = scale(x), y[scored]
     if other is None:
         guess = np.full(len(truth), np.bincount(truth).argmax() if is_class else truth.mean())
     else:
-        x, guess = np.c_[other[inside], x], _held_out(other[inside], y, is_class)[scored]
+        x, guess = np.c_[other[inside], x], _held_out(other[inside], y, is_class, folds)[scored]
     sizes = np.ones(len(truth)) if is_class else np.square(truth - truth.mean())
     gains, alone = (
         1.0 * (one == truth) if is_class else sizes - np.square(truth - one)
-        for one in (_held_out(x, y, is_class)[scored], guess)
+        for one in (_held_out(x, y, is_class, folds)[scored], guess)
     )
     accuracy, chance = gains.sum() / sizes.sum(), alone.sum() / sizes.sum()
-    if is_class and other is None:
-        return [accuracy, *binomtest(int(gains.sum()), len(gains)).proportion_ci(), chance]
-    low, high = bounds(Terms((gains - alone)[:, None], sizes[:, None]).draws()) or (np.nan,) * 2
-    return [accuracy, chance + low, min(chance + high, 1.0), chance]
+    if is_class and other is None and block == 1:
+        right = round(worth * gains.sum()), round(worth * len(gains))
+        luck = binomtest(*right, chance, "greater").pvalue
+        return [accuracy, *binomtest(*right).proportion_ci(), chance, luck]
+    leads, sizes = (np.bincount(pieces, one) for one in (gains - alone, sizes))
+    lead = Terms(leads[:, None], sizes[:, None])
+    draws = lead.value + (lead.draws() - lead.value) / np.sqrt(worth)
+    low, high = bounds(draws) or (np.nan,) * 2
+    luck = t.sf(lead.value / (np.nanstd(draws) + 1e-12), len(leads) - 1)
+    return [accuracy, chance + low, min(chance + high, 1.0), chance, luck]
 
 
-def _held_out(x: np.ndarray, y: np.ndarray, is_class: bool) -> np.ndarray:
-    """Folds are stretches of the trials' order, so that neighbours do not tell of each other."""
+def _folds(y: np.ndarray, is_class: bool, block: int) -> Folds:
+    """Stretches of the trials' order, so that neighbours do not tell of each other. Or none."""
+    counts = np.unique(y, return_counts=True)[1]
+    if len(counts) < 2 or (is_class and counts.min() < FOLDS):
+        return []
+    if block == 1:
+        return list((StratifiedKFold if is_class else KFold)(FOLDS).split(y, y))
+    folds = folds_apart(len(y), FOLDS, block)
+    has_all = all(len(set(y[train])) == len(counts) for train, _ in folds)
+    return folds if has_all or not is_class else []
+
+
+def _held_out(x: np.ndarray, y: np.ndarray, is_class: bool, folds: Folds) -> np.ndarray:
     found = np.empty_like(y)
-    for train, test in (StratifiedKFold if is_class else KFold)(FOLDS).split(x, y):
+    for train, test in folds:
         reader = LogisticRegression(C=0.5, max_iter=500) if is_class else Ridge(x.shape[1] / 4)
         found[test] = reader.fit(x[train], y[train]).predict(x[test])
     return found

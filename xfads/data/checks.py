@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from xfads.data.overlap import split_by_time
+from xfads.data.overlap import kept_apart, split_by_time
 from xfads.data.trials import SPLITS, UNUSED, Trials
 from xfads.data.units import seconds, unmasked
-from xfads.support.errors import InputError, listing
+from xfads.support.errors import InputError, listing, note
 
 SPLIT_NAMES = {name: name for name in (*SPLITS, UNUSED)} | {"val": "valid", "validation": "valid"}
 LABEL = "label_"  # before a label's name, among a file's keys
@@ -74,14 +74,25 @@ def make_trials(
                 float
             ),
         )
-        if split is None and trials.starts is not None:
-            # Shuffled, they would put the same bins in `train` and in `test`.
-            return replace(
-                trials, split=split_by_time(trials.starts, lengths, split_sizes(count)[1])
-            )
-        return trials
+        return _without_shared_bins(trials, is_given=split is not None)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+
+
+def _without_shared_bins(trials: Trials, is_given: bool) -> Trials:
+    """Where trials overlap, most splits put the same bins in `train` and in `test`."""
+    if (starts := trials.starts) is None:
+        return trials
+    if is_given:
+        split = kept_apart(starts, trials.lengths, trials.split)
+        if not (leaking := (split != trials.split).sum()):
+            return trials
+        cause = f"In its split, {leaking} trials share bins with trials that are scored"
+        if all(2 * (split == name).sum() >= (trials.split == name).sum() for name in SPLITS):
+            note(f"{cause}, so they are unused.")
+            return replace(trials, split=split)
+        note(f"{cause}. Too few are left without them, so it is split by time instead.")
+    return replace(trials, split=split_by_time(starts, trials.lengths, split_sizes(len(trials))[1]))
 
 
 def gathered(parts: dict[str, Any]) -> dict[str, Any]:

@@ -13,23 +13,31 @@ from xfads.support.errors import note
 ROLES = ("train", "valid", FOLD, "test", UNUSED)  # a trial with bins of several has the first
 BITS = 80  # of information in a stretch of bins, so that no other is equal by chance
 EVENTS = 8  # values other than zero, below which a stretch may be equal all the same
+GROUPS = 32  # of channels, at most, by which a trial is known that lacks some of the others
 MOST_BINS = 2000  # from which the information is estimated
 MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Fingerprints(NamedTuple):
-    """Hashes of short stretches of a dataset. They do not give away its values."""
+    """Hashes of short stretches of all channels, and of whole trials of a few.
+
+    They do not give away the values.
+    """
 
     bins: int  # in a stretch
     hashes: np.ndarray  # sorted
     roles: np.ndarray  # each one's place in ROLES
+    channels: int = 0  # in a group
 
     @classmethod
     def of(cls, trials: Trials) -> "Fingerprints":
-        bins = int(min(np.ceil(BITS / max(_bits(trials), 1e-3)), trials.usual_bins))
-        every = [
-            _hashes(y[:n], bins) for y, n in zip(trials.observations, trials.lengths, strict=True)
-        ]
+        needed = BITS / max(_bits(trials), 1e-3)
+        bins = int(min(np.ceil(needed), trials.usual_bins))
+        # Twice as many, since some channels say less than the average.
+        channels = int(np.ceil(2 * needed * trials.shape[2] / trials.usual_bins))
+        own = [y[:n] for y, n in zip(trials.observations, trials.lengths, strict=True)]
+        stretches, groups = [_stretches(y, bins) for y in own], [_groups(y, channels) for y in own]
+        every = [np.r_[pair] for pair in zip(stretches, groups, strict=True)]
         roles = np.array([ROLES.index(name) for name in trials.split], np.uint8)
         owners = np.repeat(roles, list(map(len, every)))
         hashes, places = np.unique(np.concatenate(every), return_inverse=True)
@@ -37,14 +45,15 @@ class Fingerprints(NamedTuple):
         first, last = np.full(len(hashes), len(ROLES), np.uint8), np.zeros(len(hashes), np.uint8)
         np.minimum.at(first, places, owners)
         np.maximum.at(last, places, owners)
-        kept = np.isin(hashes, np.concatenate([own[::bins] for own in every])) & (first == last)
-        return cls(bins, hashes[kept], first[kept])
+        enough = np.concatenate([one[::bins] for one in stretches] + groups)
+        kept = np.isin(hashes, enough) & (first == last)
+        return cls(bins, hashes[kept], first[kept], channels)
 
     def roles_of(self, trials: Trials) -> np.ndarray:
         """Each trial's place in ROLES, or one past them if it is new."""
         roles = np.full(len(trials), len(ROLES))
         for row, y in enumerate(trials.observations if len(self.hashes) else ()):
-            own = _hashes(y, self.bins)
+            own = np.r_[_stretches(y, self.bins), _groups(y[: trials.lengths[row]], self.channels)]
             places = np.searchsorted(self.hashes, own).clip(max=len(self.hashes) - 1)
             roles[row] = self.roles[places[self.hashes[places] == own]].min(initial=len(ROLES))
         return roles
@@ -79,18 +88,27 @@ def _bits(trials: Trials) -> float:
     return sum(float(-(share * np.log2(share)).sum()) for share in shares)
 
 
-def _hashes(y: np.ndarray, bins: int) -> np.ndarray:
-    """Of the stretch that begins at each bin, unless it is nearly silent."""
+def _stretches(y: np.ndarray, bins: int) -> np.ndarray:
+    """The hash of the stretch that begins at each bin, unless it is nearly silent."""
     if len(y) < bins:
         return np.zeros(0, np.uint64)
-    values = np.nan_to_num(y, nan=np.inf) + np.float32(0)
-    values = values.view(f"u{y.itemsize}").astype(np.uint64)
-    each, events = (sliding_window_view(x, bins) for x in (_combined(values), (abs(y) > 0).sum(1)))
+    each, events = (sliding_window_view(x, bins) for x in (_combined(y), (abs(y) > 0).sum(1)))
     return _combined(each[events.sum(1) >= min(EVENTS, bins * y.shape[1])])
+
+
+def _groups(y: np.ndarray, channels: int) -> np.ndarray:
+    """The hash of all the bins of each group of neighbouring channels, likewise."""
+    count = y.shape[1] // channels if channels else 0
+    groups = y[:, : count * channels].T.reshape(count, channels * len(y))
+    groups = groups[:: max(1, -(-count // GROUPS))]
+    return _combined(groups[np.count_nonzero(np.nan_to_num(np.diff(groups)), 1) >= 3 * EVENTS])
 
 
 def _combined(values: np.ndarray) -> np.ndarray:
     """Along the last axis, in which order counts."""
+    if values.dtype != np.uint64:
+        plain = np.nan_to_num(values, nan=np.inf) + np.float32(0)
+        values = plain.view(f"u{values.itemsize}").astype(np.uint64)
     mixed = (values + np.arange(1, values.shape[-1] + 1, dtype=np.uint64) * MIX) * MIX
     return ((mixed ^ (mixed >> np.uint64(29))) * MIX ^ (mixed >> np.uint64(47))).sum(
         -1, dtype=np.uint64

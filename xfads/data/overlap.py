@@ -64,6 +64,15 @@ def split_by_time(starts: np.ndarray, lengths: np.ndarray, held: int) -> np.ndar
     return split
 
 
+def kept_apart(starts: np.ndarray, lengths: np.ndarray, split: np.ndarray) -> np.ndarray:
+    """A given split, in which each trial that shares time with a later split is unused."""
+    split = split.astype("U6")
+    for name, earlier in (("test", ("train", "valid")), ("valid", ("train",))):
+        shared = overlapping(starts, lengths, np.flatnonzero(split == name))
+        split[shared & np.isin(split, earlier)] = "unused"
+    return split
+
+
 def distinct_bins(starts: np.ndarray, lengths: np.ndarray) -> float:
     """The time that these trials cover."""
     order = np.argsort(starts)

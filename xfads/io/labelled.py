@@ -56,6 +56,8 @@ def described(observations: Any, given: dict[str, Any]) -> dict[str, Any]:
         )
     if y.unit:
         given["notes"] = given.get("notes", {}) | {"unit": y.unit}
+    if hasattr(given.get("labels"), "items"):
+        given["labels"] = found.get("labels", {}) | dict(given["labels"].items())
     return found | given
 
 

@@ -25,6 +25,8 @@ def decode(
     table = labels.decoded(study, label, given, kind)
     axes.fill_between(table.time, table.low, table.high, color=OURS, alpha=0.2, lw=0)
     axes.plot(table.time, table.accuracy, color=OURS, label="Decoded, with 95% interval")
+    known = table[table.known]
+    axes.plot(known.time, known.accuracy, "o", color=OURS, ms=4, label="Above chance")
     alone = f"From {plain(given)} alone" if given else "Chance"
     axes.plot(table.time, table.chance, "--", color=THEIRS, label=alone)
     axes.legend(fontsize=7, frameon=False)

@@ -6,6 +6,7 @@ from scipy.signal import lfilter
 
 import xfads
 from xfads import analysis
+from xfads.analysis.labels import label_table
 from xfads.plots.page import render_page
 
 TINY = {"latents": 4, "hidden": 16, "epochs": 25}
@@ -35,6 +36,7 @@ def task():
 def test_a_label_is_known_from_its_onset_and_not_before(task, label):
     table = analysis.decode(*task, label)
     assert ((table.low > table.chance) == (table.time > 0)).all()
+    assert (table.known == (table.time > 0)).all()
     assert table.accuracy.iloc[-1] > 0.8 and (table.high >= table.accuracy).all()
 
 
@@ -43,6 +45,37 @@ def test_nothing_is_known_of_a_random_label_or_beyond_what_another_gives(task):
     alone, beyond = (analysis.decode(*task, "choice", given=g) for g in (None, "side"))
     assert (alone.low > alone.chance).iloc[-1] and not (beyond.low > beyond.chance).any()
     assert beyond.chance.iloc[-1] == pytest.approx(0.8, abs=0.05)
+
+
+def decode_blocks(seed, length, drift=0.0, effect=0.0, bins=1):
+    """A label that alternates in blocks, and states that wander over the trials."""
+    rng, y = np.random.default_rng(seed), np.arange(TRIALS) // length % 2
+    x = rng.normal(size=(TRIALS, bins, 8)) + drift * rng.normal(size=(TRIALS, 1, 8)).cumsum(0)
+    x[..., 0] += effect * y[:, None]
+    return label_table("block", x, y, None, np.ones(TRIALS, bool), True)
+
+
+def test_a_bin_that_is_lucky_among_many_is_not_known():
+    table = decode_blocks(0, 1, bins=100)
+    assert (table.low > table.chance).any() and not table.known.any()
+
+
+@pytest.mark.parametrize(("length", "drift"), [(12, 0.2), (20, 0.2), (120, 0.01)])
+def test_a_label_in_blocks_is_known_from_its_effect_and_not_from_drift(length, drift):
+    assert not any(decode_blocks(seed, length, drift).known.any() for seed in range(10))
+    assert decode_blocks(0, length, drift / 10, effect=4).known.all()
+
+
+def test_two_blocks_cannot_be_told_from_a_drift():
+    with pytest.raises(xfads.InputError, match=r"only a few times.*drift.*back in their order"):
+        decode_blocks(0, 120, 0.2)
+
+
+def test_trials_that_were_sorted_by_their_label_are_still_decoded(task):
+    model, trials = task
+    for label in ("side", "level", "speed"):
+        table = analysis.decode(model, trials[np.argsort(trials.labels[label])], label)
+        assert (table.known == (table.time > 0)).all()
 
 
 def test_a_known_input_is_not_decoded_from_noise():

@@ -158,3 +158,23 @@ def test_the_estimator_gives_a_row_for_each_row_in_their_order():
     found = estimator.transform(table)
     assert found.shape == (250, 2)
     equal(estimator.transform(table[::-1]), found[::-1])
+
+
+def test_given_labels_join_an_arrays_own():
+    own = {"side": ("trial", [0, 1, 0]), "dose": ("trial", [1, 2, 3])}
+    array = xr.DataArray(np.ones((3, 4, 2)), own, ("trial", "time", "neuron"))
+    labels = xfads.make_trials(array, labels={"dose": [4, 5, 6], "hand": [1, 1, 0]}).labels
+    assert {name: list(values) for name, values in labels.items()} == {
+        "side": [0, 1, 0],
+        "dose": [4, 5, 6],
+        "hand": [1, 1, 0],
+    }
+
+
+@pytest.mark.filterwarnings("ignore::xfads.support.errors.NoteWarning")
+def test_a_model_that_is_adapted_to_bare_numbers_keeps_its_unit():
+    rng = np.random.default_rng(0)
+    y = rng.normal(size=(30, 10, 1)).cumsum(1) * rng.normal(size=8) + rng.normal(size=(30, 10, 8))
+    today = xfads.adapt(xfads.fit(xfads.make_trials(y * pq.mV), latents=2, epochs=20), y)
+    in_volts, bare = (today.smooth(x).latents for x in (y / 1000 * pq.V, y))
+    torch.testing.assert_close(in_volts, bare, atol=1e-4, rtol=0)

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from xfads.data.overlap import overlapping
 from xfads.data.rates import SAMPLE, quantum
-from xfads.data.trials import SPLITS, TYPICAL_COUNT, UNUSED, Trials
+from xfads.data.trials import TYPICAL_COUNT, UNUSED, Trials
 from xfads.io.readers import note
 from xfads.io.readers.options import ReadOptions
 from xfads.support.errors import NeedsChoiceError, listing
@@ -66,16 +65,8 @@ def raise_doubts(trials: Trials, said_values: bool) -> None:
 
 
 def check_overlap(trials: Trials) -> None:
-    if (starts := trials.starts) is None:
-        return
-    if unused := len(trials.indices(UNUSED)):
-        note(f"Its trials overlap, so they are split by time. {unused} at the seams are unused.")
-    shared = overlapping(starts, trials.lengths, trials.indices("train"))
-    if leaking := int((shared & np.isin(trials.split, SPLITS[1:])).sum()):
-        note(
-            f"{leaking} valid or test trials share bins with training trials, which flatters their "
-            "scores. Without its own split (--split none), it is split by time."
-        )
+    if trials.starts is not None and (unused := len(trials.indices(UNUSED))):
+        note(f"Its trials overlap, so {unused} at the seams between the splits are unused.")
 
 
 def check_not_mixed(y: np.ndarray, names: list[str], options: ReadOptions) -> None:
