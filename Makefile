@@ -35,7 +35,7 @@ ifdef PROFILE
 endif
 
 data: profile
-	$(RUN) dvc repro data
+	$(RUN) dvc repro data recordings
 
 repro: profile
 	$(RUN) dvc repro

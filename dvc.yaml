@@ -1,14 +1,21 @@
 stages:
   data:
     # `reaching` and `timing` are simulated, or cut from a download where params.yaml says so.
-    # `cited_videos`, `systems`, `m1` and `recordings` stay empty unless the profile uses them.
-    foreach: [pendulum, ball, cited_videos, linear, systems, reaching, timing, m1, recordings]
+    # `cited_videos`, `systems` and `m1` stay empty unless the profile uses them.
+    foreach: [pendulum, ball, cited_videos, linear, systems, reaching, timing, m1]
     do:
       cmd: ${python} -m sweeps.datasets ${item} --stage --profile ${profile}
-      deps: [xfads/data, xfads/io, sweeps/planning/datasets.py]
+      deps: &makers [xfads/data, xfads/io, sweeps/planning/datasets.py]
       params: [reaching, timing]
       outs:
         - data/${item}
+
+  recordings:
+    # Some state no licence, so they stay out of the cache, and `dvc push` never passes them on.
+    cmd: ${python} -m sweeps.datasets recordings --stage --profile ${profile}
+    deps: *makers
+    outs:
+      - data/recordings: {cache: false}
 
   sweeps:
     # The launcher trains only what the MLflow store lacks, and DVC cannot see into the store. So

@@ -146,6 +146,14 @@ def test_a_colleague_rebuilds_the_report_and_trains_nothing(pushed, tmp_path):
     assert "simulated_timing: dkf" in dvc(clone, "plots", "show", "--json")
 
 
+def test_recordings_that_state_no_licence_are_never_pushed(pushed):
+    from dvc.repo import Repo
+
+    with Repo(str(pushed)) as repository:
+        shared = {out.def_path: out.use_cache for out in repository.index.outs}
+    assert shared["data/m1"] and not shared["data/recordings"]
+
+
 def test_an_experiment_in_a_temporary_copy_keeps_its_runs(small):
     before = len(stored_runs(small)[1])
     setting = "launch='timing --serial model.method=dkf train.seed=7'"
