@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import xfads
 from xfads.io.save import save_trials
+from xfads.support.errors import NoteWarning
 
 SERIES = np.random.default_rng(0).poisson(0.5, (600, 6))
 
@@ -53,10 +54,18 @@ def test_other_trials_are_shuffled_as_ever(parts):
     assert list(xfads.make_trials(**parts).split) == list(usual.split)
 
 
-def test_a_files_own_split_is_kept_and_its_leak_is_noted(tmp_path):
-    split = np.resize(["train", "test"], 100)
-    np.savez(tmp_path / "a.npz", observations=windows(range(0, 500, 5)), split=split)
-    trials = xfads.load_trials(tmp_path / "a.npz")
-    assert (
-        list(trials.split) == list(split) and "50 valid or test trials share" in trials.remarks[0]
-    )
+@pytest.mark.parametrize(
+    ("split", "expected"),
+    [
+        (np.repeat(["test", "train", "valid"], [20, 60, 20]), {"train": 50, "test": 20}),
+        (np.resize(["train", "test"], 100), {"train": 60, "test": 15}),
+    ],
+    ids=["only its seams leak", "all of it leaks"],
+)
+def test_a_files_own_split_never_scores_bins_that_train(tmp_path, split, expected):
+    np.savez(tmp_path / "a.npz", observations=windows(starts := range(0, 500, 5)), split=split)
+    with pytest.warns(NoteWarning, match="share bins"):
+        trials = xfads.load_trials(tmp_path / "a.npz")
+    parts = [bins_of(starts, trials, name) for name in ("train", "valid", "test")]
+    assert len(set().union(*parts)) == sum(map(len, parts))
+    assert {name: len(trials.indices(name)) for name in expected} == expected

@@ -86,18 +86,6 @@ def test_trained_trials_are_known_without_some_of_their_channels_and_new_ones_ar
     assert (old.trials.split == trials.split[::-1]).all() and (new.trials.split == "test").all()
 
 
-@pytest.mark.parametrize(("order", "unused"), [("in time", 4), ("shuffled", None)])
-def test_a_given_split_never_scores_bins_that_train(order, unused, rng):
-    bins = 4 * np.arange(100)[:, None] + np.arange(10)
-    split = np.repeat(["train", "valid", "test"], [70, 15, 15])
-    split = split if unused else rng.permutation(split)
-    with pytest.warns(NoteWarning, match="share bins"):
-        trials = xfads.make_trials(rng.poisson(2.0, (410, 8))[bins], split=split)
-    parts = [set(bins[trials.split == name].ravel()) for name in ("train", "valid", "test")]
-    assert min(map(len, parts)) > 40 and len(set().union(*parts)) == sum(map(len, parts))
-    assert not unused or (trials.split != split).sum() == unused
-
-
 def test_new_trials_keep_their_split_even_if_they_are_nearly_silent(rng):
     old, new = (xfads.make_trials(rng.poisson(0.02, (60, 10, 4))) for _ in range(2))
     assert (Evaluator(quick(old), new).trials.split == new.split).mean() == 1
