@@ -2,6 +2,9 @@ import os
 import sys
 from pathlib import Path
 
+# Two workers fill two cores, where BLAS's further threads would only spin. It is read on import.
+os.environ["OMP_NUM_THREADS"] = "1"
+
 import numpy as np
 import pytest
 import torch
@@ -13,7 +16,6 @@ from sweeps.execution import (
 )
 from sweeps.launch import main
 
-torch.set_num_threads(1)
 os.environ |= cluster.LOOPBACK
 os.environ["DVC_NO_ANALYTICS"] = "1"
 for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):

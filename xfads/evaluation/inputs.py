@@ -1,7 +1,6 @@
 """What the references are told of the known inputs, which a model is given too."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 from xfads.data.trials import Trials
 from xfads.evaluation.decoding import COMPONENTS, fit_decoder, some_rows
@@ -15,6 +14,8 @@ def input_features(trials: Trials, rows: np.ndarray) -> np.ndarray:
     """(rows, bins, features), of each bin's inputs and of earlier ones."""
     if trials.inputs is None:
         return np.zeros((len(rows), trials.shape[1], 0))
+    from scipy.signal import lfilter  # a second of every command's start, were it at the top
+
     trained = trials.inputs[some_rows(trials, "train", trials.shape[1])].astype(np.float64)
     mean, spread = trained.mean((0, 1)), trained.std((0, 1))
 
