@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from reproduce.published.records import TEST, Record, by_cell, scores_of, values_in
-from reproduce.published.tables import run_at
+from reproduce.published.tables import default_run_at
 from reproduce.sources import Sources
 from reproduce.tables.benchmarks import BENCHMARKS, IDENTIFICATION_SWEEP, SYSTEMS_SWEEP, ceiling
 from reproduce.tables.formats import markdown, plus_minus
@@ -50,4 +50,6 @@ def _models(records: list[Record], metric: str) -> Cells:
 
 def _table(title: str, columns: dict[str, str], cells: Cells, records: list[Record]) -> str:
     rows = [[name, *(row.get(one, "–") for one in columns)] for name, row in cells.items()]
-    return f"{markdown([title, *columns.values()], rows)}\n{run_at(records)}" if rows else ""
+    return (
+        f"{markdown([title, *columns.values()], rows)}\n{default_run_at(records)}" if rows else ""
+    )

@@ -4,8 +4,8 @@ from collections import defaultdict
 from statistics import fmean
 
 from reproduce.claims import EVERY_BASELINE
-from reproduce.published.records import TEST, Record, by_cell, scores_of, values_in
-from reproduce.published.tables import run_at
+from reproduce.published.records import TEST, Cell, Record, by_cell, scores_of, values_in
+from reproduce.published.tables import default_run_at
 from reproduce.references import REFERENCES, REGRESSION
 from reproduce.tables.formats import Bold, markdown, plus_minus
 from reproduce.tables.recordings import LINEAR, OURS, SWEEP, variant
@@ -26,8 +26,22 @@ Grid = dict[str, dict[str, list[float]]]  # each seed's score, by recording and 
 def comparison(records: list[Record]) -> str:
     if not (own := _own(records)):
         return ""
-    parts = (_table(title, _grid(own, metrics)) for title, metrics in PARTS.items())
-    return "\n".join([*parts, run_at(own)])
+    settings = {_name(one.cell): _settings(one.cell) for one in own}
+    parts = (
+        _table(title, _grid(own, metrics), settings if metrics == HELD_OUT else {})
+        for title, metrics in PARTS.items()
+    )
+    return "\n".join([*parts, default_run_at(own)])
+
+
+def _name(cell: Cell) -> str:
+    return REFERENCES.get(cell.method) or variant(
+        METHOD.find(cell.method).label, values_in(cell.settings)
+    )
+
+
+def _settings(cell: Cell) -> str:
+    return "Searched" if cell.tuned else "Self-tuned" if cell.method in REFERENCES else "Defaults"
 
 
 def headline(records: list[Record]) -> str:
@@ -49,7 +63,7 @@ def headline(records: list[Record]) -> str:
         }
         for data, found in _grid(_own(records), HELD_OUT).items()
     }
-    return f"{_table('', grid)}\n{run_at(_own(records))}" if grid else ""
+    return f"{_table('', grid, {})}\n{default_run_at(_own(records))}" if grid else ""
 
 
 def _own(records: list[Record]) -> list[Record]:
@@ -62,21 +76,21 @@ def _grid(records: list[Record], metrics: tuple[str, ...]) -> Grid:
     """A method with a seed that diverged is left blank: its mean would be of the survivors."""
     grid: Grid = defaultdict(dict)
     for cell, runs in by_cell(records).items():
-        name = REFERENCES.get(cell.method) or variant(
-            METHOD.find(cell.method).label, values_in(cell.settings)
-        )
         seeds = [score for metric in metrics for score in scores_of(runs, TEST + metric)]
         if len(seeds) == len(runs):
             label = BUILT_IN[cell.dataset].label.removesuffix(" (real)")
-            grid[label][name] = seeds
+            grid[label][_name(cell)] = seeds
     return grid
 
 
-def _table(title: str, grid: Grid) -> str:
+def _table(title: str, grid: Grid, settings: dict[str, str]) -> str:
     def cell(found: dict[str, list[float]], method: str) -> str:
         text, best = plus_minus(found.get(method, [])), max(map(fmean, found.values()))
         return Bold(text) if text.startswith(f"{best:.3f}") else text
 
     methods = dict.fromkeys(method for found in grid.values() for method in found)
     rows = [[method, *(cell(found, method) for found in grid.values())] for method in methods]
-    return markdown([title, *grid], rows) if rows else ""
+    header = [title, *grid]
+    if settings:
+        header, rows = [*header, "Settings"], [[*row, settings[row[0]]] for row in rows]
+    return markdown(header, rows) if rows else ""

@@ -33,10 +33,21 @@ def scores(profile: str, records: list[Record]) -> str:
 
 
 def run_at(records: list[Record]) -> str:
-    if not records:
-        return ""
+    return f"Run {_when(records)}." if records else ""
+
+
+def default_run_at(records: list[Record]) -> str:
+    """The default model is run again more often than what it is compared with."""
+    ours = [one for one in records if "model.dynamics=nonlinear" in one.cell.settings]
+    others = [one for one in records if one not in ours]
+    if not (ours and others) or _when(ours) == _when(others):
+        return run_at(records)
+    return f"The default was run {_when(ours)}, and the others {_when(others)}."
+
+
+def _when(records: list[Record]) -> str:
     first, *_, last = sorted(2 * [one.date for one in records])
-    return f"Run on {last}." if first == last else f"Run from {first} to {last}."
+    return f"on {last}" if first == last else f"from {first} to {last}"
 
 
 def _scores(records: list[Record]) -> str:

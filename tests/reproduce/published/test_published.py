@@ -283,8 +283,20 @@ def test_a_table_of_recordings_marks_the_best_and_shows_no_mean_of_survivors():
         for scores in ({"test/co_bps": score} if score else {} for score in found)
     ]
     text = recordings.comparison(records)
-    assert "| DKF | 0.300 ± 0.141 |" in text and "| Regression | **0.350** |" in text
+    assert "| DKF | 0.300 ± 0.141 | Defaults |" in text
+    assert "| Regression | **0.350** | Self-tuned |" in text
     assert "0.900" not in text and "five baselines | 0.300 |" in recordings.headline(records)
+
+
+def test_a_table_says_what_was_searched_and_dates_the_default_apart():
+    def made(method, settings, date):
+        cell = Cell("long", "recordings", "m1", method, settings, "train.lr=0.01")
+        return Record(cell, "0", "finished", "", "", {"test/co_bps": 0.1}, date)
+
+    ours = made("xfads", "model.dynamics=nonlinear model.encoder=likelihood", "2026-02-02")
+    text = recordings.comparison([ours, made("dkf", "", DAY)])
+    assert "| DKF | **0.100** | Searched |" in text
+    assert text.endswith(f"The default was run on 2026-02-02, and the others on {DAY}.")
 
 
 def test_the_check_fails_only_if_more_settings_differ_than_chance_explains(checkout, capsys):
