@@ -91,8 +91,9 @@ def label_table(
             )
         block, worth = 1, min(1, SORTED_TRIALS / scored.sum())
     found = [_row(x, y, other, scored, is_class, block, worth) for x in features.swapaxes(0, 1)]
-    table = pd.DataFrame(found, columns=["accuracy", "low", "high", "chance", "known"])
-    return table.assign(known=table.known < LEVEL / max(1, table.accuracy.count()))
+    table = pd.DataFrame(found, columns=["accuracy", "low", "high", "chance", "luck"])
+    table["known"] = table.pop("luck") < LEVEL / max(1, table.accuracy.count())
+    return table
 
 
 def _are_classes(values: np.ndarray) -> bool:

@@ -92,7 +92,7 @@ def _stretches(y: np.ndarray, bins: int) -> np.ndarray:
     """The hash of the stretch that begins at each bin, unless it is nearly silent."""
     if len(y) < bins:
         return np.zeros(0, np.uint64)
-    each, events = (sliding_window_view(x, bins) for x in (_combined(y), (abs(y) > 0).sum(1)))
+    each, events = (sliding_window_view(x, bins) for x in (_hashed(y), (abs(y) > 0).sum(1)))
     return _combined(each[events.sum(1) >= min(EVENTS, bins * y.shape[1])])
 
 
@@ -101,14 +101,17 @@ def _groups(y: np.ndarray, channels: int) -> np.ndarray:
     count = y.shape[1] // channels if channels else 0
     groups = y[:, : count * channels].T.reshape(count, channels * len(y))
     groups = groups[:: max(1, -(-count // GROUPS))]
-    return _combined(groups[np.count_nonzero(np.nan_to_num(np.diff(groups)), 1) >= 3 * EVENTS])
+    return _hashed(groups[np.count_nonzero(np.nan_to_num(np.diff(groups)), 1) >= 3 * EVENTS])
+
+
+def _hashed(y: np.ndarray) -> np.ndarray:
+    """Each row's values, among which all NaNs are alike, and so are both zeros."""
+    values = np.nan_to_num(y, nan=np.inf) + np.float32(0)
+    return _combined(values.view(f"u{y.itemsize}").astype(np.uint64))
 
 
 def _combined(values: np.ndarray) -> np.ndarray:
     """Along the last axis, in which order counts."""
-    if values.dtype != np.uint64:
-        plain = np.nan_to_num(values, nan=np.inf) + np.float32(0)
-        values = plain.view(f"u{values.itemsize}").astype(np.uint64)
     mixed = (values + np.arange(1, values.shape[-1] + 1, dtype=np.uint64) * MIX) * MIX
     return ((mixed ^ (mixed >> np.uint64(29))) * MIX ^ (mixed >> np.uint64(47))).sum(
         -1, dtype=np.uint64

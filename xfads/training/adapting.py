@@ -136,12 +136,8 @@ def _blank(old: Model, trials: Trials) -> Model:
     for name in ("input_offset", "input_scale"):
         new.standardiser.get_buffer(name).copy_(old.standardiser.get_buffer(name))
     new.likelihood.output.weight.zero_()
-    new.observation = replace(
-        new.observation,
-        bin_size=old.bin_size or new.bin_size,
-        input_ids=old.input_ids,
-        unit=old.observation.unit or new.observation.unit,
-    )
+    new.bin_size, new.input_ids = old.bin_size or new.bin_size, old.input_ids
+    new.unit = old.unit or new.unit
     # A decoder of rates would need the old channels.
     new.decoders = tuple(one for one in old.decoders if one.reads == "latents")
     new.anchors, new.tether, new.drift = old.anchors, old.tether, old.drift
