@@ -268,7 +268,7 @@ class CubatureXfads(CausalModel):
         templates: float = within(0.9, 0, 1)
 
     label = "XFADS (default)"
-    version = 2
+    version = 3
     first_drive: Tensor  # 0 in models of releases whose inputs began in the second bin
     tail_reach: Tensor
     cubic, sampled, kl_ramp = True, False, 0.0
@@ -278,6 +278,8 @@ class CubatureXfads(CausalModel):
         super().__init__(config, channels, inputs)
         self.prior = MarkovPrior(self.settings, inputs, type(self).velocity)
         self.prior.step_size = self.settings.step_size
+        if type(self.prior.velocity) is LinearVelocity:
+            self.prior.velocity.start_stable()
         if inputs:  # flat, so that it has no weight decay
             self.first_gain = torch.nn.Parameter(torch.zeros(inputs * self.latents))
         self.register_buffer("first_drive", torch.ones(()))

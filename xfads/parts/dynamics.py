@@ -27,6 +27,11 @@ class LinearVelocity(nn.Linear):
         super().__init__(latents + inputs, latents)
         scaled(self, START_GAIN)
 
+    @torch.no_grad()
+    def start_stable(self) -> None:
+        """Half the modes of a random start grow, and over a long gap they overflow a covariance."""
+        self.weight.diagonal().sub_(START_DECAY)
+
 
 class MlpVelocity(nn.Sequential):
     """SiLU layers of one width."""

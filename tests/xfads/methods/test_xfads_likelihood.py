@@ -154,3 +154,15 @@ def test_counts_in_trials_of_thousands_of_bins_are_fitted(method):
     settings = f"model.method={method}", "train.epochs=80", "train.validate_every=80", *sizes
     metrics = xfads.evaluate(xfads.fit(trials, xfads.load_config(overrides=settings)), trials)
     assert metrics["test/co_bps"] > 0.1 and metrics["test/forecast_bps"] > -1
+
+
+@pytest.mark.parametrize("setting", ["model.dynamics=linear", "model.method=lds"])
+@pytest.mark.parametrize("latents", [2, 24, 48])
+def test_a_linear_system_starts_where_a_long_gap_has_a_steady_variance(setting, latents, float64):
+    """From a start that grows, training on long trials never found its way back."""
+    settings = xfads.load_config(overrides=[setting, f"model.latents={latents}"])
+    model = xfads.build_model(settings, CHANNELS).requires_grad_(False)
+    transition = np.eye(latents) + model.prior.velocity.weight.numpy()
+    steady = scipy.linalg.solve_discrete_lyapunov(transition, np.diag(model.prior.state_noise()))
+    ahead = model.forecast(torch.zeros(1, 1, CHANNELS), 400)
+    np.testing.assert_allclose(ahead.variances[0, -1], steady.diagonal(), rtol=1e-3)
