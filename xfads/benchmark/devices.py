@@ -22,7 +22,8 @@ from xfads.scan import routes
 from xfads.support import placement
 from xfads.support.randomness import CPU, seeded
 from xfads.training import graphs
-from xfads.training.steps import make_optimiser, take_step
+from xfads.training.optimiser import Optimiser
+from xfads.training.steps import take_step
 
 TOLERANCE = 2e-3  # of the gradient's norm
 SECONDS = 1.0  # for each timing
@@ -74,13 +75,13 @@ def check(config: Config, device: torch.device) -> Row:
         model = build_model(config, launches.SHAPE[2])
         y = torch.poisson(torch.full(launches.SHAPE, 0.5))
     expected, moved = _gradient(model, y.transpose(0, 1)), copy.deepcopy(model)
-    on_cpu = make_optimiser(model.train())
+    on_cpu = Optimiser(model.train())
     core = _milliseconds(lambda: take_step(model, on_cpu, y))
     with placement.working_on(device), seeded(device, 0, redirect=False):
         with warnings.catch_warnings(record=True) as caught, routes.watching() as taken:
             warnings.simplefilter("always")
             found = _gradient(moved.to(device), (there := y.to(device)).transpose(0, 1))
-            optimiser, moved.progress = make_optimiser(moved.train()), moved.like.new_ones(())
+            optimiser, moved.progress = Optimiser(moved.train()), moved.like.new_ones(())
 
             def step() -> torch.Tensor:
                 return take_step(moved, optimiser, there)

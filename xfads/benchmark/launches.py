@@ -11,9 +11,10 @@ from xfads.methods.build import build_model
 from xfads.methods.resolve import resolve
 from xfads.support.randomness import CPU, seeded
 from xfads.training.checkpoint import Checkpoint
+from xfads.training.optimiser import Optimiser
 from xfads.training.rehearsal import Tally, rehearse
 from xfads.training.selection import holding, move_average, validate
-from xfads.training.steps import make_optimiser, take_step
+from xfads.training.steps import take_step
 
 SHAPE = (16, 20, 171)  # trials, bins and channels
 LONGER = 50  # bins
@@ -35,7 +36,7 @@ def cases() -> Iterator[tuple[str, Config]]:
 def step_tally(config: Config, bins: int) -> Tally:
     with seeded(CPU, 0):
         model, y = build_model(config, SHAPE[2]).train(), torch.ones(SHAPE[0], bins, SHAPE[2])
-    optimiser = make_optimiser(model)
+    optimiser = Optimiser(model)
     rehearse(lambda: take_step(model, optimiser, y))  # which makes constants and Adam's moments
     return rehearse(lambda: take_step(model, optimiser, y))
 

@@ -10,7 +10,8 @@ from xfads.data.trials import Trials
 from xfads.methods.build import build_model
 from xfads.support.placement import keep_freed_memory, threads, working_on
 from xfads.support.randomness import seeded
-from xfads.training.steps import make_optimiser, take_step
+from xfads.training.optimiser import Optimiser
+from xfads.training.steps import take_step
 
 REPEATS = 6
 LEAST_SECONDS = 1.0  # of timing, however short a step is
@@ -28,7 +29,7 @@ def stepper(config: Config, y: torch.Tensor) -> Callable[[], float]:
     """A new model's loss, backward pass and Adam update. Reading the loss waits for the device."""
     keep_freed_memory()
     model = build_model(config, y.shape[-1]).to(y.device)
-    optimiser = make_optimiser(model)
+    optimiser = Optimiser(model)
     return lambda: take_step(model, optimiser, y).item()
 
 

@@ -13,6 +13,7 @@ from xfads.support import randomness
 from xfads.support.dispatching import Intercepting
 from xfads.support.errors import SlowPathWarning, is_out_of_memory
 from xfads.support.placement import capture_lock
+from xfads.training.optimiser import Optimiser
 
 ROUTE = "cuda graph"
 TOLERANCE = 1e-3  # of a tensor's largest value: sums by atomic additions differ from run to run
@@ -69,7 +70,7 @@ def _cuda_graph(step: Replay, device: torch.device) -> Replay:
 RECORDERS: dict[str, Callable[[Replay, torch.device], Replay]] = {"cuda": _cuda_graph}
 
 
-def captured(step: Replay, model: nn.Module, optimiser: torch.optim.Optimizer) -> Replay:
+def captured(step: Replay, model: nn.Module, optimiser: Optimiser) -> Replay:
     """A replay that has been seen to do what `step` does, or else `step`. Nothing is trained."""
     device = next(model.parameters()).device
     if device.type not in RECORDERS:
@@ -98,15 +99,13 @@ def captured(step: Replay, model: nn.Module, optimiser: torch.optim.Optimizer) -
     return step
 
 
-def _state(model: nn.Module, optimiser: torch.optim.Optimizer) -> list[Tensor]:
+def _state(model: nn.Module, optimiser: Optimiser) -> list[Tensor]:
     moments = (tensor for state in optimiser.state.values() for tensor in state.values())
     return [tensor.detach() for tensor in (*model.parameters(), *model.buffers(), *moments)]
 
 
 @contextmanager
-def _undone(
-    model: nn.Module, optimiser: torch.optim.Optimizer, device: torch.device
-) -> Iterator[None]:
+def _undone(model: nn.Module, optimiser: Optimiser, device: torch.device) -> Iterator[None]:
     """Puts all back in place, since a graph holds addresses. Moments that are new become zero."""
     before = [tensor.clone() for tensor in _state(model, optimiser)]
     try:

@@ -27,12 +27,13 @@ from xfads.support.randomness import CPU, EPOCH, START, generator, seeded
 from xfads.training.aligning import align
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.finishing import add_summaries, follow_drift
+from xfads.training.optimiser import Optimiser
 from xfads.training.rehearsal import gpu_gains
 from xfads.training.scaling import scale_to, start
 from xfads.training.schedule import last_epoch, learning_rate, watch
 from xfads.training.selection import holding, move_average, validate
 from xfads.training.shrinkage import shrink_heldout
-from xfads.training.steps import Steps, make_optimiser, steps_for
+from xfads.training.steps import Steps, steps_for
 from xfads.training.templating import add_templates
 from xfads.training.tethering import tether
 
@@ -137,10 +138,10 @@ def _train_until(
     on_epoch: Callable[[Checkpoint], None],
 ) -> None:
     settings = config.train
-    optimiser = make_optimiser(model, settings.weight_decay)
+    optimiser = Optimiser(model, settings.weight_decay)
     if state.epoch:
         model.load_state_dict(state.weights)
-        optimiser.load_state_dict(optimiser.state_dict() | {"state": state.optimiser})
+        optimiser.load(state.optimiser)
     pieces = [training_pieces(one, config.data.overlap) for one in each(trials)]
     steps = [
         steps_for(m, optimiser, one) for m, one in zip(model.single_models(), pieces, strict=True)
@@ -159,7 +160,7 @@ def _train_until(
                 row |= (scores := validate(model, trials, config, state))
             watch(scores, config, model.channels, count, state)
         state.curves.append({"epoch": state.epoch} | row)
-        state.weights, state.optimiser = model.state_dict(), optimiser.state_dict()["state"]
+        state.weights, state.optimiser = model.state_dict(), optimiser.state
         state.seconds += time.perf_counter() - began
         on_epoch(state)
 

@@ -1,7 +1,6 @@
 """The training step, and the two ways of feeding it: from the host, or all on the device."""
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
@@ -12,55 +11,28 @@ from torch import Tensor
 from xfads.data.batches import arguments, split
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
-from xfads.parts.networks import Variance
 from xfads.scan import routes
 from xfads.training import graphs
+from xfads.training.optimiser import Optimiser
 
-SPREAD_GAIN = 5  # on the rate of log variances, which may start many e-folds from the truth
 RESIDENT_SHARE = 0.25  # of the GPU memory that is free, at most, holds the training trials
 
 
-def make_optimiser(model: Model, weight_decay: float = 0.0) -> torch.optim.Optimizer:
-    """Its learning rate is a tensor, so that a captured step sees it change."""
-    settings, like = model.config.train, model.like
-    spreads: set[Tensor] = set()
-    if model.objective.proper:
-        variances = (part.log_excess for part in model.modules() if isinstance(part, Variance))
-        own = (p for member in model.single_models() for p in member.likelihood.spreads())
-        spreads = {*variances, *own}
-    matrices = [p for p in model.parameters() if p.ndim > 1]
-    vectors = [p for p in model.parameters() if p.ndim <= 1 and p not in spreads]
-    groups: list[dict[str, Any]] = [
-        {"params": matrices, "weight_decay": weight_decay},
-        {"params": vectors, "weight_decay": 0.0},
-    ]
-    if spreads:
-        ordered = [p for p in model.parameters() if p in spreads]
-        groups.append({"params": ordered, "weight_decay": 0.0, "gain": SPREAD_GAIN})
-    for group in groups:
-        group["lr"] = torch.full((), settings.lr, dtype=torch.float32, device=like.device)
-    # A step is run eagerly before it is captured, which torch would warn of in every fit.
-    warnings.filterwarnings("ignore", ".*constructed with capturable=True")
-    return torch.optim.AdamW(groups, settings.lr, fused=True, capturable=like.is_cuda)
-
-
 def take_step(
-    model: Model, optimiser: torch.optim.Optimizer, y: Any, inputs: Any = None, **more: Any
+    model: Model, optimiser: Optimiser, y: Any, inputs: Any = None, **more: Any
 ) -> Tensor:
     """One update. Returns the loss, or NaN if a gradient was not finite and nothing changed.
 
     Off the CPU it reads no value on the host.
     """
-    optimiser.zero_grad()
+    model.zero_grad()
     loss = model.loss(y, inputs, **more)
     # Autograd has one thread for each GPU, on which the runs that share it would queue.
     with torch.autograd.set_multithreading_enabled(False):
         loss.backward()
     norm = torch.nn.utils.clip_grad_norm_(model.parameters(), model.config.train.clip)
     failed = ~(norm + loss.detach()).isfinite()
-    # The attribute by which torch's gradient scaler tells a fused optimiser to skip a step.
-    optimiser.found_inf = failed.float()  # type: ignore[attr-defined]
-    optimiser.step()
+    optimiser.step(skip=failed)
     model.constrain()
     return loss.detach().masked_fill(failed, math.nan)
 
@@ -76,14 +48,14 @@ class Steps(Protocol):
         """The loss of a step on each batch, which is taken when its loss is asked for."""
 
 
-def steps_for(model: Model, optimiser: torch.optim.Optimizer, trials: Trials) -> Steps:
+def steps_for(model: Model, optimiser: Optimiser, trials: Trials) -> Steps:
     return (HostSteps if routes.on_host(model.like) else DeviceSteps)(model, optimiser, trials)
 
 
 class HostSteps:
     """Each batch is cut to its own size, since a CPU gains nothing from fixed shapes."""
 
-    def __init__(self, model: Model, optimiser: torch.optim.Optimizer, trials: Trials) -> None:
+    def __init__(self, model: Model, optimiser: Optimiser, trials: Trials) -> None:
         self.model, self.optimiser, self.trials = model, optimiser, trials
 
     def take(
@@ -92,8 +64,7 @@ class HostSteps:
         model = self.model.train()
         for rows, done, rate in zip(batches, progress, rates, strict=True):
             model.progress = float(done)
-            for group in self.optimiser.param_groups:
-                group["lr"].fill_(rate * group.get("gain", 1))
+            self.optimiser.set_rate(rate)
             yield take_step(model, self.optimiser, **_batch(model, self.trials, rows))
 
 
@@ -104,7 +75,7 @@ class DeviceSteps:
     host sends an epoch's schedule before its first step, and reads its losses after the last.
     """
 
-    def __init__(self, model: Model, optimiser: torch.optim.Optimizer, trials: Trials) -> None:
+    def __init__(self, model: Model, optimiser: Optimiser, trials: Trials) -> None:
         self.model, self.optimiser, self.rows = model, optimiser, trials.indices("train")
         like, size = model.like, model.config.train.batch_size
         self.size = len(split(self.rows, size)[0])
@@ -127,8 +98,7 @@ class DeviceSteps:
         if self.is_resident:
             self._gather()
         self.model.progress, rate = self.moment
-        for group in self.optimiser.param_groups:
-            torch.mul(rate, group.get("gain", 1), out=group["lr"])
+        self.optimiser.set_rate(rate)
         return take_step(
             self.model, self.optimiser, **dict(zip(self.names, self.batch, strict=True))
         )

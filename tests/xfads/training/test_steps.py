@@ -15,7 +15,8 @@ from xfads.methods.resolve import resolve
 from xfads.scan import routes
 from xfads.support.dispatching import Intercepting
 from xfads.training import graphs
-from xfads.training.steps import DeviceSteps, HostSteps, make_optimiser, take_step
+from xfads.training.optimiser import Optimiser
+from xfads.training.steps import DeviceSteps, HostSteps, take_step
 
 
 class Recorded(Intercepting):
@@ -39,7 +40,7 @@ def feeder(kind, trials, *overrides, device="cpu"):
     config = resolve(small_config("train.batch_size=8", *overrides), trials)
     inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
     model = xfads.build_model(config, trials.observations.shape[-1], inputs).to(device)
-    return kind(model, make_optimiser(model), trials)
+    return kind(model, Optimiser(model), trials)
 
 
 def schedule(trials, sizes=(7, 3)):
@@ -102,9 +103,9 @@ def test_padding_a_batch_changes_no_update(method, circling, monkeypatch):
 def test_a_step_that_is_not_finite_changes_nothing(circling):
     steps = feeder(HostSteps, circling)
     list(steps.take(*schedule(circling)))
-    before = weights(steps), copy.deepcopy(steps.optimiser.state_dict()["state"])
+    before = weights(steps), copy.deepcopy(steps.optimiser.state)
     assert take_step(steps.model, steps.optimiser, circling.observations[:4] * 1e30).isnan()
-    after = weights(steps), steps.optimiser.state_dict()["state"]
+    after = weights(steps), steps.optimiser.state
     torch.testing.assert_close(after, before, rtol=0, atol=0)
 
 
