@@ -27,7 +27,7 @@ from xfads.inference.readout import Filtered, Packed, Readout, Usual
 from xfads.methods.base import MARKOV_KEYS, Estimate, Paths
 from xfads.methods.causal import CausalModel, Recursion
 from xfads.methods.cubature_loss import ValueLosses
-from xfads.parts.dynamics import LinearVelocity, MarkovPrior, PriorSettings
+from xfads.parts.dynamics import LinearVelocity, MarkovPrior, PriorSettings, start_stable
 from xfads.parts.evidence import Evidence, LocalEvidence
 from xfads.parts.pairing import PairedPrior, paired
 from xfads.scan import scan
@@ -278,8 +278,7 @@ class CubatureXfads(CausalModel):
         super().__init__(config, channels, inputs)
         self.prior = MarkovPrior(self.settings, inputs, type(self).velocity)
         self.prior.step_size = self.settings.step_size
-        if type(self.prior.velocity) is LinearVelocity:
-            self.prior.velocity.start_stable()
+        start_stable(self.prior.velocity, self.latents, inputs)
         if inputs:  # flat, so that it has no weight decay
             self.first_gain = torch.nn.Parameter(torch.zeros(inputs * self.latents))
         self.register_buffer("first_drive", torch.ones(()))

@@ -19,6 +19,7 @@ from xfads.support.errors import InputError
 
 START_GAIN = 0.1
 START_DECAY = 0.1  # of the state, a bin
+DECAY_POINTS, DECAY_RANGE = 512, 3  # at which a network is fitted to that, and their spread
 COUPLING_GAIN = 0.2  # Adam moves every weight alike, and a row of them adds up
 
 
@@ -26,11 +27,6 @@ class LinearVelocity(nn.Linear):
     def __init__(self, latents: int, inputs: int) -> None:
         super().__init__(latents + inputs, latents)
         scaled(self, START_GAIN)
-
-    @torch.no_grad()
-    def start_stable(self) -> None:
-        """Half the modes of a random start grow, and over a long gap they overflow a covariance."""
-        self.weight.diagonal().sub_(START_DECAY)
 
 
 class MlpVelocity(nn.Sequential):
@@ -112,10 +108,13 @@ class GruVelocity(nn.Module):
         self.candidate = nn.Linear(hidden, hidden)
         self.project = scaled(nn.Linear(hidden, latents), START_GAIN)
 
-    def forward(self, x: Tensor) -> Tensor:
+    def features(self, x: Tensor) -> Tensor:
         state = self.lift(x)
         reset, update = self.gates(x).sigmoid().chunk(2, -1)
-        return self.project(update * (self.candidate(reset * state).tanh() - state))
+        return update * (self.candidate(reset * state).tanh() - state)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return self.project(self.features(x))
 
 
 class DirectGruVelocity(nn.Module):
@@ -141,6 +140,32 @@ class DirectGruVelocity(nn.Module):
         weight = cell.weight_hh @ self.lift.weight
         gates = F.linear(state, weight, F.linear(self.lift.bias, cell.weight_hh, cell.bias_hh))
         return self.project(gru_gates(drive, gates, self.lift(state))) - state
+
+
+@torch.no_grad()
+def start_stable(velocity: nn.Module, latents: int, inputs: int) -> None:
+    """Give a start that is near the identity the decay that the default dynamics have.
+
+    Half of its modes would grow, and a filter that met a long gap would never recover from that.
+    """
+    if type(velocity) is LinearVelocity:
+        velocity.weight.diagonal().sub_(START_DECAY)
+    elif type(velocity) is MlpVelocity:
+        *hidden, last = velocity
+        _regress_decay(nn.Sequential(*hidden), last, latents, inputs)
+    elif type(velocity) is GruVelocity:
+        _regress_decay(velocity.features, velocity.project, latents, inputs)
+
+
+def _regress_decay(
+    features: Callable[[Tensor], Tensor], last: nn.Module, latents: int, inputs: int
+) -> None:
+    x = DECAY_RANGE * torch.randn(DECAY_POINTS, latents + inputs)
+    rows = features(x).double()
+    gram = rows @ rows.T
+    ridge = 0.1 * gram.diagonal().mean() * torch.eye(len(x))
+    weight = torch.linalg.solve(gram + ridge, -START_DECAY * x[:, :latents].double()).T @ rows
+    last.get_parameter("weight").add_(weight)
 
 
 @dataclass(frozen=True, kw_only=True)

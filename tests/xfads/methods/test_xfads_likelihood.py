@@ -166,3 +166,13 @@ def test_a_linear_system_starts_where_a_long_gap_has_a_steady_variance(setting, 
     steady = scipy.linalg.solve_discrete_lyapunov(transition, np.diag(model.prior.state_noise()))
     ahead = model.forecast(torch.zeros(1, 1, CHANNELS), 400)
     np.testing.assert_allclose(ahead.variances[0, -1], steady.diagonal(), rtol=1e-3)
+
+
+@pytest.mark.parametrize("dynamics", ["linear", "mlp", "gru", "semilinear", "nonlinear"])
+def test_every_start_near_the_identity_forgets_its_state(dynamics):
+    prior = xfads.build_model(config(f"model.dynamics={dynamics}"), CHANNELS).prior
+    z, apart = torch.randn(2, 8, len(prior.initial_mean)), []
+    for _ in range(300):
+        apart.append((z[0] - z[1]).norm())
+        z = prior(z, None).detach()
+    assert apart[-1] < 0.01 * apart[0]
