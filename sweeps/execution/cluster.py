@@ -39,6 +39,8 @@ def prepare(address: str | None) -> str | None:
     os.environ.setdefault("RAY_raylet_start_wait_time_s", str(START_SECONDS))
     if address is None:
         os.environ |= LOOPBACK | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
+        # Ray would start a worker for each core without our code, which no trial could use.
+        os.environ |= {"RAY_enable_worker_prestart": "0", "RAY_prestart_worker_first_driver": "0"}
         os.environ.pop("RAY_ADDRESS", None)
         return None
     if address == "auto":
@@ -161,6 +163,10 @@ def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
             interrupt_on_terminate()  # Ray has put its own handler in place
             yield
         finally:
+            if address is None and (node := ray._private.worker._global_node):
+                # Ray would give each process a second to heed the signal to which it is deaf.
+                kill = node.kill_all_processes
+                node.kill_all_processes = lambda **how: kill(**how | {"allow_graceful": False})
             ray.shutdown()
 
 

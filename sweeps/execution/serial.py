@@ -9,7 +9,6 @@ from typing import Any
 from sweeps.execution.dispatch import Dispatcher
 from sweeps.execution.messages import Place, RunInputs
 from sweeps.execution.work import Work
-from sweeps.execution.worker import carry_out
 from sweeps.planning.plan import PlannedRun
 from xfads.support.errors import RunError
 
@@ -37,6 +36,8 @@ class SerialExecutor:
         return [run.sweep.measure for run in runs]
 
     def run(self, work: Work, like: PlannedRun, share: float = 0) -> None:
+        from sweeps.execution.worker import carry_out  # a launcher that trains nothing skips this
+
         dispatcher, place = self.dispatcher, Place(socket.gethostname())
 
         def ask(kind: str, *contents: Any) -> Any:

@@ -1,9 +1,6 @@
 """Labels that change slowly over the trials, which the channels' own drift can seem to tell."""
 
 import numpy as np
-from sklearn.linear_model import Ridge
-from sklearn.model_selection import KFold
-from sklearn.preprocessing import scale
 
 from xfads.analysis import drift
 
@@ -24,6 +21,8 @@ def block_length(label: np.ndarray) -> int:
 
 def folds_apart(count: int, folds: int, block: int) -> Folds:
     """Stretches of the trials' order, each half a block from the trials that it is fitted to."""
+    from sklearn.model_selection import KFold
+
     return [
         (train[(train < test[0] - block / 2) | (train > test[-1] + block / 2)], test)
         for train, test in KFold(folds).split(range(count))
@@ -32,6 +31,9 @@ def folds_apart(count: int, folds: int, block: int) -> Folds:
 
 def drifts(states: np.ndarray, label: np.ndarray, others: np.ndarray) -> bool:
     """Whether the states move along the label's direction while it, and the others, stay."""
+    from sklearn.linear_model import Ridge
+    from sklearn.preprocessing import scale
+
     count, x = len(label), scale(states)
     along = Ridge(count).fit(x, label).predict(x).reshape(count, -1)
     return drift.knots_for(along, np.linspace(0, 1, count), np.c_[label, others]) > 1

@@ -5,10 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binomtest, t
-from sklearn.linear_model import LogisticRegression, Ridge
-from sklearn.model_selection import KFold, StratifiedKFold
-from sklearn.preprocessing import SplineTransformer, scale
 
 from xfads.analysis.blocks import Folds, block_length, drifts, folds_apart
 from xfads.analysis.visits import Visits
@@ -122,6 +118,8 @@ def _numbers(label: str, values: np.ndarray) -> np.ndarray:
 
 def _columns(values: np.ndarray) -> np.ndarray:
     """In which any smooth function of a label is linear."""
+    from sklearn.preprocessing import SplineTransformer  # every fit would wait a second for it
+
     if _are_classes(values):
         return FREE * (values[:, None] == np.unique(values))
     return FREE * SplineTransformer().fit_transform(values[:, None])
@@ -161,6 +159,9 @@ def _row(
 
     Each `block` of trials is one piece of evidence, and counts as `worth` of one.
     """
+    from scipy.stats import binomtest, t
+    from sklearn.preprocessing import scale
+
     inside = np.isfinite(x).all(1)
     x, y, scored = x[inside].astype(float), y[inside], scored[inside]
     pieces = np.unique(np.flatnonzero(inside)[scored] // block, return_inverse=True)[1]
@@ -191,6 +192,8 @@ def _row(
 
 def _folds(y: np.ndarray, is_class: bool, block: int) -> Folds:
     """Stretches of the trials' order, so that neighbours do not tell of each other. Or none."""
+    from sklearn.model_selection import KFold, StratifiedKFold
+
     counts = np.unique(y, return_counts=True)[1]
     if len(counts) < 2 or (is_class and counts.min() < FOLDS):
         return []
@@ -202,6 +205,8 @@ def _folds(y: np.ndarray, is_class: bool, block: int) -> Folds:
 
 
 def _held_out(x: np.ndarray, y: np.ndarray, is_class: bool, folds: Folds) -> np.ndarray:
+    from sklearn.linear_model import LogisticRegression, Ridge
+
     found = np.empty_like(y)
     for train, test in folds:
         reader = LogisticRegression(C=0.5, max_iter=500) if is_class else Ridge(x.shape[1] / 4)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from xfads.analysis.directions import Directions
 from xfads.analysis.measured import Correction
@@ -163,7 +163,7 @@ def _intervals(
     shift, *errors = np.einsum("ij,njk,ki->ni", left, changes, right) * np.exp(
         -1j * np.angle(values)
     )
-    reach = stats.t.ppf((1 + LEVEL) / 2, len(errors) - 1)
+    reach = stdtrit(len(errors) - 1, (1 + LEVEL) / 2)
 
     def around(shift: np.ndarray, errors: np.ndarray) -> np.ndarray:
         half = reach * np.linalg.norm(errors, axis=0)

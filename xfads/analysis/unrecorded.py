@@ -6,7 +6,7 @@ state does. Noise gives even errors, and nonlinear dynamics give uneven but smal
 """
 
 import numpy as np
-from scipy.stats import chi2
+from scipy.special import chdtri
 
 from xfads.analysis.visits import Visits
 from xfads.evaluation.estimates import shown
@@ -31,5 +31,5 @@ def shows_unrecorded_input(visits: Visits, down: np.ndarray) -> bool:
     sizes = np.square(np.concatenate(errors)).mean(1)
     if len(sizes) < FEWEST or not sizes.mean() > LARGE:
         return False
-    usual, rare = np.quantile(sizes, (0.5, RARE)) / chi2.ppf((0.5, RARE), down.shape[1])
+    usual, rare = np.quantile(sizes, (0.5, RARE)) / chdtri(down.shape[1], (0.5, 1 - RARE))
     return bool(rare > UNEVEN * usual)
