@@ -30,7 +30,7 @@ def run_trial(mailbox: Any, versions: dict[str, str], on_gpu: bool, slots: int) 
 
     def serve(slot: str) -> None:
         try:
-            while _do_task(mailbox, slot, place) and slots > 1:
+            while _do_task(mailbox, slot, place, on_gpu and slots > 1) and slots > 1:
                 pass
             ended.put(None)
         except BaseException as error:
@@ -47,7 +47,7 @@ def run_trial(mailbox: Any, versions: dict[str, str], on_gpu: bool, slots: int) 
     return {"ended": 1}
 
 
-def _do_task(mailbox: Any, slot: str, place: Place) -> bool:
+def _do_task(mailbox: Any, slot: str, place: Place, shares_gpu: bool) -> bool:
     def ask(kind: str, *contents: Any) -> Any:
         return ray.get(mailbox.ask.remote((kind, slot, *contents)))
 
@@ -55,10 +55,9 @@ def _do_task(mailbox: Any, slot: str, place: Place) -> bool:
         time.sleep(PAUSES[given])
     if given is None:
         return False
-    from sweeps.execution import shipping
-    from sweeps.execution.worker import carry_out
+    from sweeps.execution import concluding, shipping, worker
 
-    inputs = ray.get(given[0])
+    inputs, conclude = ray.get(given[0]), concluding.elsewhere if shares_gpu else worker.conclude
     with shipping.unpacked(inputs.plugins):
-        carry_out(inputs._replace(trials=ray.get(inputs.trials)), place, ask)
+        worker.carry_out(inputs._replace(trials=ray.get(inputs.trials)), place, ask, conclude)
     return True

@@ -28,13 +28,26 @@ from xfads.support import errors
 from xfads.support.errors import OUT_OF_MEMORY, DivergedError, InputError, RunError
 from xfads.support.placement import find_device, threads, working_on
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.loop import device_for, model_with, train
+from xfads.training.loop import best_model, device_for, model_with, train_epochs
 from xfads.training.schedule import last_epoch
 
 GPU_FAULTS = ("CUDA error", "CUBLAS_STATUS", "CUDNN_STATUS", "CUSOLVER_STATUS", "CUDA driver")
 
+Outcome = tuple[dict[str, float], dict[str, bytes]]  # the metrics, and the model's files
+Conclude = Callable[[RunInputs], Outcome]
 
-def carry_out(given: RunInputs, place: Place, ask: Callable[..., Any]) -> None:
+
+def conclude(given: RunInputs) -> Outcome:
+    """All that follows the last epoch, whose checkpoint is given. It needs no GPU."""
+    state = Checkpoint.from_bytes(given.checkpoint or b"", "")
+    metrics, files = finish(best_model(given.trials, given.config, state), given.trials, state)
+    epochs = {"best_epoch": state.best_epoch, "last_epoch": state.epoch}
+    return metrics | {"train_seconds": state.seconds} | epochs, files
+
+
+def carry_out(
+    given: RunInputs, place: Place, ask: Callable[..., Any], conclude: Conclude = conclude
+) -> None:
     """Every way in which it can end is told to the launcher."""
     try:
         config = given.config
@@ -42,7 +55,7 @@ def carry_out(given: RunInputs, place: Place, ask: Callable[..., Any]) -> None:
         is_set = place.gpu or given.measure != "fit"
         device = find_device(config.train.device) if is_set else device_for(given.trials, config)
         with errors.notes_to(lambda text: ask("note", text)), working_on(device):
-            metrics, files, route = _carry_out(given, config, device, ask)
+            metrics, files, route = _carry_out(given, device, ask, conclude)
         hardware = provenance.hardware(device, config.train.threads, route)
         hardware |= {"ray_gpu_ids": place.gpu_ids, "worker": str(os.getpid())}
         ask("finish", metrics, files, {"hardware": hardware, "packages": provenance.packages()})
@@ -61,9 +74,9 @@ def carry_out(given: RunInputs, place: Place, ask: Callable[..., Any]) -> None:
 
 
 def _carry_out(
-    given: RunInputs, config: ResolvedConfig, device: torch.device, ask: Callable[..., Any]
+    given: RunInputs, device: torch.device, ask: Callable[..., Any], conclude: Conclude
 ) -> tuple[dict[str, float], dict[str, bytes], str]:
-    trials = given.trials
+    trials, config = given.trials, given.config
     if plugin_hashes(plugin_files(config.model)) != given.hashes:
         raise RunError("The worker's copy of a plug-in differs from the launcher's. Launch again.")
     if given.measure == "step_time":
@@ -100,17 +113,11 @@ def _carry_out(
     except InputError:
         errors.note("A checkpoint was damaged, so its run starts again from the beginning.")
         resume = None
-    model, state = train(trials, config, on_epoch, resume, device)
+    state = train_epochs(trials, config, on_epoch, resume, device)
     if given.until is not None:  # it stopped improving before the round's end
         end_part(state)
     send(state)
-    metrics, files = finish(model, trials, state)
-    metrics |= {
-        "train_seconds": state.seconds,
-        "best_epoch": state.best_epoch,
-        "last_epoch": state.epoch,
-    }
-    return metrics, files, state.route
+    return *conclude(given._replace(checkpoint=state.to_bytes())), state.route
 
 
 def _score(

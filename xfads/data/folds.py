@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from xfads.data.checks import HELD_BACK
-from xfads.data.overlap import overlapping
+from xfads.data.overlap import set_aside
 from xfads.data.sessions import Data
-from xfads.data.trials import FOLD, UNUSED, Trials
+from xfads.data.trials import FOLD, Trials
 from xfads.support.errors import InputError
 
 
@@ -27,15 +27,10 @@ def _with_fold(data: Trials, fold: int, folds: int) -> Trials:
         pool = np.random.RandomState(0).permutation(pool)
     split = data.split.astype("U6")
     split[pool] = "train"
-
-    def set_aside(rows: np.ndarray, name: str) -> None:
-        if starts is not None and len(rows):
-            split[overlapping(starts, data.lengths, rows) & (split == "train")] = UNUSED
-        split[rows] = name
-
-    set_aside(np.array_split(pool, folds)[fold], FOLD)
+    set_aside(split, np.array_split(pool, folds)[fold], FOLD, starts, data.lengths)
     rest = pool[split[pool] == "train"]
-    set_aside(rest[-max(1, round(HELD_BACK * len(rest))) :], "valid")
+    last = rest[-max(1, round(HELD_BACK * len(rest))) :]
+    set_aside(split, last, "valid", starts, data.lengths)
     if len(pool) < folds or not {"train", "valid"} <= set(split):
         raise InputError(
             f"{data.name}: {len(pool)} trials outside `test` are too few for {folds} folds."

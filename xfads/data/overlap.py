@@ -47,6 +47,15 @@ def overlapping(starts: np.ndarray, lengths: np.ndarray, others: np.ndarray) -> 
     return ends[np.searchsorted(starts[order], starts + lengths - 0.01)] > starts + 0.01
 
 
+def set_aside(
+    split: np.ndarray, rows: np.ndarray, name: str, starts: np.ndarray | None, lengths: np.ndarray
+) -> None:
+    """Give those rows to that split. Training trials that share time with them become unused."""
+    if starts is not None:
+        split[overlapping(starts, lengths, rows) & (split == "train")] = "unused"
+    split[rows] = name
+
+
 def split_by_time(starts: np.ndarray, lengths: np.ndarray, held: int) -> np.ndarray:
     """The last `held` trials test, and as many before them validate. Those between are unused.
 
@@ -57,8 +66,7 @@ def split_by_time(starts: np.ndarray, lengths: np.ndarray, held: int) -> np.ndar
         for name in names:
             free = np.flatnonzero(split == "train")
             block = free[np.argsort(starts[free], kind="stable")][-held:]
-            split[overlapping(starts, lengths, block) & (split == "train")] = "unused"
-            split[block] = name
+            set_aside(split, block, name, starts, lengths)
         if (split == "train").sum() >= held:
             break
     return split

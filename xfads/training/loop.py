@@ -47,11 +47,19 @@ def train(
     resume: Checkpoint | None = None,
     device: torch.device | None = None,
 ) -> tuple[Model, Checkpoint]:
-    """Gives the model as it was when it did best on `valid`. It can go on from a state.
+    state = train_epochs(trials, config, on_epoch, resume, device)
+    return best_model(trials, config, state), state
 
-    The state shares memory with the model: serialise it inside the callback.
-    """
-    state, given, trials = resume or Checkpoint(), trials, _prepared(trials, config)
+
+def train_epochs(
+    trials: Data,
+    config: ResolvedConfig,
+    on_epoch: Callable[[Checkpoint], None],
+    resume: Checkpoint | None,
+    device: torch.device | None,
+) -> Checkpoint:
+    """It can go on from a state, which shares memory with the model: serialise it in `on_epoch`."""
+    state, trials = resume or Checkpoint(), _prepared(trials, config)
     placement.check_trainable(config.train.device)
     placement.keep_freed_memory()
     device = device or device_for(trials, config)
@@ -60,9 +68,19 @@ def train(
             if state.epoch < min(until, last_epoch(settings.train, state)):
                 model = _new_model(trials, settings, device)
                 _train_until(until, model, trials, settings, state, on_epoch)
-        if not state.best_weights:
-            raise DivergedError("The validation score was never finite. Try a lower train.lr.")
-        model = _new_model(trials, config, device).eval()
+    if not state.best_weights:
+        raise DivergedError("The validation score was never finite. Try a lower train.lr.")
+    return state
+
+
+def best_model(given: Data, config: ResolvedConfig, state: Checkpoint) -> Model:
+    """As it was when it did best on `valid`, with all that is added after training.
+
+    It is on the CPU, since each of these few passes would need a GPU kernel of its own.
+    """
+    trials = _prepared(given, config)
+    with placement.threads(config.train.threads):
+        model = _new_model(trials, config, CPU).eval()
         model.load_state_dict(state.best_weights)
         for member, own in pairs(model, trials):
             if model.objective.proper:
@@ -74,7 +92,7 @@ def train(
         for member, own in pairs(model, given):
             member.origin = Origin.of(own)
             add_summaries(member, own)
-    return model, state
+    return model
 
 
 def device_for(trials: Data, config: ResolvedConfig) -> torch.device:

@@ -25,7 +25,7 @@ def health(module):
     module.versions = lambda: versions() | faults().get(os.environ["NODE"], {})
 
 def worker(module):
-    train = module.train
+    train = module.train_epochs
     def stand_in(trials, config, *rest):
         share = 1 / sys.modules["sweeps.execution.trial"].slots
         with pathlib.Path(__file__).with_name("trained").open("a") as log:
@@ -40,7 +40,7 @@ def worker(module):
         if share < faults().get(f"seed {config.train.seed}", 0):
             raise RuntimeError("CUDA out of memory. Tried to allocate 2.00 GiB")
         return train(trials, config, *rest)
-    module.train = stand_in
+    module.train_epochs = stand_in
 
 def trial(module):
     names = module.slot_names
