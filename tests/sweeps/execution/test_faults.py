@@ -40,7 +40,13 @@ def worker(module):
         if share < faults().get(f"seed {config.train.seed}", 0):
             raise RuntimeError("CUDA out of memory. Tried to allocate 2.00 GiB")
         return train(trials, config, *rest)
-    module.train_epochs = stand_in
+    module.train_epochs, best_model = stand_in, module.best_model
+    def ending(trials, config, state):
+        module.errors.note(f"Seed {config.train.seed} ends on {here()}.")
+        if config.train.seed == faults().get("overflows"):
+            raise module.DivergedError("It overflowed at the end.")
+        return best_model(trials, config, state)
+    module.best_model = ending
 
 def trial(module):
     names = module.slot_names
@@ -81,7 +87,10 @@ def sweep(nodes, tmp_path, circling):
         output = launch(tmp_path, name, "--cluster", nodes[1], *arguments, status=status, env=TOKEN)
         if not status:
             rows = read_csv(tmp_path / "results/mine/runs.csv")
-            assert [row["status"] for row in rows] == ["finished"] * seeds
+            ends = [
+                "diverged" if k == faults.get("overflows") else "finished" for k in range(seeds)
+            ]
+            assert [row["status"] for row in rows] == ends
         return output, [line.split() for line in (nodes[0] / "trained").read_text().splitlines()]
 
     return run
@@ -89,7 +98,11 @@ def sweep(nodes, tmp_path, circling):
 
 def test_a_bad_gpu_is_named_and_a_run_that_outgrows_its_share_gets_more(sweep):
     # On 2 GB, a batch of inference takes more than a quarter of what CUDA's context leaves.
-    output, attempts = sweep({"bad": ["a90"], "bytes": 2e9, "seed 1": 1}, seeds=3)
+    faults = {"bad": ["a90"], "bytes": 2e9, "seed 1": 1, "overflows": 2}
+    output, attempts = sweep(faults, "--allow-failures", seeds=3)
+    # A run that shares its GPU ends in a process that sees none, whose words reach the launcher.
+    assert "Seed 0 ends on a." in output and "Seed 1 ends on a91." in output
+    assert "(It overflowed at the end.)" in output
     assert "GPU 90 of" in output and "is set aside: torch" in output
     assert sorted(attempts) == [
         ["a91", seed, share]
