@@ -28,11 +28,11 @@ def test_the_manuals_commands_run(circling):
     for line in "".join(examples("sh")).splitlines():
         quick = [*SMALL, "train.epochs=2"] * ("fit" in line)
         assert main([*shlex.split(line)[1:], *quick]) == 0
-    model = xfads.load_model("model", trust_code=True)
+    model = xfads.load_model("custom", trust_code=True)
     assert model.prior.velocity.output.in_features == 16
     latents = model.smooth(circling.observations).latents
-    np.testing.assert_array_equal(np.load("latents.npz")["latents"], latents)
-    assert "pytorch" not in Path("model/model.json").read_text()
+    np.testing.assert_array_equal(np.load("custom.npz")["latents"], latents)
+    assert "pytorch" not in Path("custom/model.json").read_text()
 
 
 def test_the_manuals_method_passes_its_checks():
