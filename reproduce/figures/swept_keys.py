@@ -28,6 +28,8 @@ CAPTION = (
 )
 COLUMNS, MOST_TICKS, MOST_LINES = 4, 10, 6
 LABEL_WIDTH = 24  # the characters that fit along a panel's side
+LETTERS_AN_INCH, HANDLE = 15, 8  # of a legend, and the letters' width that a line's sample takes
+LINE = 0.2  # inches, for each row of the legend
 
 
 def draw(sweep: SweepResults, regression: float | None = None) -> Figure:
@@ -60,9 +62,10 @@ def draw(sweep: SweepResults, regression: float | None = None) -> Figure:
         for line, text in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if len(legend) > 1:
-        figure.legend(
-            legend.values(), legend.keys(), loc="outside lower center", ncols=min(len(legend), 4)
-        )
+        room = int(figure.get_figwidth() * LETTERS_AN_INCH / (max(map(len, legend)) + HANDLE))
+        across = min(len(legend), COLUMNS, max(room, 1))
+        figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=across)
+        figure.set_figheight(figure.get_figheight() + LINE * math.ceil(len(legend) / across))
     return figure
 
 
@@ -77,10 +80,15 @@ def _along(sweep: SweepResults, runs: list[RunResult], key: str) -> list[RunResu
 
 
 def _second_key(runs: list[RunResult], key: str, keys: list[str]) -> tuple[str, dict[Any, Any]]:
-    """The next swept key that has few values, if any, and a colour for each of them."""
+    """The next swept key that has few values, if any, and a colour for each of them.
+
+    One that only moves with `key` would leave each point on a line of its own.
+    """
+    places = {run.value(key) for run in runs}
     for other in (other for other in keys if other not in (key, "model.method", "dataset")):
         values = list(dict.fromkeys(run.value(other) for run in runs))
-        if 1 < len(values) <= MOST_LINES and len(values) < len(runs):
+        pairs = {(run.value(key), run.value(other)) for run in runs}
+        if len(values) <= MOST_LINES and len(values) < len(runs) and len(pairs) > len(places):
             numeric = all(isinstance(value, int | float) for value in values)
             colours = ordered_colours(len(values)) if numeric else PALETTE[::3] + PALETTE[1::3]
             return other, dict(zip(sorted(values) if numeric else values, colours, strict=False))
@@ -104,20 +112,19 @@ def _against(
     datasets = list(dict.fromkeys(dataset for _, dataset, _ in lines))
     for (method, dataset, level), points in lines.items():
         colour, x = method_colours(sweep)[method], sorted(points)
-        if second and len(sweep.methods) == 1:
+        if tinted := second and len(sweep.methods) == 1:
             colour = levels[level]
         dots = np.array([(position, score) for position in x for score in points[position]])
         axes.plot(*dots.T, "o", ms=3.5, alpha=0.55, mew=0, color=colour)
-        label = (
-            "_" if key == "model.method" and not several else f"{sweep.methods[method]} {dataset}"
-        )
-        turn = datasets.index(dataset)
-        if second:
-            one = len(sweep.methods) == 1
-            label = f"{'' if one else sweep.methods[method]} {dataset} {second}={level}"
-            turn += 0 if one else list(levels).index(level)
-        style = ("-", "--", ":", "-.")[turn % 4]
         joined = numeric and len(x) > 1 and (len(x) <= MOST_TICKS or len(dots) > len(x))
+        turn = datasets.index(dataset) + (list(levels).index(level) if second and not tinted else 0)
+        style = ("-", "--", ":", "-.")[turn % 4]
+        # The legend names only what can be told apart: by colour, or by the style of a line.
+        words = (
+            sweep.methods[method] * (key != "model.method" and not tinted),
+            dataset * joined,
+            f"{second}={level}" * bool(second and (tinted or joined)),
+        )
         means = [np.mean(points[position]) for position in x]
         axes.plot(
             x,
@@ -126,7 +133,7 @@ def _against(
             ms=9 * (len(x) <= MOST_TICKS),
             ls=style if joined else "none",
             color=colour,
-            label=label.strip(),
+            label=" ".join(filter(None, words)) or "_",
         )
     ticks = sorted(place.values()) if len(values) <= MOST_TICKS else None
     if not numeric:

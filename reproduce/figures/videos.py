@@ -17,10 +17,12 @@ CAPTION = (
     "R² of the decoded angular velocity (a) and position (b), and dots give each seed's."
 )
 DECODED = {"pendulum": "angular velocity", "ball": "position"}
+FRAME, MARGINS = 0.45, 0.95  # in inches, so that the frames come out square
 
 
 def draw(sources: Sources, *names: str) -> Figure:
-    figure = Figure(figsize=(WIDTH, 5 * len(names)))
+    methods = [len(sweep.methods) for name, sweep in sources.sweeps.items() if name in names]
+    figure = Figure(figsize=(WIDTH, (MARGINS + FRAME * (1 + max(methods, default=1))) * len(names)))
     parts = figure.subfigures(len(names), squeeze=False).ravel()
     for letter, name, part in zip("ab", names, parts, strict=True):
         with panel(part):
