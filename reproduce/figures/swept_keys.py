@@ -103,6 +103,7 @@ def _against(
     place = {value: value if numeric else index for index, value in enumerate(values)}
     several = len({run.dataset.name for run in runs}) > 1 and key != "dataset"
     second, levels = _second_key(runs, key, keys)
+    tinted = bool(second) and len(sweep.methods) == 1  # then colours are free for its levels
     lines: dict[tuple[str, str, Any], dict[float, list[float]]] = defaultdict(
         lambda: defaultdict(list)
     )
@@ -112,7 +113,7 @@ def _against(
     datasets = list(dict.fromkeys(dataset for _, dataset, _ in lines))
     for (method, dataset, level), points in lines.items():
         colour, x = method_colours(sweep)[method], sorted(points)
-        if tinted := second and len(sweep.methods) == 1:
+        if tinted:
             colour = levels[level]
         dots = np.array([(position, score) for position in x for score in points[position]])
         axes.plot(*dots.T, "o", ms=3.5, alpha=0.55, mew=0, color=colour)

@@ -21,7 +21,7 @@ FRAME, MARGINS = 0.45, 0.95  # in inches, so that the frames come out square
 
 
 def draw(sources: Sources, *names: str) -> Figure:
-    methods = [len(sweep.methods) for name, sweep in sources.sweeps.items() if name in names]
+    methods = [len(sweep.methods) for name in names if (sweep := sources.paper(name))]
     figure = Figure(figsize=(WIDTH, (MARGINS + FRAME * (1 + max(methods, default=1))) * len(names)))
     parts = figure.subfigures(len(names), squeeze=False).ravel()
     for letter, name, part in zip("ab", names, parts, strict=True):
