@@ -175,6 +175,5 @@ def store() -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(
-        run_parts("python -m sweeps.benchmark", __doc__, (overhead, launcher, cores, store), [gpu])
-    )
+    usual = {part.__name__: part for part in (overhead, launcher, cores, store)}
+    sys.exit(run_parts("python -m sweeps.benchmark", __doc__, usual, {"gpu": gpu}))

@@ -11,12 +11,7 @@ import torch
 from helpers import write_examples
 
 import xfads
-from sweeps.execution import (
-    cluster,  # importing it turns MLflow's telemetry off, for subprocesses too
-)
-from sweeps.launch import main
 
-os.environ |= cluster.LOOPBACK
 os.environ["DVC_NO_ANALYTICS"] = "1"
 for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
     os.environ.pop(name, None)
@@ -42,9 +37,21 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    if config.getoption("--gpu"):  # those tests start no sweep, and need neither Ray nor MLflow
+        return
+    # Importing it turns MLflow's telemetry off, for subprocesses too.
+    from sweeps.execution import cluster
+
+    os.environ |= cluster.LOOPBACK
     # The others compare bits and count places, so they keep to the CPU on any machine.
-    if not config.getoption("--gpu"):
-        os.environ["CUDA_VISIBLE_DEVICES"] = ""
+    os.environ["CUDA_VISIBLE_DEVICES"] = ""
+
+
+def pytest_ignore_collect(collection_path, config):
+    """With --gpu, no other file is imported, since it may need what a bare GPU machine lacks."""
+    if config.getoption("--gpu") and collection_path.suffix == ".py":
+        return "pytest.mark.gpu" not in collection_path.read_text() or None
+    return None
 
 
 def pytest_collection_modifyitems(config, items):
@@ -69,6 +76,7 @@ def float64():
 @pytest.fixture
 def launch_here(monkeypatch, capsys):
     """`helpers.launch` without a process of its own, for launches that start no Ray."""
+    from sweeps.launch import main
 
     def launch(folder, *arguments, status=0):
         monkeypatch.chdir(folder)

@@ -24,7 +24,7 @@ from xfads.methods.build import built
 from xfads.methods.contract import SamplingSettings
 from xfads.methods.resolve import read_keys
 from xfads.parts.likelihoods import Likelihood
-from xfads.training.optimiser import Optimiser
+from xfads.training.optimisers.adam import Adam
 from xfads.training.steps import take_step
 
 __all__ = ["check_method"]
@@ -226,7 +226,7 @@ def _declares_its_keys(case: _Case) -> None:
     allowed = read_keys(config.model)
     with settings_used() as read:
         model = built(config, NEURONS, 0)
-        take_step(model, Optimiser(model), case.y())
+        take_step(model, Adam(model), case.y())
         model.forecast(case.y(), 1)
     # Runs that differ only in such a key would be taken for one.
     undeclared = sorted(read & {"dynamics", *declared()} - allowed - SamplingSettings.names())

@@ -50,7 +50,7 @@ def verify(name: str, trust_code: bool = False, project: Project = HERE) -> tupl
     run = find_run(store, name)
     record = store.record(run.id)
     written = make_config(stored_settings(record["config"], f"run {run.id}"))
-    check_trusted(written.model.plugins(), trust_code, f"Run {run.id}")
+    check_trusted(written.plugins(), trust_code, f"Run {run.id}")
     trials = Dataset.from_record(record["dataset"], project).load()
     config = resolve(written, trials)
     was_on_cpu = record["hardware"].get("device") == "cpu"

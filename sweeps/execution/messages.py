@@ -9,8 +9,11 @@ WAIT, SET_ASIDE = "wait", "set aside"  # answers to a claim that are not a task
 
 
 def slot_names(trial_id: str, slots: int) -> list[str]:
-    """A worker trains a run in each of its slots. They keep their names if it is restarted."""
-    return [f"{trial_id}/{slot}" for slot in range(slots)]
+    """A worker trains `slots` runs at once. They keep their names if it is restarted.
+
+    Where that is several, it has as many names again for the runs that are being concluded.
+    """
+    return [f"{trial_id}/{slot}" for slot in range(1 if slots == 1 else 2 * slots)]
 
 
 class Place(NamedTuple):

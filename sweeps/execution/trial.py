@@ -1,5 +1,6 @@
 """A Ray Tune trial: check the worker, and then have each of its slots ask for tasks and do them."""
 
+import contextlib
 import os
 import queue
 import threading
@@ -10,7 +11,14 @@ import ray
 from ray import tune
 
 from sweeps.execution import health
-from sweeps.execution.messages import SET_ASIDE, WAIT, BrokenWorkerError, Place, slot_names
+from sweeps.execution.messages import (
+    SET_ASIDE,
+    WAIT,
+    BrokenWorkerError,
+    Place,
+    RunInputs,
+    slot_names,
+)
 from xfads.support.importing import quick_imports
 
 PAUSES = {WAIT: 0.2, SET_ASIDE: 1.0}  # seconds before asking again
@@ -27,10 +35,11 @@ def run_trial(mailbox: Any, versions: dict[str, str], on_gpu: bool, slots: int) 
     names = slot_names(tune.get_context().get_trial_id(), slots)
 
     ended: queue.SimpleQueue[BaseException | None] = queue.SimpleQueue()
+    turns = threading.Semaphore(slots)  # at training
 
     def serve(slot: str) -> None:
         try:
-            while _do_task(mailbox, slot, place, on_gpu and slots > 1) and slots > 1:
+            while _do_task(mailbox, slot, place, on_gpu and slots > 1, turns) and slots > 1:
                 pass
             ended.put(None)
         except BaseException as error:
@@ -47,17 +56,29 @@ def run_trial(mailbox: Any, versions: dict[str, str], on_gpu: bool, slots: int) 
     return {"ended": 1}
 
 
-def _do_task(mailbox: Any, slot: str, place: Place, shares_gpu: bool) -> bool:
+def _do_task(
+    mailbox: Any, slot: str, place: Place, shares_gpu: bool, turns: threading.Semaphore
+) -> bool:
+    """A task is claimed only with a turn, which passes on as soon as its training has ended."""
+
     def ask(kind: str, *contents: Any) -> Any:
         return ray.get(mailbox.ask.remote((kind, slot, *contents)))
 
-    while isinstance(given := ask("claim", place), str):
-        time.sleep(PAUSES[given])
-    if given is None:
-        return False
-    from sweeps.execution import concluding, shipping, worker
+    with contextlib.ExitStack() as turn:
+        turn.enter_context(turns)
+        while isinstance(given := ask("claim", place), str):
+            turn.close()
+            time.sleep(PAUSES[given])
+            turn.enter_context(turns)
+        if given is None:
+            return False
+        from sweeps.execution import concluding, shipping, worker
 
-    inputs, conclude = ray.get(given[0]), concluding.elsewhere if shares_gpu else worker.conclude
-    with shipping.unpacked(inputs.plugins):
-        worker.carry_out(inputs._replace(trials=ray.get(inputs.trials)), place, ask, conclude)
+        def conclude(trained: RunInputs) -> worker.Outcome:
+            turn.close()
+            return concluding.elsewhere(trained) if shares_gpu else worker.conclude(trained)
+
+        inputs = ray.get(given[0])
+        with shipping.unpacked(inputs.plugins):
+            worker.carry_out(inputs._replace(trials=ray.get(inputs.trials)), place, ask, conclude)
     return True

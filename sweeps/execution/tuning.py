@@ -41,10 +41,11 @@ class _Trials(Hook, Searcher):
 
     def suggest(self, trial_id: str) -> Any:
         dispatcher = self.dispatcher
-        slots = {name for trial in self.live for name in slot_names(trial, self.needs.slots)}
-        working = slots - set(dispatcher.parked)
-        idle = working - set(dispatcher.tasks)
-        if len(idle) >= dispatcher.work.wanted or (working and self.needs.alone):
+        slots, parked, busy = self.needs.slots, set(dispatcher.parked), set(dispatcher.tasks)
+        everyone = (set(slot_names(trial, slots)) for trial in self.live)
+        working = [names for names in everyone if not names & parked]
+        idle = sum(max(0, slots - len(names & busy)) for names in working)
+        if idle >= dispatcher.work.wanted or (working and self.needs.alone):
             return None
         self.live.add(trial_id)
         return {}
@@ -60,14 +61,15 @@ class _Trials(Hook, Searcher):
 
 
 class _WhenDone(Hook, tune.Stopper):
-    def __init__(self, dispatcher: Dispatcher, places: float) -> None:
-        self.dispatcher, self.places = dispatcher, places
+    def __init__(self, dispatcher: Dispatcher, needs: Needs) -> None:
+        self.dispatcher = dispatcher
+        self.names = needs.places / needs.slots * len(slot_names("", needs.slots))
 
     def __call__(self, trial_id: str, result: Any) -> bool:
         return False
 
     def is_stuck(self) -> bool:
-        return len(self.dispatcher.parked) >= max(1, self.places)
+        return len(self.dispatcher.parked) >= max(1, self.names)
 
     def stop_all(self) -> bool:
         return self.dispatcher.is_done or self.is_stuck()
@@ -116,7 +118,7 @@ def run_work(
         return run_trial(mailbox, versions, on_gpu, slots)
 
     dispatcher.start(work, needs.gpus, stopping)
-    stopper = _WhenDone(dispatcher, places)
+    stopper = _WhenDone(dispatcher, needs)
     with scratch_folder() as scratch:
         tune.Tuner(
             tune.with_resources(trial, {"cpu": needs.cpus, "gpu": math.ceil(needs.gpus)}),

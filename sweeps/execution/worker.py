@@ -54,7 +54,7 @@ def carry_out(
         # A GPU that was reserved is used, since the runs that share it also share its start.
         is_set = place.gpu or given.measure != "fit"
         device = find_device(config.train.device) if is_set else device_for(given.trials, config)
-        with errors.notes_to(lambda text: ask("note", text)), working_on(device):
+        with errors.notes_to(lambda text: ask("note", text)):
             metrics, files, route = _carry_out(given, device, ask, conclude)
         hardware = provenance.hardware(device, config.train.threads, route)
         hardware |= {"ray_gpu_ids": place.gpu_ids, "worker": str(os.getpid())}
@@ -77,7 +77,7 @@ def _carry_out(
     given: RunInputs, device: torch.device, ask: Callable[..., Any], conclude: Conclude
 ) -> tuple[dict[str, float], dict[str, bytes], str]:
     trials, config = given.trials, given.config
-    if plugin_hashes(plugin_files(config.model)) != given.hashes:
+    if plugin_hashes(plugin_files(config)) != given.hashes:
         raise RunError("The worker's copy of a plug-in differs from the launcher's. Launch again.")
     if given.measure == "step_time":
         with routes.watching() as taken:
@@ -113,11 +113,14 @@ def _carry_out(
     except InputError:
         errors.note("A checkpoint was damaged, so its run starts again from the beginning.")
         resume = None
-    state = train_epochs(trials, config, on_epoch, resume, device)
-    if given.until is not None:  # it stopped improving before the round's end
-        end_part(state)
-    send(state)
-    return *conclude(given._replace(checkpoint=state.to_bytes())), state.route
+    with working_on(device):
+        state = train_epochs(trials, config, on_epoch, resume, device)
+        if given.until is not None:  # it stopped improving before the round's end
+            end_part(state)
+        send(state)
+        trained, route = given._replace(checkpoint=state.to_bytes()), state.route
+        del state  # whose tensors are on the GPU, which the next run may now have
+    return *conclude(trained), route
 
 
 def _score(

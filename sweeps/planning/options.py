@@ -3,15 +3,18 @@
 from sweeps.planning.grid import cells, configure
 from sweeps.planning.sweep_file import Sweep
 from xfads.config import Config
+from xfads.config.kinds import KINDS
 from xfads.config.load import is_option
 from xfads.config.schema import OPTIONS
+from xfads.methods.optimiser_choice import optimiser_options
 from xfads.methods.resolve import options_taken
 from xfads.support.errors import InputError, suggest
 
 
 def _option_keys(config: Config) -> set[str]:
     """Such as "model.dynamics_options.width", or with "*" for a class that takes any."""
-    taken = {group: options_taken(config.model, kind) for group, kind in OPTIONS.items()}
+    taken = {f"{kind.key}_options": options_taken(config.model, kind) for kind in KINDS}
+    taken["train.optimizer_options"] = optimiser_options(config)
     return {f"{group}.{name}" for group, names in taken.items() for name in names}
 
 
@@ -22,7 +25,7 @@ def _is_taken(key: str, taken: set[str]) -> bool:
 def drop_foreign_options(config: Config) -> None:
     """An option of one of a sweep's classes does not multiply the runs of the others."""
     for group, kind in OPTIONS.items():
-        for name in list(options := config.model.options(kind)):
+        for name in list(options := config.options(kind)):
             if not _is_taken(f"{group}.{name}", _option_keys(config)):
                 del options[name]
 

@@ -22,7 +22,7 @@ from xfads.methods.recipes import method_of
 from xfads.methods.resolve import resolve
 from xfads.provenance.identity import versions
 from xfads.support.migrations import todays_config, todays_weights
-from xfads.training.optimiser import Optimiser
+from xfads.training.optimisers.adam import Adam
 from xfads.training.steps import take_step
 
 VALUES = Path(__file__).with_name("values")
@@ -188,7 +188,7 @@ def steps(config, trials, weights):
         model.loss(y, u).backward()
         gradients = [(k, p.grad) for k, p in model.named_parameters() if p.grad is not None]
         found |= by_part("gradient", gradients)
-        optimiser = Optimiser(model, 0.1)
+        optimiser = Adam(model, 0.1)
         found["losses"] = [take_step(model, optimiser, y, u).item() for _ in range(3)]
     return found | by_part("update", model.named_parameters())
 

@@ -120,7 +120,11 @@ class _Search:
     def _roots(self) -> list[np.ndarray]:
         """One for each place: that which is closest to a visited state."""
         bound, found = self.model.config.model.max_state or np.inf, list[np.ndarray]()
-        every = roots(lambda z: self._step(z) - z, starts(self.visits.states), STILL * self.spread)
+        shared, key = self.visits.shared, ("roots", np.array(self.held, float).tobytes())
+        if key not in shared:
+            first = starts(self.visits.states)
+            shared[key] = roots(lambda z: self._step(z) - z, first, STILL * self.spread)
+        every = shared[key]
         for root in sorted(
             every[np.abs(every).max(1, initial=0) < bound * (1 - 1e-6)], key=self._distance
         ):

@@ -3,13 +3,14 @@
 import functools
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
 
 from xfads.analysis.directions import Directions, Linear, Surface, balanced
 from xfads.analysis.measured import Correction, Measured
+from xfads.analysis.remembering import shared_results
 from xfads.analysis.unrecorded import shows_unrecorded_input
 from xfads.analysis.visits import MOST_BINS, Visits
 from xfads.evaluation.estimates import estimate
@@ -98,8 +99,14 @@ class Supported(Visits):
     """Visits, with what the data support of the dynamics worked out once."""
 
     @cached_property
+    def shared(self) -> dict[Any, Any]:
+        return shared_results(self.model, self.trials)
+
+    @property
     def support(self) -> Support:
-        return _fewest(self)
+        if "support" not in self.shared:
+            self.shared["support"] = _fewest(self)
+        return self.shared["support"]
 
     @cached_property
     def unrecorded_input(self) -> bool:

@@ -1,19 +1,19 @@
 """The command line that the benchmarks share."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 
 Part = Callable[[], bool]
 
 
 def run_parts(
-    name: str, description: str | None, parts: Sequence[Part], on_request: Sequence[Part] = ()
+    name: str, description: str | None, parts: Mapping[str, Part], on_request: Mapping[str, Part]
 ) -> int:
     """Run the parts that are named, or all. Each says whether it met its target."""
-    known = {part.__name__: part for part in (*parts, *on_request)}
+    known = {**parts, **on_request}
     parser = argparse.ArgumentParser(prog=name, description=description)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(known)}")
-    chosen = parser.parse_args().parts or [part.__name__ for part in parts]
+    chosen = parser.parse_args().parts or list(parts)
     if unknown := set(chosen) - set(known):
         parser.error(f"there is no part '{unknown.pop()}'. Choose from {', '.join(known)}.")
     missed = [part for part in chosen if not known[part]()]

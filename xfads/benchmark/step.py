@@ -10,7 +10,7 @@ from xfads.data.trials import Trials
 from xfads.methods.build import build_model
 from xfads.support.placement import keep_freed_memory, threads, working_on
 from xfads.support.randomness import seeded
-from xfads.training.optimiser import Optimiser
+from xfads.training.optimisers import optimiser_for
 from xfads.training.steps import take_step
 
 REPEATS = 6
@@ -26,10 +26,10 @@ def fastest(work: Callable[[], object], repeats: int, least_seconds: float = 0) 
 
 
 def stepper(config: Config, y: torch.Tensor) -> Callable[[], float]:
-    """A new model's loss, backward pass and Adam update. Reading the loss waits for the device."""
+    """A new model's loss, backward pass and update. Reading the loss waits for the device."""
     keep_freed_memory()
     model = build_model(config, y.shape[-1]).to(y.device)
-    optimiser = Optimiser(model)
+    optimiser = optimiser_for(model)
     return lambda: take_step(model, optimiser, y).item()
 
 

@@ -14,18 +14,21 @@ from xfads.support.errors import InputError
 class Kind(NamedTuple):
     """Classes are named here, and not imported, so that a config can be read without torch."""
 
-    name: str  # its key in `model`
+    name: str  # its key in the section
     base: str
     given: tuple[str, ...]  # the constructor's arguments that are not options
     built_in: dict[str, str]
+    section: str = "model"
 
     @property
     def key(self) -> str:
-        return f"model.{self.name}"
+        return f"{self.section}.{self.name}"
 
     def find(self, name: str, beside: Path | None = None) -> Any:
         """The class, which has not been called."""
-        found = _own(self.built_in[name]) if name in self.built_in else plugins.load(name, beside)
+        if name in self.built_in:
+            return _own(self.built_in[name])
+        found = plugins.load(name, beside)
         if not (isinstance(found, type) and issubclass(found, _own(self.base))):
             base = self.base.replace(":", ".")
             raise InputError(f"'{self.key}' is '{name}', which is not a subclass of {base}.")
@@ -112,7 +115,14 @@ DYNAMICS = Kind(
         "gru_direct": "xfads.parts.dynamics:DirectGruVelocity",
     },
 )
-KINDS = (METHOD, LIKELIHOOD, DYNAMICS)
+KINDS = (METHOD, LIKELIHOOD, DYNAMICS)  # those that make up a model
+OPTIMIZER = Kind(
+    "optimizer",
+    "torch.optim:Optimizer",
+    ("params", "lr", "model"),
+    {"adam": "xfads.training.optimisers.adam:Adam", "soap": "xfads.training.optimisers.soap:Soap"},
+    "train",
+)
 # What declares settings, beside the methods above.
 OTHER_OWNERS = (
     "xfads.methods.cubature:CubatureXfads",

@@ -43,7 +43,7 @@ def read_config(
     changes = parse_overrides(overrides)
     config = make_config({**defaults, **written, **changes}, folder=folder)
     if folder and is_model_folder(folder):
-        named = [name for name in config.model.plugins() if name not in changes.values()]
+        named = [name for name in config.plugins() if name not in changes.values()]
         check_trusted(named, trust_code, path)
     return config
 
@@ -66,7 +66,7 @@ def make_config(
         value = check_value(key, value, source)
         group, _, name = key.rpartition(".")
         if group in OPTIONS:
-            config.model.options(OPTIONS[group])[name] = value
+            config.options(OPTIONS[group])[name] = value
         else:
             setattr(getattr(config, group), name, value)
     return config

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from xfads.config.kinds import DYNAMICS, KINDS, LIKELIHOOD, METHOD, OTHER_OWNERS, Kind
+from xfads.config.kinds import DYNAMICS, KINDS, LIKELIHOOD, METHOD, OPTIMIZER, OTHER_OWNERS, Kind
 from xfads.config.settings import one_of, within
 from xfads.support.importing import quick_imports
 from xfads.support.plugins import is_plugin
@@ -105,6 +105,8 @@ class TrainConfig(_Values):
     checkpoint_seconds: float = within(10.0, 0)
     changes: str = ""
     patience: int | None = within(None, 0)
+    optimizer: str = class_of(OPTIMIZER, "auto")
+    optimizer_options: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
@@ -128,9 +130,18 @@ class Config(_Values):
     data: DataConfig = field(default_factory=DataConfig)
     evaluation: EvaluationConfig = field(default_factory=EvaluationConfig)
 
+    def options(self, kind: Kind) -> dict[str, Scalar]:
+        return getattr(getattr(self, kind.section), f"{kind.name}_options")
+
+    def plugins(self) -> list[str]:
+        """The users' classes that training needs: the model's, and any optimiser but torch's."""
+        optimiser = self.train.optimizer
+        is_users = is_plugin(optimiser) and not optimiser.startswith("torch.optim:")
+        return [*self.model.plugins(), optimiser] if is_users else self.model.plugins()
+
 
 # Each holds keys of its class's choosing, such as "model.dynamics_options.width".
-OPTIONS = {f"{kind.key}_options": kind for kind in KINDS}
+OPTIONS = {f"{kind.key}_options": kind for kind in (*KINDS, OPTIMIZER)}
 SECTIONS = {section.name: section.type for section in dataclasses.fields(Config)}
 # Where and how a run is carried out, as opposed to what it computes.
 PLACEMENT_KEYS = frozenset({"train.device", "train.threads", "train.checkpoint_seconds"})

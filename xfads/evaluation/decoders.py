@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from xfads.evaluation.metrics import r_squared
+from xfads.evaluation.ridge import ridge_with_bias
 
 Pairs = tuple[np.ndarray, np.ndarray]  # features (..., F) and behaviour (..., D)
 Predictor = Callable[[np.ndarray], np.ndarray]
@@ -59,16 +60,11 @@ def _rows(array: np.ndarray) -> np.ndarray:
 
 
 def _ridge(train: Pairs, valid: Pairs | None) -> Predictor:
-    x, y = train
-    centre, level = x.mean(0), y.mean(0)
-    centred = x - centre
-    gram, cross = centred.T @ centred / len(x), centred.T @ (y - level) / len(x)
-    weights = [np.linalg.solve(gram + penalty * np.eye(len(gram)), cross) for penalty in PENALTIES]
-    fits = [(weight, level - centre @ weight) for weight in weights]
+    fits = list(zip(*ridge_with_bias(*train, PENALTIES), strict=True))
     best = len(fits) // 2
     if valid is not None:
-        finite = np.isfinite(valid[0]).all(1)
-        scores = [r_squared(valid[1][finite], valid[0][finite] @ w + b) for w, b in fits]
+        x, y = (part[np.isfinite(valid[0]).all(1)] for part in valid)
+        scores = [r_squared(y, x @ w + b) for w, b in fits]
         best = best if None in scores else int(np.argmax(np.array(scores)))
     weight, bias = fits[best]
     return lambda features: features @ weight + bias

@@ -9,6 +9,7 @@ from xfads.data.trials import Trials
 from xfads.evaluation.decoders import MIN_BINS, PENALTIES, Pairs
 from xfads.evaluation.estimates import estimate
 from xfads.evaluation.metrics import r_squared
+from xfads.evaluation.ridge import principal_axes, ridge_with_bias
 from xfads.methods.base import Model
 from xfads.parts.decoder import Decoder, moving_mean
 
@@ -55,7 +56,10 @@ def fit_decoder(
         x, checked = (moving_mean(part, lag, window, causal) for part in reduced)
         weights = np.full((len(PENALTIES), x.shape[-1] + 1, train[1].shape[-1]), np.nan)
         for rows, columns in groups:
-            weights[..., columns] = _ridges(x[rows], train[1][rows][:, columns].astype(np.float64))
+            slopes, biases = ridge_with_bias(
+                x[rows], train[1][rows][:, columns].astype(float), PENALTIES
+            )
+            weights[..., columns] = np.concatenate([slopes, biases[:, None]], 1)
         inside, usable = np.isfinite(checked).all(-1), np.isfinite(weights[0, 0])
         x, y = checked[inside], valid[1][inside][:, usable]
         scores = [r_squared(y, x @ w[:-1] + w[-1]) for w in weights[..., usable]]
@@ -87,16 +91,6 @@ def _groups(known: np.ndarray) -> Iterator[tuple[np.ndarray, list[int]]]:
 
 def _reduction(x: np.ndarray, components: int) -> tuple[np.ndarray, np.ndarray]:
     """The centre, and a map to principal components of unit mean variance."""
-    centred = x - x.mean(0)
-    variances, vectors = np.linalg.eigh(centred.T @ centred / len(x))
-    spread = np.sqrt(variances[-components:].mean())
-    return x.mean(0), vectors[:, -components:] / (spread if spread > 0 else 1)
-
-
-def _ridges(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """For each of PENALTIES, the weights above the bias."""
-    centred = x - x.mean(0)
-    variances, vectors = np.linalg.eigh(centred.T @ centred / len(x))
-    cross = vectors.T @ (centred.T @ y) / len(x)
-    weights = vectors @ (cross / (variances + PENALTIES[:, None])[..., None])
-    return np.concatenate([weights, (y.mean(0) - x.mean(0) @ weights)[:, None]], 1)
+    variances, axes = principal_axes(x - x.mean(0), components)
+    spread = np.sqrt(variances.sum() / min(components, x.shape[1]))
+    return x.mean(0), axes / (spread if spread > 0 else 1)

@@ -1,13 +1,17 @@
 """The loss over a set of trials."""
 
 import math
+from typing import Any
 
 import numpy as np
+import torch
+from torch import Tensor
 
 from xfads.data.batches import arguments, split
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 from xfads.support.randomness import VALIDATION, seeded
+from xfads.support.replays import replayable
 
 
 def mean_loss(
@@ -21,6 +25,14 @@ def mean_loss(
             y = (data := arguments(trials, part, model.config.data.context, guided))["y"]
             present = ~np.isnan(y).all(-1)
             count = int((present * np.arange(1, y.shape[1] + 1)).max(1).sum())
-            total += model.loss(**data, gaps=gaps).item() * count
+            total += _loss(model, data, gaps) * count
             bins += count
     return total / bins if bins else math.nan
+
+
+def _loss(model: Model, data: dict[str, Any], gaps: bool) -> float:
+    def loss(*tensors: Tensor) -> Tensor:
+        return model.loss(**dict(zip(data, tensors, strict=True)), gaps=gaps)
+
+    tensors = (torch.as_tensor(array).to(model.like.device) for array in data.values())
+    return replayable((model, "loss", gaps, *data), loss, *tensors).item()

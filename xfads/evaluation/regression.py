@@ -16,6 +16,7 @@ from xfads.evaluation.decoders import Decoder
 from xfads.evaluation.decoding import fit_decoder, some_rows
 from xfads.evaluation.inputs import CLOCK, bumps, input_features
 from xfads.evaluation.metrics import BitsPerSpike, Explained, r_squared, tally
+from xfads.evaluation.ridge import principal_axes, ridge_weights
 from xfads.evaluation.unseen import Unseen, hidden_channels
 
 WIDTHS = (0.4, 1, 2, 4)  # bins, of the Gaussian that smooths
@@ -196,12 +197,8 @@ def _recent(x: np.ndarray, memory: float) -> np.ndarray:
 
 def components(x: Splits, count: int) -> Splits:
     rows = x["train"].reshape(-1, x["train"].shape[-1]).astype(np.float64)
-    if len(rows) < rows.shape[1]:
-        vectors = np.linalg.svd(rows, full_matrices=False)[2][:count].T
-    else:
-        vectors = np.linalg.eigh(rows.T @ rows)[1][:, -count:]
-    spread = np.sqrt(np.square(rows @ vectors).mean())
-    return {name: part @ vectors / (spread or 1) for name, part in x.items()}
+    variances, axes = principal_axes(rows, count)
+    return {name: part @ axes / (np.sqrt(variances.mean()) or 1) for name, part in x.items()}
 
 
 def _regress(options: Iterable[Splits], y: Splits, scorer: Scorer) -> Splits:
@@ -227,9 +224,8 @@ def _regress(options: Iterable[Splits], y: Splits, scorer: Scorer) -> Splits:
     best: tuple[float, float, Splits, np.ndarray, np.ndarray] | None = None
     for features, clock in ((features, clock) for features in options for clock in clocks):
         train, valid = joined(features["train"], clock)[present], joined(features["valid"], clock)
-        gram, cross = train.T @ train / len(train), train.T @ (target - level) / len(train)
-        for penalty in PENALTIES:
-            weight = np.linalg.solve(gram + penalty * np.eye(len(gram)), cross)
+        weights = ridge_weights(train, target - level, PENALTIES)
+        for penalty, weight in zip(PENALTIES, weights, strict=True):
             error = error_of(valid @ weight + level)
             if best is None or error < best[0]:
                 best = error, penalty, features, clock, weight

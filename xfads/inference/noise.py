@@ -46,11 +46,14 @@ class OwnNoise:
     """
 
     def __init__(self, first_bins: Float[Tensor, "trials channels"], seed: int = 0) -> None:
-        known = first_bins.detach().float().cpu() + 0.0  # no negative zero
-        seeds = (zlib.crc32(row.tobytes(), seed) for row in known.contiguous().numpy())
-        self.generators = [torch.Generator().manual_seed(own) for own in seeds]
+        self.first_bins, self.seed = first_bins, seed
+        self.generators: list[torch.Generator] = []
 
     def __call__(self, like: Tensor, samples: int, width: int) -> Tensor:
+        if not self.generators:  # only now, so that a method that draws nothing reads no values
+            known = self.first_bins.detach().float().cpu() + 0.0  # no negative zero
+            seeds = (zlib.crc32(row.tobytes(), self.seed) for row in known.contiguous().numpy())
+            self.generators = [torch.Generator().manual_seed(own) for own in seeds]
         # On the CPU, whole blocks of 16 are drawn alike whether in one call or in many.
         half = (samples + 1) // 2
         size = -(-half * width // 16) * 16

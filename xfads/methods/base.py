@@ -22,8 +22,10 @@ from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
 from xfads.parts.templates import Templates
 from xfads.parts.tether import Tether
+from xfads.support.dispatching import is_readable
 from xfads.support.errors import InputError
 from xfads.support.randomness import SAMPLING, seeded
+from xfads.support.replays import replayable
 
 __all__ = ["DYNAMICS_KEYS", "MARKOV_KEYS", "Estimate", "Model", "Paths"]
 
@@ -204,12 +206,8 @@ class Model(Method):
     def covariance(self, y: Any, inputs: Any = None) -> Float[Tensor, "trials time L L"]:
         """The smoothed covariance of the latents in each bin."""
         data = given(self.observation, y, inputs)
-        with self.inferring():
-            paths = self._infer(*self._time_major(*data[:2]))
-            if paths.covariance is not None:
-                return data.ended(paths.covariance().transpose(0, 1).to(HOST))
-            centred = paths.samples - paths.samples.mean(2, keepdim=True)
-            return data.ended((centred.mT @ centred / centred.shape[2]).transpose(0, 1).to(HOST))
+        (found,) = self._in_batches(lambda *batch: [self._covariance(*batch)], *data[:2])
+        return data.ended(found)
 
     def stream(self) -> Any:
         """A `Stream`, which takes one bin at a time. Only causal methods have one."""
@@ -253,7 +251,7 @@ class Model(Method):
         if inputs is None:
             return None
         tensor = self.as_tensor("inputs", inputs, self.inputs)
-        if tensor.is_cpu and tensor.isnan().any():
+        if is_readable(tensor) and tensor.isnan().any():
             raise InputError("The inputs hold NaN, but known inputs cannot be missing.")
         if len(shape) == 2 and tensor.shape[:-1] == shape[:1]:  # they hold for a whole trial
             tensor = tensor[:, None].repeat(1, shape[1], 1)
@@ -288,7 +286,8 @@ class Model(Method):
             for start in range(0, len(y), size):
                 rows = slice(start, start + size)
                 batch = self._time_major(y[rows], None if inputs is None else inputs[rows], ahead)
-                parts = [part.transpose(0, 1) for part in run(*batch)]
+                results = replayable((self, run.__qualname__, ahead), run, *batch)
+                parts = [part.transpose(0, 1) for part in results]
                 whole = whole or [
                     part.new_empty(len(y), *part.shape[1:], device=HOST) for part in parts
                 ]

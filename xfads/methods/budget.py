@@ -4,10 +4,11 @@ None of them follows from the model's sizes, so a sweep over sizes trains each o
 """
 
 import math
+from typing import NamedTuple
 
 from xfads.config.kinds import LIKELIHOOD
 from xfads.config.resolved import ResolvedData, ResolvedTrain
-from xfads.config.schema import ModelConfig
+from xfads.config.schema import ModelConfig, TrainConfig
 from xfads.data.continuous import training_pieces
 from xfads.data.trials import Trials
 
@@ -16,6 +17,24 @@ VALIDATION_STEPS = 60  # between two of them, unless that would make them an eig
 BUDGET = 1.3e12  # products: about four minutes of one core, for the default model
 FEWEST_STEPS, MOST_STEPS = 150, 5000
 DECAY, DECAY_BINS = 0.3, 2400  # the weight decay for up to this many bins
+
+
+class Pace(NamedTuple):
+    """How long the default recipe trains, which depends on how quickly the optimiser gains."""
+
+    share: float = 1.0  # of BUDGET and of MOST_STEPS
+    patience: int = 250  # steps
+    score_gain: float = 0.004  # that counts as improving: a share of it, or of what it leaves
+    loss_gain: float = 0.001  # the same, in nats a channel and bin
+    wait: float = 0.33  # of the training so far: a long run is given longer to improve
+    cooling: float = 0.25  # of the training so far, over which the rate then falls to zero
+
+
+PACES = {"soap": Pace(0.55, 100, 0.015, 0.002, 0.3, 0.15)}
+
+
+def pace_of(train: TrainConfig) -> Pace:
+    return PACES.get(train.optimizer, Pace())
 
 
 def budget(
@@ -30,7 +49,7 @@ def budget(
     pieces = [len(training_pieces(one, data.overlap).indices("train")) for one in parts]
     steps = sum(math.ceil(count / train.batch_size) for count in pieces)
     wanted = min(4000, max(600, 120 * math.sqrt(trained)))  # what an encoder needs
-    pace = 1.0 if network else model.step_size
+    pace, step_size = pace_of(train), 1.0 if network else model.step_size
     if model.recipe == "default":
         cost = sum(
             count
@@ -39,14 +58,14 @@ def budget(
             * step_cost(one.shape[2], ModelConfig.latents)
             for count, one in zip(pieces, parts, strict=True)
         )
-        budget = min(max(BUDGET / (cost * pace), FEWEST_STEPS), MOST_STEPS)
+        budget = max(pace.share * min(BUDGET / (cost * step_size), MOST_STEPS), FEWEST_STEPS)
         if not valid:  # with nothing to tell when to stop
             budget = min(budget, max(600, 40 * math.sqrt(trained)))
         budget = max(budget, min(FEWEST_STEPS * len(parts), MOST_STEPS))  # for each readout
         wanted = max(wanted, budget) if network else budget
     # A prior on the weights counts for less the more data there are, and the less noisy.
     if model.recipe == "default" and not network:
-        bins = pace * sum(one.training_bins(data.context) for one in parts)
+        bins = step_size * sum(one.training_bins(data.context) for one in parts)
         decay = DECAY * min(1, DECAY_BINS / bins)
     else:
         decay = min(1, 120 / trained) * (1 if model.find(LIKELIHOOD).counts else 0.1)
@@ -58,6 +77,7 @@ def budget(
     average = round(min(max(epochs * steps / 15, 20), 100))
     return {
         "epochs": epochs,
+        "patience": pace.patience,
         "average": average,
         "validate_every": every,
         "weight_decay": round(float(decay), 4),

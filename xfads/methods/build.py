@@ -4,7 +4,7 @@ from xfads.config import Config
 from xfads.config.kinds import METHOD
 from xfads.methods.base import Model
 from xfads.methods.recipes import method_of
-from xfads.methods.resolve import resolve_without_data
+from xfads.methods.resolve import resolve_model
 from xfads.support.errors import InputError
 
 
@@ -15,7 +15,7 @@ def build_model(config: Config, channels: int, inputs: int = 0) -> Model:
     """
     if channels < 1 or inputs < 0:
         raise InputError(f"A model needs at least one channel, not {channels}.")
-    return built(resolve_without_data(config), channels, inputs)
+    return built(resolve_model(config), channels, inputs)
 
 
 def built(config: Config, channels: int, inputs: int) -> Model:

@@ -61,7 +61,7 @@ class Method(nn.Module):
     Settings: ClassVar[type[settings.Settings]] = SamplingSettings
     keys: ClassVar[frozenset[str] | None] = None  # of `model`, that it reads. None is all.
     # Raise it when the same config would give other weights. This one is every method's.
-    version: ClassVar[int] = 1
+    version: ClassVar[int] = 2
     label: str  # in figures and tables; by default the name of the class
     causal: bool = False
     cubic: bool = False  # whether a step takes time cubic in the number of latents
@@ -187,6 +187,13 @@ class Method(nn.Module):
         mean, variance = paths.moments() if paths.moments else (z.mean(2), z.var(2, correction=0))
         predictions = torch.stack([self.likelihood.expected(z_t) for z_t in z[first:]])
         return Estimate(mean[first:], variance[first:], predictions)
+
+    def _covariance(self, y: Tensor, inputs: Tensor | None) -> Tensor:
+        paths = self._infer(y, inputs)
+        if paths.covariance is not None:
+            return paths.covariance()
+        centred = paths.samples - paths.samples.mean(2, keepdim=True)
+        return centred.mT @ centred / centred.shape[2]
 
     def _filter(self, y: Tensor, inputs: Tensor | None) -> Estimate:
         bins = []

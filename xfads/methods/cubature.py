@@ -59,7 +59,7 @@ class CubatureXfads(CausalModel):
         templates: float = within(0.9, 0, 1)
 
     label = "XFADS (default)"
-    version = 3
+    version = 4
     first_drive: Tensor  # 0 in models of releases whose inputs began in the second bin
     tail_reach: Tensor
     cubic, sampled, kl_ramp = True, False, 0.0
@@ -160,6 +160,9 @@ class CubatureXfads(CausalModel):
         variances = unpacked(belief.covariance).diagonal(dim1=-2, dim2=-1).clamp(min=0)
         predictions = self.likelihood.predicted(*readout.moments(belief))
         return Estimate(belief.mean[first:, :, 0], variances[first:], predictions[first:])
+
+    def _covariance(self, y: Tensor, inputs: Tensor | None) -> Tensor:
+        return unpacked(self._beliefs(self.standardiser(y, inputs), self.readout())[1].covariance)
 
     def _estimate(self, mean: Tensor, root: Tensor, readout: Readout) -> tuple[Tensor, ...]:
         prediction = self.likelihood.predicted(

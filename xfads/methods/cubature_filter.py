@@ -214,7 +214,7 @@ def run_filter(
     carry = (*first, *readout.memory(y.shape[1]), *steady)
     mean, P, m_bar, P_bar, kl, narrowed, precision, cross, *rest = scan(step, carry, sequences)
     judged, levels = (rest[:2], rest[2:]) if readout.gate else ((), rest)
-    sums, before = (kl[..., 0, 0], narrowed[..., 0, 0]), Packed(m_bar, P_bar)
+    sums, before = (kl.squeeze((2, 3)), narrowed.squeeze((2, 3))), Packed(m_bar, P_bar)
     return Filtered(Packed(mean, P), *sums, before, precision, cross, judged, levels)
 
 

@@ -9,8 +9,7 @@ from torch import Tensor
 
 from xfads.inference.readout import Filtered, Packed, Readout
 from xfads.parts.likelihoods import Likelihood
-from xfads.parts.likelihoods.base import Term
-from xfads.scan import scan
+from xfads.scan import native
 from xfads.scan.functions import total
 from xfads.scan.routes import on_host
 
@@ -19,6 +18,8 @@ HIDDEN_SURPRISE = 10
 
 
 class ValueLosses(NamedTuple):
+    """Each value is judged by one belief: the filter's if it was seen, and else the smoother's."""
+
     likelihood: Likelihood
     readout: Readout
     filtered: Filtered
@@ -28,80 +29,69 @@ class ValueLosses(NamedTuple):
 
     def total(self, weight: Tensor, seen: Tensor) -> Tensor:
         if self.filtered.judged:
-            aside, believed = (part[:, :, 0].detach() for part in self.filtered.judged)
+            aside, believed = (part.squeeze(2).detach() for part in self.filtered.judged)
             # Training leaves them out. A loss that is reported does not, or rejecting would pay.
             seen, weight = seen - aside, weight * (1 - seen + believed) if self.training else weight
-        # Picking values would make a GPU's host wait.
-        if not on_host(self.y):
-            return self._in_one_kernel(weight, seen)
-        mean, hidden = self.readout.mean(self.smoothed.mean[:, :, 0]), weight * (1 - seen)
-        excess = self._excess()  # no surprise is greater than that with no variance
-        if excess is not None and excess(mean, None, self.y).max() > 1:
-            return self._of_every_value(weight, seen)
-        score = self.likelihood.predictive_loss(mean, self._variances(hidden, seen), self.y)
-        return self._bound(weight * seen, seen) + (hidden * score).sum()
+        beliefs = self.filtered.belief, self.smoothed
+        means = [self.readout.mean(belief.mean.squeeze(2)) for belief in beliefs]
+        if on_host(self.y):
+            variance, rest = self._needed_variances(weight, seen)
+        else:  # picking values would make a GPU's host wait
+            filtered, smoothed = (self.readout.variance(b.covariance.squeeze(2)) for b in beliefs)
+            variance, rest = filtered.where(seen > 0, smoothed), 0.0
+        return self._sum([self.y, weight, seen, variance, *means]) + rest
 
-    def _in_one_kernel(self, weight: Tensor, seen: Tensor) -> Tensor:
-        if (losses := self.likelihood.losses_in_step()) is None:
-            return self._of_every_value(weight, seen)
-        (expected, predictive), excess = losses, self._excess()
+    def _sum(self, parts: list[Tensor]) -> Tensor:
+        """In one pass over the values, if the likelihood has its losses in a step's operations."""
+        likelihood, gate = self.likelihood, self.readout.gate
+        losses = likelihood.losses_in_step()
+        expected, predictive = losses or (likelihood.expected_loss, likelihood.predictive_loss)
+        surprise = gate.surprise if gate and self.training and self.readout.quadratic else None
+        cap = HIDDEN_SURPRISE * gate.limit if gate else 0.0
 
         def step(_: Sequence[Tensor], current: Sequence[Tensor]) -> Any:
-            y, weight, seen, *moments = current
-            if excess is not None:
-                weight = weight / excess(*moments[2:], y).clamp(min=1)
-            bound, score = expected(*moments[:2], y), predictive(*moments[2:], y)
-            return (), [total(weight * (seen * bound + (1 - seen) * score))]
+            y, weight, seen, variance, filtered, smoothed = current
+            hidden = 1 - seen
+            mean = seen * filtered + hidden * smoothed
+            if surprise is not None:
+                hidden = hidden / (surprise(mean, variance, y).detach() / cap).clamp(min=1)
+            both = seen * expected(mean, variance, y) + hidden * predictive(mean, variance, y)
+            return (), [total(weight * both)]
 
-        beliefs = *self.readout.moments(self.filtered.belief), *self.readout.moments(self.smoothed)
-        bins = [x.flatten(0, 1)[None, :, None] for x in (self.y, weight, seen, *beliefs)]
-        return scan(step, (), bins)[0].sum()
+        if losses is None:
+            return step((), parts)[1][0].sum()
+        bins = [part.flatten(0, 1)[None, :, None] for part in parts]
+        loop = native.prepare(step, (), bins, taped=False)
+        found = loop.total() if loop else step((), parts)[1][0].sum()
+        return found + likelihood.constant_loss(*parts[:2])
 
-    def _of_every_value(self, weight: Tensor, seen: Tensor) -> Tensor:
-        """Both losses of each value, of which one is kept."""
-        bound = self.likelihood.expected_loss(*self.readout.moments(self.filtered.belief), self.y)
-        moments = self.readout.moments(self.smoothed)
-        score = self.likelihood.predictive_loss(*moments, self.y)
-        if (excess := self._excess()) is not None:
-            weight = weight / excess(*moments, self.y).clamp(min=1)
-        return (weight * bound.where(seen > 0, score)).sum()
+    def _needed_variances(self, weight: Tensor, seen: Tensor) -> tuple[Tensor, Tensor | float]:
+        """The readout's, at a third of the cost, and the loss that any which are left out add.
 
-    def _bound(self, weight: Tensor, seen: Tensor) -> Tensor:
-        bins = _bins(weight.amax(-1) > 0)
-        mean, y, own = (_rows(x, bins) for x in (self.filtered.belief.mean, self.y, weight))
-        mean = self.readout.mean(mean)
-        if self.readout.noise is not None and torch.equal(weight, seen):
-            # The variances enter only through a sum that the filter has already.
-            loss = self.likelihood.expected_loss(mean, torch.zeros_like(self.readout.bias), y)
-            return (own * loss).sum() + self.filtered.narrowed.flatten()[bins].sum() / 2
-        variance = self.readout.variance(_rows(self.filtered.belief.covariance, bins))
-        return (own * self.likelihood.expected_loss(mean, variance, y)).sum()
-
-    def _variances(self, weight: Tensor, seen: Tensor) -> Tensor:
-        """The smoother's, in wholly hidden bins and in the few channels that each trial hides."""
-        readout, dark, covariance = self.readout, seen.amax(-1) == 0, self.smoothed.covariance
-        variance, wanted = torch.zeros_like(weight), (weight * ~dark[..., None]).amax(0)
+        The smoother's are needed only in wholly hidden bins, and in the few channels that each
+        trial hides.
+        """
+        readout, lit = self.readout, seen.amax(-1, keepdim=True)
+        filtered, smoothed = (
+            one.covariance.squeeze(2) for one in (self.filtered.belief, self.smoothed)
+        )
+        rest: Tensor | float = 0.0
+        if readout.noise is not None and torch.equal(weight * seen, seen):
+            # The filter's enter only through a sum that it has already.
+            rest = (self.filtered.narrowed * lit[..., 0]).sum() / 2
+            dark = ((1 - lit) * weight.amax(-1, keepdim=True)).flatten().nonzero()[:, 0]
+            rows = readout.variance(smoothed.flatten(0, 1).index_select(0, dark))
+            variance = torch.zeros_like(seen).flatten(0, 1).index_copy_(0, dark, rows).view_as(seen)
+        else:
+            variance = readout.variance(filtered.where(lit > 0, smoothed))
+        hidden = lit - seen
+        wanted = (weight * hidden).amax(0)
         if most := int(wanted.count_nonzero(-1).max()):
             channels = wanted.topk(most).indices
             outer = readout.outer.index_select(0, channels.flatten()).unflatten(0, channels.shape)
-            some = (outer @ covariance[:, :, 0].permute(1, 2, 0)).permute(2, 0, 1).clamp(min=0)
+            some = (outer @ smoothed.permute(1, 2, 0)).permute(2, 0, 1).clamp(min=0)
             some = some if readout.noise is None else some * readout.noise[channels]
-            variance.scatter_(-1, channels.expand(some.shape), some)
-        bins = _bins(dark & (weight.amax(-1) > 0))
-        whole = readout.variance(_rows(covariance, bins))
-        return variance.flatten(0, 1).index_copy(0, bins, whole).view(weight.shape)
-
-    def _excess(self) -> Term | None:
-        """Each value's surprise, as a share of that at which training caps its loss, if it does."""
-        if (gate := self.readout.gate) is None or not (self.training and self.readout.quadratic):
-            return None
-        surprise, cap = gate.surprise, HIDDEN_SURPRISE * gate.limit
-        return lambda mean, variance, y: surprise(mean, variance, y).detach() / cap
-
-
-def _bins(chosen: Tensor) -> Tensor:
-    return chosen.flatten().nonzero()[:, 0]
-
-
-def _rows(x: Tensor, bins: Tensor) -> Tensor:
-    return x.reshape(-1, x.shape[-1]).index_select(0, bins)
+            places = channels.expand(some.shape)
+            change = (some - variance.gather(-1, places)) * hidden.gather(-1, places)
+            variance = variance.scatter_add(-1, places, change)
+        return variance, rest

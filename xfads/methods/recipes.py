@@ -34,7 +34,7 @@ RECIPES = {
             "mask_channels": 0.1,
             "max_state": 50.0,
         },
-        {"patience": 250},
+        {},
     ),
     "paper": Recipe(
         "network",

@@ -14,6 +14,7 @@ from xfads.data.sessions import Data, are_named, each
 from xfads.data.trials import Trials
 from xfads.methods.budget import budget
 from xfads.methods.contract import SamplingSettings
+from xfads.methods.optimiser_choice import settle_optimiser
 from xfads.methods.recipes import LONG_TRIALS, RECIPES, Choice, choose, method_of
 from xfads.parts.likelihoods import Likelihood
 from xfads.parts.objectives import OBJECTIVES
@@ -51,11 +52,18 @@ def options_taken(model: ModelConfig, kind: Kind) -> dict[str, Any]:
     return {} if unused else kind.options(kind.find(name, model.folder))
 
 
-def resolve_without_data(given: Config, network_for: str = "") -> Config:
+def resolve_model(given: Config, network_for: str = "") -> Config:
+    """A copy that a model can be built from. It needs no data, and imports no optimiser."""
     config = checked(given)
     if config.model.likelihood == "auto":
         config.model.likelihood = "gaussian"
     _resolve_model(config.model, choose(config.model, network_for), config.data.context)
+    return config
+
+
+def resolve_without_data(given: Config, network_for: str = "") -> Config:
+    config = resolve_model(given, network_for)
+    settle_optimiser(config)
     return config
 
 
@@ -85,6 +93,7 @@ def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfi
         size = next(filter(None, (one.bin_size for one in parts)), USUAL_BIN)
         _settle(config.model, step_size=round(min(1.0, size / USUAL_BIN), 4))
     _resolve_model(model := config.model, choice, data.context)
+    settle_optimiser(config)
     train = ResolvedTrain(**vars(config.train))
     read_changes(train.changes)
     for one in parts:

@@ -16,6 +16,7 @@ from xfads.io.labelled import is_labelled, labelled
 from xfads.io.objects import is_foreign, make_trials
 from xfads.methods.estimate import Estimate, NotedEstimate
 from xfads.parts.observation import Observation
+from xfads.support.dispatching import is_readable
 from xfads.support.errors import InputError
 
 
@@ -110,9 +111,9 @@ def checked(name: str, value: Any, width: int, unsigned: str = "") -> Tensor:
         raise InputError(
             f"The model takes {width} {name}, but was given shape {tuple(value.shape)}."
         )
-    if value.is_cpu and not math.isfinite(value.sum().item()) and value.isinf().any():
+    if is_readable(value) and not math.isfinite(value.sum().item()) and value.isinf().any():
         raise InputError(f"The {name} hold infinite values. Mark missing values as NaN.")
-    if unsigned and value.is_cpu and (value < 0).any():
+    if unsigned and is_readable(value) and (value < 0).any():
         raise InputError(
             f"The {name} hold negative values, which {unsigned} rules out. Mark missing values "
             "as NaN."

@@ -4,6 +4,8 @@ import torch
 from jaxtyping import Float
 from torch import Tensor
 
+from xfads.scan.functions import inverse_root
+
 RIDGE = 0.01  # a bin, so that the latents cannot hide the behaviour in a faint direction
 CHANNEL_SHARE = 0.5  # at a weight of 1, the behaviour counts as this share of the channels
 
@@ -23,6 +25,7 @@ def guide_loss(
     with torch.no_grad():
         ridge = RIDGE * known.sum(0).clamp(min=1)[:, None, None]
         gram = (known.T[:, None] * x.T) @ x + ridge * torch.diag(x.new_ones(x.shape[1]))
-        weights = torch.linalg.solve_ex(gram, (y.T @ x)[..., None])[0][..., 0]
+        U = inverse_root(gram)  # since a general solver may make a GPU's host wait
+        weights = ((y.T @ x)[:, None] @ U.mT @ U)[:, 0]
     left = (known * (y - x @ weights.T).square()).sum() + (ridge[:, 0] * weights.square()).sum()
     return left / y.shape[1] * (CHANNEL_SHARE * channels / 2)

@@ -63,6 +63,8 @@ def settings_read(config: Config, has_behavior: bool) -> dict[str, Any]:
         idle.add("train.lr_decay")
     if config.data.align == "auto":  # as for a single recording
         idle.add("data.align")
+    if config.train.optimizer == "adam":  # as for the runs that were stored before the setting
+        idle.add("train.optimizer")
 
     def is_read(key: str) -> bool:
         section, name, *option = key.split(".")
@@ -95,8 +97,9 @@ class Identity(NamedTuple):
         """`data` takes the place of the trials' own digest."""
         has_behavior = trials is None or any(one.behavior is not None for one in each(trials))
         task = task_of(config, has_behavior, data or (trials.digest if trials else ""), measure)
-        files, params = plugin_files(config.model), settings_read(config, has_behavior)
+        files, params = plugin_files(config), settings_read(config, has_behavior)
         params["model.recipe"] = config.model.recipe
+        params["train.optimizer"] = config.train.optimizer
         if "model.dynamics_hidden" in params:
             params["model.hidden"] = config.model.hidden
         return cls(task, code_of(method_of(config.model), files), files, params)

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from xfads.config.kinds import KINDS
-from xfads.config.schema import ModelConfig
+from xfads.config.kinds import OPTIMIZER
+from xfads.config.schema import OPTIONS, Config
 from xfads.methods.resolve import read_keys
 from xfads.provenance.hashing import parse
 from xfads.support.plugins import is_plugin, source_file
@@ -19,10 +19,15 @@ NOT_HASHED = frozenset({*sys.stdlib_module_names, "torch", "xfads", "sweeps", "r
 Files = tuple[tuple[str, Path], ...]  # the name under Python's path, and the place
 
 
-def plugin_files(model: ModelConfig) -> Files:
-    used = [k for k in KINDS if is_plugin(getattr(model, k.name)) and k.name in read_keys(model)]
-    named = tuple(getattr(model, kind.name).partition(":")[0] for kind in used)
-    return _files(tuple(map(model.find, used)), named)
+def plugin_files(config: Config) -> Files:
+    model = config.model
+    names = {
+        kind.name: getattr(getattr(config, kind.section), kind.name) for kind in OPTIONS.values()
+    }
+    read = {*read_keys(model), OPTIMIZER.name}
+    used = [kind for kind in OPTIONS.values() if is_plugin(names[kind.name]) and kind.name in read]
+    classes = tuple(kind.find(names[kind.name], model.folder) for kind in used)
+    return _files(classes, tuple(names[kind.name].partition(":")[0] for kind in used))
 
 
 @functools.lru_cache(maxsize=256)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import torch
 from torch import Tensor
 from torch.autograd import Function
 from torch.autograd.function import once_differentiable
@@ -107,4 +108,6 @@ class _Total(Function):
     @staticmethod
     @once_differentiable
     def backward(ctx: Any, d_total: Tensor) -> tuple[Tensor | None, ...]:
-        return None, None, *(None if d is None else d_total * d for d in ctx.saved_tensors)
+        saved = ctx.saved_tensors
+        scaled = iter(torch._foreach_mul([d for d in saved if d is not None], d_total))
+        return None, None, *(None if d is None else next(scaled) for d in saved)

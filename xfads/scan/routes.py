@@ -31,6 +31,7 @@ class Launch(NamedTuple):
 
 _taken: ContextVar[set[str] | None] = ContextVar("routes", default=None)
 _rehearsed: ContextVar[list[Launch] | None] = ContextVar("launches", default=None)
+_may_emulate: ContextVar[bool] = ContextVar("may_emulate", default=True)
 
 
 def setting() -> str:
@@ -41,7 +42,17 @@ def setting() -> str:
 
 
 def emulating() -> bool:
-    return setting() in (EMULATE, EMULATE_BACKWARDS)
+    return setting() in (EMULATE, EMULATE_BACKWARDS) and _may_emulate.get()
+
+
+@contextmanager
+def on_the_cpus_route() -> Iterator[None]:
+    """Emulate nothing in this thread for a block, so as to have something to compare with."""
+    token = _may_emulate.set(False)
+    try:
+        yield
+    finally:
+        _may_emulate.reset(token)
 
 
 def on_host(tensor: Tensor) -> bool:

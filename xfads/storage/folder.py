@@ -16,6 +16,7 @@ from xfads.storage.extras import EXTRAS, extra_files, load_extras
 from xfads.support.errors import InputError
 from xfads.support.files import check_writable, partial_name, write_file
 from xfads.support.migrations import VERSIONS, check_version, todays_weights
+from xfads.support.plugins import check_trusted
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
@@ -150,7 +151,8 @@ def load_model(
         members, sessions = [], description.get("sessions")
         for place in range(description.get("members", 1)):
             names, own = _member_files(place), sessions[place] if sessions else description
-            config = load_config(directory / names[1], trust_code=trust_code)
+            config = load_config(directory / names[1], trust_code=True)  # which imports nothing
+            check_trusted(config.model.plugins(), trust_code, directory / names[1])
             weights = safetensors.torch.load((directory / names[0]).read_bytes())
             with seeded(CPU, START):
                 model = build_model(config, own["channels"], own["inputs"])

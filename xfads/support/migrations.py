@@ -7,7 +7,7 @@ from typing import Any
 
 from xfads.support.errors import InputError
 
-VERSIONS = {"dataset": 2, "model folder": 4, "run record": 2}
+VERSIONS = {"dataset": 2, "model folder": 5, "run record": 2}
 # A config had no version before model folder 4. A stored one had every key, and so all of these.
 ONLY_IF_STORED = frozenset(
     f"model.{name}"
@@ -61,8 +61,9 @@ def todays_config(settings: dict[str, Any], version: Any, source: str) -> dict[s
     """Dotted settings, with each key that was added since at the value of the old behaviour."""
     if version is not None:
         check_version("model folder", version, source)
-    elif settings.keys() >= ONLY_IF_STORED:
-        return _from_version_3(_from_version_2(_from_version_1(settings)))
+        return _from_version_4(settings) if int(version) <= 4 else settings
+    if settings.keys() >= ONLY_IF_STORED:
+        return _from_version_4(_from_version_3(_from_version_2(_from_version_1(settings))))
     return settings
 
 
@@ -92,6 +93,11 @@ def _from_version_2(settings: dict[str, Any]) -> dict[str, Any]:
 def _from_version_3(settings: dict[str, Any]) -> dict[str, Any]:
     """Whose dynamics took a whole step in a bin of any size, and which kept no templates."""
     return {"model.step_size": 1.0, "model.templates": 0.0} | settings
+
+
+def _from_version_4(settings: dict[str, Any]) -> dict[str, Any]:
+    """Which had only Adam."""
+    return {"train.optimizer": "adam"} | settings
 
 
 def todays_weights(stored: dict[str, Any], untrained: dict[str, Any]) -> dict[str, Any]:

@@ -2,22 +2,29 @@
 
 import ctypes
 import functools
+import gc
 import os
 import platform
 import threading
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from typing import TypeVar
 
 import torch
 from threadpoolctl import threadpool_limits
 
-from xfads.support.errors import InputError, note_once
+from xfads.support.errors import InputError, is_out_of_memory, note_once
 from xfads.support.sharing import shared
 
 # Held while a graph is captured, and by what would spoil that: work that waits for the whole GPU.
 capture_lock = threading.RLock()
 _idle_streams: dict[torch.device, list[torch.cuda.Stream]] = defaultdict(list)
+_graphs: dict[torch.cuda.Stream, list[torch.cuda.CUDAGraph]] = defaultdict(
+    list
+)  # of each stream's run
+
+Result = TypeVar("Result")
 
 
 def check_trainable(name: str) -> None:
@@ -79,7 +86,32 @@ def working_on(device: torch.device) -> Iterator[None]:
             yield
         stream.synchronize()
     finally:
+        with capture_lock:
+            for graph in _graphs.pop(stream, ()):
+                graph.reset()
+            torch.cuda.empty_cache()  # or a worker would grow by a graph's pool with each run
         idle.append(stream)
+
+
+def keep_until_the_run_ends(graph: torch.cuda.CUDAGraph) -> None:
+    """Destroying a graph frees the cuBLAS workspace that its stream's other graphs still use."""
+    _graphs[torch.cuda.current_stream()].append(graph)
+
+
+def with_room(work: Callable[[], Result]) -> Result:
+    """If memory runs out, try once more, after freeing what the GPU's allocator has cached.
+
+    The allocator does not do that itself while any thread captures a graph.
+    """
+    try:
+        return work()
+    except RuntimeError as error:
+        if not is_out_of_memory(error):
+            raise
+    with capture_lock:
+        gc.collect()
+        torch.cuda.empty_cache()
+        return work()
 
 
 @shared

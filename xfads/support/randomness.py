@@ -20,8 +20,6 @@ _lending = threading.RLock()
 
 class _Own(threading.local):
     def __init__(self) -> None:
-        # They are seeded again and never replaced, since a captured step holds its generator.
-        self.generators: dict[torch.device, Generator] = {}
         self.seeded: dict[torch.device, Generator] = {}
 
 
@@ -49,12 +47,31 @@ def seeded(device: torch.device, *keys: int, redirect: bool = True) -> Iterator[
         stack.callback(setattr, _own, "seeded", outer)
         _own.seeded = dict(outer)
         for place in {CPU, device} - {torch.device("meta")}:
-            own = _own.generators.setdefault(place, Generator(place))
-            stack.callback(own.set_state, own.get_state())
-            _own.seeded[place] = own.manual_seed(seed)
+            _own.seeded[place] = Generator(place).manual_seed(seed)
         if redirect:
             stack.enter_context(_Redirect())
         yield
+
+
+@contextmanager
+def standing_in(own: Generator) -> Iterator[None]:
+    """Have `own` make the draws that this thread's generator would make, and move that one on.
+
+    A graph draws from the generator that it was captured with, whichever the thread has by now.
+    """
+    device, outer = own.device, _own.seeded
+    usual = outer.get(device) or _torchs_own(device)
+    own.set_state(usual.get_state())
+    _own.seeded = outer | {device: own}
+    try:
+        yield
+        usual.set_state(own.get_state())
+    finally:
+        _own.seeded = outer
+
+
+def _torchs_own(device: torch.device) -> Generator:
+    return torch.default_generator if device == CPU else torch.cuda.default_generators[device.index]
 
 
 @contextmanager
@@ -62,7 +79,7 @@ def as_default(own: Generator) -> Iterator[None]:
     """Lend it to torch, for what takes no generator: a few operations, and a graph's capture."""
     with _lending, ExitStack() as stack:
         if own.device.type == "cuda":
-            default = torch.cuda.default_generators[own.device.index]
+            default = _torchs_own(own.device)
             stack.callback(default.graphsafe_set_state, default.graphsafe_get_state())
             default.graphsafe_set_state(own)
         elif own.device.type == "cpu":
@@ -70,6 +87,14 @@ def as_default(own: Generator) -> Iterator[None]:
             stack.callback(lambda: own.set_state(torch.get_rng_state()))
             torch.set_rng_state(own.get_state())
         yield
+
+
+def _dropout(own: Generator, x: Tensor, p: float, train: bool | None) -> tuple[Tensor, Tensor]:
+    """What dropout is on CUDA. It takes no generator, and torch's own is shared by all threads."""
+    if train is False:
+        return x.clone(), torch.ones_like(x, dtype=torch.bool)
+    kept = torch.empty_like(x, dtype=torch.bool).bernoulli_(1 - p, generator=own)
+    return x * kept * (1 / (1 - p) if p < 1 else 0), kept
 
 
 class _Redirect(Intercepting):
@@ -84,6 +109,8 @@ class _Redirect(Intercepting):
         if (own := generator(device)) is None:
             return operation(*args, **kwargs)
         family = operation.overloadpacket
+        if family is torch.ops.aten.native_dropout:
+            return _dropout(own, *args, **kwargs)
         if any("generator" in str(getattr(family, name)._schema) for name in family.overloads()):
             return family(*args, **kwargs | {"generator": own})
         with as_default(own):

@@ -4,6 +4,7 @@ Each channel is regressed on latents that it had no part in. Gradient steps on t
 the latents drift, and the decoder with them.
 """
 
+import copy
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -21,7 +22,7 @@ from xfads.methods.base import Model
 from xfads.methods.build import build_model
 from xfads.methods.ensemble import Ensemble
 from xfads.methods.sessions import for_session
-from xfads.parts.likelihoods import Gaussian
+from xfads.parts.likelihoods import Gaussian, Likelihood
 from xfads.support.errors import InputError, listing, note
 from xfads.support.placement import threads
 from xfads.support.randomness import CPU, START, seeded
@@ -153,9 +154,21 @@ def _weights_spread(model: Model) -> Tensor:
     return spread + 1e-3 * spread.diagonal().mean() * torch.eye(len(spread))
 
 
-def _regress(model: Model, z: Tensor, y: Tensor, centre: Tensor, spread: Tensor) -> Fit:
+def _regress_part(
+    model: Model, part: Tensor, z: Tensor, y: Tensor, centre: Tensor, spread: Tensor
+) -> Fit:
+    """Only the channels of a mask are regressed. The others get zeros."""
+    likelihood = copy.deepcopy(model.likelihood)
+    for tensor in (*likelihood.parameters(), *likelihood.buffers()):
+        if tensor.shape[:1] == part.shape:
+            tensor.data = tensor.data[part]
+    found = _regress(likelihood, z, y[:, part], centre[part], spread)
+    return Fit(*(x.new_zeros(len(part), *x.shape[1:]).index_put((part,), x) for x in found))
+
+
+def _regress(likelihood: Likelihood, z: Tensor, y: Tensor, centre: Tensor, spread: Tensor) -> Fit:
     """Newton's method for every channel, on latents (bins, L), with a Gaussian prior on weights."""
-    likelihood, known = model.likelihood, (~y.isnan()).double()
+    known = (~y.isnan()).double()
     level = z.mean(0)
     x = torch.cat([z - level, z.new_ones(len(z), 1)], 1)
     precision = torch.block_diag(spread.inverse(), torch.full((1, 1), 0.01))
@@ -216,7 +229,7 @@ def _place(old: Model, new: Model, trials: Trials) -> None:
     z, y = (
         torch.from_numpy(a[inside]).double() for a in (means, trials.observations[known, :bins])
     )
-    fit = _regress(new, z, y, z.new_zeros(new.channels, read), _weights_spread(old))
+    fit = _regress(new.likelihood, z, y, z.new_zeros(new.channels, read), _weights_spread(old))
     _set(new, slice(None), fit, z, y, torch.from_numpy(anchors.covariance[:read, :read]))
     new.changed_channels = tuple(map(str, trials.channel_ids))
 
@@ -315,7 +328,7 @@ def _follow(old: Model, new: Model, trials: Trials, places: np.ndarray, steady: 
         for part in _parts(new.channels):
             z, y, unknown = _latents(new, trials, part | suspects)
             kept, fresh, flat = (
-                _regress(new, z, y, centre, spread * share)
+                _regress_part(new, part, z, y, centre, spread * share)
                 for centre, share in ((inherited, DRIFT), (0 * inherited, 1), (0 * inherited, 1e-9))
             )
             a, b = ((z - z.mean(0)) @ weight.T for weight in (inherited, fresh.weight))

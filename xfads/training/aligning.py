@@ -13,6 +13,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from xfads.data.alignment import shared_channels, training_conditions
 from xfads.data.trials import Trials
+from xfads.evaluation.ridge import principal_axes, ridge_weights
 from xfads.methods.base import Model
 from xfads.training.scaling import start, starting_rows
 
@@ -107,8 +108,8 @@ def _shared_channels(parts: list[Trials], residuals: list[np.ndarray]) -> list[n
         own = np.nan_to_num(values[..., [place[name] for name in names]])
         series.append(gaussian_filter1d(own, 1, axis=1))
     rows = np.concatenate([x.reshape(-1, len(names)) for x in series])
-    values, vectors = np.linalg.eigh(rows.T @ rows / len(rows))
-    basis = vectors[:, -SHARED_COMPONENTS:] / (np.sqrt(values[-SHARED_COMPONENTS:].mean()) or 1)
+    variances, axes = principal_axes(rows, SHARED_COMPONENTS)
+    basis = axes / (np.sqrt(variances.mean()) or 1)
     return [x @ basis for x in series]
 
 
@@ -124,8 +125,7 @@ def _regressed(features: list[np.ndarray], residuals: list[np.ndarray]) -> list[
         known = np.isfinite(x).all(-1) & ~np.isnan(y).all(-1)
         rows.append(x[known].astype(np.float64))
         centred = rows[-1] - rows[-1].mean(0)
-        gram = centred.T @ centred + PENALTY * len(centred) * np.eye(x.shape[-1])
-        weights.append(np.linalg.solve(gram, centred.T @ np.nan_to_num(y[known])))
+        weights.append(ridge_weights(centred, np.nan_to_num(y[known]), [PENALTY])[0])
     pooled = np.concatenate(rows)
     pooled = pooled[:: -(-len(pooled) // MOST_ROWS)]
     return [((pooled - pooled.mean(0)) @ weight).astype(np.float32) for weight in weights]

@@ -18,6 +18,7 @@ class Checkpoint:
     """The schedule and the random state are functions of the seed and `epoch`, so they are here."""
 
     epoch: int = 0  # epochs done
+    steps: int = 0  # the optimiser's, in those
     weights: dict[str, Tensor] = field(default_factory=dict)
     optimiser: dict[int, dict[str, Tensor]] = field(default_factory=dict)
     average: dict[str, Tensor] = field(default_factory=dict)  # of the recent weights
@@ -26,9 +27,7 @@ class Checkpoint:
     best_by_trial: list[float] = field(default_factory=list)  # the terms of that score
     best_loss: float = float("inf")  # on `valid`, of those weights
     best_epoch: int = 0
-    marks: dict[str, float] = field(default_factory=dict)  # what `valid` has to improve on
-    improved_at: int = 0  # the epoch at which it last did
-    stalled_at: int = 0  # that from which training is being brought to an end, if any
+    stalled_at: int = 0  # the epoch from which training is being brought to an end, if any
     failed_steps: int = 0  # in a row
     seconds: float = 0.0
     route: str = ""  # how the steps were computed, which decides the last bits of the weights

@@ -22,12 +22,14 @@ from xfads.methods.sessions import SessionsModel, for_session, pairs
 from xfads.scan import routes
 from xfads.scan.cuda import driver
 from xfads.support import placement
-from xfads.support.errors import DivergedError
+from xfads.support.errors import DivergedError, note_once
 from xfads.support.randomness import CPU, EPOCH, START, generator, seeded
+from xfads.support.replays import replaying
 from xfads.training.aligning import align
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.finishing import add_summaries, follow_drift
-from xfads.training.optimiser import Optimiser
+from xfads.training.graphs import ValidationGraphs
+from xfads.training.optimisers import optimiser_for
 from xfads.training.rehearsal import gpu_gains
 from xfads.training.scaling import scale_to, start
 from xfads.training.schedule import last_epoch, learning_rate, watch
@@ -100,6 +102,12 @@ def device_for(trials: Data, config: ResolvedConfig) -> torch.device:
     device, settings = placement.find_device(config.train.device), config.train
     if settings.device != "auto" or device.type != "cuda":
         return device
+    if torch.version.hip is not None:
+        note_once(
+            "The kernels need an NVIDIA GPU, so this fit uses the CPU's native loop. With "
+            "train.device=cuda it runs on this GPU, in plain PyTorch."
+        )
+        return CPU
     pieces = [training_pieces(one, config.data.overlap) for one in each(trials)]
     batches = [split(one.indices("train"), settings.batch_size) for one in pieces]
     with seeded(CPU, START):
@@ -156,15 +164,16 @@ def _train_until(
     on_epoch: Callable[[Checkpoint], None],
 ) -> None:
     settings = config.train
-    optimiser = Optimiser(model, settings.weight_decay)
+    optimiser = optimiser_for(model)
     if state.epoch:
         model.load_state_dict(state.weights)
-        optimiser.load(state.optimiser)
+        optimiser.load(state.optimiser, state.steps)
     pieces = [training_pieces(one, config.data.overlap) for one in each(trials)]
     steps = [
         steps_for(m, optimiser, one) for m, one in zip(model.single_models(), pieces, strict=True)
     ]
     count = sum(len(split(one.indices("train"), settings.batch_size)) for one in pieces)
+    validations = None if routes.on_host(model.like) else ValidationGraphs()
     while state.epoch < min(until, last_epoch(settings, state)):
         began = time.perf_counter()
         with seeded(
@@ -174,11 +183,12 @@ def _train_until(
         state.epoch += 1
         move_average(model, count, settings, state)
         if state.epoch % settings.validate_every == 0 or state.epoch == last_epoch(settings, state):
-            with holding(model, state.average):
-                row |= (scores := validate(model, trials, config, state))
-            watch(scores, config, model.channels, count, state)
+            with holding(model, state.average), replaying(validations):
+                row |= validate(model, trials, config, state)
         state.curves.append({"epoch": state.epoch} | row)
-        state.weights, state.optimiser = model.state_dict(), optimiser.state
+        watch(config, model.channels, count, state)
+        state.weights, state.optimiser = model.state_dict(), optimiser.saved()
+        state.steps = optimiser.steps
         state.seconds += time.perf_counter() - began
         on_epoch(state)
 

@@ -3,19 +3,16 @@
 import math
 
 from xfads.config.resolved import ResolvedConfig, ResolvedTrain
+from xfads.methods.budget import pace_of
 from xfads.training.checkpoint import Checkpoint
 
 WARM_UP = 0.03  # of the cosine schedule
-# What counts as improving: a share of the score or of what it leaves, and nats a channel and bin.
-SCORE_GAIN, LOSS_GAIN = 0.005, 0.001
-WAIT = 0.33  # of the training so far: a long run is given longer to improve
-COOLING = 0.25  # of the training so far, over which the rate then falls to zero
 
 
 def last_epoch(settings: ResolvedTrain, state: Checkpoint) -> int:
     if not state.stalled_at:
         return settings.epochs
-    return min(settings.epochs, math.ceil(state.stalled_at * (1 + COOLING)))
+    return min(settings.epochs, math.ceil(state.stalled_at * (1 + pace_of(settings).cooling)))
 
 
 def _cosine(progress: float) -> float:
@@ -36,21 +33,25 @@ def _planned(settings: ResolvedTrain, progress: float) -> float:
     return settings.lr * min(1, progress / WARM_UP) * (1 + math.cos(math.pi * progress)) / 2
 
 
-def watch(
-    scores: dict[str, float], config: ResolvedConfig, channels: int, steps: int, state: Checkpoint
-) -> None:
-    """Note whether a validation improved, and whether training has stalled. `steps` is an epoch's.
+def watch(config: ResolvedConfig, channels: int, steps: int, state: Checkpoint) -> None:
+    """After a validation, note whether training has stalled. `steps` is an epoch's.
 
-    The loss counts too, since the score is blind to the noises, which are learned last.
+    It has if its last part gained too little on all that came before. The loss counts too, since
+    the score is blind to the noises, which are learned last.
     """
-    if not (config.train.patience and scores) or state.stalled_at:
+    settings, pace = config.train, pace_of(config.train)
+    is_ramping = state.epoch <= config.model.kl_ramp * settings.epochs
+    if not settings.patience or state.stalled_at or is_ramping:
         return
-    for key, value in scores.items():
-        is_score = key == "valid/score"
-        cost = -value if is_score else value / channels
-        gain = SCORE_GAIN * min(abs(value), abs(1 - value)) if is_score else LOSS_GAIN
-        if cost < state.marks.get(key, math.inf) - gain:
-            state.marks[key], state.improved_at = cost, state.epoch
-    waited, ramp = state.epoch - state.improved_at, config.model.kl_ramp * config.train.epochs
-    if waited >= max(config.train.patience / steps, WAIT * state.epoch) and state.epoch > ramp:
+    since = state.epoch - max(settings.patience / steps, pace.wait * state.epoch)
+    keys = [key for key in state.curves[-1] if key.startswith("valid/")]
+    for key in keys:
+        is_score, earlier, best = key == "valid/score", math.inf, math.inf
+        for row in (row for row in state.curves if key in row):
+            best = min(best, -row[key] if is_score else row[key] / channels)
+            earlier = best if row["epoch"] <= since else earlier
+        gain = pace.score_gain * min(abs(best), abs(1 + best)) if is_score else pace.loss_gain
+        if best < earlier - gain:
+            return
+    if keys and since >= 0:
         state.stalled_at = state.epoch

@@ -13,7 +13,7 @@ from xfads.data.trials import Trials
 from xfads.methods.base import Model
 from xfads.scan import routes
 from xfads.training import graphs
-from xfads.training.optimiser import Optimiser
+from xfads.training.optimisers import Optimiser
 
 RESIDENT_SHARE = 0.25  # of the GPU memory that is free, at most, holds the training trials
 
@@ -21,11 +21,22 @@ RESIDENT_SHARE = 0.25  # of the GPU memory that is free, at most, holds the trai
 def take_step(
     model: Model, optimiser: Optimiser, y: Any, inputs: Any = None, **more: Any
 ) -> Tensor:
-    """One update. Returns the loss, or NaN if a gradient was not finite and nothing changed.
+    """One update. Returns the loss, or NaN if a gradient was not finite and nothing changed."""
+    return finished(lambda: begin_step(model, optimiser, y, inputs, **more), optimiser)
 
-    Off the CPU it reads no value on the host.
-    """
-    model.zero_grad()
+
+def finished(begin: graphs.Replay, optimiser: Optimiser) -> Tensor:
+    """A whole step, from its first part or a replay of that."""
+    loss = begin().clone()
+    optimiser.finish_step(begin, loss)
+    return loss
+
+
+def begin_step(
+    model: Model, optimiser: Optimiser, y: Any, inputs: Any = None, **more: Any
+) -> Tensor:
+    """The part of a step that a GPU can replay: off the CPU it reads no value on the host."""
+    optimiser.clear_gradients()
     loss = model.loss(y, inputs, **more)
     # Autograd has one thread for each GPU, on which the runs that share it would queue.
     with torch.autograd.set_multithreading_enabled(False):
@@ -99,7 +110,7 @@ class DeviceSteps:
             self._gather()
         self.model.progress, rate = self.moment
         self.optimiser.set_rate(rate)
-        return take_step(
+        return begin_step(
             self.model, self.optimiser, **dict(zip(self.names, self.batch, strict=True))
         )
 
@@ -127,6 +138,4 @@ class DeviceSteps:
             if not self.is_resident:
                 self._gather()
             self.replay = self.replay or graphs.captured(self.step, self.model, self.optimiser)
-            if self.replay != self.step:
-                routes.note(graphs.ROUTE)
-            yield self.replay().clone()
+            yield finished(self.replay, self.optimiser)

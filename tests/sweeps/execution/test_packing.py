@@ -60,7 +60,9 @@ def test_runs_of_any_shape_share_a_worker_and_outlive_the_launcher_and_each_othe
     assert sorted(row["status"] for row in rows) == ["diverged"] * 2 + ["finished"] * 2
     finished = [run for run in stored_runs(tmp_path)[1] if run.info.status == "FINISHED"]
     assert len({run.data.tags["hardware.worker"] for run in finished}) == 1
-    assert {run.data.tags["hardware.route"] for run in finished} == {"emulated kernel"}
+    assert {run.data.tags["hardware.route"] for run in finished} == {
+        "emulated graph, emulated kernel"
+    }
     monkeypatch.setenv("XFADS_NATIVE", "emulate")
     (row,) = (r for r in rows if (r["status"], r["model.latents"]) == ("finished", "3"))
     alone = direct_weights(tmp_path, "train.epochs=12", "train.lr=0.01")

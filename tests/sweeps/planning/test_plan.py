@@ -15,7 +15,7 @@ from sweeps.planning.sweep_file import load_sweep, load_sweeps, searched_keys
 from xfads.config import flatten
 from xfads.methods.forms import label_of
 from xfads.methods.recipes import method_of
-from xfads.training.optimiser import Optimiser
+from xfads.training.optimisers.adam import Adam
 from xfads.training.steps import take_step
 
 CHANNELS = {"botev_pendulum": 256, "fast_ball": 256, "mc_maze_all": 182, "dmfc_rsg_all": 54}
@@ -170,7 +170,7 @@ def test_each_of_the_papers_models_takes_a_training_step(tmp_path, monkeypatch):
             "poisson" if name in ("mc_maze_all", "dmfc_rsg_all") else "gaussian"
         )
         model, y = xfads.build_model(config, channels), torch.poisson(torch.ones(2, 3, channels))
-        assert math.isfinite(take_step(model, Optimiser(model), y)), run.name
+        assert math.isfinite(take_step(model, Adam(model), y)), run.name
     assert len(seen) > 100
 
 

@@ -10,7 +10,7 @@ from torch.utils._pytree import tree_leaves
 import xfads
 from xfads.evaluation.estimates import estimate
 from xfads.testing import check_method, settings_used
-from xfads.training.optimiser import Optimiser
+from xfads.training.optimisers.adam import Adam
 
 CAUSAL = ["xfads", "xfads_causal model.recipe=paper", "svae"]
 
@@ -137,7 +137,7 @@ def test_it_reads_every_key_that_it_declares(method, y):
     with settings_used() as read:
         rebuilt = type(model)(model.config, 12, 0)
         rebuilt.loss(y).backward()
-        Optimiser(rebuilt).step(skip=torch.tensor(False))
+        Adam(rebuilt).step(skip=torch.tensor(False))
         rebuilt.constrain()
         rebuilt.smooth(y)
     assert not model.keys - read - {"dynamics_options", "folder"}

@@ -11,11 +11,13 @@ from xfads.training.schedule import last_epoch, learning_rate, watch
 
 def ended(curve, circling, *settings):
     """The last epoch, where each has one step and a validation."""
-    config = resolve(small_config("train.epochs=1000", "train.patience=20", *settings), circling)
+    usual = "train.epochs=1000", "train.patience=20", "train.optimizer=adam"
+    config = resolve(small_config(*usual, *settings), circling)
     state = Checkpoint()
     while state.epoch < last_epoch(config.train, state):
         state.epoch += 1
-        watch(curve(state.epoch), config, 10, 1, state)
+        state.curves.append({"epoch": state.epoch} | curve(state.epoch))
+        watch(config, 10, 1, state)
     return state.epoch
 
 
@@ -28,15 +30,24 @@ def ended(curve, circling, *settings):
         (lambda epoch: {"valid/score": 1 - 1 / epoch}, [], 1000),
         (lambda epoch: {"valid/score": 0.1, "valid/loss": -epoch / 100}, [], 1000),
         (lambda epoch: {}, [], 1000),
+        (lambda epoch: {"valid/score": min(epoch, 10) / 100}, ["train.optimizer=soap"], 35),
     ],
-    ids=["flat", "off", "in the ramp", "near its ceiling", "only the loss gains", "no valid"],
+    ids=[
+        "flat",
+        "off",
+        "in the ramp",
+        "near its ceiling",
+        "only the loss gains",
+        "no valid",
+        "soap",
+    ],
 )
 def test_training_goes_on_for_as_long_as_valid_improves(curve, settings, end, circling):
     assert ended(curve, circling, *settings) == end
 
 
 def test_after_a_stall_the_rate_falls_from_where_it_was_to_zero(circling):
-    settings = resolve(small_config("train.epochs=100"), circling).train
+    settings = resolve(small_config("train.epochs=100", "train.optimizer=adam"), circling).train
     rates = [learning_rate(settings, p, Checkpoint(stalled_at=20)) for p in (0.2, 0.225, 0.25)]
     start = learning_rate(settings, 0.2, Checkpoint())
     assert rates == pytest.approx([start, start / 2, 0])

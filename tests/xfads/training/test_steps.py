@@ -14,8 +14,8 @@ from xfads.methods import contract as base
 from xfads.methods.resolve import resolve
 from xfads.scan import routes
 from xfads.support.dispatching import Intercepting
-from xfads.training import graphs
-from xfads.training.optimiser import Optimiser
+from xfads.training import recorders
+from xfads.training.optimisers import optimiser_for
 from xfads.training.steps import DeviceSteps, HostSteps, take_step
 
 
@@ -29,7 +29,7 @@ class Recorded(Intercepting):
     def intercept(self, function, args, kwargs):
         name, leaves = str(function), tree_leaves((args, kwargs))
         tensors = [x for x in leaves if isinstance(x, torch.Tensor)]
-        assert not any(word in name for word in graphs.WAITING), name
+        assert not any(word in name for word in recorders.WAITING), name
         assert all(x.is_meta for x in tensors), f"{name} takes a tensor from the host"
         if not name.startswith("profiler"):
             self.calls.append((name, [str(getattr(x, "shape", x)) for x in leaves]))
@@ -40,7 +40,7 @@ def feeder(kind, trials, *overrides, device="cpu"):
     config = resolve(small_config("train.batch_size=8", *overrides), trials)
     inputs = 0 if trials.inputs is None else trials.inputs.shape[-1]
     model = xfads.build_model(config, trials.observations.shape[-1], inputs).to(device)
-    return kind(model, Optimiser(model), trials)
+    return kind(model, optimiser_for(model), trials)
 
 
 def schedule(trials, sizes=(7, 3)):
@@ -71,9 +71,11 @@ def test_every_step_is_the_same_operations_and_never_waits(method, more, circlin
     steps = feeder(DeviceSteps, trials, f"model.method={method}", *more, device="meta")
     # The update is in place, and has no kernel for meta tensors.
     monkeypatch.setattr(torch, "_fused_adamw_", lambda *_, **__: updates.append(1))
+    # What follows a step is not captured, and may differ from one step to the next.
+    monkeypatch.setattr(steps.optimiser, "finish_step", lambda *_: None)
     with routes.rehearsal() as loops:
         under_way = steps.take(*schedule(trials, (7, 7, 3)))
-        next(under_way)  # which makes constants, and the optimiser's moments
+        next(under_way)  # which makes constants
         with Recorded() as full:
             next(under_way)
         with Recorded() as short:
@@ -100,12 +102,14 @@ def test_padding_a_batch_changes_no_update(method, circling, monkeypatch):
     torch.testing.assert_close(*results, rtol=1e-6, atol=1e-6)
 
 
-def test_a_step_that_is_not_finite_changes_nothing(circling):
-    steps = feeder(HostSteps, circling)
-    list(steps.take(*schedule(circling)))
-    before = weights(steps), copy.deepcopy(steps.optimiser.state)
+@pytest.mark.parametrize("optimiser", ["adam", "soap", "torch.optim:RMSprop"])
+def test_a_step_that_is_not_finite_changes_nothing(circling, optimiser):
+    steps = feeder(HostSteps, circling, f"train.optimizer={optimiser}")
+    for _ in range(6):  # past the steps at each of which SOAP moves its bases
+        list(steps.take(*schedule(circling)))
+    before = weights(steps), copy.deepcopy(steps.optimiser.saved())
     assert take_step(steps.model, steps.optimiser, circling.observations[:4] * 1e30).isnan()
-    after = weights(steps), steps.optimiser.state
+    after = weights(steps), steps.optimiser.saved()
     torch.testing.assert_close(after, before, rtol=0, atol=0)
 
 
@@ -131,8 +135,8 @@ def test_a_replay_is_used_only_if_it_equals_an_eager_step(
     recorder, warning, circling, monkeypatch, recwarn
 ):
     results = []
-    for recorders in ({}, {"cpu": recorder}):
-        monkeypatch.setattr(graphs, "RECORDERS", recorders)
+    for found in (None, ("stand-in", recorder)):
+        monkeypatch.setattr(recorders, "recorder_for", lambda device, found=found: found)
         torch.manual_seed(0)
         steps = feeder(DeviceSteps, circling)
         results.append([*steps.take(*schedule(circling)), *weights(steps)])
@@ -146,12 +150,13 @@ def test_a_replay_is_used_only_if_it_equals_an_eager_step(
     [
         lambda x: x[x > 0],
         lambda x: x + torch.ones(3).to(x.device),
+        lambda x: x * torch.ops.aten.lift_fresh(x),  # as `torch.tensor(..., device=)` shows itself
         lambda x: torch.linalg.eigh(x[:, None] * x),
     ],
 )
 def test_a_step_that_would_wait_for_the_device_is_found_before_its_capture(work):
     x = torch.ones(3, device="meta")
-    with graphs.NoWaiting():
+    with recorders.NoWaiting():
         (x * torch.tensor(2.0))[torch.arange(2, device="meta")].sum()
         with pytest.raises(RuntimeError, match="waits for the device"):
             work(x)

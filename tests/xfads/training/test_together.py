@@ -94,7 +94,7 @@ def test_sessions_train_and_validate_in_kernels_and_results_suit_numpy(
     )
     model, state = train(sessions, small_config(f"train.device={device}", "train.epochs=4"))
     assert "kernel" in state.route and "pytorch" not in state.route
-    assert ("cuda graph" in state.route) == (device == "cuda")
+    assert ("cuda graph" if device == "cuda" else "emulated graph") in state.route
     assert state.curves[-1]["valid/loss"] < state.curves[0]["valid/loss"]
 
     one, stream = model.session("a"), model.session("a").stream()

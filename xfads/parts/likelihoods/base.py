@@ -32,6 +32,7 @@ FASTER = {
         "draw",
         "surpriser",
         "losses_in_step",
+        "constant_loss",
     ),
     "expectation": ("mean", "predicted"),
 }
@@ -133,8 +134,15 @@ class Likelihood(nn.Module):
         return -torch.stack(parts).logsumexp(0)
 
     def losses_in_step(self) -> tuple[Term, Term] | None:
-        """Those two in operations that a step may use, so that a GPU takes them in one kernel."""
+        """Those two in operations that a step may use, so that they take one pass over the values.
+
+        They may leave out a term of y alone, which `constant_loss` then gives.
+        """
         return None
+
+    def constant_loss(self, y: Tensor, weight: Tensor) -> Tensor | float:
+        """The weighted sum of what `losses_in_step` leaves out."""
+        return 0.0
 
     def predicted(self, mean: Tensor, variance: Tensor) -> Tensor:
         """The expected observation, for a Gaussian readout."""

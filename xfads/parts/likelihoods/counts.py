@@ -11,7 +11,7 @@ from torch.nn import functional as F
 from xfads.config import ModelConfig
 from xfads.inference.gate import Surprise, above
 from xfads.inference.readout import Expand
-from xfads.parts.likelihoods.base import Likelihood
+from xfads.parts.likelihoods.base import Likelihood, Term
 from xfads.scan.functions import total
 
 MAX_LOG_RATE = 30.0  # keeps a runaway forecast finite, so that it can be scored as the miss it is
@@ -24,6 +24,15 @@ def _tamed_exp(x: Tensor) -> Tensor:
     """Goes on along its tangent, so that a runaway rate has a finite loss that pulls it back."""
     bounded = x.clamp(max=MAX_TRAINED_LOG_RATE)
     return bounded.exp() * (1 + x - bounded)
+
+
+def _expected(mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
+    return _tamed_exp(mean + variance / 2) - y * mean
+
+
+def _at_expected_rate(mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
+    log_rate = mean + variance / 2
+    return _tamed_exp(log_rate) - y * log_rate
 
 
 def _rate_and_curvature(mean: Tensor, variance: Tensor | None, y: Tensor) -> tuple[Tensor, Tensor]:
@@ -72,7 +81,7 @@ class Poisson(Likelihood):
             return total(weight * (rate - y * F.linear(h.mean(-2, keepdim=True), W, b)))
 
         y = y.nan_to_num()
-        constant = (weight * (y + 1).lgamma_()).sum()
+        constant = self.constant_loss(y, weight)
         return self._summed(term, z, y, weight, self.output.weight, self.output.bias) + constant
 
     def expectation(self, readout: Tensor) -> Tensor:
@@ -95,12 +104,17 @@ class Poisson(Likelihood):
         return _upper_tail(SLACK)
 
     def expected_loss(self, mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
-        return _tamed_exp(mean + variance / 2) - y * mean + (y + 1).lgamma()
+        return _expected(mean, variance, y) + (y + 1).lgamma()
 
     def predictive_loss(self, mean: Tensor, variance: Tensor, y: Tensor) -> Tensor:
         """A Poisson's score at the expected rate, which is proper for that rate."""
-        log_rate = mean + variance / 2
-        return _tamed_exp(log_rate) - y * log_rate + (y + 1).lgamma()
+        return _at_expected_rate(mean, variance, y) + (y + 1).lgamma()
+
+    def losses_in_step(self) -> tuple[Term, Term]:
+        return _expected, _at_expected_rate
+
+    def constant_loss(self, y: Tensor, weight: Tensor) -> Tensor:
+        return (weight * (y + 1).lgamma_()).sum()
 
     def predicted(self, mean: Tensor, variance: Tensor) -> Tensor:
         return self.expectation(mean + variance / 2)

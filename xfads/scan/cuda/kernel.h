@@ -11,7 +11,8 @@ struct Call { float *tape, *spill; Index steps; Port port[PORTS]; };
 
 #define INF __int_as_float(0x7f800000)
 #define FUNCTION __device__ __forceinline__
-#define KERNEL extern "C" __global__ __launch_bounds__(THREADS) \
+// A batch has fewer blocks than a card has processors, so each may take all of one's registers.
+#define KERNEL extern "C" __global__ __launch_bounds__(THREADS, 1) \
   void run(const __grid_constant__ Call call) { \
     extern __shared__ float S[]; \
     loop(call, blockIdx.x, S); \

@@ -2,6 +2,7 @@
 
 import functools
 import struct
+import threading
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from xfads.scan.calls import Operands, port
 from xfads.scan.cuda import compiler, driver
 from xfads.scan.cuda.cards import Card
 from xfads.scan.cuda.source import Factor, Shared, Source, Sum
+from xfads.support.dispatching import call_outside_torch
 
 CALL = struct.Struct("3q")  # `Call` in kernel.h, up to its ports
 BATCHED_FROM = 1024  # rows a step, from which a product for each step fills the card better
@@ -33,9 +35,17 @@ class Target(NamedTuple):
 class Kernel:
     def __init__(self, source: Source, target: Target) -> None:
         self.source, self.target = source, target
+        # A lock of its own: that of `cached_property` is the class's, so kernels would queue.
+        self._compiling = threading.Lock()
+        self._launcher: driver.Launcher | None = None
 
-    @functools.cached_property
-    def _launcher(self) -> driver.Launcher:
+    def launcher(self) -> driver.Launcher:
+        """It is compiled on first use."""
+        with self._compiling:
+            self._launcher = self._launcher or self._compiled()
+            return self._launcher
+
+    def _compiled(self) -> driver.Launcher:
         source, (card, index, emulation) = self.source, self.target
         if index is None:
             return compiler.emulator(source.text, emulation == routes.EMULATE_BACKWARDS)
@@ -59,7 +69,8 @@ class Kernel:
             )
         else:
             head = CALL.pack(0 if tape is None else tape.data_ptr(), spill.data_ptr(), len(like))
-            self._launcher(head + b"".join(port(t, given.reverse) for t in ports), like.shape[1])
+            call = head + b"".join(port(t, given.reverse) for t in ports)
+            call_outside_torch(functools.partial(self.launcher(), call, like.shape[1]))
         found = self._gradients(extra)
         pairs = zip(source.step.shared, given.shared, strict=True)
         return [found[b.number].reshape(t.shape) if b.number in found else None for b, t in pairs]
