@@ -1,0 +1,23 @@
+channels:
+- conda-forge
+dependencies:
+- python=3.11.7
+- pip
+- pip:
+  - mlflow==3.18.2
+  - filelock==4.7.0
+  - h5py==3.16.0
+  - jaxtyping==0.3.11
+  - numpy==2.4.6
+  - omegaconf==2.3.1
+  - pandas==3.1.2
+  - platformdirs==4.16.0
+  - psutil==7.2.2
+  - pyyaml==6.0.5
+  - safetensors==0.8.0
+  - scikit-learn==1.9.1
+  - scipy==1.17.1
+  - threadpoolctl==3.8.0
+  - torch==2.13.0
+  - webencodings==0.6.1
+  - ./xfads-0.1.0-py3-none-any.whl
