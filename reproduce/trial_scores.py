@@ -42,19 +42,19 @@ def trial_score(sources: Sources, run: RunResult, metric: str, split: str = "tes
 
 
 def _estimated(
-    sources: Sources, run: RunResult, rows: np.ndarray, mode: str, plain: bool = False
+    sources: Sources, run: RunResult, rows: np.ndarray, mode: str
 ) -> tuple[slice, Arrays]:
     evaluator = sources.evaluator(run)
     bins = evaluator.forecast_from if mode == "forecast" else evaluator.context
     times = slice(bins, None) if mode == "forecast" else slice(bins)
-    return times, estimate(evaluator.model, evaluator.trials, rows, mode, bins, plain)
+    return times, estimate(evaluator.model, evaluator.trials, rows, mode, bins)
 
 
 def decoded(
     sources: Sources, run: RunResult, rows: np.ndarray, mode: str
 ) -> tuple[np.ndarray, np.ndarray]:
     """The behaviour of these trials, and what the run makes of it."""
-    evaluator, (times, arrays) = sources.evaluator(run), _estimated(sources, run, rows, mode, True)
+    evaluator, (times, arrays) = sources.evaluator(run), _estimated(sources, run, rows, mode)
     decoder, behavior = evaluator.decoder, evaluator.trials.behavior
     if decoder is None or behavior is None:
         raise UnavailableError(f"{run.dataset.name} has no behaviour to decode.")

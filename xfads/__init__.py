@@ -37,6 +37,7 @@ __all__ = [
     "make_trials",
     "plots",
     "save_model",
+    "template_rates",
     "variational_filter",
 ]
 
@@ -53,6 +54,7 @@ _HOMES = {
     "load_trials": "io.load",
     "make_trials": "io.objects",
     "save_model": "storage.folder",
+    "template_rates": "evaluation.templates",
     "variational_filter": "inference.filtering",
 }
 

@@ -8,9 +8,8 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from xfads.config.load import full_key
-from xfads.config.schema import ModelConfig
 from xfads.data.checks import make_trials, numbers
-from xfads.data.continuous import whole
+from xfads.data.continuous import split_in_time, whole
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import Arrays, estimate
 from xfads.evaluation.joining import joined
@@ -33,7 +32,7 @@ class XFADS(TransformerMixin, BaseEstimator):
     DataFrame with a column for each channel gets a row for each of its rows.
     """
 
-    def __init__(self, latents: int = ModelConfig.latents, **settings: Any) -> None:
+    def __init__(self, latents: int | None = None, **settings: Any) -> None:
         self.latents, self._given = latents, ["latents"]
         self.set_params(**settings)
 
@@ -77,7 +76,8 @@ class XFADS(TransformerMixin, BaseEstimator):
         return unseen(self.model_, trials, np.arange(len(trials)), windows(data, trials)).score
 
     def get_feature_names_out(self, input_features: Any = None) -> np.ndarray:
-        return np.array([f"latent_{n + 1}" for n in range(self.latents)], object)
+        check_is_fitted(self)
+        return np.array([f"latent_{n + 1}" for n in range(self.model_.latents)], object)
 
     def _smooth(self, X: Any) -> Arrays:
         check_is_fitted(self)
@@ -117,7 +117,7 @@ def _by_row(part: np.ndarray, trials: Trials, count: int) -> np.ndarray:
 
 def _trials(X: Any, bins: int | None = None) -> Trials:
     if getattr(X, "ndim", 0) != 2 or not bins:
-        return as_trials(X)
+        return split_in_time(as_trials(X))
     if _is_matrix(X):
         return continuous(numbers("X", X, None), ReadOptions(segment_bins=bins))
     trials = as_trials(X)

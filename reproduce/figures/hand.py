@@ -42,7 +42,7 @@ class Reaches:
         self.colours = 0.85 * colormaps["twilight_shifted"](turns)[:, :3]
 
     def _estimate(self, mode: str, bins: int) -> Arrays:
-        return self.evaluator.plain(self.rows, mode, bins)
+        return self.evaluator.estimate(self.rows, mode, bins)
 
     def predicted(self, stop: int) -> Arrays:
         """Filtered before bin `stop`, and forecast from there on."""

@@ -5,6 +5,7 @@ import numpy as np
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.metrics import higher_is_better
 from sweeps.store.runs import MODEL, Store
+from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.unseen import predictions, scored
 from xfads.methods.base import Model
@@ -29,7 +30,7 @@ def choose_members(
     runs = sorted(runs, key=lambda run: sign * run.metrics[sweep.metric])[:CANDIDATES]
     models = [model_from(store.get(run.run_id, MODEL), trust_code) for run in runs]
     data = windows(models[0].config.data, trials)
-    rows = trials.indices("valid")[: max(8, MOST_NUMBERS // trials.observations[0].size)]
+    rows = some_of(trials.indices("valid"), max(8, MOST_NUMBERS // trials.observations[0].size))
     with threads(1):
         made = [list(predictions(model, trials, rows, data)) for model in models]
 

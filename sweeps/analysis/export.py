@@ -16,7 +16,7 @@ from xfads.data.trials import Trials
 from xfads.evaluation.scores import evaluate
 from xfads.methods.base import Model
 from xfads.methods.ensemble import Ensemble
-from xfads.storage.extras import EXTRAS
+from xfads.storage.extras import EXTRAS, TEMPLATES
 from xfads.storage.folder import (
     DESCRIPTION,
     METRICS,
@@ -68,7 +68,7 @@ def export(
             )
             return "\n".join([head, *(f"  {run.name} (run {run.run_id})" for run, _ in members)])
         run = members[0][0]
-    files = store.get(run.run_id, MODEL)
+    files = {k: kept for k, kept in store.get(run.run_id, MODEL).items() if k != TEMPLATES}
     if trust_code or not any(":" in run.params.get(kind.key, "") for kind in KINDS):
         try:
             single = model_from(files, trust_code)

@@ -46,7 +46,7 @@ def _terms(model: Model, trials: Trials, rows: np.ndarray, name: str) -> Terms |
     if trials.behavior is None or evaluator.decoder is None:
         return None
     bins = data.forecast_from if mode == "forecast" else data.context
-    arrays = estimate(model, trials, rows, mode, bins, plain=True)
+    arrays = estimate(model, trials, rows, mode, bins)
     if "decoded" in name:
         own = best(evaluator.own_decoders, mode == "filter")
         decoded = own(getattr(arrays, own.reads))

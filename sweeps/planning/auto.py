@@ -10,7 +10,7 @@ from sweeps.planning.project import Project
 from sweeps.planning.search import Search, Space
 from sweeps.planning.sweep_file import DATASET, Settings, Sweep, read_overrides
 from xfads.config import Config
-from xfads.config.schema import ModelConfig
+from xfads.config.schema import LATENTS_A_CHANNEL
 from xfads.data.trials import Trials
 from xfads.io.readers.options import read_options
 from xfads.methods.budget import step_cost
@@ -19,7 +19,6 @@ from xfads.support.errors import InputError
 CANDIDATES = 400
 LATENTS = (4, 6, 8, 12, 16, 24, 32, 40)
 GUIDES = [0.0, 0.1, 0.3, 1.0, 3.0]
-LATENTS_A_CHANNEL = 8  # at most: a few channels show no more of a state than that
 FEW_CHANNELS = 4  # with no more, an encoder network has too little to read in a bin
 MOST_STRETCH = 8  # times the default number of epochs
 # Wide rather than close to the defaults: models that err in different ways average best.
@@ -44,7 +43,7 @@ def _space(default: Config, channels: int) -> Space:
 
 def _equal_work(point: Settings, default: Config, channels: int) -> Settings:
     """A small state has cheap steps, and on a clean signal it gains from many more of them."""
-    cost, usual = (step_cost(channels, L) for L in (point["model.latents"], ModelConfig.latents))
+    cost, usual = (step_cost(channels, L) for L in (point["model.latents"], default.model.latents))
     stretch = min(MOST_STRETCH, usual / cost)
     if point["model.method"] != "xfads" or stretch <= 1:
         return point

@@ -15,7 +15,7 @@ from xfads.data.trials import Trials
 from xfads.io.load import load_trials
 from xfads.io.recordings import download, identification, m1, nlb, small
 from xfads.io.save import save_trials
-from xfads.io.sessions import load_sessions
+from xfads.io.sessions import as_data, load_sessions
 from xfads.support import plugins
 from xfads.support.errors import InputError
 
@@ -201,6 +201,9 @@ class Dataset:
         """Its trials. A built-in dataset that is not on disk is made first."""
         if self.fold:
             return with_fold(replace(self, fold=()).load(), *self.fold)
+        return as_data(self._read())
+
+    def _read(self) -> Data:
         if self.sessions:
             return load_sessions(self.sessions, **dict(self.options))
         if not self.built_in:

@@ -1,12 +1,14 @@
 """What a study has proposed or a population has been through, kept between launches."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from sweeps.planning.sweep_file import Settings, Sweep
 from xfads.support.errors import InputError
 from xfads.support.files import fitted_name, write_file
+from xfads.support.migrations import VERSIONS
 
 
 class History(NamedTuple):
@@ -30,14 +32,16 @@ class History(NamedTuple):
         ]
 
     def recover(self, sweep: Sweep, cell: Settings) -> None:
-        """Format 1 kept it under another signature. What it chose is in the sweep's results."""
+        """Older formats kept it under another name. What it chose is in the sweep's results."""
         listed = History(sweep.project.results / fitted_name(sweep.name) / "sweep.json")
         last: Any = listed.read() or {}
-        if [last.get(key) for key in ("format_version", "content", "overrides")] != [
-            1,
+        # Their runs had Adam, which a sweep that wants to keep them now has to say.
+        overrides = {k: v for k, v in sweep.overrides.items() if k != "train.optimizer"}
+        is_older = last.get("format_version", math.inf) < VERSIONS["run record"]
+        if not is_older or (last.get("content"), last.get("overrides")) != (
             sweep.content,
-            sweep.overrides,
-        ]:
+            overrides,
+        ):
             return
         drawn = [
             {key: value for key, value in point.items() if key in (*sweep.space, "train.changes")}

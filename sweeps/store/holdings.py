@@ -36,12 +36,15 @@ class Holdings:
         return list({s.id: (run, s) for run, s in pairs if s and s.status == "finished"}.values())
 
     def to_rescore(self, runs: list[PlannedRun]) -> list[tuple[PlannedRun, StoredRun]]:
-        """Those whose weights stand, and whose scores were made by other metrics than today's."""
+        """Those whose weights stand, and whose scores were made by other metrics than today's.
+
+        A run of older source keeps its scores, unless templates may have raised them.
+        """
         return [
             (run, stored)
             for run, stored in self.finished(runs)
             if run.sweep.measure == "fit"
-            and stored.tags["signature"] == run.signature
+            and (stored.tags["signature"] == run.signature or "model.templates" in stored.params)
             and stored.tags.get(SCORED_BY, "") != SCORED
         ]
 

@@ -1,4 +1,7 @@
-"""Runs of record format 1, which were signed with hashes of the library's files."""
+"""Signing the runs of older record formats as today's are.
+
+Format 1 was signed with hashes of the library's files, and format 2 with other settings.
+"""
 
 from collections.abc import Sequence
 
@@ -6,7 +9,6 @@ from sweeps.planning.plan import PlannedRun, Planner
 from sweeps.store.runs import FORMER, RECORD_FORMAT, TASK, Store, StoredRun
 from xfads.config import make_config
 from xfads.config.load import stored as stored_settings
-from xfads.config.schema import declared
 from xfads.data.sessions import each
 from xfads.provenance.hashing import digest
 from xfads.provenance.identity import OWN, signature_of, task_of
@@ -44,7 +46,8 @@ def sign_again(
     store: Store, runs: list[StoredRun], planner: Planner, planned: Sequence[PlannedRun]
 ) -> bool:
     """Those on the planned data, with no other plug-ins, since no stored name may be imported."""
-    old = [run for run in runs if run.status == "finished" and RECORD_FORMAT not in run.tags]
+    today = str(VERSIONS["run record"])
+    old = [run for run in runs if run.status == "finished" and run.tags.get(RECORD_FORMAT) != today]
     by_data, changed = {run.data_digest: run for run in planned}, False
     folders = {
         name: run.config.model.folder for run in planned for name in run.config.model.plugins()
@@ -58,17 +61,17 @@ def sign_again(
         if trials is None or not folders.keys() >= set(names := config.model.plugins()):
             continue
         config.model.folder = folders[names[0]] if names else None
-        # Templates are part of a later version, so --accept-older-source needs no setting for them.
-        config.model.templates = declared()["templates"].default
         has_behavior = any(one.behavior is not None for one in each(trials))
         task = task_of(config, has_behavior, record["dataset_hash"], record["measure"])
-        code = _code(record["source"], config.model.likelihood)
+        code = record["source"]
+        if int(record["format_version"]) == 1:
+            code = _code(code, config.model.likelihood)
         tags = {
             FORMER: run.tags.get(FORMER, run.tags["signature"]),
             TASK: task,
             "source": digest(code),
         }
-        tags |= {"signature": signature_of(task, code), RECORD_FORMAT: str(VERSIONS["run record"])}
+        tags |= {"signature": signature_of(task, code), RECORD_FORMAT: today}
         for key, value in tags.items():
             store.tag(run.id, key, value)
         changed = True

@@ -32,6 +32,8 @@ def test_the_dataset_and_the_model_give_the_same_results(sample):
     trials, model = xfads.load_trials("data.npz"), xfads.load_model("model")
     expected = json.loads(Path("model/metrics.json").read_text())
     found = xfads.evaluate(model, trials)
+    if Path("model/templates.safetensors").exists():  # which these scores had mixed in
+        expected = {k: v for k, v in expected.items() if not k.endswith(("/score", "/context_bps"))}
     assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-3, abs=1e-4)
     stored, found = np.load("smoothed.npz"), model.smooth(trials.observations, trials.inputs)
     inside = ~np.isnan(stored["latents"][..., 0])
@@ -50,6 +52,26 @@ def test_the_store_keeps_its_run_curve_record_and_weights(store):
     export("sample", Path("best"), overwrite=False)
     found = xfads.evaluate(xfads.load_model("best"), trials)
     assert found["test/loss"] == pytest.approx(run.metrics["test/loss"], rel=1e-3)
+
+
+def test_stored_templates_are_left_out_of_rates_exports_and_a_folder_that_is_saved_again(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(stored_sample("v4", tmp_path))
+    model, stored = xfads.load_model("model"), np.load("smoothed.npz")
+    found = model.smooth(xfads.load_trials("data.npz")).predictions.numpy()
+    assert np.abs(found - stored["with_templates"]).mean() > 0.1
+    assert model.config.train.optimizer == "adam"
+    export("sample", Path("best"), overwrite=False)
+    xfads.save_model(model, "model", overwrite=True)
+    assert list(Path("mlartifacts").rglob("templates.*"))
+    assert not [*Path("best").glob("templates.*"), *Path("model").glob("templates.*")]
+
+
+def test_stored_templates_may_be_deleted(tmp_path):
+    folder = stored_sample("v4", tmp_path) / "model"
+    (folder / "templates.safetensors").unlink()
+    assert xfads.load_model(folder).decoders
 
 
 def test_a_newer_version_is_refused(store):

@@ -4,7 +4,10 @@ import contextlib
 import itertools
 from pathlib import Path
 
+import pytest
+
 import xfads
+from xfads.storage import folder
 from xfads.storage.folder import INCOMING
 
 
@@ -34,3 +37,25 @@ def test_a_write_that_stops_anywhere_leaves_the_old_model_or_the_new(
         found.append(xfads.load_model(folder).latents)
     assert found == sorted(found) and set(found) == {2, 3}
     assert (folder / "notes.txt").exists() and not (folder / INCOMING).exists()
+
+
+@pytest.mark.parametrize("reads", range(1, 6))
+def test_a_load_that_an_overwrite_interrupts_gives_one_whole_model(tmp_path, monkeypatch, reads):
+    names = (
+        "model.json",
+        "config.yaml",
+        "model.safetensors",
+        "decoder.safetensors",
+        "drift.safetensors",
+    )
+    old, new = (dict.fromkeys(names, content) for content in (b"old", b"newer"))
+    folder.write_folder(tmp_path / "m", old)
+    count, read = itertools.count(1), Path.read_bytes
+
+    def interrupted(path):
+        if next(count) == reads:
+            folder.write_folder(tmp_path / "m", new, overwrite=True)
+        return read(path)
+
+    monkeypatch.setattr(Path, "read_bytes", interrupted)
+    assert folder.read_folder(tmp_path / "m") == new

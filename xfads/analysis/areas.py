@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from xfads.analysis.visits import Visits
+from xfads.data.subsets import some_of
 from xfads.evaluation.by_trial import Target, Terms, bounds
 from xfads.evaluation.estimates import estimate
 from xfads.methods.base import Model
@@ -40,7 +41,10 @@ def gains(visits: Visits, ahead: int) -> pd.DataFrame:
         )
     if not isinstance(ahead, int | np.integer) or not 0 < ahead < visits.bins:
         raise InputError(f"ahead must be from 1 to {visits.bins - 1} bins, not {ahead!r}.")
-    if len(rows := np.flatnonzero(np.isin(trials.split, ("valid", "test")))[:MOST_TRIALS]) < 2:
+    if (
+        len(rows := some_of(np.flatnonzero(np.isin(trials.split, ("valid", "test"))), MOST_TRIALS))
+        < 2
+    ):
         raise InputError("Influence is measured on valid and test trials, and needs two or more.")
     last = min(visits.bins, trials.usual_bins) - ahead
     origins = np.unique(np.linspace(max(1, last // 4), max(1, last), ORIGINS).astype(int))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from xfads.analysis.blocks import Folds, block_length, drifts, folds_apart
 from xfads.analysis.visits import Visits
+from xfads.data.subsets import some_of
 from xfads.data.trials import Trials, has_value
 from xfads.evaluation.by_trial import Terms, bounds
 from xfads.evaluation.estimates import estimate
@@ -45,7 +46,7 @@ def decoded(visits: Visits, label: str, given: str | None, kind: str | None) -> 
     if given == label:
         raise InputError(f"'{label}' cannot be decoded given itself. Name another, or none.")
     known = has_value(trials.label(label)) & (given is None or has_value(trials.label(given)))
-    if len(rows := np.flatnonzero(known)[:: -(-len(trials) // MOST_TRIALS)]) < FEWEST_SCORED:
+    if len(rows := some_of(np.flatnonzero(known), MOST_TRIALS)) < FEWEST_SCORED:
         raise InputError(f"Only {len(rows)} trials have '{label}'. It needs {FEWEST_SCORED}.")
     y = trials.label(label)[rows]
     is_class = kind == "classes" if kind else label == "condition" or _are_classes(y)

@@ -15,6 +15,7 @@ from xfads.analysis.measured import Measured
 from xfads.analysis.modes import Modes, decomposed
 from xfads.analysis.roots import STARTS, jacobians, roots, starts
 from xfads.analysis.support import Supported
+from xfads.data.subsets import some_of
 from xfads.methods.base import Model
 from xfads.support.errors import note
 
@@ -209,7 +210,7 @@ class _Search:
         if point.distance > CENTRE or 2 * turning < TURNING:
             return False
         states = self.visits.states
-        offsets = (states[:: -(-len(states) // HULL_STATES)] - point.state) / self.spread
+        offsets = (some_of(states, HULL_STATES) - point.state) / self.spread
         system = np.r_[offsets.T, np.full((1, len(offsets)), 100.0)]  # weights that add up to one
         return bool(nnls(system, np.r_[np.zeros(offsets.shape[1]), 100.0])[1] <= OUTSIDE)
 

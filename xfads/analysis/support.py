@@ -13,6 +13,7 @@ from xfads.analysis.measured import Correction, Measured
 from xfads.analysis.remembering import shared_results
 from xfads.analysis.unrecorded import shows_unrecorded_input
 from xfads.analysis.visits import MOST_BINS, Visits
+from xfads.data.subsets import some_of
 from xfads.evaluation.estimates import estimate
 
 ORIGINS, MOST_AHEAD = 16, 20  # forecasts in each trial, and their bins
@@ -32,7 +33,7 @@ class Forecasts:
         self.visits, trials, bins = visits, visits.trials, visits.bins
         choices = trials.indices("valid"), trials.indices("test"), visits.rows
         rows = next((rows for rows in choices if len(rows) > 2), visits.rows)
-        rows = rows[:: -(-len(rows) * bins * 8 // MOST_BINS)]
+        rows = some_of(rows, max(3, MOST_BINS // (8 * bins)))
         self.origins = np.unique(np.linspace(1, max(1, bins - 1), ORIGINS).astype(int))
         pasts = (estimate(visits.model, trials, rows, "smooth", origin) for origin in self.origins)
         self.starts = np.nan_to_num(np.stack([past.latents[:, -1] for past in pasts], 1))

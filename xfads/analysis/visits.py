@@ -8,6 +8,7 @@ import torch
 
 from xfads.analysis import drift
 from xfads.data.checks import numbers
+from xfads.data.subsets import some_of
 from xfads.data.units import in_order
 from xfads.evaluation.estimates import Arrays, estimate, for_scoring, rejections
 from xfads.io.objects import as_trials
@@ -28,7 +29,7 @@ class Moves(NamedTuple):
 
 
 class Visits:
-    """Of evenly spaced trials, where there are very many."""
+    """Of some of the trials, where there are very many."""
 
     def __init__(self, model: Model, trials: Any) -> None:
         if not isinstance(model, Model):
@@ -36,7 +37,7 @@ class Visits:
         self.model, self.trials = model, for_scoring(model, as_trials(trials))
         count, bins, _ = self.trials.shape
         self.bins = min(bins, model.config.data.context or bins)
-        self.rows = np.arange(count)[:: -(-count * self.bins // MOST_BINS)]
+        self.rows = some_of(np.arange(count), MOST_BINS // self.bins)
         self.bin_size = self.trials.bin_size or model.bin_size
 
     @property
@@ -46,7 +47,7 @@ class Visits:
 
     @cached_property
     def smoothed(self) -> Arrays:
-        return estimate(self.model, self.trials, self.rows, "smooth", self.bins, plain=True)
+        return estimate(self.model, self.trials, self.rows, "smooth", self.bins)
 
     @cached_property
     def inside(self) -> np.ndarray:

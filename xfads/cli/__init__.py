@@ -67,6 +67,12 @@ def parser() -> argparse.ArgumentParser:
     )
     infer.add_argument("--train", type=Path, metavar="DATA", help="for .h5: the training file")
     infer.add_argument("--group", metavar="NAME", help="for .h5: such as mc_maze_small_20")
+    infer.add_argument(
+        "--templates",
+        action="store_true",
+        help="for .h5: mix the scored trials' rates with averages of training trials. That raises "
+        "the score, and spoils the rates for any analysis",
+    )
     adapt = command("adapt", "Follow a recording to another day.", "the new model folder", "DIR")
     report = command("report", "Write a page about a model.", "the page", "FILE.html")
     report.add_argument(

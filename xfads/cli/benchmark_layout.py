@@ -3,7 +3,7 @@
 import argparse
 import io
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
@@ -28,12 +28,20 @@ def benchmark_file(model: "Model", trials: Trials, args: argparse.Namespace) -> 
     train, scored, heldout = _parts(model, trials, args)
     if not heldout.any():
         raise InputError(f"{trials.name} has no held-out channels, which the benchmark scores.")
-    width, arrays = trials.bin_size or model.bin_size, {}
+    width, arrays = trials.bin_size or model.bin_size, dict[str, Any]()
     group_name = _scored_group(args.group or str(trials.notes.get("group") or args.out.stem), width)
     for name, part in (("train", train), ("eval", scored)):
         if part is not None:
             infer = model.filter if args.mode == "filter" else model.smooth
             arrays[f"{name}_rates_%s"] = infer(part).predictions
+    if args.templates:
+        from xfads.evaluation.templates import template_rates
+
+        if train is None or args.mode == "filter":
+            raise InputError(
+                "--templates is for smoothing, and needs the training trials: --train."
+            )
+        arrays["eval_rates_%s"] = template_rates(model, train, scored)
     steps = (
         args.ahead or trials.notes.get("forward_bins") or (width and round(FORWARD_SECONDS / width))
     )
@@ -47,7 +55,7 @@ def benchmark_file(model: "Model", trials: Trials, args: argparse.Namespace) -> 
         group = file.create_group(group_name)
         for name, rates in arrays.items():
             for kind, channels in (("heldin", ~heldout), ("heldout", heldout)):
-                data = rates.cpu().numpy()[..., channels]
+                data = np.asarray(rates)[..., channels]
                 group.create_dataset(name % kind, data=data, track_times=False)
     return content.getvalue()
 

@@ -24,11 +24,9 @@ LINKS = {
 
 def described(model: "Model", trials: Trials, arrays: dict[str, Any], mode: str) -> dict[str, Any]:
     """For trials and estimates that have the model's channels."""
-    from xfads.evaluation.estimates import estimate
-
     bins = slice(first := arrays["first_bin"], first + arrays["latents"].shape[1])
     found: dict[str, Any] = {"split": trials.split, "condition": trials.condition}
-    if joined := trials.continuous:
+    if trials.continuous:
         found["split"] = np.repeat(trials.split, trials.lengths)[None, bins]
         trials = whole(trials)
     else:
@@ -38,13 +36,7 @@ def described(model: "Model", trials: Trials, arrays: dict[str, Any], mode: str)
     found["behavior"] = None if trials.behavior is None else trials.behavior[:, bins]
     if model.decoders:
         decoder = best(model.decoders, mode == "filter")
-        read = arrays[decoder.reads]
-        if mode == "smooth" and any(one.templates for one in model.single_models()) and not joined:
-            rows = np.arange(len(trials))
-            read = getattr(
-                estimate(model, trials, rows, mode, bins.stop, plain=True), decoder.reads
-            )
-        found["decoded"] = decoder(read).astype(np.float32)
+        found["decoded"] = decoder(arrays[decoder.reads]).astype(np.float32)
         found["decoded_lag"] = decoder.lead or trials.lag or None
     found |= _readout(model) | {"behavior_lag": trials.lag or None}
     return {key: value for key, value in found.items() if value is not None}

@@ -33,8 +33,9 @@ def run(args: argparse.Namespace) -> None:
     if fixed := sorted(settings.keys() - set(KEYS)):
         raise InputError(f"'{fixed[0]}' was fixed by the fit. `xfads infer` takes {listing(KEYS)}.")
     check_output(args.out, args.data, (*WRITERS, ".h5"))
-    if not (for_benchmark := args.out.suffix.lower() == ".h5") and (args.train or args.group):
-        raise InputError("--train and --group go with --out FILE.h5.")
+    for_benchmark = args.out.suffix.lower() == ".h5"
+    if not for_benchmark and (args.train or args.group or args.templates):
+        raise InputError("--train, --group and --templates go with --out FILE.h5.")
     if args.train:
         check_output(args.out, args.train, (".h5",))
     if args.reading.get("behavior") and Path(args.reading["behavior"]).suffix:

@@ -127,4 +127,5 @@ OPTIMIZER = Kind(
 OTHER_OWNERS = (
     "xfads.methods.cubature:CubatureXfads",
     "xfads.parts.objectives:PredictiveObjective",
+    "xfads.methods.contract:Additions",
 )

@@ -52,8 +52,9 @@ def stored(nested: Any, source: str) -> dict[str, Any]:
     """`dotted`, for a config that any release may have stored."""
     if not isinstance(nested, Mapping):
         return dotted(nested, source)
-    settings = dotted({k: v for k, v in nested.items() if k != "format_version"}, source)
-    return todays_config(settings, nested.get("format_version"), source)
+    written = _unchecked({k: v for k, v in nested.items() if k != "format_version"}, source)
+    settings = todays_config(written, nested.get("format_version"), source)
+    return {key: check_value(key, value, source) for key, value in settings.items()}
 
 
 def make_config(
@@ -107,13 +108,17 @@ def parse_overrides(overrides: Iterable[str]) -> dict[str, Any]:
 
 def dotted(nested: Any, source: str) -> dict[str, Any]:
     """Checked settings under dotted keys, from a mapping that is nested, dotted or both."""
+    return {key: check_value(key, leaf, source) for key, leaf in _unchecked(nested, source).items()}
+
+
+def _unchecked(nested: Any, source: str) -> dict[str, Any]:
     if not isinstance(nested, Mapping | None):
         raise InputError(f"{source}: expected settings such as 'train: {{epochs: 50}}'.")
     settings: dict[str, Any] = {}
     for key, leaf in leaves(nested or {}):
         if key in settings:
             raise InputError(f"{source}: '{key}' is set twice. Keep one.")
-        settings[key] = check_value(key, leaf, source)
+        settings[key] = leaf
     return settings
 
 
@@ -185,7 +190,11 @@ def _convert(key: str, value: Any) -> Any:
     try:
         value = OmegaConf.merge(_holder(key), {"value": value}).value
     except OmegaConfBaseException:
-        kinds = {"int": "a whole number", "float": "a number, with a point for decimals"}
+        kinds = {
+            "bool": "true or false",
+            "int": "a whole number",
+            "float": "a number, with a point for decimals",
+        }
         kind = next((words for name, words in kinds.items() if name in str(setting.type)), "a word")
         raise ValueError(f"must be {kind}, not {value!r}.") from None
 

@@ -15,6 +15,9 @@ from xfads.config.settings import one_of, within
 from xfads.support.importing import quick_imports
 from xfads.support.plugins import is_plugin
 
+USUAL_LATENTS = 24
+LATENTS_A_CHANNEL = 8  # at most, by default: a few channels show no more of a state than that
+
 Scalar = str | int | float | bool | None
 
 
@@ -52,7 +55,10 @@ class ModelConfig(_Values):
     """It also has an attribute for each key that is `declared`."""
 
     method: str = class_of(METHOD)
-    latents: int = within(24, 1, 100_000)
+    if TYPE_CHECKING:  # it is a number wherever it is read, which is once it has been resolved
+        latents: int = USUAL_LATENTS
+    else:
+        latents: int | None = within(None, 1, 100_000)
     recipe: str = one_of("auto", "default", "paper")
     encoder: str = one_of("auto", "network", "likelihood")
     objective: str = one_of("auto", "predictive", "elbo")

@@ -33,6 +33,11 @@ def within(
     return field(default=default, metadata=limits)
 
 
+def switch() -> Any:
+    """True, unless it is turned off."""
+    return field(default=True, metadata={"switch": True})
+
+
 def one_of(*choices: str) -> Any:
     """A word; the first choice is the default."""
     return field(default=choices[0], metadata={"choices": choices})

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xfads.data.overlap import kept_apart, split_by_time
-from xfads.data.trials import SPLITS, UNUSED, Trials
+from xfads.data.trials import SPLIT_IN_TIME, SPLITS, UNUSED, Trials
 from xfads.data.units import seconds, unmasked
 from xfads.support.errors import InputError, listing, note
 
@@ -15,6 +15,8 @@ LABEL = "label_"  # before a label's name, among a file's keys
 LARGEST = 1e30  # NetCDF and others fill gaps with 1e30 or more
 SAMPLE = 100  # trials that decide the precision
 HELD_BACK = 0.15  # the share of trials in `valid`, and again in `test`, where no split is given
+# Of so few trials, holding out whole ones would cost far more than that, so long ones are cut.
+FEW_TRIALS, LONG_TRIAL = 6, 200
 
 
 def make_trials(
@@ -51,6 +53,9 @@ def make_trials(
             | _input_names(input_names, inputs)
             | _event_time(seconds("event_time", event_time))
         )
+        is_given = split is not None
+        if not is_given and count <= FEW_TRIALS and np.median(lengths) >= LONG_TRIAL:
+            split, notes = ["train"] * count, notes | {SPLIT_IN_TIME: True}
         trials = Trials(
             observations=y,
             split=default_split(count) if split is None else _split(split, count),
@@ -74,7 +79,7 @@ def make_trials(
                 float
             ),
         )
-        return _without_shared_bins(trials, is_given=split is not None)
+        return _without_shared_bins(trials, is_given)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -83,6 +88,7 @@ def _without_shared_bins(trials: Trials, is_given: bool) -> Trials:
     """Where trials overlap, most splits put the same bins in `train` and in `test`."""
     if (starts := trials.starts) is None:
         return trials
+    trials.notes.pop(SPLIT_IN_TIME, None)
     if is_given:
         split = kept_apart(starts, trials.lengths, trials.split)
         if not (leaking := (split != trials.split).sum()):
@@ -123,6 +129,7 @@ def _named_labels(labels: Any, count: int) -> dict[str, np.ndarray]:
 
 def _for_each_bin(inputs: Any, names: Any, lengths: np.ndarray, bins: int) -> Any:
     """Inputs of (trials,) or (trials, U) hold in all bins. (trials, bins) is one input a bin."""
+    inputs = as_list_of_trials(inputs)
     if inputs is None or (isinstance(inputs, list | tuple) and len({*map(np.shape, inputs)}) != 1):
         return inputs
     array = numbers("inputs", inputs, None)
@@ -196,6 +203,12 @@ def precision(trials: Any) -> Any:
     return np.float64 if faint.any() else np.float32
 
 
+def as_list_of_trials(value: Any) -> Any:
+    """An array of arrays, which is how NumPy and MATLAB hold unequal trials, as a list."""
+    is_nested = isinstance(value, np.ndarray) and value.dtype.kind == "O" and value.ndim == 1
+    return list(value) if is_nested else value
+
+
 def padded(key: str, value: Any, dtype: Any = np.float32) -> tuple[np.ndarray, np.ndarray]:
     """A list of trials as one array with NaN past their ends, and their lengths."""
     parts = [numbers(key, part, dtype) for part in value]
@@ -211,7 +224,7 @@ def padded(key: str, value: Any, dtype: Any = np.float32) -> tuple[np.ndarray, n
 
 
 def _series(key: str, value: Any) -> tuple[np.ndarray, np.ndarray | None]:
-    lengths = None
+    lengths, value = None, as_list_of_trials(value)
     if isinstance(value, list | tuple):
         array, lengths = padded(
             key, value, precision([numbers(key, x, None) for x in value[:SAMPLE]])
@@ -259,8 +272,10 @@ def _companion(key: str, value: Any, y: np.ndarray, lengths: np.ndarray) -> np.n
 
 
 def _vector(key: str, value: Any, size: int, unit: str) -> np.ndarray:
+    # In a list that has words too, NumPy would turn NaN into the word "nan".
+    has_words = isinstance(value, list | tuple) and any(isinstance(one, str) for one in value)
     try:
-        array = np.asarray(value)
+        array = np.asarray(value, object if has_words else None)
     except ValueError:
         raise InputError(f"'{key}' must have one entry a {unit}, but has lists of them.") from None
     if key == "condition" and size in array.shape and size < array.size:
@@ -272,7 +287,11 @@ def _vector(key: str, value: Any, size: int, unit: str) -> np.ndarray:
         raise InputError(f"'{key}' must have one entry a {unit} ({size}), but is {array.shape}.")
     if array.dtype.kind == "S":
         array = np.char.decode(array, "utf-8", "replace")
-    return (array.astype(str) if array.dtype.kind == "O" else array).reshape(size)
+    if array.dtype.kind == "O" or (key == "area" and array.dtype.kind == "f"):
+        import pandas as pd
+
+        array = np.where(pd.isna(array), "", array.astype(str))
+    return array.reshape(size)
 
 
 def _labels(key: str, value: Any, size: int, unit: str) -> np.ndarray:

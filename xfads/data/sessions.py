@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from xfads.data.continuous import split_in_time
 from xfads.data.trials import Trials
 from xfads.support.errors import InputError, listing
 
@@ -24,7 +25,11 @@ class Sessions:
             raise InputError("There are no sessions. Give at least one, as in {'monday': trials}.")
         if "" in given:
             raise InputError("A session's name must not be empty.")
-        trials = {str(name): replace(one, name=f"Session '{name}'") for name, one in given.items()}
+        order = next(filter(None, (one.behavior_names for one in given.values())), None)
+        trials = {
+            str(name): replace(split_in_time(one).with_behavior_as(order), name=f"Session '{name}'")
+            for name, one in given.items()
+        }
         if len({slug(name) for name in trials}) < len(given):
             raise InputError(f"The sessions' names are too alike: {listing(given)}. Rename them.")
         first, *others = trials.values()

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,8 @@ UNUSED = "unused"  # a trial in none of them, such as one that overlaps two
 FOLD = "fold"  # in cross-validation: scored, and neither trained on nor used to pick a checkpoint
 # Whole numbers whose typical channel, or whose highest, has a mean above this are no counts.
 TYPICAL_COUNT, HIGHEST_COUNT = 50, 1000
+SERIES_NAMES = {"inputs": "input_ids", "behavior": "behavior_ids"}  # the notes that name columns
+SPLIT_IN_TIME = "split_in_time"  # the note of a few long trials, whose ends validate and test
 BY_TRIAL = (
     "observations",
     "split",
@@ -37,6 +39,15 @@ def are_whole(values: np.ndarray) -> bool:
 def has_value(label: np.ndarray) -> np.ndarray:
     """A label is missing where it is NaN or empty."""
     return label != "" if label.dtype.kind == "U" else label == label
+
+
+class _Channels(NamedTuple):
+    """What each channel's values are like."""
+
+    whole: np.ndarray
+    small: np.ndarray  # whether their mean is that of counts
+    low: np.ndarray
+    high: np.ndarray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -172,6 +183,21 @@ class Trials:
         return names if self.inputs is not None and len(names) == self.inputs.shape[2] else None
 
     @property
+    def behavior_names(self) -> list[str] | None:
+        names = [str(name) for name in np.ravel(self.notes.get("behavior_ids", []))]
+        return names if self.behavior is not None and len(names) == self.behavior.shape[2] else None
+
+    def with_behavior_as(self, wanted: list[str] | None) -> "Trials":
+        """With its behaviour's columns in that order, if it has just those names."""
+        own, asked = (
+            [n.casefold() for n in names or ()] for names in (self.behavior_names, wanted)
+        )
+        if self.behavior is None or own == asked or sorted(set(own)) != sorted(asked):
+            return self
+        behavior = self.behavior[..., [own.index(name) for name in asked]]
+        return replace(self, behavior=behavior, notes=self.notes | {"behavior_ids": wanted})
+
+    @property
     def first_time(self) -> float:
         """When a trial's first bin begins, in seconds from the event that it is aligned to."""
         if "window_start" in self.notes:
@@ -235,17 +261,22 @@ class Trials:
     @cached_property
     def count_channels(self) -> np.ndarray:
         """A mask. Beside signals, counts are small whole numbers, some of which touch zero."""
-        y, every = self.observations, np.ones(self.shape[2], bool)
         if self.could_be_counts:
-            return every & self.are_counts
-        whole, (total, bins) = every, np.zeros((2, len(every)))
+            return np.full(self.shape[2], self.are_counts)
+        whole, small, low, high = self._channels
+        counts = whole & small & (low >= 0) & ((low == 0) | (high > low))
+        return counts & np.any(counts & (low == 0) & (high > 0))
+
+    @cached_property
+    def _channels(self) -> _Channels:
+        whole, (total, bins) = np.ones(self.shape[2], bool), np.zeros((2, self.shape[2]))
         low, high = total + np.inf, total - np.inf
-        for trial in y:
+        for trial in self.observations:
             whole = whole & ((trial == np.floor(trial)) | np.isnan(trial)).all(0)
             low, high = np.fmin(low, np.fmin.reduce(trial)), np.fmax(high, np.fmax.reduce(trial))
-            total, bins = total + np.nansum(trial, 0, np.float64), bins + (trial == trial).sum(0)
-        counts = whole & (low >= 0) & (total <= TYPICAL_COUNT * bins) & ((low == 0) | (high > low))
-        return counts & np.any(counts & (low == 0) & (high > 0))
+            total = total + np.nansum(trial.clip(min=0), 0, np.float64)
+            bins = bins + (trial == trial).sum(0)
+        return _Channels(whole, total <= TYPICAL_COUNT * bins, low, high)
 
     @cached_property
     def _large(self) -> bool:
@@ -255,19 +286,30 @@ class Trials:
 
     def holds_counts(self) -> bool:
         """`are_counts`, but an error for what looks like counts with a code for missing bins."""
-        if self._all_whole and self._negative_share and not self._large:
-            lowest = np.nanmin(self.observations)
-            one_code = all(
-                ((trial >= 0) | (trial == lowest) | np.isnan(trial)).all()
-                for trial in self.observations
+        code = self._code_for_gaps()
+        if code is not None:
+            raise InputError(
+                f"{self.name}: 'observations' looks like counts, but has negative values (down to "
+                f"{code:g}). Mark missing values as NaN, or, if these are not counts, set "
+                "model.likelihood=gaussian."
             )
-            if one_code or self._negative_share < 0.05:
-                raise InputError(
-                    f"{self.name}: 'observations' looks like counts, but has negative values "
-                    f"(down to {lowest:g}). Mark missing values as NaN, or, if these are not "
-                    "counts, set model.likelihood=gaussian."
-                )
         return self.are_counts
+
+    def _code_for_gaps(self) -> float | None:
+        """The lowest value of the channels of small whole numbers, if they seem to be counts."""
+        if not self._negative_share or (self._all_whole and self._large):
+            return None
+        whole = self._channels.whole & (self._all_whole | self._channels.small)
+        if not (whole & (self._channels.low < 0)).any():
+            return None
+        y = self.observations[..., whole]
+        lowest = float(np.nanmin(y))
+        one_code, share = not ((y < 0) & (y > lowest)).any(), float(np.mean(y < 0))
+        if self._all_whole:
+            return lowest if one_code or share < 0.05 else None
+        # Beside signals there may be a stimulus of ±1, or a coarse signal about zero.
+        counts_up = (y == 0).any() and (y > 1).any() and np.mean(y == 0) > share
+        return lowest if one_code and counts_up else None
 
     @cached_property
     def _all_whole(self) -> bool:

@@ -1,15 +1,15 @@
 """Fitting a model's own decoders on `train`, with every choice made on `valid`."""
 
 import functools
-from collections.abc import Iterator
 
 import numpy as np
 
+from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
-from xfads.evaluation.decoders import MIN_BINS, PENALTIES, Pairs
 from xfads.evaluation.estimates import estimate
 from xfads.evaluation.metrics import r_squared
-from xfads.evaluation.ridge import principal_axes, ridge_with_bias
+from xfads.evaluation.probe import Pairs
+from xfads.evaluation.ridge import PENALTIES, missing_together, principal_axes, ridge_with_bias
 from xfads.methods.base import Model
 from xfads.parts.decoder import Decoder, moving_mean
 
@@ -28,7 +28,7 @@ def fit_decoders(model: Model, trials: Trials, bins: int) -> tuple[Decoder, ...]
         # The filter of a method that is not causal is too slow, so its smoother stands in.
         if not causal or model.causal:
             mode = "filter" if causal else "smooth"
-            arrays = [estimate(model, trials, some, mode, bins, plain=True) for some in rows]
+            arrays = [estimate(model, trials, some, mode, bins) for some in rows]
         for reads in ("latents", "predictions"):
             train, valid = zip((getattr(a, reads) for a in arrays), behavior, strict=True)
             found.append(fit_decoder(reads, causal, train, valid, COMPONENTS))
@@ -36,8 +36,7 @@ def fit_decoders(model: Model, trials: Trials, bins: int) -> tuple[Decoder, ...]
 
 
 def some_rows(trials: Trials, split: str, bins: int) -> np.ndarray:
-    most = max(8, MOST_BINS // bins)
-    return np.sort(np.random.RandomState(0).permutation(trials.indices(split))[:most])
+    return some_of(trials.indices(split), max(8, MOST_BINS // bins))
 
 
 def fit_decoder(
@@ -45,7 +44,7 @@ def fit_decoder(
 ) -> Decoder | None:
     """The window and the lag are chosen in turn. None if no column has enough values."""
     known = np.asarray(np.isfinite(train[0]).all(-1))
-    groups = list(_groups(~np.isnan(train[1]) & known[..., None]))
+    groups = list(missing_together(~np.isnan(train[1]) & known[..., None]))
     if not groups:
         return None
     centre, basis = _reduction(train[0][known].astype(np.float64), components)
@@ -79,14 +78,6 @@ def fit_decoder(
         found = best(found, *(fitted(lag, found.window) for lag in lags))
         found = best(found, *(fitted(found.lag, window) for window in windows))
     return found
-
-
-def _groups(known: np.ndarray) -> Iterator[tuple[np.ndarray, list[int]]]:
-    """Columns that are missing together are fitted together, on every bin that they have."""
-    columns: dict[bytes, list[int]] = {}
-    for column in np.flatnonzero(known.sum((0, 1)) >= MIN_BINS):
-        columns.setdefault(known[..., column].tobytes(), []).append(int(column))
-    return ((known[..., together[0]], together) for together in columns.values())
 
 
 def _reduction(x: np.ndarray, components: int) -> tuple[np.ndarray, np.ndarray]:

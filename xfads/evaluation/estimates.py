@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from xfads.data.batches import split
+from xfads.data.continuous import split_in_time
 from xfads.data.fingerprints import with_honest_split
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
-from xfads.methods.estimate import plain_predictions
 
 BATCH = 256
 
@@ -29,8 +29,8 @@ def zeros(model: Model, trials: int, bins: int) -> Arrays:
 
 def for_scoring(model: Model, trials: Trials) -> Trials:
     """With the model's channels, and with no trial that it has learned from among those scored."""
-    fits = [member.fingerprints for member in model.single_models()]
-    return with_honest_split(model.observation.match(trials)[0], fits)
+    fits = [one for member in model.single_models() for one in member.fingerprints]
+    return with_honest_split(model.observation.match(split_in_time(trials))[0], fits)
 
 
 def shown(model: Model, trials: Trials, y: np.ndarray) -> np.ndarray:
@@ -52,13 +52,8 @@ def rejections(model: Model, trials: Trials, rows: np.ndarray, bins: int) -> np.
     return np.concatenate([of(batch) for batch in split(rows, BATCH)])
 
 
-def estimate(
-    model: Model, trials: Trials, rows: np.ndarray, mode: str, bins: int, plain: bool = False
-) -> Arrays:
-    """Smooth or filter the first `bins` bins, or forecast the rest of each trial from them.
-
-    `plain` predictions are the readout's own, without templates. Decoders read those.
-    """
+def estimate(model: Model, trials: Trials, rows: np.ndarray, mode: str, bins: int) -> Arrays:
+    """Smooth or filter the first `bins` bins, or forecast the rest of each trial from them."""
     total = trials.observations.shape[1]
     times = np.arange(bins, total) if mode == "forecast" else np.arange(bins)
     result = zeros(model, len(rows), len(times))
@@ -70,8 +65,6 @@ def estimate(
             parts = model.forecast(y, len(times), inputs)
         else:
             parts = (model.filter if mode == "filter" else model.smooth)(y, inputs)
-        if plain:
-            parts = parts._replace(predictions=plain_predictions(parts))
         inside = (times < trials.lengths[batch, None])[..., None]
         for target, part in zip(result, parts, strict=True):
             target[start : start + BATCH] = np.where(inside, part.cpu().numpy(), np.nan)

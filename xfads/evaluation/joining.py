@@ -52,7 +52,7 @@ def _blended(model: Model, recording: Trials, mode: str, bins: int) -> list[np.n
 
     def run(windows: Trials, size: int) -> list[np.ndarray]:
         rows = np.arange(len(windows))
-        found = estimate(model, windows, rows, mode, size, plain=True)
+        found = estimate(model, windows, rows, mode, size)
         return [*found, rejections(model, windows, rows, size)]
 
     total = recording.observations.shape[1]

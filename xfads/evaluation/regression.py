@@ -10,12 +10,13 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from xfads.config.resolved import ResolvedData
+from xfads.data.subsets import some_of
 from xfads.data.trials import FOLD, SPLITS, Trials
 from xfads.evaluation.by_trial import Target
-from xfads.evaluation.decoders import Decoder
 from xfads.evaluation.decoding import fit_decoder, some_rows
 from xfads.evaluation.inputs import CLOCK, bumps, input_features
 from xfads.evaluation.metrics import BitsPerSpike, Explained, r_squared, tally
+from xfads.evaluation.probe import Probe
 from xfads.evaluation.ridge import principal_axes, ridge_weights
 from xfads.evaluation.unseen import Unseen, hidden_channels
 
@@ -84,7 +85,7 @@ def regressed(
     hidden, start = hidden_channels(trials), data.forecast_from
     rows = {name: trials.indices(name) for name in (*SPLITS, FOLD)}
     most = max(8, MOST_NUMBERS // trials.observations[0].size)
-    rows["train"] = rows["train"][:: -(-len(rows["train"]) // most)]
+    rows["train"] = some_of(rows["train"], most)
     y = {name: trials.observations[found] for name, found in rows.items() if len(found)}
     x = _centred({name: _evened(part, trials, data) for name, part in y.items()})
     known = {name: input_features(trials, rows[name]) for name in y}
@@ -155,7 +156,7 @@ def decoding_r2(trials: Trials, data: ResolvedData) -> float | None:
                 [x, input_features(trials, np.arange(len(x)))[:, : data.context]], -1
             )
         train, *others = ((x[found], behavior[found]) for found in rows.values())
-        decoder = Decoder("ridge", train, others[0])
+        decoder = Probe("ridge", train, others[0])
         columns = decoder.columns
         scores.append([r_squared(b[..., columns], decoder(a)[..., columns]) for a, b in others])
     return max(scores, key=lambda pair: -np.inf if pair[0] is None else pair[0])[1]

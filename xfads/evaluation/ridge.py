@@ -1,9 +1,11 @@
 """Ridge regression and principal components, at a cost that follows the data's shorter side."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+PENALTIES = np.logspace(-6, 1, 8)  # for decoding: a bin, on features of unit mean variance
+FEWEST_BINS = 4
 MOST_EXACT = 1500  # rows and columns, beyond which a few leading components are found by sampling
 
 
@@ -25,6 +27,17 @@ def ridge_with_bias(
     centre, level = x.mean(0), y.mean(0)
     weights = ridge_weights(x - centre, y - level, penalties)
     return weights, level - centre @ weights
+
+
+def missing_together(known: np.ndarray) -> Iterator[tuple[np.ndarray, list[int]]]:
+    """From a mask of (..., columns): the bins and the columns of each group that shares its gaps.
+
+    So each column is fitted on every bin that it has. One with too few is in no group.
+    """
+    groups: dict[bytes, list[int]] = {}
+    for column in np.flatnonzero(known.reshape(-1, known.shape[-1]).sum(0) >= FEWEST_BINS):
+        groups.setdefault(known[..., column].tobytes(), []).append(int(column))
+    return ((known[..., columns[0]], columns) for columns in groups.values())
 
 
 def principal_axes(x: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -7,13 +7,14 @@ import numpy as np
 
 from xfads.data.batches import split
 from xfads.data.sessions import Data, are_named, each, slug
+from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
-from xfads.evaluation.decoders import Decoder, Pairs
 from xfads.evaluation.decoding import fit_decoders
 from xfads.evaluation.estimates import BATCH, Arrays, estimate, for_scoring
 from xfads.evaluation.inputs import decoded_from_inputs
 from xfads.evaluation.loss import mean_loss
 from xfads.evaluation.metrics import BitsPerSpike, r_squared
+from xfads.evaluation.probe import Pairs, Probe
 from xfads.evaluation.transfer import transfer
 from xfads.evaluation.unseen import hidden_channels, unseen
 from xfads.io.sessions import as_data
@@ -23,7 +24,7 @@ from xfads.parts import decoder
 from xfads.support.errors import InputError
 from xfads.support.placement import threads
 
-SCORING = 2  # raise it when the same weights, or a reference, would get other scores
+SCORING = 3  # raise it when the same weights, or a reference, would get other scores
 DECODER_NUMBERS = 2**24  # a decoder is fitted on at most this many feature values
 
 
@@ -35,9 +36,9 @@ class Evaluator:
         self.settings = scoring_settings(model.config)
         self.data = windows(model.config.data, self.trials)
         self.context, self.forecast_from = self.data.context, self.data.forecast_from
-        self.decoder: Decoder | None = None
+        self.decoder: Probe | None = None
         if (train := self._pairs("train")) is not None:
-            self.decoder = Decoder(self.settings.decoder, train, self._pairs("valid"))
+            self.decoder = Probe(self.settings.decoder, train, self._pairs("valid"))
 
     @functools.cached_property
     def own_decoders(self) -> tuple[decoder.Decoder, ...]:
@@ -52,7 +53,7 @@ class Evaluator:
         if self.trials.behavior is None or not self.own_decoders:
             return None
         own, mode = decoder.best(self.own_decoders, causal), "filter" if causal else "smooth"
-        found = (self.plain(batch, mode, self.context) for batch in split(rows, BATCH))
+        found = (self.estimate(batch, mode, self.context) for batch in split(rows, BATCH))
         decoded = [own(getattr(arrays, own.reads)) for arrays in found]
         truth, usable = self.trials.behavior[rows, : self.context], np.isfinite(own.bias)
         return r_squared(truth[..., usable], np.concatenate(decoded)[..., usable])
@@ -67,8 +68,8 @@ class Evaluator:
             self.trials.behavior[rows, : self.context][..., usable], found[..., usable]
         )
 
-    def plain(self, rows: np.ndarray, mode: str, bins: int) -> Arrays:
-        return estimate(self.model, self.trials, rows, mode, bins, plain=True)
+    def estimate(self, rows: np.ndarray, mode: str, bins: int) -> Arrays:
+        return estimate(self.model, self.trials, rows, mode, bins)
 
     def features(self, arrays: Arrays) -> np.ndarray:
         return getattr(arrays, self.settings.decode_from)
@@ -80,8 +81,8 @@ class Evaluator:
         from_latents = self.settings.decode_from == "latents"
         width = self.model.config.model.latents if from_latents else self.model.channels
         most = max(1, DECODER_NUMBERS // (width * self.context))
-        rows = np.sort(np.random.RandomState(0).permutation(rows)[:most])
-        arrays = self.plain(rows, "smooth", self.context)
+        rows = some_of(rows, most)
+        arrays = self.estimate(rows, "smooth", self.context)
         return self.features(arrays), self.trials.behavior[rows, : self.context]
 
     def window(self, rows: np.ndarray, mode: str, bins: int) -> dict[str, float | None]:
@@ -90,12 +91,10 @@ class Evaluator:
         times = slice(bins, None) if mode == "forecast" else slice(bins)
         spikes, co_spikes = BitsPerSpike(len(heldout)), BitsPerSpike(int(heldout.sum()))
         decoded = []
-        is_mixed = mode == "smooth" and any(one.templates for one in self.model.single_models())
         for batch in split(rows, BATCH):
-            arrays = estimate(self.model, trials, batch, mode, bins)
+            arrays = self.estimate(batch, mode, bins)
             if self.decoder is not None:
-                read = self.plain(batch, mode, bins) if is_mixed else arrays
-                decoded.append(self.decoder(self.features(read)))
+                decoded.append(self.decoder(self.features(arrays)))
             if self.model.likelihood.counts:
                 counts = trials.observations[batch, times]
                 spikes.add(counts, arrays.predictions)

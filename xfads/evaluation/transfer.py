@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xfads.data.sessions import Data
+from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import estimate
 from xfads.evaluation.metrics import r_squared
@@ -12,7 +13,6 @@ from xfads.methods.base import Model
 from xfads.methods.sessions import pairs
 from xfads.parts.anchors import Anchors
 
-MOST_BINS = 10_000
 POOR = 0.5  # of what holds within a session
 
 MOST_BINS = 50_000
@@ -55,10 +55,10 @@ def transfer(model: Model, sessions: Data, split: str) -> Transfer:
     for column, (member, trials) in enumerate(parts):
         trials = member.observation.match(trials)[0]
         bins = min(member.config.data.context or trials.shape[1], trials.shape[1])
-        if not len(rows := trials.scored(split)[: max(8, MOST_BINS // bins)]):
+        if not len(rows := some_of(trials.scored(split), max(8, MOST_BINS // bins))):
             continue
         latents = estimate(member, trials, rows, "smooth", bins).latents
-        unseen = anchors(member, trials, rows, bins)
+        unseen = anchors(member, trials, rows, bins, fewest=1)
         for row, (source, _) in enumerate(parts):
             own = [one for one in source.decoders if one.reads == "latents" and not one.causal]
             if own and trials.behavior is not None and len(own[0].bias) == trials.behavior.shape[2]:
@@ -82,10 +82,16 @@ def _explained(source: Anchors, target: Anchors) -> float:
     return float(1 - np.square(a - b)[known].sum() / spread) if spread else np.nan
 
 
-def anchors(model: Model, trials: Trials, rows: np.ndarray, bins: int) -> Anchors | None:
-    if trials.condition_names is None or not len(rows):
+def anchors(
+    model: Model, trials: Trials, rows: np.ndarray, bins: int, fewest: int = 2
+) -> Anchors | None:
+    if trials.condition_names is None:
         return None
-    rows = np.random.RandomState(0).permutation(rows)[: max(8, MOST_BINS // bins)]
+    # The average of a condition that has a single trial would be that trial.
+    _, which, sizes = np.unique(trials.condition_names[rows], False, True, True)
+    if not len(rows := rows[sizes[which] >= fewest]):
+        return None
+    rows = some_of(rows, max(8, MOST_BINS // bins))
     found = estimate(model, trials, rows, "smooth", bins)
     names, which = np.unique(trials.condition_names[rows], return_inverse=True)
     known = ~np.isnan(found.latents[..., :1])

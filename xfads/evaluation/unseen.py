@@ -14,13 +14,16 @@ import numpy as np
 from xfads.config.resolved import ResolvedData
 from xfads.data.batches import split
 from xfads.data.duplicates import duplicates
+from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import BATCH, estimate
 from xfads.evaluation.metrics import tally
 from xfads.methods.base import Model
+from xfads.methods.resolve import windows
 
 PARTS = ("hidden channels", "forecast")
 MOST_BINS = 20_000  # in which duplicates are looked for
+MOST_VALID = 256
 
 _hidden: WeakKeyDictionary[Trials, np.ndarray] = WeakKeyDictionary()
 
@@ -58,7 +61,7 @@ def _without_shown_duplicates(trials: Trials) -> np.ndarray:
         hidden = index % 4 == 3 if len(index) > 3 else (index == index[-1]) & (index > 0)
     rows = trials.indices("train") if "train" in trials.split else np.arange(len(trials))
     y, counts = (
-        trials.observations[rows[:: -(-len(rows) * trials.shape[1] // MOST_BINS)]],
+        trials.observations[some_of(rows, MOST_BINS // trials.shape[1])],
         trials.are_counts,
     )
     if (
@@ -72,6 +75,13 @@ def _without_shown_duplicates(trials: Trials) -> np.ndarray:
 
 def unseen(model: Model, trials: Trials, rows: np.ndarray, data: ResolvedData) -> Unseen:
     return scored(predictions(model, trials, rows, data), trials, rows, data)
+
+
+def valid_score(model: Model, trials: Trials) -> float:
+    """The score on some of the `valid` trials, for choices after training. 0 if there are none."""
+    if not len(rows := some_of(trials.indices("valid"), MOST_VALID)):
+        return 0.0
+    return unseen(model, trials, rows, windows(model.config.data, trials)).score
 
 
 def predictions(

@@ -8,6 +8,13 @@ from torch import Tensor
 from xfads.scan import scan
 
 
+class Levels(NamedTuple):
+    """The belief about each channel's level."""
+
+    mean: Tensor
+    variance: Tensor
+
+
 class Drift(NamedTuple):
     """A level is added to each channel's readout. It is an Ornstein–Uhlenbeck process about zero.
 
@@ -17,9 +24,9 @@ class Drift(NamedTuple):
     variance: float
     keep: float  # the share of a level that is left after a bin
 
-    def start(self, like: Tensor, trials: int, channels: int) -> list[Tensor]:
+    def start(self, like: Tensor, trials: int, channels: int) -> Levels:
         level = like.new_zeros(trials, 1, channels)
-        return [level, level + self.variance]
+        return Levels(level, level + self.variance)
 
     def widened(self, variance: Tensor) -> Tensor:
         return variance * self.keep**2 + self.variance * (1 - self.keep**2)

@@ -6,7 +6,7 @@ showing passes once it has lasted. A fault in fewer of them stays aside for as l
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from torch import Tensor
 
@@ -27,6 +27,15 @@ def above(x: Tensor) -> Tensor:
     return (x * 1e30).clamp(0, 1)
 
 
+def only_beyond(surprise: Surprise, low: Tensor, high: Tensor) -> Surprise:
+    """With none for a value from `low` to `high`."""
+
+    def beyond(mean: Tensor, variance: Tensor | None, y: Tensor) -> Tensor:
+        return surprise(mean, variance, y) * above((y - high).relu() + (low - y).relu())
+
+    return beyond
+
+
 def _lasting(count: Tensor, surprising: Tensor, patience: int) -> tuple[Tensor, Tensor]:
     """A count that forgets, and whether it is above what `patience` surprises in a row leave."""
     keep = 1 - 1 / (2 * patience)
@@ -38,17 +47,31 @@ def _too_many(count: Tensor) -> Tensor:
     return (count * SHARE).clamp(min=FEWEST)
 
 
+class Oddness(NamedTuple):
+    """What a gate remembers. Each is (trials, 1, channels), but for the first."""
+
+    bins: Tensor  # for how long whole bins have been surprising
+    channels: Tensor | None = None  # the same of each channel, where there are few
+    frozen: Tensor | None = None  # the odds against each count's run of equal values, in nats
+    last: Tensor | None = None  # its last value
+
+
 class Gate(NamedTuple):
     surprise: Surprise
     limit: float  # in nats
     # Heavy tails: up to this many times the limit, a value is believed with a falling weight.
     reach: Tensor | None = None
-    watches_counts: bool = False  # whether it looks for counts that never change
+    watched: Tensor | None = None  # 1 for each channel of counts, which must change now and then
+    # The ranges of each channel's rare responses, which need no other channel to bear them out.
+    responses: Sequence[tuple[Tensor, Tensor]] = ()
 
-    def start(self, like: Tensor, trials: int, channels: int) -> list[Tensor]:
-        """How long the bin and each channel have been odd, and any last counts."""
-        widths = (1, channels, channels) if self.watches_counts else (1, channels)
-        return [like.new_zeros(trials, 1, width) for width in widths]
+    def start(self, like: Tensor, trials: int, channels: int) -> Oddness:
+        def zeros(wanted: bool) -> Tensor | None:
+            return like.new_zeros(trials, 1, channels) if wanted else None
+
+        watches = self.watched is not None
+        lasting = zeros(channels < WITNESSES)
+        return Oddness(like.new_zeros(trials, 1, 1), lasting, zeros(watches), zeros(watches))
 
     def trust(self, readout: Tensor, y: Tensor) -> Tensor:
         """Weights up to 1, with which a value that is far from the prediction has little pull."""
@@ -62,8 +85,8 @@ class Gate(NamedTuple):
         return above(odd + (total - _too_many(seen.sum(-1, keepdim=True))).relu())
 
     def judge(
-        self, mean: Tensor, variance: Tensor, y: Tensor, seen: Tensor, memory: Sequence[Tensor]
-    ) -> tuple[Tensor, Tensor, list[Tensor]]:
+        self, mean: Tensor, variance: Tensor, y: Tensor, seen: Tensor, memory: Any
+    ) -> tuple[Tensor, Tensor, Oddness]:
         """1 for each value that is set aside, the weight of each value, and the next memory."""
         share = (self.surprise(mean, variance, y) / self.limit).clamp(0, 2 * ABSURD) * seen
         far = share if self.reach is None else share / self.reach
@@ -71,20 +94,24 @@ class Gate(NamedTuple):
         how_many = odd.sum(-1, keepdim=True)
         most = above(far.clamp(max=1).sum(-1, keepdim=True) - _too_many(count))
         odd_bin = (most + above(how_many - count + 0.5) * above(count)).clamp(max=1)
-        bins, changed = _lasting(memory[0], odd_bin, BIN_PATIENCE)
+        bins, changed = _lasting(memory.bins, odd_bin, BIN_PATIENCE)
 
-        jolt, own = odd_bin * (1 - changed), list(memory[1:])
-        if (channels := y.shape[-1]) < WITNESSES:
-            own[0], lasted = _lasting(own[0], odd, max(channels, CHANNEL_PATIENCE))
+        jolt, following = odd_bin * (1 - changed), Oddness(bins.detach())
+        if memory.channels is not None:
+            each, lasted = _lasting(memory.channels, odd, max(y.shape[-1], CHANNEL_PATIENCE))
+            following = following._replace(channels=each.detach())
             alone = (1 - odd_bin) * odd * (1 - lasted)
         else:
             alone = odd * (1 - odd_bin * above(how_many - count / 2))
-        if self.watches_counts:
-            own = _unchanged(mean, y, seen, *own)
-            alone = alone + above(own[0] - FROZEN) * seen
+        for low, high in self.responses:
+            alone = alone * (1 - above(y - low) * above(high - y))
+        if self.watched is not None:
+            frozen, last = _unchanged(mean, y, seen * self.watched, memory.frozen, memory.last)
+            following = following._replace(frozen=frozen.detach(), last=last.detach())
+            alone = alone + above(frozen - FROZEN) * seen
         aside = (jolt * seen + alone + above(share - ABSURD)).clamp(max=1)
         weight = seen - aside if self.reach is None else (seen - aside) / share.clamp(min=1)
-        return aside.detach(), weight.detach(), [part.detach() for part in (bins, *own)]
+        return aside.detach(), weight.detach(), following
 
 
 def _unchanged(

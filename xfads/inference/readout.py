@@ -7,8 +7,8 @@ from jaxtyping import Float
 from torch import Tensor
 from torch.nn import functional as F
 
-from xfads.inference.drift import Drift
-from xfads.inference.gate import Gate, above
+from xfads.inference.drift import Drift, Levels
+from xfads.inference.gate import Gate, Oddness, above
 from xfads.scan import scan
 from xfads.scan.functions import packed, unpacked
 
@@ -33,7 +33,14 @@ class Filtered(NamedTuple):
     precision: Tensor  # of that, packed
     cross: Tensor  # the covariance of each state with the next
     judged: Sequence[Tensor] = ()  # with a gate: 1 for each value set aside, and each one's weight
-    levels: Sequence[Tensor] = ()  # with drift: their means and their variances
+    levels: Levels | None = None  # with drift
+
+
+class Memory(NamedTuple):
+    """What the filter remembers beside its belief about the state."""
+
+    gate: Oddness | None = None
+    levels: Levels | None = None
 
 
 class Usual(NamedTuple):
@@ -96,7 +103,10 @@ class Readout(NamedTuple):
         # The native loop skips a product with a row of zeros, as this one nearly always is.
         return unpacked(same * usual.precision + ((1 - same) * weight.detach()) @ self.outer)
 
-    def memory(self, trials: int) -> Sequence[Tensor]:
-        """The gate's and then the drift's, before the first bin."""
-        parts = (part for part in (self.gate, self.drift) if part is not None)
-        return [x for part in parts for x in part.start(self.bias, trials, len(self.bias))]
+    def memory(self, trials: int) -> Memory:
+        """Before the first bin."""
+        sizes = self.bias, trials, len(self.bias)
+        return Memory(
+            None if self.gate is None else self.gate.start(*sizes),
+            None if self.drift is None else self.drift.start(*sizes),
+        )

@@ -41,13 +41,19 @@ def described(observations: Any, given: dict[str, Any]) -> dict[str, Any]:
     given = {key: value for key, value in given.items() if value is not None}
     for key in given.keys() & {"heldout", "area"}:
         given[key] = units.in_order(key, given[key], y.names)
+    given = _by_trial_ids(given, y.trial_ids)
     for key in (key for key in ("behavior", "inputs") if key in given):
         if key == "inputs" and hasattr(given[key], "columns"):  # a row for each trial
             found["input_names"] = units.last_axis_names(given[key])
+        elif hasattr(given[key], "columns"):  # of a recording, a row for each bin
+            given["notes"] = given.get("notes", {}) | {"behavior_ids": list(map(str, given[key]))}
         elif is_labelled(given[key]):
             own = labelled(key, given[key])
             given[key] = _beside(key, own, y)
-            found |= {"input_names": own.names} if key == "inputs" else {}
+            if key == "inputs":
+                found["input_names"] = own.names
+            elif own.names:
+                given["notes"] = given.get("notes", {}) | {"behavior_ids": own.names}
     width, own_width = units.seconds("bin_size", given.get("bin_size")), found.get("bin_size")
     if width and own_width and not np.isclose(width, own_width, rtol=1e-3):
         raise InputError(
@@ -59,6 +65,51 @@ def described(observations: Any, given: dict[str, Any]) -> dict[str, Any]:
     if hasattr(given.get("labels"), "items"):
         given["labels"] = found.get("labels", {}) | dict(given["labels"].items())
     return found | given
+
+
+def _index_of(value: Any) -> list[str] | None:
+    """The trial ids that a Series, a DataFrame or a DataArray has along its first axis, if any."""
+    if hasattr(value, "dims") and hasattr(value, "coords"):
+        has_ids = value.ndim and value.dims[0] in value.coords
+        return list(map(str, value.coords[value.dims[0]].values)) if has_ids else None
+    if not type(value).__module__.startswith("pandas") or not hasattr(value, "iloc"):
+        return None
+    ids = list(map(str, value.index))
+    return ids if value.index.name or ids != [*map(str, range(len(ids)))] else None
+
+
+def _by_trial_ids(given: dict[str, Any], own_ids: Any) -> dict[str, Any]:
+    """With each value for a trial in the observations' order, where it has their trials' ids."""
+    ids = given.get("trial_ids", own_ids)
+    wanted = None if ids is None else list(map(str, np.ravel(ids)))
+    rows = _index_of(ids)  # of the table that the ids came from, whose other columns are in order
+
+    def in_order(key: str, value: Any) -> Any:
+        nonlocal rows
+        if (found := _index_of(value)) is None or found == rows:
+            return value
+        is_named = hasattr(value, "dims") or value.index.name
+        if wanted is not None and (is_named or sorted(found) == sorted(wanted)):
+            return np.asarray(units.unmasked(value))[units.places(key, found, wanted)]
+        if rows is not None and sorted(found) == sorted(rows):
+            raise InputError(
+                f"'{key}' has its trials in another order than the values before it. Put them all "
+                "in the observations' order, or give `trial_ids`."
+            )
+        rows = rows or found
+        return value
+
+    given = given | {
+        k: in_order(k, given[k]) for k in ("condition", "split", "lengths") if k in given
+    }
+    if hasattr(given.get("labels"), "items"):
+        labels = given["labels"].items()
+        given["labels"] = {name: in_order(f"labels[{name}]", value) for name, value in labels}
+    if hasattr(given.get("inputs"), "columns") and wanted is not None:
+        found = _index_of(given["inputs"])
+        if found is not None and found != rows and sorted(found) == sorted(wanted):
+            given["inputs"] = given["inputs"].iloc[units.places("inputs", found, wanted)]
+    return given
 
 
 def labelled(key: str, value: Any) -> Labelled:

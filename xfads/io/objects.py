@@ -12,11 +12,10 @@ import numpy as np
 from xfads.data import checks
 from xfads.data.continuous import SERIES
 from xfads.data.trials import Trials
-from xfads.data.units import has_unit, unit_of
 from xfads.io.labelled import described, is_labelled
 from xfads.io.readers import noting
 from xfads.io.readers.assemble import assemble
-from xfads.io.readers.options import ReadOptions, read_options
+from xfads.io.readers.options import ReadOptions
 from xfads.support.errors import InputError, suggest
 
 # By the package that an object is from. None of them is imported unless it has been already.
@@ -41,7 +40,8 @@ def is_foreign(value: Any) -> bool:
 
 
 def make_trials(observations: Any, **parts: Any) -> Trials:
-    """Check a dataset. A series is (trials, time, D), or a list of (time, D).
+    """Check a dataset. A series is (trials, time, D), or a list of (time, D). Observations of
+    (time, channels) are one continuous recording, and then the other series are (time, D) too.
 
     With arrays, the keywords are the dataset file's keys: behavior, inputs, split, condition,
     labels, area, heldout, bin_size and so on. With a DataFrame, they are the options of
@@ -57,7 +57,9 @@ def make_trials(observations: Any, **parts: Any) -> Trials:
             parts = described(observations, parts)
         except InputError as error:
             raise InputError(f"{parts.get('name', 'data')}: {error}") from None
-        if getattr(observations, "ndim", 0) == 2 and np.shape(parts["observations"])[:-2] == (1,):
+        if _is_recording(observations) and np.ndim(parts["observations"]) == 2:
+            parts |= {key: _as_one_trial(key, parts[key]) for key in SERIES if key in parts}
+        if _is_recording(observations) and np.shape(parts["observations"])[:-2] == (1,):
             name = Path(parts.pop("name", "data"))
             return assemble(name, parts, ReadOptions(), continuous=True)
         return checks.make_trials(**parts)
@@ -66,16 +68,22 @@ def make_trials(observations: Any, **parts: Any) -> Trials:
     return replace(trials, remarks=tuple(remarks))
 
 
+def _is_recording(observations: Any) -> bool:
+    return getattr(observations, "ndim", 0) == 2
+
+
+def _as_one_trial(key: str, value: Any) -> np.ndarray:
+    """A recording's (time, D), or its (time,), with an axis of trials in front."""
+    array = checks.numbers(key, value, None)
+    return array.reshape(1, len(array), -1) if array.ndim in (1, 2) else array
+
+
 def as_trials(data: Any) -> Trials:
     """An array of (time, channels) is one continuous recording."""
     if isinstance(data, Trials):
         return data
     if isinstance(data, str | os.PathLike):
         raise InputError(f"'{data}' is a file's name. Read it first, with xfads.load_trials.")
-    if _reader(data) is None and has_unit(data) and data.ndim == 2:
-        return replace(as_trials(data.magnitude), notes={"unit": unit_of(data)})
-    if not is_foreign(data) and getattr(data, "ndim", 0) == 2:
-        return continuous(checks.numbers("observations", data, None), read_options({}, "data"))
     return make_trials(data)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from xfads.data.continuous import split_in_time
 from xfads.data.sessions import Data, Sessions
 from xfads.io.load import load_trials
 from xfads.io.objects import as_trials
@@ -11,10 +12,10 @@ from xfads.support.errors import InputError, listing
 
 
 def as_data(data: Any) -> Data:
-    """A mapping holds sessions by name."""
+    """As a fit takes them. A mapping holds sessions by name."""
     if isinstance(data, Sessions):
         return data
-    return as_sessions(data) if isinstance(data, Mapping) else as_trials(data)
+    return as_sessions(data) if isinstance(data, Mapping) else split_in_time(as_trials(data))
 
 
 def as_sessions(given: Mapping[Any, Any]) -> Sessions:
@@ -30,7 +31,7 @@ def as_sessions(given: Mapping[Any, Any]) -> Sessions:
 def load_data(paths: Sequence[Path], **options: Any) -> Data:
     """Several files are sessions, named after the files, or after their folders if need be."""
     if len(paths) == 1:
-        return load_trials(paths[0], **options)
+        return split_in_time(load_trials(paths[0], **options))
     return load_sessions(paths, **options)
 
 

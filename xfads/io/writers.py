@@ -5,6 +5,8 @@ import csv
 import hashlib
 import io
 import itertools
+import re
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,10 +16,11 @@ import numpy as np
 from xfads.data.checks import LABEL
 from xfads.io.save import write_npz
 from xfads.support.csv_text import as_text
-from xfads.support.errors import InputError
+from xfads.support.errors import InputError, note
 
 SERIES = ("latents", "variances", "predictions")
 MATLAB_BYTES = 2**31  # the most that a variable of a version 5 file may have
+MATLAB_NAME = 63  # characters
 CHANNEL_COLUMNS = {
     "channel_ids": ("channel_id", "As in the data"),
     "area": ("area", "As in the data"),
@@ -53,6 +56,20 @@ class Results(NamedTuple):
     about: dict[str, str]  # the subject and the like, from an NWB file
 
 
+def _allowed(keys: Iterable[str], barred: str, longest: int) -> dict[str, str]:
+    """A name for each key that a format takes, with `_` for each barred character.
+
+    A name that needs no change is kept, and a number tells the others apart.
+    """
+    wanted = {key: re.sub(barred, "_", key)[:longest] for key in keys}
+    names = {key: name for key, name in wanted.items() if key == name}
+    for key, name in ((key, name) for key, name in wanted.items() if key not in names):
+        numbered = (f"{name[: longest - 4]}_{number}" for number in itertools.count(2))
+        names[key] = next(n for n in itertools.chain([name], numbered) if n not in names.values())
+        note(f"'{key}' is written as '{names[key]}', since this format does not allow its name.")
+    return names
+
+
 def _npz(path: Path, results: Results) -> None:
     write_npz(path, results.arrays)
 
@@ -62,7 +79,8 @@ def _mat(path: Path, results: Results) -> None:
 
     if max(results.arrays[key].nbytes for key in SERIES) >= MATLAB_BYTES:
         raise InputError("These results are over a .mat file's 2 GB. MATLAB also opens .nwb.")
-    arrays = {key: np.asarray(value) for key, value in results.arrays.items()}
+    names = _allowed(results.arrays, r"[^A-Za-z0-9_]", MATLAB_NAME)
+    arrays = {names[key]: np.asarray(value) for key, value in results.arrays.items()}
     # Cells, since a matrix of characters would pad the shorter names with blanks.
     arrays |= {
         key: value.astype(object) for key, value in arrays.items() if value.dtype.kind == "U"
@@ -189,10 +207,11 @@ def _nwb(path: Path, results: Results) -> None:
         for key in ("condition", "split", *(key for key in arrays if key.startswith(LABEL)))
         if np.ndim(arrays.get(key, "")) == 1
     }
+    allowed = _allowed(own, r"[/:\\]", 255)
     for name in own:
-        nwb.add_trial_column(name, TRIAL_COLUMNS.get(name, "As in the data"))
+        nwb.add_trial_column(allowed[name], TRIAL_COLUMNS.get(name, f"'{name}', as in the data"))
     for place, (start, length) in enumerate(zip(starts, lengths, strict=True)):
-        values = {name: column[place].item() for name, column in own.items()}
+        values = {allowed[name]: column[place].item() for name, column in own.items()}
         nwb.add_trial(float(start), float(start + length * width), **values)
     if np.ndim(arrays.get("split", "")) == 2:  # a continuous recording's, bin by bin
         split = arrays["split"][0]

@@ -20,7 +20,6 @@ from xfads.methods.estimate import Estimate, decode
 from xfads.methods.user_data import check_draws, checked, given
 from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
-from xfads.parts.templates import Templates
 from xfads.parts.tether import Tether
 from xfads.support.dispatching import is_readable
 from xfads.support.errors import InputError
@@ -47,8 +46,7 @@ class Model(Method):
     anchors: Anchors | None = None
     drift: Drift | None = None
     origin: Origin | None = None
-    templates: Templates | None = None
-    fingerprints: Fingerprints | None = None  # of the trials that it was fitted to
+    fingerprints: tuple[Fingerprints, ...] = ()  # of the trials that it was fitted or adapted to
     changed_channels: tuple[str, ...] = ()  # of a model that `adapt` has made
     session_names: tuple[str, ...] = ()  # of a model that was fitted to several
 
@@ -94,12 +92,7 @@ class Model(Method):
     def smooth(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the whole trial."""
         data = given(self.observation, y, inputs)
-        parts = self._estimated(self._smooth, *data[:2])
-        if self.templates is None:
-            return data.estimate([*map(data.ended, parts)])
-        counts = torch.as_tensor(data.y).to(HOST).where(self.standardiser.shown.to(HOST), math.nan)
-        mixed = torch.from_numpy(self.templates.mixed(counts.numpy(force=True), parts[2].numpy()))
-        return data.estimate([*map(data.ended, (*parts[:2], mixed))], plain=data.ended(parts[2]))
+        return data.estimate([*map(data.ended, self._estimated(self._smooth, *data[:2]))])
 
     def filter(self, y: Any, inputs: Any = None) -> Estimate:
         """Each bin given the bins up to it. Unless the method is causal, this is quadratic in T."""
@@ -236,6 +229,8 @@ class Model(Method):
             value = in_order(name, value, self.input_ids if name == "inputs" else self.channel_ids)
             value = in_unit(name, value, self.unit) if name == "channels" else value
         tensor = checked(name, value, width, "" if signed else type(self.likelihood).__name__)
+        if name == "channels" and signed and self.likelihood.any_counts and is_readable(tensor):
+            checked(name, tensor * self.likelihood.counted.cpu(), width, "a channel of counts")
         if self.origin and name != "latents":
             tensor = tensor - torch.tensor(self.origin[name == "inputs"], device=tensor.device)
         return tensor.to(self.like.device, self.like.dtype)

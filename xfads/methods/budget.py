@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from xfads.config.kinds import LIKELIHOOD
 from xfads.config.resolved import ResolvedData, ResolvedTrain
-from xfads.config.schema import ModelConfig, TrainConfig
+from xfads.config.schema import LATENTS_A_CHANNEL, USUAL_LATENTS, ModelConfig, TrainConfig
 from xfads.data.continuous import training_pieces
 from xfads.data.trials import Trials
 
@@ -30,11 +30,18 @@ class Pace(NamedTuple):
     cooling: float = 0.25  # of the training so far, over which the rate then falls to zero
 
 
-PACES = {"soap": Pace(0.55, 100, 0.015, 0.002, 0.3, 0.15)}
+PACES = {"soap": Pace(0.55, 100, 0.012, 0.002, 0.3, 0.15)}
 
 
 def pace_of(train: TrainConfig) -> Pace:
     return PACES.get(train.optimizer, Pace())
+
+
+def default_latents(parts: list[Trials], model: ModelConfig) -> int:
+    """A smaller state has far cheaper steps, and so gets more of them."""
+    channels = max(int((~one.heldout).sum()) for one in parts)
+    is_small = model.encoder == "likelihood" and LATENTS_A_CHANNEL * channels < USUAL_LATENTS
+    return LATENTS_A_CHANNEL * channels if is_small else USUAL_LATENTS
 
 
 def budget(
@@ -55,7 +62,7 @@ def budget(
             count
             / steps
             * min(model.window or data.context, data.context, one.shape[1])
-            * step_cost(one.shape[2], ModelConfig.latents)
+            * step_cost(one.shape[2], default_latents(parts, model))
             for count, one in zip(pieces, parts, strict=True)
         )
         budget = max(pace.share * min(BUDGET / (cost * step_size), MOST_STEPS), FEWEST_STEPS)

@@ -10,7 +10,8 @@ from torch import Tensor, nn
 
 from xfads.config import Config, settings
 from xfads.config.schema import ModelConfig
-from xfads.config.settings import one_of, within
+from xfads.config.settings import one_of, switch, within
+from xfads.data.trials import Trials
 from xfads.inference.noise import Noise, OwnNoise, SharedNoise, fresh_noise
 from xfads.methods.estimate import Estimate, stacked
 from xfads.methods.forms import label_of
@@ -35,6 +36,15 @@ class SamplingSettings(FeatureSettings):
 @dataclass(frozen=True, kw_only=True)
 class MarkovSettings(SamplingSettings, PriorSettings):
     dropout: float = within(lambda given: 0.3 if given.counts else 0.0, 0, 1, strict="high")
+
+
+class Additions:
+    """What every method may get after training. `xfads.training.additions` has their code."""
+
+    @dataclass(frozen=True, kw_only=True)
+    class Settings(settings.Settings):
+        shrinkage: bool = switch()
+        tether: bool = switch()
 
 
 DYNAMICS_KEYS = MarkovSettings.names()
@@ -69,6 +79,7 @@ class Method(nn.Module):
     kl_ramp: ClassVar[float] = 0.2  # the default of `model.kl_ramp`
     # If they do not, a sample that the likelihood does not score need not be drawn.
     samples_interact: ClassVar[bool] = True
+    additions: ClassVar[tuple[str, ...]] = ("shrinkage", "tether")  # in the order of their making
 
     prior: MarkovPrior
     standardiser: Standardiser
@@ -77,6 +88,7 @@ class Method(nn.Module):
     bin_size: float | None
     input_ids: list[str] | None
     unit: str
+    behavior_ids: list[str] | None
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -115,6 +127,7 @@ class Method(nn.Module):
             self.bin_size,
             self.input_ids,
             self.unit,
+            self.behavior_ids,
         )
 
     @observation.setter
@@ -122,6 +135,7 @@ class Method(nn.Module):
         self.standardiser, self.likelihood = parts.standardiser, parts.likelihood
         self.channel_ids, self.bin_size = parts.channel_ids, parts.bin_size
         self.channels, self.input_ids, self.unit = parts.channels, parts.input_ids, parts.unit
+        self.behavior_ids = parts.behavior_ids
 
     @property
     def like(self) -> Tensor:
@@ -149,8 +163,15 @@ class Method(nn.Module):
         """A method's own changes to a training batch, and a penalty to add to the loss."""
         return evidence, weight, 0.0
 
+    def scale_to(self, trials: Trials) -> None:
+        """Called on a new model, for any statistics of the data that the method itself keeps."""
+
     def start_from(self, y: Float[Tensor, "trials time channels"]) -> None:
         """Called once before training, with some of the training trials."""
+
+    def start_guided(self, y: Tensor, behavior: Tensor | None) -> None:
+        """Called in its place with `model.guide`, with those trials' standardised behaviour."""
+        self.start_from(y)
 
     def constrain(self) -> None:
         """Called after each training step, to bring parameters back within their bounds."""

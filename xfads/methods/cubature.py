@@ -3,18 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional as F
 
 from xfads.config import Config
-from xfads.config.settings import within
-from xfads.inference.gate import WITNESSES, Gate, above
+from xfads.config.settings import switch, within
+from xfads.data.cleaning import recurring_ranges, tail_reach
+from xfads.data.subsets import some_of
+from xfads.data.trials import Trials
+from xfads.inference.gate import WITNESSES, Gate, above, only_beyond
 from xfads.inference.kalman import Gaussian
 from xfads.inference.noise import Noise, fresh_noise
-from xfads.inference.readout import Filtered, Packed, Readout, Usual
+from xfads.inference.readout import Filtered, Memory, Packed, Readout, Usual
 from xfads.methods.base import MARKOV_KEYS, Estimate, Paths
 from xfads.methods.causal import CausalModel, Recursion
 from xfads.methods.cubature_filter import (
@@ -31,9 +35,11 @@ from xfads.parts.dynamics import LinearVelocity, MarkovPrior, PriorSettings, sta
 from xfads.parts.evidence import Evidence, LocalEvidence
 from xfads.parts.pairing import PairedPrior, paired
 from xfads.scan import scan
+from xfads.scan.carry import flat, shaped_like
 from xfads.scan.functions import packed, unpacked
 
 START_BINS = 20_000  # at most this many set the first readout
+NO_RANGE = 1e30
 
 
 def _drawn(mean: Tensor, covariance: Tensor, draws: Tensor) -> Tensor:
@@ -43,6 +49,15 @@ def _drawn(mean: Tensor, covariance: Tensor, draws: Tensor) -> Tensor:
 
 def _beside(rows: Tensor, level: Tensor) -> Tensor:
     return torch.cat([rows, level.expand(-1, rows.shape[-2], -1)], -1)
+
+
+class _Running(NamedTuple):
+    """What a stream hands from one bin to the next."""
+
+    mean: Tensor
+    root: Tensor
+    begun: Tensor  # 0 before the first bin, and then 1
+    memory: Memory
 
 
 class CubatureXfads(CausalModel):
@@ -56,13 +71,15 @@ class CubatureXfads(CausalModel):
     class Settings(PriorSettings):
         reject_below: float = within(None, 0, 0.01)
         step_size: float = within(None, 0, 1, strict="low")
-        templates: float = within(0.9, 0, 1)
+        drift: bool = switch()
 
     label = "XFADS (default)"
     version = 4
     first_drive: Tensor  # 0 in models of releases whose inputs began in the second bin
     tail_reach: Tensor
+    recurring: Tensor  # as `recurring_ranges` gives them
     cubic, sampled, kl_ramp = True, False, 0.0
+    additions = (*CausalModel.additions, "drift")
     velocity: ClassVar[type | None] = None  # in place of the class that `model.dynamics` names
 
     def __init__(self, config: Config, channels: int, inputs: int) -> None:
@@ -74,9 +91,19 @@ class CubatureXfads(CausalModel):
             self.first_gain = torch.nn.Parameter(torch.zeros(inputs * self.latents))
         self.register_buffer("first_drive", torch.ones(()))
         self.register_buffer("tail_reach", torch.ones(()))
+        self.register_buffer("recurring", torch.full((4, channels), NO_RANGE))
+
+    def scale_to(self, trials: Trials) -> None:
+        self.recurring.copy_(torch.from_numpy(recurring_ranges(trials)))
+        if not self.likelihood.counts:
+            self.tail_reach.fill_(tail_reach(trials))
 
     def start_from(self, y: Tensor) -> None:
-        self.likelihood.start_from(y[: max(1, START_BINS // y.shape[1])])
+        self.start_guided(y, None)
+
+    def start_guided(self, y: Tensor, behavior: Tensor | None) -> None:
+        rows = some_of(np.arange(len(y)), START_BINS // y.shape[1])
+        self.likelihood.start_from(y[rows], None if behavior is None else behavior[rows])
 
     def paired(self) -> PairedPrior:
         prior = paired(self.prior)
@@ -91,9 +118,16 @@ class CubatureXfads(CausalModel):
         weight = F.pad(layer.weight, (0, self.latents - likelihood.read))
         chance, surprise, gate = self.settings.reject_below, likelihood.surpriser(), None
         if chance and surprise:
-            watches = likelihood.counts and self.channels >= WITNESSES and not as_trained
+            low, usual_low, usual_high, high = self.recurring
+            # A model that cannot yet predict a response would set it aside, and never learn it.
+            surprise = only_beyond(surprise, low, high) if self.training else surprise
+            watches = likelihood.any_counts and self.channels >= WITNESSES and not as_trained
             reach = None if likelihood.counts else self.tail_reach
-            gate = Gate(surprise, -math.log(chance), reach, watches)
+            if reach is not None and likelihood.any_counts:
+                reach = torch.where(likelihood.counted > 0, 1, reach)
+            watched = likelihood.counted if watches else None
+            responses = () if self.training else ((low, usual_low), (usual_high, high))
+            gate = Gate(surprise, -math.log(chance), reach, watched, responses)
         readout = Readout.of(weight, layer.bias, likelihood.expander(), likelihood.quadratic, gate)
         return readout if as_trained else readout._replace(drift=self.drift)
 
@@ -134,7 +168,7 @@ class CubatureXfads(CausalModel):
         filtered, (mean, P) = self._beliefs(evidence, self.readout())
         # Every bin's draws are made, so that a seed gives the samples of `infer`.
         z = _drawn(mean[-1], unpacked(P[-1]), fresh_noise(mean, samples, mean.shape[-1])[-1])
-        return _beside(z, filtered.levels[0][-1]) if filtered.levels else z
+        return _beside(z, filtered.levels.mean[-1]) if filtered.levels else z
 
     def advance(self, state: Tensor, inputs: Tensor | None, noise: Noise) -> tuple[Tensor, Tensor]:
         z, level = self._parted(state)
@@ -155,7 +189,7 @@ class CubatureXfads(CausalModel):
     def _smooth(self, y: Tensor, inputs: Tensor | None, first: int = 0) -> Estimate:
         readout = self.readout()
         filtered, belief = self._beliefs(self.standardiser(y, inputs), readout)
-        if self.drift:
+        if self.drift and filtered.levels:
             readout = readout._replace(level=self.drift.smoothed(*filtered.levels)[:, :, 0])
         variances = unpacked(belief.covariance).diagonal(dim1=-2, dim2=-1).clamp(min=0)
         predictions = self.likelihood.predicted(*readout.moments(belief))
@@ -176,31 +210,35 @@ class CubatureXfads(CausalModel):
         shown = self.standardiser.shown.to(readout.bias.dtype)
         steady = None if readout.noise is None else shown[None] @ readout.outer
 
-        def step(carry: Sequence[Tensor], evidence: LocalEvidence, draws: None) -> Any:
-            mean, root, begun, *memory = carry
-            moved, _ = predict(mean, root, prior, evidence.inputs)
+        mean, covariance = first_belief(prior, trials)
+        start = _Running(
+            mean, covariance.sqrt(), mean.new_zeros(trials, 1, 1), readout.memory(trials)
+        )
+
+        def step(tensors: Sequence[Tensor], evidence: LocalEvidence, draws: None) -> Any:
+            mean, root, begun, memory = shaped_like(start, tensors)
+            moved, _ = predict(mean, root, prior, evidence.inputs, 1 - evidence.visible)
             pairs = zip(moved, driven(first, prior, evidence.inputs), strict=True)
             before = Gaussian(*(begun * new + (1 - begun) * old for new, old in pairs))
             y, seen = evidence.observations()
             whole = 1 - above((shown - seen).sum(-1, keepdim=True))
             usual = None if steady is None else Usual(steady, whole)
             now = condition(before, y, seen, readout, usual, memory)
-            state, level = torch.cat([now.mean, now.root], -2), next(iter(now.levels), None)
+            level = None if now.memory.levels is None else now.memory.levels.mean
             mean, variance, prediction = self._estimate(*now[:2], readout._replace(level=level))
+            state = torch.cat([now.mean, now.root], -2)
             state = state if level is None else _beside(state, level)
-            following = mean, now.root, begun * 0 + 1, *now.memory, *now.levels
-            return following, (mean, variance, state, prediction, *now.judged[:1])
+            following = _Running(mean, now.root, begun * 0 + 1, now.memory)
+            return flat(following), (mean, variance, state, prediction, *now.judged[:1])
 
-        mean, covariance = first_belief(prior, trials)
-        carry = mean, covariance.sqrt(), mean.new_zeros(trials, 1, 1), *readout.memory(trials)
-        return Recursion(step, carry, 0)
+        return Recursion(step, flat(start), 0)
 
     def roll_out(self, state: Tensor, steps: int, inputs: Tensor | None, noise: Noise) -> Estimate:
         """The filter's predictions, with nothing to condition on."""
         prior, readout = self.paired(), self.readout()
 
         def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
-            ahead, _ = predict(carry[0], carry[1], prior, current[1])
+            ahead, _ = predict(carry[0], carry[1], prior, current[1], None)
             belief = ahead.mean, root_of(ahead.covariance)
             if (drift := readout.drift) is None:
                 return belief, self._estimate(*belief, readout)
@@ -218,7 +256,7 @@ class CubatureXfads(CausalModel):
 
 class CubatureLinear(CubatureXfads):
     label, velocity = "Linear system", LinearVelocity
-    keys = CubatureXfads.Settings.names() & MARKOV_KEYS | {"reject_below", "step_size", "templates"}
+    keys = CubatureXfads.Settings.names() & MARKOV_KEYS | {"reject_below", "step_size"}
 
 
 # The methods that have this form as well as one with an encoder network.

@@ -15,12 +15,14 @@ from jaxtyping import Float
 from torch import Tensor
 
 from xfads.inference.beliefs import half_log_det
+from xfads.inference.drift import Levels
 from xfads.inference.filtering import next_inputs
 from xfads.inference.gate import Gate, above
 from xfads.inference.kalman import Gaussian
-from xfads.inference.readout import Filtered, Packed, Readout, Usual
+from xfads.inference.readout import Filtered, Memory, Packed, Readout, Usual
 from xfads.parts.pairing import PairedPrior
 from xfads.scan import scan
+from xfads.scan.carry import flat, shaped_like
 from xfads.scan.functions import constant, inverse_root, packed, total, unpacked
 
 
@@ -31,8 +33,7 @@ class Conditioned(NamedTuple):
     kl: Float[Tensor, "batch 1 1"]  # to the predictive
     narrowed: Float[Tensor, "batch 1 1"]  # L − tr(P P̄⁻¹), which is Σ curvature · variance of η
     judged: Sequence[Tensor] = ()  # with a gate: 1 for each value set aside, and each one's weight
-    memory: Sequence[Tensor] = ()  # the gate's
-    levels: Sequence[Tensor] = ()  # with drift: their means and their variances
+    memory: Memory = Memory()
 
 
 class Update:
@@ -75,7 +76,7 @@ class Update:
         return self.last(at, *readout.expand(readout.mean(at), variance, y), self.seen)
 
 
-def gated(update: Update, y: Tensor, gate: Gate, memory: Sequence[Tensor]) -> Conditioned:
+def gated(update: Update, y: Tensor, gate: Gate, memory: Memory) -> Conditioned:
     """The same update, on the values that a gate lets through. It judges by the first step."""
     readout, seen = update.readout, update.seen
     trust = gate.trust(readout.mean(update.mean), y).detach()
@@ -85,13 +86,14 @@ def gated(update: Update, y: Tensor, gate: Gate, memory: Sequence[Tensor]) -> Co
         covariance = covariance * gate.doubts(eta, y, seen)
     variance = readout.variance(covariance).detach()
     doubt = variance if readout.slack is None else variance + readout.slack
-    aside, weight, memory = gate.judge(eta, doubt, y, seen, memory)
+    aside, weight, oddness = gate.judge(eta, doubt, y, seen, memory.gate)
     slope, curvature = readout.expand(readout.mean(at), variance, y := y * (1 - aside))
     if not readout.quadratic:
         # The first step hardly moved towards a value that it mistrusted, so this one may overshoot.
         cautious = readout.expand(eta, None, y)[1].detach()
         curvature = curvature + (1 - trust) * (cautious - curvature).relu()
-    return update.last(at, slope, curvature, weight)._replace(judged=[aside, weight], memory=memory)
+    now = update.last(at, slope, curvature, weight)
+    return now._replace(judged=[aside, weight], memory=Memory(gate=oddness))
 
 
 def condition(
@@ -100,7 +102,7 @@ def condition(
     seen: Tensor,
     readout: Readout,
     usual: Usual | None,
-    memory: Sequence[Tensor],
+    memory: Memory,
 ) -> Conditioned:
     if readout.drift is not None:
         return drifting(prior, y, seen, readout, usual, memory)
@@ -114,12 +116,12 @@ def drifting(
     seen: Tensor,
     readout: Readout,
     usual: Usual | None,
-    memory: Sequence[Tensor],
+    memory: Memory,
 ) -> Conditioned:
     """The same update about each channel's own level, and then a Newton step for that level."""
-    drift, (*memory, level, variance) = readout.drift, memory
-    assert drift is not None
-    level, variance = level * drift.keep, drift.widened(variance)
+    drift, levels = readout.drift, memory.levels
+    assert drift is not None and levels is not None
+    level, variance = levels.mean * drift.keep, drift.widened(levels.variance)
     readout = readout._replace(drift=None, level=level, slack=variance)
     now = condition(prior, y, seen, readout, usual, memory)
     if now.judged:
@@ -129,7 +131,8 @@ def drifting(
     if not readout.quadratic:
         slope = readout.expand(eta, readout.variance(packed(now.root.mT @ now.root)), y)[0]
     variance = variance / (1 + variance * (curvature * seen))
-    return now._replace(levels=[level + variance * slope * seen, variance])
+    levels = Levels(level + variance * slope * seen, variance)
+    return now._replace(memory=now.memory._replace(levels=levels))
 
 
 @functools.cache  # for good, since a captured step holds the address
@@ -142,12 +145,18 @@ def directions(latents: int, dtype: torch.dtype, device: torch.device) -> Tensor
 
 
 def predict(
-    mean: Tensor, root: Tensor, prior: PairedPrior, inputs: Tensor | None
+    mean: Tensor, root: Tensor, prior: PairedPrior, inputs: Tensor | None, empty: Tensor | None
 ) -> tuple[Gaussian, Float[Tensor, "batch latents latents"]]:
-    """The next state's moments from the points m ± EU, and its covariance with this state."""
+    """The next state's moments from the points m ± EU, and its covariance with this state.
+
+    `empty` is 1 where the next bin has no data, or None if no trial's has. Only there does a tether
+    act.
+    """
     latents = root.shape[-1]
     offsets = directions(latents, root.dtype, root.device) @ root
     up, down = prior.around(mean, offsets, inputs)
+    if prior.pull is not None:
+        up, down = prior.pull(up, empty), prior.pull(down, empty)
     even, odd = up + down, up - down
     centre = even.mean(-2, keepdim=True)
     even = even - centre
@@ -180,6 +189,14 @@ def driven(first: Gaussian, prior: PairedPrior, inputs: Tensor | None) -> Gaussi
     return first._replace(mean=at + (moved - unmoved) * share + inputs @ direct)
 
 
+class Carry(NamedTuple):
+    """What the filter hands from one bin to the next."""
+
+    predicted: Gaussian
+    memory: Memory
+    steady: Tensor | None  # the precision that a trial's usual channels add, if it never changes
+
+
 def run_filter(
     y: Float[Tensor, "time trials channels"],
     seen: Float[Tensor, "time trials channels"],
@@ -188,34 +205,36 @@ def run_filter(
     inputs: Tensor | None,
 ) -> Filtered:
     """`y` must be finite even where it is not seen."""
-    steady, applies = [], None
+    steady, applies, empty = None, None, None
     if readout.noise is not None:
         channels = seen.amax(0)
-        steady = [channels[:, None] @ readout.outer]
+        steady = channels[:, None] @ readout.outer
         applies = (seen.sum(-1) == channels.sum(-1)).to(seen.dtype)[..., None, None]
+    if prior.pull is not None:
+        empty = 1 - seen.amax(-1).roll(-1, 0)[..., None, None]
+    first_inputs = None if inputs is None else inputs[0, :, None]
+    first = driven(first_belief(prior, y.shape[1]), prior, first_inputs)
+    start = Carry(first, readout.memory(y.shape[1]), steady)
 
-    def step(carry: Sequence[Tensor], current: Sequence[Any]) -> Any:
-        (y, seen, inputs, applies), (mean, covariance, *rest) = current, carry
-        usual = None if applies is None else Usual(rest.pop(), applies)
-        now = condition(Gaussian(mean, covariance), y, seen, readout, usual, rest)
-        ahead, cross = predict(now.mean, now.root, prior, inputs)
-        beliefs = now.mean, packed(now.root.mT @ now.root), mean, packed(covariance)
-        outputs = *beliefs, now.kl, now.narrowed, packed(now.precision), cross
-        return (*ahead, *now.memory, *now.levels, *(usual or ())[:1]), (
-            *outputs,
-            *now.judged,
-            *now.levels,
-        )
+    def step(tensors: Sequence[Tensor], current: Sequence[Any]) -> Any:
+        carry, (y, seen, inputs, applies, empty) = shaped_like(start, tensors), current
+        usual = None if carry.steady is None else Usual(carry.steady, applies)
+        now = condition(carry.predicted, y, seen, readout, usual, carry.memory)
+        ahead, cross = predict(now.mean, now.root, prior, inputs, empty)
+        belief = now.mean, packed(now.root.mT @ now.root)
+        before = carry.predicted.mean, packed(carry.predicted.covariance)
+        outputs = belief, before, now.kl, now.narrowed, packed(now.precision), cross
+        following = Carry(ahead, now.memory, carry.steady)
+        return flat(following), flat((outputs, now.judged, now.memory.levels))
 
-    sequences = [y[:, :, None], seen[:, :, None], next_inputs(inputs), applies]
-    first = driven(
-        first_belief(prior, y.shape[1]), prior, None if inputs is None else inputs[0, :, None]
+    sequences = [y[:, :, None], seen[:, :, None], next_inputs(inputs), applies, empty]
+    mean, P, m_bar, P_bar, kl, narrowed, precision, cross, *rest = scan(
+        step, flat(start), sequences
     )
-    carry = (*first, *readout.memory(y.shape[1]), *steady)
-    mean, P, m_bar, P_bar, kl, narrowed, precision, cross, *rest = scan(step, carry, sequences)
     judged, levels = (rest[:2], rest[2:]) if readout.gate else ((), rest)
     sums, before = (kl.squeeze((2, 3)), narrowed.squeeze((2, 3))), Packed(m_bar, P_bar)
-    return Filtered(Packed(mean, P), *sums, before, precision, cross, judged, levels)
+    drifted = Levels(*levels) if levels else None
+    return Filtered(Packed(mean, P), *sums, before, precision, cross, judged, drifted)
 
 
 def run_smoother(filtered: Filtered, informed: Float[Tensor, "time trials"]) -> Packed:

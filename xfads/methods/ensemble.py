@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from xfads.methods.base import Estimate, Group, Model
-from xfads.methods.estimate import NotedEstimate, Recent, plain_predictions
+from xfads.methods.estimate import NotedEstimate, Recent, in_models_order
 from xfads.methods.user_data import check_draws
 from xfads.support.errors import InputError
 
@@ -17,7 +17,7 @@ def _averaged(estimates: Iterable[Estimate]) -> Estimate:
     total = sum((other.predictions for other in others), first.predictions)
     found = NotedEstimate(first.latents, first.variances, total / len(every))
     found.causal = getattr(first, "causal", False)
-    found.plain = sum(map(plain_predictions, others), plain_predictions(first)) / len(every)
+    found.by_model_channel = sum(map(in_models_order, others), in_models_order(first)) / len(every)
     return found
 
 

@@ -26,12 +26,12 @@ class NotedEstimate(Estimate):
 
     causal: bool = False
     recent: Sequence[Tensor] = ()  # of a stream's step: what the decoder reads, up to this bin
-    plain: Tensor | None = None  # the readout's own predictions, in the model's order of channels
+    by_model_channel: Tensor | None = None  # the predictions, if the data had other channels
 
 
-def plain_predictions(estimate: Estimate) -> Tensor:
-    """What decoders read. A training trial's template would tell them its behaviour."""
-    own = getattr(estimate, "plain", None)
+def in_models_order(estimate: Estimate) -> Tensor:
+    """The predictions of all of the model's channels, in its order, as decoders read them."""
+    own = getattr(estimate, "by_model_channel", None)
     return estimate.predictions if own is None else own
 
 
@@ -69,7 +69,7 @@ def decode(decoders: Sequence[Decoder], estimate: Estimate, causal: bool | None)
     single = bool(noted.recent) or np.ndim(noted.latents) == 1
     decoder = best(decoders, single or (noted.causal if causal is None else causal))
     features = torch.as_tensor(
-        plain_predictions(noted) if decoder.reads == "predictions" else noted.latents
+        in_models_order(noted) if decoder.reads == "predictions" else noted.latents
     )
     if single:
         features = torch.stack([*noted.recent] or [features])

@@ -102,4 +102,6 @@ class PathwiseModel(Model):
         for _ in range(self.substeps):
             step = self.prior_step(state, inputs, self.prior.state_noise())
             state = step.mean + step.variance.sqrt() * noise(state[None], *state.shape[1:])[0]
+        if pull := self.prior.pull():
+            state = pull(state, None)
         return state, state

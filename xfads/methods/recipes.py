@@ -113,12 +113,12 @@ def _obstacles(model: ModelConfig, recipe: str) -> dict[str, str]:
 
 def _wishes(model: ModelConfig) -> Iterator[str]:
     yield from (f"only it reads model.{k}" for k in NETWORK_KEYS if getattr(model, k) is not None)
-    if model.latents > MOST_DENSE:
+    if (model.latents or 0) > MOST_DENSE:
         yield f"the default filter is too slow for over {MOST_DENSE} latents"
 
 
 def _remarks(model: ModelConfig) -> Iterator[str]:
-    if model.latents > COSTLY:
+    if (model.latents or 0) > COSTLY:
         yield (
             f"With over {COSTLY} latents the default filter gets slow, since a step's time grows "
             "with the cube of their number. With model.encoder=network it grows far more slowly."

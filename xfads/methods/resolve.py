@@ -6,23 +6,32 @@ from xfads.config.changes import read_changes
 from xfads.config.kinds import DYNAMICS, KINDS, LIKELIHOOD, METHOD, Kind
 from xfads.config.load import checked
 from xfads.config.resolved import ResolvedConfig, ResolvedData, ResolvedTrain
-from xfads.config.schema import Config, DataConfig, EvaluationConfig, ModelConfig, Scalar, declared
+from xfads.config.schema import (
+    USUAL_LATENTS,
+    Config,
+    DataConfig,
+    EvaluationConfig,
+    ModelConfig,
+    Scalar,
+    declared,
+)
 from xfads.config.settings import Situation
 from xfads.data.alignment import way_to_align
 from xfads.data.rates import check_not_rates
 from xfads.data.sessions import Data, are_named, each
 from xfads.data.trials import Trials
-from xfads.methods.budget import budget
+from xfads.methods.budget import budget, default_latents
 from xfads.methods.contract import SamplingSettings
 from xfads.methods.optimiser_choice import settle_optimiser
 from xfads.methods.recipes import LONG_TRIALS, RECIPES, Choice, choose, method_of
 from xfads.parts.likelihoods import Likelihood
 from xfads.parts.objectives import OBJECTIVES
-from xfads.support.errors import InputError, suggest
+from xfads.support.errors import InputError, listing, suggest
 from xfads.support.plugins import is_plugin
 
 # In seconds. In finer bins of spikes, the defaults are per this time and not per bin.
 USUAL_BIN = 0.02
+SMOOTH_GAIN = 0.2
 OVERLAP = 0.5  # of the pieces of a continuous recording
 
 
@@ -31,7 +40,7 @@ def read_keys(model: ModelConfig) -> frozenset[str]:
     method, objective = method_of(model), OBJECTIVES[model.objective]
     keys = {"method", "encoder", "objective", "likelihood", "readout", "readout_latents"}
     keys |= {"dynamics", *declared()} if method.keys is None else method.keys
-    keys |= objective.Settings.names()
+    keys |= objective.Settings.names() | set(method.additions)
     if method.sampled or is_plugin(model.likelihood):  # which is given every setting
         keys |= SamplingSettings.names()
     if model.encoder == "auto":
@@ -74,7 +83,7 @@ def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfi
     """
     config = checked(given)
     parts = each(trials)
-    if config.model.likelihood == "auto" or config.model.find(LIKELIHOOD).counts:
+    if config.model.likelihood in ("auto", "mixed") or config.model.find(LIKELIHOOD).counts:
         for one in parts:
             check_not_rates(one)
     if config.model.likelihood == "auto":
@@ -92,13 +101,18 @@ def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfi
     if choice.encoder == "likelihood" and config.model.find(LIKELIHOOD).counts:
         size = next(filter(None, (one.bin_size for one in parts)), USUAL_BIN)
         _settle(config.model, step_size=round(min(1.0, size / USUAL_BIN), 4))
-    _resolve_model(model := config.model, choice, data.context)
+    model = config.model
+    model.encoder = choice.encoder
+    if model.latents is None:
+        _settle_size(model, parts)
+    _resolve_model(model, choice, data.context)
     settle_optimiser(config)
     train = ResolvedTrain(**vars(config.train))
     read_changes(train.changes)
     for one in parts:
         if not len(one.indices("train")):
             raise InputError(f"{one.name}: 'split' marks no trial as 'train'.")
+        _check_all_are_observed(one, data.context)
         if model.guide and one.behavior is None:
             raise InputError(f"{one.name}: 'model.guide' needs 'behavior' to guide the latents.")
         if train.select == "forecast_r2" and one.behavior is None:
@@ -140,13 +154,33 @@ def _check_likelihood(model: ModelConfig, trials: Trials) -> None:
         )
     if model.likelihood == "mixed":
         for key, own in (("counts", trials.count_channels), ("signals", ~trials.count_channels)):
-            if (name := model.likelihood_options.get(key)) in LIKELIHOOD.built_in and (
+            usual = "poisson" if key == "counts" else None
+            if (name := model.likelihood_options.get(key, usual)) in LIKELIHOOD.built_in and (
                 lacking := LIKELIHOOD.find(name).needs(trials.observations[..., own])
             ):
                 raise InputError(f"{trials.name}: '{name}' needs {lacking}, and its {key} differ.")
     if lacking := next(filter(None, map(likelihood.needs, trials.observations)), ""):
         raise InputError(
             f"{start} needs {lacking}, but 'observations' has others. Choose another likelihood."
+        )
+
+
+def _settle_size(model: ModelConfig, parts: list[Trials]) -> None:
+    """One or two channels get a small state, and a smoother flow, which extrapolates better."""
+    model.latents = max(default_latents(parts, model), model.readout_latents or 0)
+    has_gain = not is_plugin(model.dynamics) and "gain" in options_taken(model, DYNAMICS)
+    if model.latents < USUAL_LATENTS and has_gain:
+        model.dynamics_options.setdefault("gain", SMOOTH_GAIN)
+
+
+def _check_all_are_observed(trials: Trials, context: int) -> None:
+    """Nothing could be learned of such a channel, yet it would get predictions."""
+    spread = trials.training_spread(context)
+    if spread is not None and (never := spread.counts == 0).any():
+        raise InputError(
+            f"{trials.name}: these channels have no values in the training trials, only NaN: "
+            f"{listing(trials.channel_ids[never], 8)}. Leave them out, or choose a split in which "
+            "they are recorded."
         )
 
 
@@ -162,7 +196,7 @@ def _resolve_model(model: ModelConfig, choice: Choice, bins: int | None) -> None
     method, likelihood = method_of(model), model.find(LIKELIHOOD)
     if method.keys is not None and "dynamics" not in method.keys:
         model.dynamics_options = {}
-    _settle(model, step_size=1.0)
+    _settle(model, step_size=1.0, latents=USUAL_LATENTS)
     # Sampled paths drift off over a few hundred bins, while the default filter only slows.
     long = bins is not None and bins > (150 if choice.for_network else 320)
     recipe = RECIPES[choice.recipe].model | (

@@ -9,7 +9,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from xfads.data.checks import numbers, padded
+from xfads.data.checks import as_list_of_trials, numbers, padded
 from xfads.data.trials import Trials
 from xfads.data.units import places
 from xfads.io.labelled import is_labelled, labelled
@@ -35,13 +35,11 @@ class Given(NamedTuple):
     def in_order(self, part: Tensor) -> Tensor:
         return part if self.columns is None else part[..., self.columns]
 
-    def estimate(
-        self, parts: Sequence[Tensor], causal: bool = False, plain: Tensor | None = None
-    ) -> Estimate:
-        if self.columns is None and plain is None and not causal:
+    def estimate(self, parts: Sequence[Tensor], causal: bool = False) -> Estimate:
+        if self.columns is None and not causal:
             return Estimate(*parts)
         found = NotedEstimate(parts[0], parts[1], self.in_order(parts[2]))
-        found.causal, found.plain = causal, parts[2] if plain is None else plain
+        found.causal, found.by_model_channel = causal, parts[2]
         return found
 
     def by_length(self, ahead: int) -> list[tuple[np.ndarray, Any, Any]]:
@@ -70,6 +68,7 @@ class Given(NamedTuple):
 def given(observation: Observation, y: Any, inputs: Any) -> Given:
     """Trials bring their own inputs, and their held-out channels stay hidden."""
     columns = lengths = None
+    y, inputs = as_list_of_trials(y), as_list_of_trials(inputs)
     if is_foreign(y):
         y = make_trials(y)
     if isinstance(y, Trials):

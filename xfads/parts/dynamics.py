@@ -14,7 +14,7 @@ from xfads.config.settings import Settings, within
 from xfads.inference.filtering import Prior
 from xfads.inference.noise import Noise
 from xfads.parts.networks import Variance, gru_gates, scaled, with_inputs
-from xfads.parts.tether import Tether
+from xfads.parts.tether import Pull, Tether
 from xfads.support.errors import InputError
 
 START_GAIN = 0.1
@@ -202,17 +202,12 @@ class MarkovPrior(nn.Module):
         self.initial_variance = Variance(L, 1.0, config.min_initial_variance)
 
     def forward(self, z: Tensor, inputs: Tensor | None) -> Tensor:
-        return self.pull()(self.free(z, inputs))
-
-    def pull(self) -> Callable[[Tensor], Tensor]:
-        return (
-            self.tether.pull(self.initial_mean) if self.tether and self.tether.leak else lambda z: z
-        )
-
-    def free(self, z: Tensor, inputs: Tensor | None) -> Tensor:
-        """With no tether."""
+        """The next state's mean, as it was trained."""
         change = self.change(z, inputs)
         return self.bounded(z + (change if self.step_size == 1 else change * self.step_size))
+
+    def pull(self) -> Pull | None:
+        return self.tether.pull(self.initial_mean) if self.tether and self.tether.leak else None
 
     def bounded(self, z: Tensor) -> Tensor:
         """Dynamics that are slightly unstable would overflow in a long enough forecast."""
@@ -240,4 +235,7 @@ class MarkovPrior(nn.Module):
         return Prior(self, self.state_noise(), self.initial_mean, self.initial_variance())
 
     def sample_next(self, z: Tensor, inputs: Tensor | None, noise: Noise) -> Tensor:
-        return self(z, inputs) + self.state_noise().sqrt() * noise(z[None], *z.shape[1:])[0]
+        """A step of a free run, in which any tether acts."""
+        mean, pull = self(z, inputs), self.pull()
+        mean = pull(mean, None) if pull else mean
+        return mean + self.state_noise().sqrt() * noise(z[None], *z.shape[1:])[0]

@@ -25,6 +25,7 @@ class Observation:
     bin_size: float | None = None
     input_ids: list[str] | None = None
     unit: str = ""  # of the observations, if they came as quantities
+    behavior_ids: list[str] | None = None  # the columns that its decoders give
 
     @classmethod
     def untrained(cls, settings: ModelConfig, channels: int, inputs: int) -> "Observation":
@@ -66,6 +67,7 @@ class Observation:
         counted = self.likelihood.counted.cpu().numpy() > 0
         if counted.any() and not self.likelihood.counts:
             y = trials.observations[..., counted]
+            check_not_rates(trials, counted)
             if (y < 0).any() or not are_whole(y):
                 raise InputError(
                     f"{trials.name} has negative or fractional values in channels that are counts "
@@ -96,7 +98,7 @@ class Observation:
         ours, theirs = self.bin_size, trials.bin_size
         if ours and theirs and not math.isclose(ours, theirs, rel_tol=1e-3):
             raise InputError(f"{name} has bins of {theirs:g} s, and the model {ours:g} s.")
-        return self._with_inputs_in_order(trials)
+        return self._with_inputs_in_order(trials).with_behavior_as(self.behavior_ids)
 
     def _with_inputs_in_order(self, trials: Trials) -> Trials:
         if not (self.input_ids and trials.input_names and trials.inputs is not None):

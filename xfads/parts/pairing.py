@@ -19,6 +19,7 @@ from xfads.parts.dynamics import (
     SemilinearVelocity,
 )
 from xfads.parts.networks import with_inputs
+from xfads.parts.tether import Pull
 from xfads.scan.functions import identity
 
 # A layer's weights on the state and inputs, those on the state alone, and its bias.
@@ -35,6 +36,7 @@ class PairedPrior(NamedTuple):
     state_noise: Float[Tensor, "latents latents"]
     initial_mean: Float[Tensor, " latents"]
     initial_variance: Float[Tensor, " latents"]
+    pull: Pull | None = None  # the tether's, which is for bins without data
     # Of the first bin's inputs: the share of their usual effect, and their own (inputs, latents).
     first_drive: tuple[Tensor, ...] = ()
 
@@ -42,15 +44,13 @@ class PairedPrior(NamedTuple):
 def paired(prior: MarkovPrior) -> PairedPrior:
     _, noise, mean, variance = prior.fixed()
     around = _shared(prior) or _plain(prior)
-    return PairedPrior(around, torch.diag_embed(noise), mean, variance)
+    return PairedPrior(around, torch.diag_embed(noise), mean, variance, prior.pull())
 
 
 def _plain(prior: MarkovPrior) -> Around:
-    pulled = prior.pull()
-
     def around(mean: Tensor, offsets: Tensor, inputs: Tensor | None) -> tuple[Tensor, Tensor]:
         z = torch.cat([mean + offsets, mean - offsets], -2)
-        up, down = pulled(prior.free(z, inputs)).chunk(2, -2)
+        up, down = prior(z, inputs).chunk(2, -2)
         return up, down
 
     return around
@@ -59,7 +59,6 @@ def _plain(prior: MarkovPrior) -> Around:
 def _shared(prior: MarkovPrior) -> Around | None:
     """None for a deeper network, and for any heir, which may compute something else."""
     velocity, latents, most = prior.velocity, len(prior.initial_mean), prior.bound
-    pulled = prior.pull()
 
     def paced(change: Tensor) -> Tensor:
         return change if prior.step_size == 1 else change * prior.step_size
@@ -99,7 +98,7 @@ def _shared(prior: MarkovPrior) -> Around | None:
             for drive, weight in zip(drives, outer, strict=True):
                 features = drive.tanh() if features is None else features * drive.tanh()
                 z = z + F.linear(features, weight)
-            sides.append(pulled(z.clamp(-most, most) if most else z))
+            sides.append(z.clamp(-most, most) if most else z)
         return sides[0], sides[1]
 
     return around

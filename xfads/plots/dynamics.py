@@ -10,6 +10,7 @@ from xfads.analysis.directions import Directions
 from xfads.analysis.linear import closest_modes
 from xfads.analysis.modes import Modes
 from xfads.analysis.points import find_points
+from xfads.data.subsets import some_of
 from xfads.plots.study import COLOURS, OURS, Panel, Study, average, plain
 from xfads.support.errors import InputError
 
@@ -83,7 +84,7 @@ def flow_field(
     down, up = _check_supported(study)
     shown = _plane(study, axes, plane)
     points = study.points if inputs is None else find_points(study, inputs)
-    states = study.states[:: -(-len(study.states) // 4000)]
+    states = some_of(study.states, 4000)
     seen = basis(states)[:, shown]
     marks = [basis(point.state)[shown] for point in points]
     corners = np.array([*np.quantile(seen, (0.002, 0.998), axis=0), *marks])

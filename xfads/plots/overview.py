@@ -1,7 +1,11 @@
-"""One picture of a fit: its curves, one trial smoothed and forecast, and how far to trust it."""
+"""One picture of a fit: its curves, what it explains, and how far to trust it.
+
+It is kept in the model's folder, so it shows only what many bins have in common, and no trial.
+"""
 
 import io
 import threading
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +13,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from xfads.config.resolved import ResolvedData
+from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import estimate
 from xfads.evaluation.regression import regression_scores
 from xfads.evaluation.unseen import PARTS, unit, unseen
 from xfads.methods.base import Model
-from xfads.methods.resolve import windows as windows_of
 from xfads.plots.dynamics import variances
-from xfads.plots.study import OURS, THEIRS, Study, plain
+from xfads.plots.study import OURS, THEIRS, Study
 from xfads.plots.trust import draw_calibration
 from xfads.support.errors import InputError
 from xfads.support.placement import threads
@@ -30,71 +34,31 @@ _drawing = threading.Lock()  # all of a worker's runs share matplotlib's one par
 
 
 def draw_overview(model: Model, trials: Trials, state: Checkpoint) -> bytes:
-    """A PNG. The trial is the longest of `valid`, or of `train` where there is none."""
+    """A PNG, of some `valid` trials, or of `train` where there are none."""
     split = "valid" if len(trials.indices("valid")) else "train"
-    rows = trials.indices(split)
-    row = rows[[trials.lengths[rows].argmax()]]
-    windows = windows_of(model.config.data, trials)
-    bins, start = int(trials.lengths[row[0]]), windows.forecast_from
-    with threads(model.config.train.threads):
-        smoothed = [part[0] for part in estimate(model, trials, row, "smooth", bins)]
-        forecast = estimate(model, trials, row, "forecast", start)
-    ahead = forecast.predictions[0, : max(0, bins - start)]
-    y, time = (
-        trials.observations[row[0], :bins],
-        trials.first_time + (np.arange(bins) + 0.5) * (trials.bin_size or 1),
-    )
-    study = Study(model, trials[rows[:STUDIED]])
-    # Each channel in units of its own spread, so that small channels show beside large ones.
-    offset, scale = (x.cpu().numpy() for x in (model.standardiser.offset, model.standardiser.scale))
-    data, fitted, ahead = ((x - offset) / scale for x in (y, smoothed[2], ahead))
-
+    study = Study(model, trials[some_of(trials.indices(split), STUDIED)])
     # Fixed margins: a layout engine would cost a short run more than its training.
-    figure = Figure(figsize=(13, 10), dpi=90)
-    margins = {"left": 0.06, "right": 0.98, "bottom": 0.06, "top": 0.91}
-    panels = figure.subplot_mosaic(
-        "LLDDPP;ZZZFFF;SSCCVV", gridspec_kw=margins | {"wspace": 0.7, "hspace": 0.4}
-    )
-    title = f"{model.label} on {Path(trials.name).name}"
-    figure.suptitle(f"{title}: trial {trials.trial_ids[row[0]]} ({split})", parse_math=False)
-    _losses(panels["L"], state)
-    extent = (
-        trials.first_time,
-        trials.first_time + bins * (trials.bin_size or 1),
-        y.shape[1] - 0.5,
-        -0.5,
-    )
-    for key, values, name in (("D", data, "Data"), ("P", fitted, "Smoothed prediction")):
-        top = float(np.percentile(np.abs(np.nan_to_num(values)), 99)) or 1.0
-        panels[key].imshow(
-            values.T,
-            aspect="auto",
-            cmap="RdBu_r",
-            vmin=-top,
-            vmax=top,
-            extent=extent,
-            interpolation="nearest",
-        )
-        panels[key].set(title=f"{name} (blue to red: ±{top:.2g} s.d.)", ylabel="Channel")
-    _latents(panels["Z"], time, smoothed[0], smoothed[1])
-    _forecast(panels["F"], time, data, fitted, ahead, trials)
+    figure = Figure(figsize=(13, 7.5), dpi=90)
+    margins = {"left": 0.06, "right": 0.98, "bottom": 0.08, "top": 0.89}
+    panels = figure.subplots(2, 3, gridspec_kw=margins | {"wspace": 0.3, "hspace": 0.4})
+    title = f"{model.label} on {Path(trials.name).name}: {len(study.rows)} {split} trials"
+    figure.suptitle(title, parse_math=False)
+    drawings: list[Callable[[Axes], None]] = [
+        lambda axes: _losses(axes, state),
+        lambda axes: _channels(axes, study),
+        lambda axes: _horizons(axes, study),
+        lambda axes: _scores(axes, model, trials, study.data),
+        lambda axes: draw_calibration(study, axes, study.rows),
+        lambda axes: variances.draw(study, axes),
+    ]
     with threads(model.config.train.threads):
-        for key, draw in (
-            ("S", lambda axes: _scores(axes, model, trials, windows)),
-            ("C", lambda axes: draw_calibration(study, axes, study.rows)),
-            ("V", lambda axes: variances.draw(study, axes)),
-        ):
+        for axes, draw in zip(panels.flat, drawings, strict=True):
             try:
-                draw(panels[key])
+                draw(axes)
             except InputError as error:
-                panels[key].text(0.5, 0.5, str(error), ha="center", color="0.35", fontsize=8)
-                panels[key].set_axis_off()
-    for key in "DPZF":
-        panels[key].set_xlabel(plain(study.time_label))
-    for key in "LDPZF":
-        panels[key].locator_params(nbins=5)
-    for panel in panels.values():
-        panel.title.set_fontsize(10)
+                axes.text(0.5, 0.5, str(error), ha="center", color="0.35", fontsize=8)
+                axes.set_axis_off()
+            axes.title.set_fontsize(10)
     picture = io.BytesIO()
     with _drawing:
         figure.savefig(picture, format="png", pil_kwargs={"compress_level": 3})
@@ -132,34 +96,31 @@ def _losses(axes: Axes, state: Checkpoint) -> None:
     axes.legend(fontsize=8, loc="upper right")
 
 
-def _latents(axes: Axes, time: np.ndarray, means: np.ndarray, variances: np.ndarray) -> None:
-    for latent, colour in zip(np.argsort(-means.var(0)), COLOURS, strict=False):
-        mean, band = means[:, latent], 2 * np.sqrt(variances[:, latent])
-        axes.plot(time, mean, color=colour, label=f"latent {latent + 1}")
-        axes.fill_between(time, mean - band, mean + band, color=colour, alpha=0.25, lw=0)
-    axes.set(title="The latents that move most, ±2 standard deviations", ylabel="Latent state")
-    axes.margins(y=0.15)
-    axes.legend(fontsize=8, loc="upper right", ncols=len(COLOURS), frameon=False)
+def _channels(axes: Axes, study: Study) -> None:
+    """A channel far below the others is one that the model hardly follows."""
+    y = np.ma.masked_invalid(study.trials.observations[study.rows, : study.bins][study.inside])
+    errors = y - study.smoothed.predictions[study.inside]
+    explained = (1 - (errors**2).mean(0) / y.var(0)).clip(-0.2, 1).filled(np.nan)
+    for heldout, colour, label in ((False, OURS, "shown"), (True, COLOURS[1], "held out")):
+        if len(channels := np.flatnonzero(study.trials.heldout == heldout)):
+            axes.plot(channels, explained[channels], ".", color=colour, ms=5, label=label)
+    axes.axhline(0, color="0.5", lw=0.8)
+    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.set(title="What smoothing explains", xlabel="Channel", ylabel="Share of its variance")
+    axes.legend(fontsize=8)
 
 
-def _forecast(
-    axes: Axes,
-    time: np.ndarray,
-    data: np.ndarray,
-    fitted: np.ndarray,
-    ahead: np.ndarray,
-    trials: Trials,
-) -> None:
-    start, channels = len(time) - len(ahead), np.argsort(-fitted.var(0))[: len(COLOURS)]
-    spacing = max(1.0, float(np.ptp(np.nan_to_num(data[:, channels]))))
-    for place, (channel, colour) in enumerate(zip(channels, COLOURS, strict=False)):
-        axes.plot(time, data[:, channel] + place * spacing, ".", color="0.55", ms=4)
-        axes.plot(time, fitted[:, channel] + place * spacing, color=colour, lw=1)
-        axes.plot(time[start:], ahead[:, channel] + place * spacing, "--", color=colour, lw=2)
-    if len(ahead):
-        axes.axvline((time[start - 1] + time[start]) / 2, color="red", lw=1)
-    names = [str(trials.channel_ids[channel])[:8] for channel in channels]
-    axes.set_yticks(spacing * np.arange(len(channels)), names, parse_math=False)
+def _horizons(axes: Axes, study: Study) -> None:
+    start, trials = study.data.forecast_from, study.trials
+    y = np.ma.masked_invalid(trials.observations[study.rows, start:])
+    forecast = estimate(study.model, trials, study.rows, "forecast", start).predictions
+    ahead = np.arange(1, y.shape[1] + 1) * (study.bin_size or 1)
+    for guess, colour, label in ((forecast, OURS, "model"), (y.mean((0, 1)), THEIRS, "the mean")):
+        errors = (((y - guess) / study.scale).astype(float) ** 2).mean((0, 2)) ** 0.5
+        axes.plot(ahead, errors, ".-", ms=3, color=colour, label=label)
     axes.set(
-        title="Data (dots), smoothed (thin), forecast from the red line (dashed)", ylabel="Channel"
+        title="The forecast's error",
+        xlabel=f"Time ahead ({'s' if study.bin_size else 'bins'})",
+        ylabel="Root mean square (s.d.)",
     )
+    axes.legend(fontsize=8)

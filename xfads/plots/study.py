@@ -65,9 +65,7 @@ class Study(Supported):
     @cached_property
     def decoded(self) -> np.ndarray:
         assert self.decoder is not None
-        rows = self.trials.indices(self.split)
-        read = estimate(self.model, self.trials, rows, "smooth", self.bins, plain=True)
-        return self.decoder(getattr(read, self.decoder.reads))
+        return self.decoder(getattr(self.judged, self.decoder.reads))
 
     @cached_property
     def terms(self) -> dict[str, dict[str, Terms | None]]:

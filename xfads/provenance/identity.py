@@ -63,8 +63,6 @@ def settings_read(config: Config, has_behavior: bool) -> dict[str, Any]:
         idle.add("train.lr_decay")
     if config.data.align == "auto":  # as for a single recording
         idle.add("data.align")
-    if config.train.optimizer == "adam":  # as for the runs that were stored before the setting
-        idle.add("train.optimizer")
 
     def is_read(key: str) -> bool:
         section, name, *option = key.split(".")
@@ -99,7 +97,6 @@ class Identity(NamedTuple):
         task = task_of(config, has_behavior, data or (trials.digest if trials else ""), measure)
         files, params = plugin_files(config), settings_read(config, has_behavior)
         params["model.recipe"] = config.model.recipe
-        params["train.optimizer"] = config.train.optimizer
         if "model.dynamics_hidden" in params:
             params["model.hidden"] = config.model.hidden
         return cls(task, code_of(method_of(config.model), files), files, params)

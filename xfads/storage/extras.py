@@ -1,7 +1,7 @@
 """What a model keeps beside its weights."""
 
 import json
-from pathlib import Path
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,23 +11,24 @@ from xfads.data.fingerprints import Fingerprints
 from xfads.inference.drift import Drift
 from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
-from xfads.parts.templates import Templates
 from xfads.parts.tether import Tether
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
 
-DECODERS = "decoder.safetensors"
 # The attribute of a model that each file holds, and its class.
 RECORDS: dict[str, tuple[str, Any]] = {
+    "decoder.safetensors": ("decoders", Decoder),
     "conditions.safetensors": ("anchors", Anchors),
     "trials.safetensors": ("fingerprints", Fingerprints),
     "tether.safetensors": ("tether", Tether),
-    "templates.safetensors": ("templates", Templates),
     "drift.safetensors": ("drift", Drift),
     "origin.safetensors": ("origin", Origin),
 }
-EXTRAS = DECODERS, *RECORDS
+SEVERAL = ("decoders", "fingerprints")  # those that are tuples of records
+# Model folder 4 could have this. It is never read, and goes when its folder is written again.
+TEMPLATES = "templates.safetensors"
+EXTRAS = (*RECORDS, TEMPLATES)
 FACTS = "facts"  # the tensor that holds, as JSON, every field that is no array
 
 
@@ -38,18 +39,17 @@ def extra_name(place: int, name: str) -> str:
 def extra_files(model: "Model") -> dict[str, bytes]:
     files = {}
     for place, member in enumerate(model.single_models()):
-        held = {name: [getattr(member, attribute)] for name, (attribute, _) in RECORDS.items()}
-        for name, records in (held | {DECODERS: list(member.decoders)}).items():
-            if any(records):
-                files[extra_name(place, name)] = _packed(records)
+        for name, (attribute, _) in RECORDS.items():
+            if held := getattr(member, attribute):
+                files[extra_name(place, name)] = _packed(held if attribute in SEVERAL else [held])
     return files
 
 
-def load_extras(model: "Model", directory: Path, place: int) -> None:
-    model.decoders = tuple(Decoder(**x) for x in _unpacked(directory / extra_name(place, DECODERS)))
+def load_extras(model: "Model", files: Mapping[str, bytes], place: int) -> None:
     for name, (attribute, kind) in RECORDS.items():
-        for fields in _unpacked(directory / extra_name(place, name)):
-            setattr(model, attribute, kind(**fields))
+        if (content := files.get(extra_name(place, name))) is not None:
+            records = tuple(kind(**fields) for fields in _unpacked(content))
+            setattr(model, attribute, records if attribute in SEVERAL else records[0])
 
 
 def _packed(records: Any) -> bytes:
@@ -65,12 +65,10 @@ def _packed(records: Any) -> bytes:
     return safetensors.numpy.save(arrays | {FACTS: text})
 
 
-def _unpacked(file: Path) -> list[dict[str, Any]]:
+def _unpacked(content: bytes) -> list[dict[str, Any]]:
     import safetensors.numpy
 
-    if not file.is_file():
-        return []
-    arrays = safetensors.numpy.load(file.read_bytes())
+    arrays = safetensors.numpy.load(content)
     records = json.loads(arrays.pop(FACTS).tobytes())
     for key, array in arrays.items():
         place, _, name = key.partition("/")

@@ -1,22 +1,25 @@
 """The model folder: weights, the resolved config and what the model was fitted to."""
 
+import contextlib
 import json
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import yaml
 
-from xfads.config import load_config, nested
-from xfads.storage.extras import EXTRAS, extra_files, load_extras
+from xfads.config import make_config, nested
+from xfads.config.load import stored
+from xfads.config.yaml_file import parse_yaml
+from xfads.storage.extras import EXTRAS, TEMPLATES, extra_files, load_extras
 from xfads.support.errors import InputError
 from xfads.support.files import check_writable, partial_name, write_file
-from xfads.support.migrations import VERSIONS, check_version, todays_weights
+from xfads.support.migrations import VERSIONS, check_version, tether_widening, todays_weights
 from xfads.support.plugins import check_trusted
+from xfads.support.text import as_text
 
 if TYPE_CHECKING:
     from xfads.methods.base import Model
@@ -27,6 +30,7 @@ MLMODEL = "MLmodel"  # by which MLflow loads the folder of a run
 CONTENTS = frozenset({WEIGHTS, CONFIG, DESCRIPTION, METRICS, CURVES, OVERVIEW, MLMODEL, *EXTRAS})
 MEMBER = re.compile(rf"member-\d+\.(safetensors|yaml|{'|'.join(EXTRAS)})")
 INCOMING = ".incoming"
+MOST_READS = 1000  # of a folder that is replaced each time
 DAMAGE = (LookupError, TypeError, ValueError, RuntimeError, FileNotFoundError)
 
 
@@ -62,7 +66,8 @@ def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
 
 def _described(model: "Model") -> dict[str, object]:
     always = {key: getattr(model, key) for key in ("channels", "inputs", "channel_ids", "bin_size")}
-    return always | {key: value for key in ("input_ids", "unit") if (value := getattr(model, key))}
+    others = {key: getattr(model, key) for key in ("input_ids", "behavior_ids", "unit")}
+    return always | {key: value for key, value in others.items() if value}
 
 
 def save_model(model: "Model", directory: str | os.PathLike[str], overwrite: bool = False) -> None:
@@ -110,11 +115,15 @@ def write_folder(directory: Path, files: Mapping[str, bytes], overwrite: bool = 
     _install_incoming(directory)
 
 
+def _is_models(path: Path) -> bool:
+    return path.name in CONTENTS or bool(MEMBER.fullmatch(path.name))
+
+
 def _install_incoming(directory: Path) -> None:
     if not (incoming := directory / INCOMING).is_dir():
         return
     for path in directory.iterdir():
-        if path.name in CONTENTS or MEMBER.fullmatch(path.name):
+        if _is_models(path):
             path.unlink()
     for path in incoming.iterdir():
         write_file(directory / path.name, path.read_bytes())
@@ -128,66 +137,99 @@ def load_model(
 
     If it was made with a plug-in, that is imported only with `trust_code`.
     """
-    import safetensors.torch
-
-    from xfads.methods.build import build_model
-    from xfads.methods.ensemble import Ensemble
-    from xfads.methods.sessions import SessionsModel, for_session
     from xfads.support.placement import find_device
-    from xfads.support.randomness import CPU, START, seeded
 
     directory = Path(directory)
-    if (directory / INCOMING).is_dir():
-        directory /= INCOMING
+    return model_from(read_folder(directory), trust_code, directory).to(find_device(device))
+
+
+def read_folder(directory: Path) -> dict[str, bytes]:
+    """The files of one whole model, even while another process is replacing it."""
+    for _ in range(MOST_READS):
+        before = _stamp(directory)
+        source = directory / INCOMING if before[0] else directory
+        try:
+            paths = [path for path in source.iterdir() if _is_models(path)]
+            files = {path.name: path.read_bytes() for path in paths if path.name != OVERVIEW}
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+            files = {}
+        if _stamp(directory) == before:
+            return files
+    raise InputError(f"{directory} changes all the time. Load it once it has been written.")
+
+
+def _stamp(directory: Path) -> list[tuple[int, int] | None]:
+    """A write first makes `INCOMING`, and has replaced the description by the time it ends."""
+
+    def identity(path: Path) -> tuple[int, int] | None:
+        with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+            found = path.stat()
+            return found.st_ino, found.st_mtime_ns
+        return None
+
+    return [identity(directory / INCOMING), identity(directory / DESCRIPTION)]
+
+
+def model_from(
+    files: Mapping[str, bytes], trust_code: bool = False, directory: Path = Path("model")
+) -> "Model":
+    """`load_model`, for the files of a folder that have been read, or are kept in a store."""
+    from safetensors import SafetensorError
+
+    from xfads.methods.ensemble import Ensemble
+    from xfads.methods.sessions import SessionsModel, for_session
+
     for name in (DESCRIPTION, CONFIG, WEIGHTS):
-        if not (directory / name).is_file():
+        if name not in files:
             raise InputError(f"{directory} is not a model folder: it has no {name}.")
     try:
-        description = json.loads((directory / DESCRIPTION).read_bytes())
+        description = json.loads(files[DESCRIPTION])
         check_version("model folder", description["format_version"], directory)
         for name in description.get("extras", ()):
-            if not (directory / name).is_file():
+            if name not in files and not name.endswith(TEMPLATES):
                 raise FileNotFoundError(f"{name} is missing")
-        members, sessions = [], description.get("sessions")
-        for place in range(description.get("members", 1)):
-            names, own = _member_files(place), sessions[place] if sessions else description
-            config = load_config(directory / names[1], trust_code=True)  # which imports nothing
-            check_trusted(config.model.plugins(), trust_code, directory / names[1])
-            weights = safetensors.torch.load((directory / names[0]).read_bytes())
-            with seeded(CPU, START):
-                model = build_model(config, own["channels"], own["inputs"])
-            model.to(weights["standardiser.offset"].dtype).load_state_dict(
-                todays_weights(weights, model.state_dict())
-            )
-            model.channel_ids, model.bin_size = own["channel_ids"], own["bin_size"]
-            model.input_ids, model.unit = own.get("input_ids"), own.get("unit", "")
-            shared = model.config
-            model.config = for_session(shared, own["context"]) if sessions else shared
-            load_extras(model, directory, place)
-            members.append(model)
-        if sessions:
-            model = SessionsModel(
-                shared, {s["name"]: m for s, m in zip(sessions, members, strict=True)}
-            )
-        else:
-            model = Ensemble(members) if len(members) > 1 else members[0]
+        places = range(description.get("members", 1))
+        members = [_member(files, description, place, trust_code, directory) for place in places]
+        if not (sessions := description.get("sessions")):
+            return (Ensemble(members) if len(members) > 1 else members[0]).eval()
+        shared, named = members[0].config, {}
+        for session, member in zip(sessions, members, strict=True):
+            member.config, named[session["name"]] = for_session(shared, session["context"]), member
+        return SessionsModel(shared, named).eval()
     except InputError:
         raise
-    except (*DAMAGE, safetensors.SafetensorError) as error:
+    except (*DAMAGE, SafetensorError) as error:
         cause = " ".join(str(error).split())[:200]
         raise InputError(
             f"{directory}: {WEIGHTS}, {CONFIG} and {DESCRIPTION} are damaged or do not belong "
             f"together, or a plug-in has changed ({cause}). Restore them, or fit again."
         ) from None
-    return model.to(find_device(device)).eval()
 
 
-def model_from(files: Mapping[str, bytes], trust_code: bool = False) -> "Model":
-    """`load_model`, for the files of a folder that is kept in a store."""
-    with tempfile.TemporaryDirectory() as folder:
-        for name, content in files.items():
-            Path(folder, name).write_bytes(content)
-        try:
-            return load_model(folder, trust_code=trust_code)
-        except InputError as error:
-            raise InputError(str(error).replace(folder, "model")) from None
+def _member(
+    files: Mapping[str, bytes], description: Any, place: int, trust_code: bool, directory: Path
+) -> "Model":
+    import safetensors.torch
+
+    from xfads.methods.build import build_model
+    from xfads.support.randomness import CPU, START, seeded
+
+    weights_name, config_name = _member_files(place)
+    own = description["sessions"][place] if description.get("sessions") else description
+    source = directory / config_name
+    settings = stored(parse_yaml(as_text(files[config_name], source), str(source)), str(source))
+    config = make_config(settings, folder=directory.absolute() if directory.is_dir() else None)
+    check_trusted(config.model.plugins(), trust_code, source)
+    weights = safetensors.torch.load(files[weights_name])
+    with seeded(CPU, START):
+        model = build_model(config, own["channels"], own["inputs"])
+    model.to(weights["standardiser.offset"].dtype)
+    model.load_state_dict(todays_weights(weights, model.state_dict()))
+    model.channel_ids, model.bin_size = own["channel_ids"], own["bin_size"]
+    model.input_ids, model.behavior_ids = own.get("input_ids"), own.get("behavior_ids")
+    model.unit = own.get("unit", "")
+    load_extras(model, files, place)
+    if model.tether:
+        version, step_size = int(description["format_version"]), model.prior.step_size
+        model.tether = model.tether.widened(tether_widening(version, model.tether.leak / step_size))
+    return model

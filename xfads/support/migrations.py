@@ -3,11 +3,12 @@
 Only the newest is written. A sweep's store has its own step, in `sweeps/store/migrations.py`.
 """
 
+import math
 from typing import Any
 
 from xfads.support.errors import InputError
 
-VERSIONS = {"dataset": 2, "model folder": 5, "run record": 2}
+VERSIONS = {"dataset": 2, "model folder": 5, "run record": 3}
 # A config had no version before model folder 4. A stored one had every key, and so all of these.
 ONLY_IF_STORED = frozenset(
     f"model.{name}"
@@ -91,17 +92,26 @@ def _from_version_2(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_version_3(settings: dict[str, Any]) -> dict[str, Any]:
-    """Whose dynamics took a whole step in a bin of any size, and which kept no templates."""
-    return {"model.step_size": 1.0, "model.templates": 0.0} | settings
+    """Whose dynamics took a whole step in a bin of any size."""
+    return {"model.step_size": 1.0} | settings
 
 
 def _from_version_4(settings: dict[str, Any]) -> dict[str, Any]:
-    """Which had only Adam."""
-    return {"train.optimizer": "adam"} | settings
+    """Which had only Adam, and could mix templates into its rates."""
+    kept = {key: value for key, value in settings.items() if key != "model.templates"}
+    return {"train.optimizer": "adam"} | kept
+
+
+def tether_widening(version: int, leak: float) -> float:
+    """Model folder 4 could have a tether around only half of the visited states, with this leak."""
+    return 3.0 if version <= 4 and math.isclose(leak, 0.5) else 1.0
 
 
 def todays_weights(stored: dict[str, Any], untrained: dict[str, Any]) -> dict[str, Any]:
-    """Before model folder 4, inputs began in the second bin, and tails were light."""
+    """Before model folder 5, no value was known to repeat. Before 4, inputs also began in the
+    second bin, and tails were light."""
+    if "recurring" in untrained:
+        stored = {"recurring": untrained["recurring"]} | stored
     if "first_drive" not in untrained or "first_drive" in stored:
         return stored
     idle = {name: 0 * value for name, value in untrained.items() if name.startswith("first_")}

@@ -26,7 +26,7 @@ def existing_file(path: Path) -> Path:
 
 def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:
     """With Unix line ends. A byte-order mark decides, and else `encoding`, and else UTF-8."""
-    path, name = existing_file(path), encoding or "utf-8"
+    path = existing_file(path)
     with PACKED.get(path.suffix.lower(), open)(path, "rb") as file:
         try:
             raw = file.read(max_bytes + 1)
@@ -35,6 +35,12 @@ def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> str:
             raise InputError(message) from None
     if len(raw) > max_bytes:
         raise InputError(f"{path}: it is over the limit of {max_bytes:,} bytes.")
+    return as_text(raw, path, encoding)
+
+
+def as_text(raw: bytes, path: Path, encoding: str | None = None) -> str:
+    """The same, of a file that has been read."""
+    name = encoding or "utf-8"
     try:
         text, _ = webencodings.decode(
             raw, webencodings.Encoding(name, codecs.lookup(name)), "strict"

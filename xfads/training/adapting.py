@@ -15,6 +15,9 @@ from torch import Tensor
 
 from xfads.data.alignment import check_same_start
 from xfads.data.cleaning import Origin
+from xfads.data.continuous import split_in_time
+from xfads.data.fingerprints import Fingerprints
+from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import estimate
 from xfads.io.objects import as_trials
@@ -54,7 +57,8 @@ def adapt(model: Model, trials: Any) -> Model:
     """
     if not isinstance(model, Model):
         raise InputError(f"adapt takes a model and then trials, not a {type(model).__name__}.")
-    data = as_trials(trials)
+    data = split_in_time(as_trials(trials))
+    data = replace(data, split=np.where(data.split == "valid", "train", data.split))
     with threads(1), torch.no_grad():
         if model.session_names:  # the latest of those that share most channels
             model = max(
@@ -88,19 +92,17 @@ def _adapted(old: Model, trials: Trials) -> Model:
         origin = origin._replace(inputs=0 * origin.inputs)
     new = _refitted(old, origin.taken_from(trials) if origin else trials)
     new.origin = origin
+    new.fingerprints = (*old.fingerprints, Fingerprints.of(trials))
     return new
 
 
 def _refitted(old: Model, trials: Trials) -> Model:
-    trials = replace(trials, split=np.where(trials.split == "valid", "train", trials.split))
     bins = min(trials.shape[1], old.config.data.context or trials.shape[1])
     if trials.training_bins(bins) < FEWEST_BINS:
         raise InputError(
             f"{trials.name} has too few trials: under {FEWEST_BINS} bins outside 'test'."
         )
-    rows = np.random.RandomState(0).permutation(trials.indices("train"))[
-        : max(8, MOST_BINS // bins)
-    ]
+    rows = some_of(trials.indices("train"), max(8, MOST_BINS // bins))
     places = _places(old, trials)
     if (places >= 0).mean() >= 0.5:
         for steady in (True, False):
@@ -138,12 +140,13 @@ def _blank(old: Model, trials: Trials) -> Model:
         new.standardiser.get_buffer(name).copy_(old.standardiser.get_buffer(name))
     new.likelihood.output.weight.zero_()
     new.bin_size, new.input_ids = old.bin_size or new.bin_size, old.input_ids
-    new.unit = old.unit or new.unit
+    new.unit, new.behavior_ids = old.unit or new.unit, old.behavior_ids
     # A decoder of rates would need the old channels.
     new.decoders = tuple(one for one in old.decoders if one.reads == "latents")
     new.anchors, new.tether, new.drift = old.anchors, old.tether, old.drift
     # The first state's drive and the tails, which belong to the method itself.
-    new.load_state_dict({k: v for k, v in old.state_dict().items() if "." not in k}, strict=False)
+    own = {k: v for k, v in old.state_dict().items() if "." not in k and k != "recurring"}
+    new.load_state_dict(own, strict=False)
     return new.eval()
 
 

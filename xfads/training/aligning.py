@@ -12,6 +12,7 @@ import torch
 from scipy.ndimage import gaussian_filter1d
 
 from xfads.data.alignment import shared_channels, training_conditions
+from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.ridge import principal_axes, ridge_weights
 from xfads.methods.base import Model
@@ -80,7 +81,7 @@ def _condition_averages(parts: list[Trials], residuals: list[np.ndarray]) -> lis
             row[: values.shape[1]] = np.nansum(chosen, 0) / np.where(counts, counts, np.nan)
         blocks.append(block.reshape(-1, values.shape[2]))
     shared = np.flatnonzero(sum(~np.isnan(block).all(1) for block in blocks) > 1)
-    return [block[shared[:: -(-len(shared) // MOST_ROWS)]] for block in blocks]
+    return [block[some_of(shared, MOST_ROWS)] for block in blocks]
 
 
 def _behaviour(parts: list[Trials], residuals: list[np.ndarray]) -> list[np.ndarray]:
@@ -127,7 +128,7 @@ def _regressed(features: list[np.ndarray], residuals: list[np.ndarray]) -> list[
         centred = rows[-1] - rows[-1].mean(0)
         weights.append(ridge_weights(centred, np.nan_to_num(y[known]), [PENALTY])[0])
     pooled = np.concatenate(rows)
-    pooled = pooled[:: -(-len(pooled) // MOST_ROWS)]
+    pooled = some_of(pooled, MOST_ROWS)
     return [((pooled - pooled.mean(0)) @ weight).astype(np.float32) for weight in weights]
 
 

@@ -17,7 +17,6 @@ from xfads.data.sessions import Data, are_named, each
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 from xfads.methods.build import built
-from xfads.methods.resolve import windows
 from xfads.methods.sessions import SessionsModel, for_session, pairs
 from xfads.scan import routes
 from xfads.scan.cuda import driver
@@ -25,19 +24,17 @@ from xfads.support import placement
 from xfads.support.errors import DivergedError, note_once
 from xfads.support.randomness import CPU, EPOCH, START, generator, seeded
 from xfads.support.replays import replaying
+from xfads.training.additions import add_all
 from xfads.training.aligning import align
 from xfads.training.checkpoint import Checkpoint
-from xfads.training.finishing import add_summaries, follow_drift
+from xfads.training.finishing import add_summaries
 from xfads.training.graphs import ValidationGraphs
 from xfads.training.optimisers import optimiser_for
 from xfads.training.rehearsal import gpu_gains
 from xfads.training.scaling import scale_to, start
 from xfads.training.schedule import last_epoch, learning_rate, watch
 from xfads.training.selection import holding, move_average, validate
-from xfads.training.shrinkage import shrink_heldout
 from xfads.training.steps import Steps, steps_for
-from xfads.training.templating import add_templates
-from xfads.training.tethering import tether
 
 MAX_FAILED_STEPS = 10
 
@@ -84,13 +81,7 @@ def best_model(given: Data, config: ResolvedConfig, state: Checkpoint) -> Model:
     with placement.threads(config.train.threads):
         model = _new_model(trials, config, CPU).eval()
         model.load_state_dict(state.best_weights)
-        for member, own in pairs(model, trials):
-            if model.objective.proper:
-                shrink_heldout(member, own, windows(member.config.data, own).context)
-            if not model.sampled:
-                tether(member, own)
-                follow_drift(member, own)
-                add_templates(member, own)
+        add_all(pairs(model, trials))
         for member, own in pairs(model, given):
             member.origin = Origin.of(own)
             add_summaries(member, own)

@@ -8,8 +8,8 @@ import torch
 from torch import Tensor
 
 from xfads.data.batches import arguments
-from xfads.data.cleaning import tail_reach
 from xfads.data.spread import spread_of
+from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
 
@@ -30,6 +30,7 @@ def scale_to(model: Model, trials: Trials, context: int) -> None:
         channel_ids=trials.known_ids,
         bin_size=trials.bin_size,
         input_ids=trials.input_names,
+        behavior_ids=trials.behavior_names,
         unit=str(trials.notes.get("unit", "")),
     )
     mean, deviation, counts = _moments(trials.observations, rows, ends)
@@ -38,11 +39,11 @@ def scale_to(model: Model, trials: Trials, context: int) -> None:
     standardiser = model.standardiser
     # What never varied in training has untrained weights, and would only add noise later.
     standardiser.shown.copy_(torch.from_numpy(~trials.heldout) & (deviation > 0))
-    if model.likelihood.counts:
+    if (counted := model.likelihood.counted > 0).any():
         # Without this, a rare spike of a nearly silent neuron would be the largest input.
-        deviation = (deviation.square() + deviation[standardiser.shown].square().mean()).sqrt()
-    elif not model.sampled:
-        model.get_buffer("tail_reach").fill_(tail_reach(trials))
+        usual = deviation[standardiser.shown & counted].square().mean().nan_to_num()
+        deviation = torch.where(counted, (deviation.square() + usual).sqrt(), deviation)
+    model.scale_to(trials)
     if not model.likelihood.raw:
         standardiser.offset.copy_(mean)
         standardiser.scale.copy_(torch.where(deviation > 0, deviation, 1))
@@ -54,15 +55,14 @@ def scale_to(model: Model, trials: Trials, context: int) -> None:
 
 
 def starting_rows(trials: Trials) -> np.ndarray:
-    rows = trials.indices("train")
-    return rows[:: -(-len(rows) // START_TRIALS)]
+    return some_of(trials.indices("train"), START_TRIALS)
 
 
 @torch.no_grad()
 def start(model: Model, trials: Trials, context: int) -> None:
     data = arguments(trials, starting_rows(trials), context, bool(model.config.model.guide))
     y = torch.from_numpy(data["y"]).to(model.like)
-    if "behavior" in data and not model.sampled:
-        model.likelihood.start_from(y, torch.from_numpy(data["behavior"]).to(y))
+    if "behavior" in data:
+        model.start_guided(y, torch.from_numpy(data["behavior"]).to(y))
     else:
         model.start_from(y)

@@ -1,4 +1,4 @@
-"""Earlier releases' stores: `formats/v1` is from 7340ad9, `v2` from 715b9ba, `v3` from 8ee72e1."""
+"""Earlier releases' stores: `formats/v1` to `v4` are from 7340ad9, 715b9ba, 8ee72e1 and 5f882c4."""
 
 import json
 
@@ -9,11 +9,13 @@ from helpers import read_csv, stored_sample
 from sweeps.planning.project import Project
 from sweeps.store.runs import Store
 from xfads.config.load import stored
+from xfads.methods.contract import Method
 from xfads.methods.cubature import CubatureXfads
 from xfads.methods.dkf import DeepKalmanFilter
 
 # The settings under which today's defaults are those of 715b9ba.
 AS_RELEASED = {"model.dynamics": "semilinear", "model.reject_below": 0, "train.patience": 0}
+ADAM = "train.optimizer=adam"
 
 
 @pytest.fixture(autouse=True)
@@ -25,9 +27,11 @@ def committed(monkeypatch):
 def project(tmp_path, monkeypatch):
     """The sample of 715b9ba, with its settings, as if the default model had not changed since."""
     monkeypatch.delattr(CubatureXfads, "version")
+    monkeypatch.setattr(Method, "version", 1)
     path = stored_sample("v2", tmp_path) / "sample.yaml"
     sweep = yaml.safe_load(path.read_text())
     sweep["rules"] = [{"when": {"model.objective": "auto"}, "set": AS_RELEASED}]
+    sweep["base"]["train.optimizer"] = "adam"
     path.write_text(yaml.safe_dump(sweep))
     return path.parent
 
@@ -44,12 +48,18 @@ def test_the_first_releases_runs_are_reused_when_older_source_is_accepted(tmp_pa
     assert (after["run_id"], after["test/loss"]) == (before["run_id"], before["test/loss"])
 
 
-@pytest.mark.parametrize("sweep", ["sample", "study", "population"])
-def test_a_sweep_finds_the_last_releases_runs_and_trains_nothing(sweep, tmp_path, launch_here):
-    project = stored_sample("v3", tmp_path)
-    (project / "state").rename(project / ".xfads")
+@pytest.mark.parametrize(
+    ("version", "sweep"),
+    [("v3", "sample"), ("v3", "study"), ("v3", "population"), ("v4", "sample")],
+)
+def test_a_sweep_finds_later_releases_runs_and_trains_nothing(
+    version, sweep, tmp_path, launch_here
+):
+    project = stored_sample(version, tmp_path)
+    if (project / "state").exists():
+        (project / "state").rename(project / ".xfads")
     before, held = read_csv(project / f"results/{sweep}/runs.csv"), Store(Project(project)).runs()
-    arguments = f"{sweep}.yaml", "--accept-older-source"  # the default model has changed since
+    arguments = f"{sweep}.yaml", ADAM, "--accept-older-source"  # training has changed since
     assert "0 runs to train." in launch_here(project, *arguments, "--dry-run")
     launch_here(project, *arguments)
     after = read_csv(project / f"results/{sweep}/runs.csv")

@@ -12,4 +12,5 @@ def test_the_reference_lists_every_setting_with_its_default():
     assert sorted(key for key, _ in table) == sorted(all_settings())
     for key, text in table:
         if (default := all_settings()[key].default) is not None:
-            assert type(default)(text.strip("`'")) == default, key
+            word = text.strip("`'")
+            assert (word == "true" if default is True else type(default)(word)) == default, key

@@ -7,8 +7,8 @@ from scipy.stats import poisson
 from sklearn.metrics import r2_score
 
 import xfads
-from xfads.evaluation.decoders import Decoder
 from xfads.evaluation.metrics import BitsPerSpike, r_squared
+from xfads.evaluation.probe import Probe
 
 rng = np.random.default_rng(0)
 
@@ -45,7 +45,7 @@ def test_decoders_recover_a_known_map_despite_missing_behaviour(kind, columns):
     truth = 5 + 100 * x @ rng.normal(size=(4, columns))
     y = truth.copy()
     y[:40, :, 0] = np.nan
-    decoder = Decoder(kind, (x[:200], y[:200]), (x[200:250], y[200:250]))
+    decoder = Probe(kind, (x[:200], y[:200]), (x[200:250], y[200:250]))
     assert r_squared(truth[250:], decoder(x[250:])) > 0.99
 
 

@@ -38,8 +38,8 @@ def settings(request, monkeypatch):
 @pytest.mark.filterwarnings("ignore::xfads.support.errors.SlowPathWarning")
 def test_fits_in_threads_get_the_weights_that_they_get_alone(circling, settings, monkeypatch):
     # The plug-in takes each bin of the tether's long runs in Python.
-    monkeypatch.setattr("xfads.training.tethering.PATH_BINS", 40)
-    monkeypatch.setattr("xfads.training.tethering.FORECAST_BINS", 20)
+    monkeypatch.setattr("xfads.training.additions.long_runs.PATH_BINS", 40)
+    monkeypatch.setattr("xfads.training.additions.long_runs.FORECAST_BINS", 20)
     shapes = [], ["model.latents=5", "train.seed=1"], PAPER, [f"model.dynamics={__name__}:Shaken"]
     configs, done = [small_config(*settings, *more) for more in shapes], threading.Event()
 

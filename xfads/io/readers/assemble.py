@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 
 from xfads.data.checks import gathered, make_trials, split_sizes
-from xfads.data.continuous import SERIES, whole
-from xfads.data.trials import SPLITS, Trials
+from xfads.data.continuous import SERIES, segment_bins, whole
+from xfads.data.trials import SPLIT_IN_TIME, SPLITS, Trials
 from xfads.io.readers import doubts, note
 from xfads.io.readers.options import ReadOptions, names
 from xfads.io.readers.timing import angles, binning, clocks
 from xfads.io.readers.timing.events import Events, around
 from xfads.support.errors import InputError
-
-SEGMENT_BINS = 50
 
 
 def assemble(
@@ -45,6 +43,8 @@ def assemble(
     if events or "window_start" in parts.get("notes", {}):
         options.refuse("trials that are cut around an event", "event_time")
     trials = make_trials(**gathered(parts | _described(parts, options)), name=str(file))
+    if continuous:  # which is cut here, and has no trials to split in time later
+        trials.notes.pop(SPLIT_IN_TIME, None)
     if options.values == "counts" and not trials.could_be_counts:
         raise InputError("--values is counts, but it has negative or fractional values.")
     own, wanted = trials.bin_size or 1, options.bin_size
@@ -54,6 +54,12 @@ def assemble(
     if is_cut and (factor > 1 or options.lag or options.segment or options.segment_bins):
         trials, is_cut = whole(trials), False
     trials = replace(trials, behavior=_behavior(trials, options, 0 if lagged else options.lag or 0))
+    if (
+        options.behavior_columns
+        and (named := parts.get("notes", {}).get("behavior_ids")) is not None
+    ):
+        kept = [named[int(place)] for place in names(options.behavior_columns)[: len(named)]]
+        trials = replace(trials, notes=trials.notes | {"behavior_ids": kept})
     if options.lag:
         trials = replace(trials, notes=trials.notes | {"lag": trials.lag + options.lag})
     if factor > 1:
@@ -145,7 +151,7 @@ def _segments(recording: Trials, options: ReadOptions) -> Trials:
     if options.segment is not None:
         size = max(1, _bins(options.segment, width, "--segment"))
     if size is None:
-        size = min(SEGMENT_BINS, max(2, total // 3))
+        size = segment_bins([recording.observations[0, :total]])
         note(f"It is cut into segments of {size} bins. --segment chooses another length.")
     cuts = np.arange(size, total, size)
     series: Any = {

@@ -77,6 +77,11 @@ class Likelihood(nn.Module):
         """1 for each channel that is of counts."""
         return torch.full_like(self.output.bias, self.counts)
 
+    @property
+    def any_counts(self) -> bool:
+        """Whether some channels may be of counts."""
+        return self.counts
+
     def assign(self, is_count: Tensor) -> None:
         """Told before `adapt` which channels hold counts."""
 

@@ -46,6 +46,10 @@ class Mixed(Likelihood):
     def counted(self) -> Tensor:
         return self.is_count
 
+    @property
+    def any_counts(self) -> bool:
+        return True
+
     def assign(self, is_count: Tensor) -> None:
         self.is_count.copy_(is_count)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xfads.data.checks import SPLIT_NAMES, numbers
-from xfads.data.trials import Trials, are_whole
+from xfads.data.trials import SERIES_NAMES, Trials, are_whole
 from xfads.io.readers import labels, note
 from xfads.io.readers.assemble import assemble
 from xfads.io.readers.formats.nwb_file import NwbFile, Series, Table, matching, open_nwb
@@ -121,8 +121,8 @@ def cut(nwb: NwbFile, table: Any, rows: Any, options: ReadOptions) -> tuple[dict
         ]
         if read:
             parts[key] = np.concatenate(read, -1)
-        if read and key == "inputs":
-            notes["input_ids"] = labels.column_names([n.rpartition("/")[2] for n in named], read)
+            short = [name.rpartition("/")[2] for name in named]
+            notes[SERIES_NAMES[key]] = labels.column_names(short, read)
     if options.align and options.window:
         notes |= {"window_start": options.window[0], "event": options.align}
     described = {"lengths": lengths, "bin_size": bin_size, "start_times": starts, "notes": notes}
@@ -215,8 +215,24 @@ def _spikes(nwb: NwbFile, units: Table, edges: np.ndarray, options: ReadOptions)
     name = options.heldout or ("heldout" if "heldout" in units.colnames else "none")
     heldout = None if name == "none" else units.column(name)[keep]
     area = None if "," in (options.area or "") else units.areas(options.area)
+    if area is not None and not options.area:
+        area = _of_mc_maze(nwb, units, area)
     described = {"heldout": heldout, "area": None if area is None else area[keep]}
     return {"observations": counts, "channel_ids": units.ids[keep]} | described
+
+
+def _of_mc_maze(nwb: NwbFile, units: Table, area: np.ndarray) -> np.ndarray:
+    """The benchmark's files of this monkey link the units of M1 to electrodes of PMd.
+
+    As it documents, the first of a unit id's four digits is 1 for PMd and 2 for M1.
+    """
+    about = " ".join([*nwb.about.values(), nwb.description])
+    is_maze = "Jenkins" in about and "heldout" in units.colnames
+    ids = units.ids
+    if not (is_maze and set(area) <= {"PMd", "M1"} and set(ids // 1000) <= {1, 2}):
+        return area
+    note("Each unit's area is taken from its id, since MC_Maze's electrode rows are wrong for M1.")
+    return np.where(ids // 1000 == 1, "PMd", "M1")
 
 
 def _mark_unrecorded(

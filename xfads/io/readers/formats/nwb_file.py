@@ -222,6 +222,8 @@ class NwbFile:
             for key, node in texts.items()
             if isinstance(node, h5py.Dataset) and node.shape is not None
         }
+        description = root.get("session_description")
+        self.description = _text(description[()]) if isinstance(description, h5py.Dataset) else ""
         self.invalid = self.tables.pop("invalid_times", None)
 
     def _visit(self, path: str, node: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from xfads.data.trials import Trials
+from xfads.data.trials import SERIES_NAMES, Trials
 from xfads.io.readers import doubts
 from xfads.io.readers.arrays.axes import named_axes
 from xfads.io.readers.arrays.catalogue import Entry
@@ -41,8 +41,9 @@ def read_matrix(file: Path, table: Table, options: ReadOptions) -> Trials:
             doubts.check_not_mixed(catalogue["observations"].load(), named, options)
     roles: dict[str, Any] = {key: key for key in chosen}
     trials = from_catalogue(file, catalogue, replace(options, **roles))
-    if "inputs" in chosen and table.has_header:
-        trials.notes["input_ids"] = [table.header[place] for place in chosen["inputs"]]
+    for key, note in SERIES_NAMES.items():
+        if key in chosen and table.has_header:
+            trials.notes[note] = [table.header[place] for place in chosen[key]]
     return trials
 
 

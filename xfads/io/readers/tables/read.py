@@ -60,6 +60,8 @@ def read_table(file: Path, table: Table, options: ReadOptions) -> Trials:
     notes = parts.pop("notes", {})
     if inputs := roles.series["inputs"]:
         notes["input_ids"] = [table.header[place] for place in inputs]
+    if behavior := roles.series.get("behavior"):
+        notes["behavior_ids"] = [table.header[place] for place in behavior]
     if "unit" in words:
         if roles.electrode is not None:
             named = (table.header[place] for place in (roles.electrode, roles.words["unit"][0]))

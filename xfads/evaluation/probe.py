@@ -1,4 +1,7 @@
-"""Decoding behaviour from a model's output. Decoders are fitted on training trials only."""
+"""The probe that the paper's R² is measured with: behaviour from each bin's estimate alone.
+
+It is fitted to `train` whenever a model is scored. A model's own decoder is in `decoding.py`.
+"""
 
 import warnings
 from collections.abc import Callable
@@ -6,34 +9,27 @@ from collections.abc import Callable
 import numpy as np
 
 from xfads.evaluation.metrics import r_squared
-from xfads.evaluation.ridge import ridge_with_bias
+from xfads.evaluation.ridge import PENALTIES, missing_together, ridge_with_bias
 
 Pairs = tuple[np.ndarray, np.ndarray]  # features (..., F) and behaviour (..., D)
 Predictor = Callable[[np.ndarray], np.ndarray]
 
-PENALTIES = np.logspace(-6, 1, 8)  # a bin, for features of unit mean variance
 MLP_HIDDEN = 100
 MLP_BINS = 10_000
-MIN_BINS = 4
 
 
-class Decoder:
+class Probe:
     """Ridge regression with its penalty chosen on `valid`, or a network with one hidden layer."""
 
     def __init__(self, kind: str, train: Pairs, valid: Pairs | None) -> None:
         x, y = (_rows(array) for array in train)
-        # Columns that are missing together are fitted together; each uses every bin that it has.
         known = ~np.isnan(y) & np.isfinite(x).all(1, keepdims=True)
         self.offset = np.nanmean(x, 0)
         spread = np.nanvar(x, 0)
         self.scale = np.sqrt(spread + 1e-3 * spread.mean() if kind == "mlp" else spread.mean())
         self.scale = np.where(self.scale > 0, self.scale, 1)
-        groups: dict[bytes, list[int]] = {}
-        for column in np.flatnonzero(known.sum(0) >= MIN_BINS):
-            groups.setdefault(known[:, column].tobytes(), []).append(int(column))
         self.width, self.parts = y.shape[1], list[tuple[list[int], Predictor]]()
-        for columns in groups.values():
-            rows = known[:, columns[0]]
+        for rows, columns in missing_together(known):
             pairs = self._standard(x[rows]), y[rows][:, columns]
             check = valid and (self._standard(valid[0]), _rows(valid[1])[:, columns])
             self.parts.append((columns, _mlp(pairs) if kind == "mlp" else _ridge(pairs, check)))
