@@ -144,6 +144,18 @@ def directions(latents: int, dtype: torch.dtype, device: torch.device) -> Tensor
         return constant(cosines.to(device))
 
 
+@functools.cache
+def _divisors(latents: int, dtype: torch.dtype, device: torch.device) -> Tensor:
+    """1 / 4L, and on the diagonal more by what rounding may take away.
+
+    In a long free run some variances can dwarf the noise, and the covariance would then stop being
+    positive.
+    """
+    with torch.inference_mode(False):
+        margin = 4 * latents * torch.finfo(dtype).eps * torch.eye(latents, dtype=dtype)
+        return constant(((1 + margin) / (4 * latents)).to(device))
+
+
 def predict(
     mean: Tensor, root: Tensor, prior: PairedPrior, inputs: Tensor | None, empty: Tensor | None
 ) -> tuple[Gaussian, Float[Tensor, "batch latents latents"]]:
@@ -160,7 +172,8 @@ def predict(
     even, odd = up + down, up - down
     centre = even.mean(-2, keepdim=True)
     even = even - centre
-    covariance = (even.mT @ even + odd.mT @ odd) / (4 * latents) + prior.state_noise
+    scatter = (even.mT @ even + odd.mT @ odd) * _divisors(latents, root.dtype, root.device)
+    covariance = scatter + prior.state_noise
     return Gaussian(centre / 2, covariance), offsets.mT @ odd / (2 * latents)
 
 

@@ -31,7 +31,7 @@ from xfads.support.plugins import is_plugin
 
 # In seconds. In finer bins of spikes, the defaults are per this time and not per bin.
 USUAL_BIN = 0.02
-SMOOTH_GAIN = 0.2
+SMOOTH_GAIN, LONG_RECORD = 0.2, 10_000  # the second in bins
 OVERLAP = 0.5  # of the pieces of a continuous recording
 
 
@@ -166,10 +166,12 @@ def _check_likelihood(model: ModelConfig, trials: Trials) -> None:
 
 
 def _settle_size(model: ModelConfig, parts: list[Trials]) -> None:
-    """One or two channels get a small state, and a smoother flow, which extrapolates better."""
+    """One or two channels get a small state. A long record of them also gets a smoother flow,
+    which extrapolates better. A short one is smoothed enough by its weight decay."""
     model.latents = max(default_latents(parts, model), model.readout_latents or 0)
     has_gain = not is_plugin(model.dynamics) and "gain" in options_taken(model, DYNAMICS)
-    if model.latents < USUAL_LATENTS and has_gain:
+    is_long = sum(one.training_bins(one.shape[1]) for one in parts) >= LONG_RECORD
+    if model.latents < USUAL_LATENTS and has_gain and is_long:
         model.dynamics_options.setdefault("gain", SMOOTH_GAIN)
 
 

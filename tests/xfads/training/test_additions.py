@@ -134,3 +134,11 @@ def test_drift_is_followed_where_there_is_some_unless_it_is_turned_off(circling)
     fits = [xfads.fit(y, small_config("train.epochs=15"), drift=on) for on in (True, False)]
     assert fits[0].drift and not fits[1].drift
     assert xfads.evaluate(fits[0], y)["test/score"] > xfads.evaluate(fits[1], y)["test/score"]
+
+
+def test_a_forecast_stays_finite_where_its_variance_dwarfs_the_noise():
+    settings = "model.dynamics=linear", "model.latents=8", "model.state_noise=0.00002"
+    model, axis = xfads.build_model(small_config(*settings), 2), torch.randn(8)
+    along = torch.outer(axis, axis) / axis.square().sum()
+    model.prior.velocity.weight.data = 0.55 * along - 0.5 * torch.eye(8)
+    assert model.forecast(torch.zeros(4, 5, 2), 1000).variances.isfinite().all()
