@@ -5,6 +5,7 @@ import hashlib
 from typing import Any
 
 import numpy as np
+import torch
 
 from xfads.config import flatten
 from xfads.data.trials import Trials
@@ -21,9 +22,9 @@ def shared_results(model: Model, trials: Trials) -> dict[Any, Any]:
         content.update(repr((type(member), flatten(member.config), member.drift)).encode())
         for part in (*member.state_dict().values(), *(member.tether or ()), *(member.origin or ())):
             content.update(np.asarray(part.cpu() if hasattr(part, "cpu") else part).tobytes())
-    return _place(content.hexdigest())
+    return _place(content.hexdigest(), *model.modules())
 
 
 @functools.lru_cache(maxsize=MOST_KEPT)
-def _place(key: str) -> dict[Any, Any]:
+def _place(key: str, *parts: torch.nn.Module) -> dict[Any, Any]:
     return {}

@@ -9,7 +9,7 @@ from torch import Tensor
 
 from xfads.config import Config
 from xfads.config.kinds import OPTIMIZER
-from xfads.methods.recipes import choose
+from xfads.methods.recipes import Choice, choose
 from xfads.support.errors import InputError, suggest
 
 BETAS = ("beta1", "beta2")  # a setting holds one number, so these stand for torch's pair `betas`
@@ -23,12 +23,12 @@ LIMITS: dict[str, tuple[Any, float, float]] = {
 }
 
 
-def optimiser_name(config: Config) -> str:
+def optimiser_name(config: Config, choice: Choice | None = None) -> str:
     """`auto` is SOAP where it has been shown to gain, which is for the default model."""
     if config.train.optimizer != "auto":
         return config.train.optimizer
-    choice = choose(config.model)
-    return "soap" if (choice.recipe, choice.encoder) == ("default", "likelihood") else "adam"
+    choice = choice or choose(config.model)
+    return "soap" if choice.recipe == "default" and not choice.for_network else "adam"
 
 
 def optimiser_options(config: Config) -> dict[str, Any]:
@@ -42,10 +42,10 @@ def optimiser_options(config: Config) -> dict[str, Any]:
     return taken
 
 
-def settle_optimiser(config: Config) -> None:
-    """In place, for a config whose model is resolved."""
+def settle_optimiser(config: Config, choice: Choice) -> None:
+    """In place, for a config whose model was resolved by `choice`."""
+    name = config.train.optimizer = optimiser_name(config, choice)
     train, taken = config.train, optimiser_options(config)
-    name = train.optimizer = optimiser_name(config)
     for option, value in train.optimizer_options.items():
         key = f"'train.optimizer_options.{option}'"
         if option not in taken and ("*" not in taken or option == "lr"):

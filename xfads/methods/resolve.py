@@ -72,7 +72,7 @@ def resolve_model(given: Config, network_for: str = "") -> Config:
 
 def resolve_without_data(given: Config, network_for: str = "") -> Config:
     config = resolve_model(given, network_for)
-    settle_optimiser(config)
+    settle_optimiser(config, choose(checked(given).model, network_for))
     return config
 
 
@@ -106,7 +106,7 @@ def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfi
     if model.latents is None:
         _settle_size(model, parts)
     _resolve_model(model, choice, data.context)
-    settle_optimiser(config)
+    settle_optimiser(config, choice)
     train = ResolvedTrain(**vars(config.train))
     read_changes(train.changes)
     for one in parts:

@@ -12,7 +12,7 @@ import torch
 from jaxtyping import Float
 from torch import Tensor
 
-LEAKS = (0, 0.01, 0.03, 0.1, 0.3, 1.0)  # that are tried, a bin
+LEAKS = (0, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0)  # that are tried, a bin
 FAR = 100  # times the largest visited value, at which a latent is cut off
 ROOM = 1.5  # the factor by which a long run's mean rate or spread may pass the data's
 
@@ -25,7 +25,7 @@ class Tether(NamedTuple):
 
     centre: np.ndarray  # (latents,)
     axes: np.ndarray  # (latents, latents): a state is inside where ‖(z − centre) axes‖ ≤ 1
-    leak: float  # a bin, which is reached at √2 times that distance
+    leak: float  # a bin, at √2 times that distance. The state never leaks past the centre.
     bound: float  # on each latent, or 0. It replaces training's, and only prevents overflow.
 
     @classmethod
@@ -58,7 +58,8 @@ class Tether(NamedTuple):
         def pulled(z: Tensor, weight: Tensor | None) -> Tensor:
             away = z - centre
             outside = ((away @ axes).square().sum(-1, keepdim=True) - 1).clamp(0, 1)
-            return z - away * ((outside if weight is None else outside * weight) * leak)
+            share = (outside * leak).clamp(0, 1)
+            return z - away * (share if weight is None else share * weight)
 
         return pulled
 

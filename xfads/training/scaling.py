@@ -21,6 +21,14 @@ def _moments(array: np.ndarray, rows: np.ndarray, ends: np.ndarray) -> tuple[Ten
     return tuple(torch.tensor(x, dtype=torch.float32) for x in (mean, np.sqrt(variance), counts))
 
 
+def _first_bins(trials: Trials, bins: int) -> Trials:
+    if not 0 < bins < trials.shape[1]:
+        return trials
+    series = {key: getattr(trials, key) for key in ("observations", "inputs", "behavior")}
+    kept = {key: values[:, :bins] for key, values in series.items() if values is not None}
+    return replace(trials, **kept, lengths=np.minimum(trials.lengths, bins))
+
+
 @torch.no_grad()
 def scale_to(model: Model, trials: Trials, context: int) -> None:
     """From the first `context` bins of each."""
@@ -43,7 +51,7 @@ def scale_to(model: Model, trials: Trials, context: int) -> None:
         # Without this, a rare spike of a nearly silent neuron would be the largest input.
         usual = deviation[standardiser.shown & counted].square().mean().nan_to_num()
         deviation = torch.where(counted, (deviation.square() + usual).sqrt(), deviation)
-    model.scale_to(trials)
+    model.scale_to(_first_bins(trials, context))
     if not model.likelihood.raw:
         standardiser.offset.copy_(mean)
         standardiser.scale.copy_(torch.where(deviation > 0, deviation, 1))

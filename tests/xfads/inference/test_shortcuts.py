@@ -5,7 +5,6 @@ import torch
 
 import xfads
 from xfads.inference.readout import Readout
-from xfads.methods.cubature_loss import ValueLosses
 from xfads.scan import plain_scan, scan
 from xfads.scan.functions import packed, unpacked
 
@@ -61,5 +60,5 @@ def test_the_loss_and_its_gradients_need_none_of_what_is_skipped(
     monkeypatch.setattr(Readout, "of", plainly)
     monkeypatch.setattr("xfads.parts.pairing._shared", lambda prior: None)
     monkeypatch.setattr("xfads.methods.cubature_loss.on_host", lambda _: False)
-    monkeypatch.setattr(ValueLosses, "_in_one_kernel", ValueLosses._of_every_value)
+    monkeypatch.setattr(type(model.likelihood), "losses_in_step", lambda _: None)
     torch.testing.assert_close(fast, computed())

@@ -23,6 +23,8 @@ def identity(trials, *settings, measure="fit"):
 def other_value(key, value):
     if choices := all_settings()[key].metadata.get("choices"):
         return next(choice for choice in reversed(choices) if choice not in (value, "auto"))
+    if isinstance(value, bool):
+        return not value
     return value + 1 if isinstance(value, int) else 0.9 * value + 0.00123
 
 

@@ -151,7 +151,7 @@ def test_the_source_covers_parents_and_imports_but_no_other_file(circling):
     }
     for name, text in files.items():
         Path("lab", f"{name}.py").write_text(text)
-    files = plugin_files(resolve(small_config("model.method=lab.child:Child"), circling).model)
+    files = plugin_files(resolve(small_config("model.method=lab.child:Child"), circling))
     names = ("__init__", "child", "deep", "late", "mean_field")
     assert list(plugin_hashes.__wrapped__(files)) == [f"plugins/lab/{name}.py" for name in names]
     before = plugin_hashes.__wrapped__(files)

@@ -152,7 +152,7 @@ def test_auto_is_soap_only_for_the_default_model(circling):
     def chosen(*settings):
         return resolve(small_config(*settings), circling).train.optimizer
 
-    assert chosen() == "soap"
+    assert chosen() == chosen("model.samples=4") == "soap"
     assert chosen(*PAPER) == chosen("model.method=lfads") == "adam"
     assert chosen("model.encoder=network") == "adam"
 

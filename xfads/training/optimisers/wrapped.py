@@ -74,6 +74,9 @@ class WrappedOptimiser(Adam):
                     if group.decay and weight.grad is not None:
                         weight.mul_(1 - group.rate * group.decay)
         self.wrapped.step(closure)
+        if isinstance(self.wrapped, torch.optim.LBFGS):
+            # It would take the next batch's other gradient for curvature, and stop moving.
+            self.wrapped.state.clear()
         self.constrain()
 
     def _restore_gradients(self) -> bool:
