@@ -1,9 +1,5 @@
 """`xfads.fit`: training from Python."""
 
-import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from xfads.config import Config, ResolvedConfig
@@ -15,11 +11,10 @@ from xfads.methods.base import Model
 from xfads.methods.recipes import choose
 from xfads.methods.resolve import resolve
 from xfads.support.errors import note
+from xfads.support.progress import live_line
 from xfads.training.checkpoint import Checkpoint
 from xfads.training.loop import train
 from xfads.training.schedule import last_epoch
-
-QUIET_SECONDS = 1.0  # before progress is first shown, and between its updates
 
 
 def fit(trials: Any, config: Config | None = None, **settings: Any) -> Model:
@@ -32,34 +27,16 @@ def fit(trials: Any, config: Config | None = None, **settings: Any) -> Model:
     resolved = resolve(config, data)
     for text in (*choose(config.model).notes, *unaligned(resolved, data)):
         note(text)
-    with _progress(resolved) as show:
-        return train(data, resolved, show)[0]
+    with live_line() as show:
+        return train(data, resolved, lambda state: show(_progress(resolved, state)))[0]
 
 
 def unaligned(config: Config, data: Data) -> list[str]:
     return [UNALIGNED] * (config.data.align == "none" and len(each(data)) > 1)
 
 
-@contextmanager
-def _progress(config: ResolvedConfig) -> Iterator[Callable[[Checkpoint], None]]:
-    """One line that is rewritten, where somebody is watching: in a notebook or a terminal."""
-    in_notebook = "ipykernel" in sys.modules
-    stream = sys.stdout if in_notebook else sys.stderr
-    shown, last = False, time.monotonic()
-
-    def show(state: Checkpoint) -> None:
-        nonlocal shown, last
-        epochs = last_epoch(config.train, state)
-        due = time.monotonic() - last >= QUIET_SECONDS or (shown and state.epoch == epochs)
-        if due and (in_notebook or (stream and stream.isatty())):
-            scores = [row["valid/score"] for row in state.curves if "valid/score" in row]
-            score = f", valid/score {scores[-1]:.4f}" if scores else ""
-            line = f"epoch {state.epoch} of at most {epochs}, {state.seconds:.0f} s{score}"
-            print(f"\r{line:64}", end="", file=stream, flush=True)
-            shown, last = True, time.monotonic()
-
-    try:
-        yield show
-    finally:
-        if shown:
-            print(file=stream)
+def _progress(config: ResolvedConfig, state: Checkpoint) -> str:
+    scores = [row["valid/score"] for row in state.curves if "valid/score" in row]
+    score = f", valid/score {scores[-1]:.4f}" if scores else ""
+    epochs = last_epoch(config.train, state)
+    return f"epoch {state.epoch} of at most {epochs}, {state.seconds:.0f} s{score}"

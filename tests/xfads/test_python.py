@@ -104,7 +104,7 @@ def test_a_wrong_argument_is_an_input_error(model, circling, call, words):
 
 
 def test_a_fit_shows_progress_in_a_notebook_and_not_in_a_script(circling, monkeypatch, capsys):
-    monkeypatch.setattr("xfads.fitting.QUIET_SECONDS", 0)
+    monkeypatch.setattr("xfads.support.progress.QUIET_SECONDS", 0)
     xfads.fit(circling, **SMALL)
     assert not "".join(capsys.readouterr())
     monkeypatch.setitem(sys.modules, "ipykernel", sys)

@@ -8,8 +8,9 @@ import numpy as np
 
 from xfads.analysis.components import Components
 from xfads.analysis.modes import Modes
-from xfads.analysis.points import FixedPoint, find_points
-from xfads.analysis.support import Supported
+from xfads.analysis.points import FixedPoint
+from xfads.analysis.reading import read
+from xfads.analysis.visits import Visits
 from xfads.methods.base import Model
 from xfads.support.errors import InputError
 
@@ -30,13 +31,15 @@ class Finding:
 
     @property
     def agrees(self) -> bool:
-        """Whether every model has it, of one kind and with as many growing directions."""
-        return all(self.points) and len({(p.growing, p.ends is None) for p in self.found}) == 1
+        """Whether every model has it beyond doubt, of one kind and with as many growing modes."""
+        is_firm = all(point and not point.doubtful for point in self.points)
+        return is_firm and len({(point.growing, point.kind) for point in self.found}) == 1
 
     def __repr__(self) -> str:
-        kinds = " or ".join(sorted({f"{p.kind} with {p.growing} growing" for p in self.found}))
+        kinds = " or ".join(sorted({f"{p.label} with {p.growing} growing" for p in self.found}))
         count = f"{len(self.found)} of {len(self.points)} models have this point: {kinds}."
-        return f"{count} {spread(self.found)}".strip()
+        has_modes = all(point.dwell is None for point in self.found)
+        return f"{count} {spread(self.found) if has_modes else ''}".strip()
 
 
 def spread(fits: Sequence[Modes]) -> str:
@@ -65,12 +68,10 @@ def spread(fits: Sequence[Modes]) -> str:
 def agreement(models: Model | Sequence[Model], trials: Any, inputs: Any = None) -> list[Finding]:
     """For an ensemble, or fits with several seeds. The points that most of them have come first."""
     given: Any = models if isinstance(models, list | tuple) else [models]
-    members = [
-        member for model in given for member in Supported(model, trials).model.single_models()
-    ]
+    members = [member for model in given for member in Visits(model, trials).model.single_models()]
     if len(members) < 2:
         raise InputError("agreement needs an ensemble, or a list of at least two models.")
-    every = [Supported(member, trials) for member in members]
+    every = [Visits(member, trials) for member in members]
     first, basis = every[0], Components.of(every[0])
     if any(visits.bins != first.bins for visits in every):
         raise InputError("These models were fitted to different bins of each trial (data.context).")
@@ -80,10 +81,10 @@ def agreement(models: Model | Sequence[Model], trials: Any, inputs: Any = None) 
         both = first.inside & visits.inside
         own, target = (one.smoothed.latents[both].astype(float) for one in (visits, first))
         mapping = np.linalg.lstsq(own - own.mean(0), target - target.mean(0), rcond=1e-3)[0]
-        for point in find_points(visits, inputs):
+        for point in read(visits).points(inputs):
             state = target.mean(0) + (point.state - own.mean(0)) @ mapping if place else point.state
             gaps = [
-                np.inf if place in held else np.linalg.norm(basis(state) - basis(where))
+                np.inf if place in held else _gap(point, held, basis(state) - basis(where))
                 for where, held in groups
             ]
             if gaps and min(gaps) <= reach:
@@ -92,3 +93,9 @@ def agreement(models: Model | Sequence[Model], trials: Any, inputs: Any = None) 
                 groups.append((state, {place: point}))
     findings = [Finding(state, tuple(map(held.get, range(len(every))))) for state, held in groups]
     return sorted(findings, key=lambda finding: -len(finding.found))
+
+
+def _gap(point: FixedPoint, group: dict[int, FixedPoint], apart: np.ndarray) -> float:
+    """Two rings are one finding, wherever on them their `state` is."""
+    are_rings = all(one.ring is not None for one in (point, *group.values()))
+    return 0.0 if are_rings else float(np.linalg.norm(apart))

@@ -8,10 +8,11 @@ import pandas as pd
 
 from xfads.analysis.visits import Visits
 from xfads.data.subsets import some_of
+from xfads.data.trials import Trials
 from xfads.evaluation.by_trial import Target, Terms, bounds
 from xfads.evaluation.estimates import estimate
 from xfads.methods.base import Model
-from xfads.support.errors import InputError
+from xfads.support.errors import InputError, suggest
 
 ORIGINS, MOST_TRIALS = 8, 256  # forecasts are made from this many bins of each trial
 
@@ -34,11 +35,7 @@ def gains(visits: Visits, ahead: int) -> pd.DataFrame:
             f"{trials.name} has {'one area' if names else 'no areas'}, and influence needs two. "
             "Give each channel its own, with `area` or --area."
         )
-    if any(member.sampled for member in model.single_models()):
-        raise InputError(
-            f"{model.label} has an encoder network, which has never seen a whole area missing. "
-            "Fit the default model."
-        )
+    _check_can_lack_an_area(model)
     if not isinstance(ahead, int | np.integer) or not 0 < ahead < visits.bins:
         raise InputError(f"ahead must be from 1 to {visits.bins - 1} bins, not {ahead!r}.")
     if (
@@ -67,6 +64,25 @@ def gains(visits: Visits, ahead: int) -> pd.DataFrame:
             ]
             found.append([source, target, *_lead(targets, rows, whole, without)])
     return pd.DataFrame(found, columns=["source", "target", "gain", "low", "high"])
+
+
+def only_area(model: Model, trials: Trials, name: str) -> Trials:
+    """With every other channel missing."""
+    names = [] if trials.area is None else [str(one) for one in dict.fromkeys(trials.area) if one]
+    if name not in names:
+        hint = suggest(name, names) if names else "Give each channel one, with `area` or --area."
+        raise InputError(f"{trials.name} has no area '{name}'. {hint}")
+    _check_can_lack_an_area(model)
+    y = np.where(trials.area == name, trials.observations, np.float32("nan"))
+    return replace(trials, observations=y)
+
+
+def _check_can_lack_an_area(model: Model) -> None:
+    if any(member.sampled for member in model.single_models()):
+        raise InputError(
+            f"{model.label} has an encoder network, which has never seen a whole area missing. "
+            "Fit the default model."
+        )
 
 
 def _lead(

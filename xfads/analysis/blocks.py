@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from xfads.analysis import drift
+from xfads.analysis.curves import drift_knots
 
 STANDARD_ERRORS = 3  # by which a label must resemble its neighbours'
+BLOCKS = 100  # that are held out in turn, at most
 UNLIKE = 0.1  # the correlation at which trials are half a block apart
 
 Folds = list[tuple[np.ndarray, np.ndarray]]
@@ -36,4 +37,7 @@ def drifts(states: np.ndarray, label: np.ndarray, others: np.ndarray) -> bool:
 
     count, x = len(label), scale(states)
     along = Ridge(count).fit(x, label).predict(x).reshape(count, -1)
-    return drift.knots_for(along, np.linspace(0, 1, count), np.c_[label, others]) > 1
+    order = np.arange(count)
+    return (
+        drift_knots(along, order / (count - 1), np.c_[label, others], order * BLOCKS // count) > 1
+    )

@@ -1,37 +1,82 @@
 """What each known input does to each channel."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtrit
 
 from xfads.analysis.visits import Visits
+from xfads.evaluation.estimates import estimate
 from xfads.io.objects import as_trials
 from xfads.methods.base import Model
 from xfads.support.errors import InputError
 
-STARTS = 256  # visited states, over which the effect is averaged
+STARTS = 256  # visited states or trials, over which the effect is averaged
 LEVELS = (0.16, 0.84)  # the quantiles of an input that are compared
+FEWEST_TRIALS = 8  # from whose spread an interval can come
 
 
-def responses(model: Model, trials: Any, bins: int = 10, sustained: bool = False) -> np.ndarray:
+def responses(
+    model: Model, trials: Any, bins: int = 10, sustained: bool | None = None
+) -> np.ndarray:
     """(inputs, bins, channels): the effect of one unit of an input, from its own bin on.
 
-    The input is raised for one bin, or if `sustained` for all of them. The model's mean path is
-    followed from the states that the trials visit, at a low and a high value that the input has
-    in them, so a nonlinear model is not asked about values that it has never seen.
+    The input is raised for one bin, or if `sustained` for all of them. One that always lasts a
+    whole trial is sustained by default, from the trial's start. For others, the model's mean path
+    is followed from the states that the trials visit. A low and a high value that the input has
+    are compared, so a nonlinear model is not asked about values that it has never seen.
     """
+    return _in_order(model, trials, _mean_effects(_checked(model, trials, bins), bins, sustained))
+
+
+def response_intervals(
+    model: Model, trials: Any, bins: int = 10, sustained: bool | None = None
+) -> np.ndarray:
+    """(2, inputs, bins, channels): the low and the high end of 95% intervals for `responses`.
+
+    What the model leaves of the data is regressed on the inputs, so a response that it has missed
+    widens them. They are NaN where the trials cannot show it.
+    """
+    visits = _checked(model, trials, bins)
+    found = _mean_effects(visits, bins, sustained)
+    shift, half = _left_over(visits, bins, sustained)
+    ends = found + np.minimum(shift - half, 0), found + np.maximum(shift + half, 0)
+    return _in_order(model, trials, np.stack(ends))
+
+
+def are_held(visits: Visits, sustained: bool | None) -> np.ndarray:
+    """For each input, whether its response is to a lasting change."""
+    return _last_a_trial(visits) if sustained is None else np.full(visits.model.inputs, sustained)
+
+
+def _checked(model: Model, trials: Any, bins: int) -> Visits:
     if not isinstance(bins, int | np.integer) or bins < 1:
         raise InputError(f"bins must be a whole number of at least 1, not {bins!r}.")
-    first = Visits(model, trials)
+    visits = Visits(model, trials)
     if not model.inputs:
         raise InputError("This model has no known inputs. Fit it to trials with `inputs`.")
-    members = model.single_models()
-    each = [first] if len(members) == 1 else [Visits(member, trials) for member in members]
-    found = np.mean([effects(visits, bins, sustained) for visits in each], 0)
+    return visits
+
+
+def _in_order(model: Model, trials: Any, found: np.ndarray) -> np.ndarray:
     return found[..., model.observation.match(as_trials(trials))[1] or slice(None)]
 
 
-def effects(visits: Visits, bins: int, sustained: bool) -> np.ndarray:
+def _last_a_trial(visits: Visits) -> np.ndarray:
+    changes = (visits.known != visits.known[:, :1])[visits.inside]
+    return (
+        ~changes.any(0) & (np.ptp(visits.known[:, 0], axis=0) > 0) & (not visits.trials.continuous)
+    )
+
+
+def _mean_effects(visits: Visits, bins: int, sustained: bool | None) -> np.ndarray:
+    members = visits.model.single_models()
+    each = [visits] if len(members) == 1 else [Visits(one, visits.trials) for one in members]
+    return np.mean([_effects(one, bins, are_held(one, sustained)) for one in each], 0)
+
+
+def _effects(visits: Visits, bins: int, held: np.ndarray) -> np.ndarray:
     rows, times = np.nonzero(visits.inside[:, :-1] & visits.inside[:, 1:])
     if not len(rows):
         raise InputError("Responses need trials with two bins in a row.")
@@ -40,13 +85,21 @@ def effects(visits: Visits, bins: int, sustained: bool) -> np.ndarray:
     last = np.minimum(visits.trials.lengths[visits.rows[rows]], visits.bins)[:, None] - 1
     course = visits.known[rows[:, None], np.minimum(times[:, None] + 1 + np.arange(bins), last)]
 
-    def path(place: int, level: float) -> np.ndarray:
+    def from_visited(place: int, level: float) -> np.ndarray:
         z, inputs, seen = visits.smoothed.latents[rows, times], course.copy(), []
-        inputs[:, : bins if sustained else 1, place] = level
+        inputs[:, : bins if held[place] else 1, place] = level
         for t in range(bins):
             seen.append(visits.expected(z := visits.step(z, inputs[:, t])).mean(0))
         return np.array(seen)
 
+    def from_the_start(place: int, level: float) -> np.ndarray:
+        inputs = visits.known[:STARTS, np.arange(bins).clip(max=visits.bins - 1)]
+        inputs = np.where(whole, inputs[:, :1], inputs)
+        inputs[..., place] = level
+        nothing = np.full((len(inputs), bins, visits.model.channels), np.nan)
+        return visits.model.smooth(nothing, inputs).predictions.numpy().mean(0)
+
+    whole = _last_a_trial(visits)
     found = np.zeros((course.shape[2], bins, visits.model.channels))
     for place, values in enumerate(visits.known[visits.inside].T):
         low, high = np.quantile(values, LEVELS, method="nearest")
@@ -54,5 +107,38 @@ def effects(visits: Visits, bins: int, sustained: bool) -> np.ndarray:
             far = values[np.abs(values - low).argmax()]
             trained = float(visits.model.standardiser.input_scale[place])
             high = far if far != low else low + (trained if np.isfinite(trained) else 1)
+        path = from_the_start if whole[place] and held[place] else from_visited
         found[place] = (path(place, high) - path(place, low)) / (high - low)
+    return found
+
+
+def _left_over(visits: Visits, bins: int, sustained: bool | None) -> np.ndarray:
+    """The response that the inputs alone leave in the data, and half of its interval's width."""
+    trials, model, whole = visits.trials[visits.rows], visits.model, _last_a_trial(visits)
+    count, held = len(trials), are_held(visits, sustained)
+    found = np.full((2, model.inputs, bins, model.channels), np.nan)
+    if count < FEWEST_TRIALS:
+        return found
+    blind = replace(trials, observations=np.full_like(trials.observations, np.nan))
+    expected = estimate(model, blind, np.arange(count), "smooth", visits.bins).predictions
+    u, time = visits.known - visits.known[visits.inside].mean(0), np.arange(visits.bins)
+    lags, eye = np.arange(min(bins, visits.bins)), np.eye(visits.bins)
+    # Each input's columns: itself in each bin of the trial, or else its earlier values.
+    x = [
+        u[:, :, [place]] * eye[:, lags]
+        if whole[place]
+        else u[:, (time[:, None] - lags).clip(min=0), place] * (time[:, None] >= lags)
+        for place in range(model.inputs)
+    ]
+    design = np.concatenate([*x, np.ones_like(u[..., :1])], -1) * visits.inside[..., None]
+    left, rows = np.nan_to_num(visits.values - expected), design.reshape(-1, design.shape[2])
+    inverse = np.linalg.pinv(rows.T @ rows, 1e-10, True)
+    weights = inverse @ rows.T @ left.reshape(len(rows), -1)
+    errors = left - design @ weights
+    for place in np.flatnonzero((held | ~whole) & (np.ptp(u[visits.inside], axis=0) > 0)):
+        own = np.eye(len(inverse))[place * len(lags) + lags]
+        own = own.cumsum(0) if held[place] and not whole[place] else own
+        shares = (design @ (own @ inverse).T).swapaxes(1, 2) @ errors  # each trial's
+        half = stdtrit(count - 1, 0.975) * np.sqrt(np.square(shares).sum(0))
+        found[:, place, lags] = own @ weights, half
     return found

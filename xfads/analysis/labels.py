@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from xfads.analysis.areas import only_area
 from xfads.analysis.blocks import Folds, block_length, drifts, folds_apart
 from xfads.analysis.visits import Visits
 from xfads.data.subsets import some_of
@@ -27,19 +28,29 @@ KINDS = ("classes", "numbers")
 
 
 def decode(
-    model: Model, trials: Any, label: str, given: str | None = None, kind: str | None = None
+    model: Model,
+    trials: Any,
+    label: str,
+    given: str | None = None,
+    kind: str | None = None,
+    area: str | None = None,
 ) -> pd.DataFrame:
     """A row a bin: how well the channels up to that bin tell the label, in trials held out.
 
     `accuracy` is the share that is right for classes, and R² for numbers. `low` and `high` hold a
     95% interval, and `chance` is what the label `given` yields alone, or else the best guess.
     `known` says where it is above chance, allowing for the number of bins. `kind` is "classes" or
-    "numbers".
+    "numbers". With `area`, only its channels are read.
+
+    `attrs["onset"]` is when the lead over chance first reaches half of its peak, and
+    `attrs["onset_interval"]` its 95% interval. They are NaN if the label is never known.
     """
-    return decoded(Visits(model, trials), label, given, kind)
+    return decoded(Visits(model, trials), label, given, kind, area)
 
 
-def decoded(visits: Visits, label: str, given: str | None, kind: str | None) -> pd.DataFrame:
+def decoded(
+    visits: Visits, label: str, given: str | None, kind: str | None, area: str | None = None
+) -> pd.DataFrame:
     trials, model = visits.trials, visits.model
     if kind not in (None, *KINDS):
         raise InputError(f"kind must be 'classes' or 'numbers', not {kind!r}.")
@@ -61,10 +72,28 @@ def decoded(visits: Visits, label: str, given: str | None, kind: str | None) -> 
             f"which leaves {scored.sum()} trials. Hold out at least {FEWEST_SCORED}."
         )
     with threads(1):
-        table = label_table(label, _features(visits, rows), y, other, scored, is_class)
+        table = label_table(label, _features(visits, rows, area), y, other, scored, is_class)
     table.insert(0, "time", visits.times)
     table.attrs["kind"] = KINDS[not is_class]
+    table.attrs["onset"], table.attrs["onset_interval"] = onset(table)
     return table
+
+
+def onset(table: pd.DataFrame) -> tuple[float, tuple[float, float]]:
+    """It may be as early as the band's top stays above that half, and as late as its bottom."""
+    if not table.known.any():
+        return np.nan, (np.nan, np.nan)
+    lead, low, high = (
+        (table[key] - table.chance).to_numpy() for key in ("accuracy", "low", "high")
+    )
+    peak, time = int(np.argmax(np.where(table.known, lead, -np.inf))), table.time.to_numpy()
+
+    def rise(values: np.ndarray) -> float:
+        """From when they stay above the half up to the peak."""
+        below = np.flatnonzero(~(values[:peak] >= lead[peak] / 2))
+        return float(time[below[-1] + 1 if len(below) else 0])
+
+    return rise(lead), (rise(high), rise(low))
 
 
 def label_table(
@@ -126,9 +155,11 @@ def _columns(values: np.ndarray) -> np.ndarray:
     return FREE * SplineTransformer().fit_transform(values[:, None])
 
 
-def _features(visits: Visits, rows: np.ndarray) -> np.ndarray:
+def _features(visits: Visits, rows: np.ndarray, area: str | None) -> np.ndarray:
     """The filter's latents. It is given the same inputs in every trial, so they tell it nothing."""
     model, trials = visits.model, visits.trials[rows]
+    if area is not None:
+        trials = only_area(model, trials, area)
     if trials.inputs is not None:
         trials = _with_mean_inputs(trials)
     found = estimate(model, trials, np.arange(len(rows)), "filter", visits.bins)

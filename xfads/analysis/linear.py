@@ -1,61 +1,43 @@
 """The linear system that is closest to a model's dynamics, and how much it leaves out."""
 
-from typing import Any
-
-import numpy as np
+from functools import cached_property
 
 from xfads.analysis.directions import Directions, Linear
-from xfads.analysis.measured import Correction
+from xfads.analysis.measured import Measured
 from xfads.analysis.modes import Modes, decomposed
-from xfads.analysis.support import Supported
-from xfads.methods.base import Model
+from xfads.analysis.visits import Visits
 
 
-def linear_modes(model: Model, trials: Any, *, spare: bool = False) -> Modes:
-    """Of the linear system that is closest to the dynamics, over the states that trials visit.
+class Closest:
+    """For a model with few latents, all of which matter. It is held to the data."""
 
-    They are those that the data support, and perhaps none. `spare` gives the model's own instead:
-    one for each latent, most of which carry nothing.
-    """
-    return closest_modes(Supported(model, trials), spare)
+    def __init__(self, visits: Visits) -> None:
+        self.visits, self.directions = visits, Directions.of(visits.centred[visits.inside])
+        self.measured = Measured(visits, self.directions)
+        self.transition, self.correction = self.measured.system.transition, None
+        # As much of the data's correction as is sure. The rest goes into the intervals.
+        if (correction := self.measured.of_linear()) is not None:
+            change = correction.trusted()
+            self.transition, self.correction = self.transition + change, correction.less(change)
 
+    @cached_property
+    def modes(self) -> Modes:
+        return Modes(**decomposed(self.transition, self.directions, self.visits, self.correction))
 
-def closest_modes(visits: Supported, spare: bool = False) -> Modes:
-    if spare:
-        z, _, inputs, flow = visits.moves
-        every = Directions.every(z.shape[1])
-        return Modes(**decomposed(Linear.closest(z, inputs, z + flow).transition, every, visits))
-    if (measured := visits.support.measured) is None:
-        none = Directions.every(visits.states.shape[1]).first(0)
-        return Modes(**decomposed(np.eye(0), none, visits), drift=visits.drift)
-    transition, correction = closest_system(visits)
-    found = decomposed(transition, measured.directions, visits, correction)
-    return Modes(**found, drift=visits.drift, unrecorded_input=visits.unrecorded_input)
-
-
-def closest_system(visits: Supported) -> tuple[np.ndarray, Correction | None]:
-    """Its transition, with as much of the data's correction as is sure, and the rest of that."""
-    measured, correction, _ = visits.support
-    assert measured is not None
-    if correction is None:
-        return measured.system.transition, None
-    return measured.system.transition + (change := correction.trusted()), correction.less(change)
+    @property
+    def share_left(self) -> float:
+        """Of the flow's variance."""
+        (down, up), moves = self.directions, self.visits.moves
+        x, flow = moves.centred @ down, moves.flow @ down
+        left = x + flow - self.measured.system(x, moves.inputs)
+        unexplained, whole = (
+            (part @ up @ self.visits.readout).var(0).sum() for part in (left, flow)
+        )
+        return float(unexplained / (whole or 1))
 
 
-def nonlinear_share(model: Model, trials: Any) -> float:
-    """The share of the flow's variance that no linear system gives, where the trials go.
-
-    It is 0 if a linear system forecasts as well as the model.
-    """
-    return share_not_linear(Supported(model, trials))
-
-
-def share_not_linear(visits: Supported) -> float:
-    measured, _, is_linear = visits.support
-    if measured is None or is_linear:
-        return 0.0
-    (down, up), moves = measured.directions, visits.moves
-    x, flow = moves.centred @ down, moves.flow @ down
-    left = x + flow - measured.system(x, moves.inputs)
-    unexplained, whole = ((part @ up @ visits.readout).var(0).sum() for part in (left, flow))
-    return float(unexplained / (whole or 1))
+def spare_modes(visits: Visits) -> Modes:
+    """One for each of the model's latents, whatever the data say of them."""
+    z, inputs, flow = visits.moves
+    transition = Linear.closest(z, inputs, z + flow).transition
+    return Modes(**decomposed(transition, Directions.every(z.shape[1]), visits))

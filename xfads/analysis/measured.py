@@ -1,7 +1,7 @@
 """Holding a system to the data, in a few directions, by instrumental variables.
 
-A fit's dynamics are biased by its weight decay and its early stop, and its smoothed states agree
-with them by construction. So each bin's state is measured afresh, with no prior. That is noisy, but
+A fit's dynamics may be biased by how it was trained, and its smoothed states agree with them by
+construction. So each bin's state is measured afresh, with no prior. That is noisy, but
 its noise is unrelated to what the earlier bins predict, which therefore serves as the instrument.
 """
 
@@ -14,7 +14,6 @@ from xfads.analysis.visits import Visits
 
 STEP = 1e-2  # of a finite difference, in units of the states' spread
 FAINT = 0.1  # of the usual information, below which a bin measures nothing
-UNSEEN = 0.02  # of the information on the direction that is seen best
 FEWEST_GROUPS, ENOUGH_GROUPS = 8, 30  # of bins, from whose spread the errors come
 
 
@@ -48,7 +47,7 @@ class Measured:
 
     def __init__(self, visits: Visits, directions: Directions) -> None:
         self.visits, self.directions, moves = visits, directions, visits.moves
-        self.smoothed = visits.centred @ directions.down
+        self.centre, self.smoothed = visits.states.mean(0), visits.centred @ directions.down
         x = moves.centred @ directions.down
         self.system = Linear.closest(x, moves.inputs, x + moves.flow @ directions.down)
         self.information, self.pull = self._likelihood()
@@ -61,9 +60,9 @@ class Measured:
     def _likelihood(self) -> tuple[np.ndarray, np.ndarray]:
         """Each bin's curvature and slope, at its smoothed state."""
         visits, up, parts = self.visits, self.directions.up, []
-        for level, x, y in zip(visits.levels, self.smoothed, visits.values, strict=True):
+        for place, (x, y) in enumerate(zip(self.smoothed, visits.values, strict=True)):
             around = np.r_[np.zeros_like(up[:1]), STEP * up]
-            rates = visits.expected((level + x @ up)[:, None] + around)
+            rates = visits.expected_in(place, (self.centre + x @ up)[:, None] + around)
             slopes, rates = (rates[:, 1:] - rates[:, :1]) / STEP, rates[:, 0]
             noise = np.maximum(rates, 1e-6) if visits.model.likelihood.counts else visits.noise**2
             weighted = slopes * (~np.isnan(y) / noise)[:, None]
@@ -114,13 +113,6 @@ class Measured:
             mean = mean + (covariance @ pull)[..., 0]
         return np.stack(found, 1)
 
-    def seen(self) -> tuple[Directions, int]:
-        """The directions, turned so that the readout sees the first most, and how many it sees."""
-        sizes, axes = (
-            part[..., ::-1] for part in np.linalg.eigh(self.information[self.visits.inside].mean(0))
-        )
-        return self.directions.turned(axes), int((sizes > UNSEEN * sizes[0]).sum())
-
     def of_linear(self) -> Correction | None:
         count = self.states.shape[1]
         return self._correction(
@@ -130,10 +122,10 @@ class Measured:
     def near(self, point: np.ndarray, width: float) -> Correction | None:
         """Of the model's own dynamics, around a place in these coordinates."""
         visits, (down, up), count = self.visits, self.directions, self.states.shape[1]
-        z = visits.levels[:, None] + visits.centred[:, : count - 1]
+        z = self.centre + visits.centred[:, : count - 1]
         offsets = (self.states - self.smoothed[:, :count])[:, :-1] @ up
         here, beside = (visits.step(at, visits.known[:, 1:count]) for at in (z, z + STEP * offsets))
-        expected = (here + (beside - here) / STEP - visits.levels[:, None]) @ down
+        expected = (here + (beside - here) / STEP - self.centre) @ down
         gaps = np.square(self.predicted[:, : count - 1] - point).mean(-1)
         return self._correction(
             expected, np.exp((gaps.min(initial=np.inf) - gaps) / (2 * width**2))
@@ -152,7 +144,7 @@ class Measured:
             return None
         root = np.sqrt(np.broadcast_to(weights, pairs.shape)[pairs])[:, None]
         x, errors = self.states[trial, time] * root, (self.states[:, 1:] - expected)[pairs] * root
-        given = np.c_[visits.known[trial, time + 1], visits.curves[trial]] * root
+        given = np.c_[visits.known[trial, time + 1], np.ones(len(trial))] * root
         inverse = np.linalg.pinv(given, rcond=1e-6)
         instruments = self.predicted[trial, time] * root
         instruments -= given @ (inverse @ instruments)
@@ -163,6 +155,6 @@ class Measured:
         rest = inverse @ (errors := errors - x @ change.T)
         shares = np.zeros((groups.max() + 1, *change.shape))
         np.add.at(shares, groups, (errors - given @ rest)[:, :, None] * instruments[:, None])
-        drive, levels = np.split(rest, [visits.known.shape[-1]])
-        system = Linear(change, drive.T, visits.curves.mean(0) @ levels)
+        drive, (offset,) = np.split(rest, [visits.known.shape[-1]])
+        system = Linear(change, drive.T, offset)
         return Correction(system, shares * np.sqrt(len(shares) / (len(shares) - 1)))

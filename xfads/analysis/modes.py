@@ -1,7 +1,7 @@
 """The modes of a linear map of the latents, in seconds and hertz, with their intervals."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import stdtrit
@@ -25,7 +25,16 @@ class Modes:
     angles: np.ndarray
     bin_size: float | None
     drift: float = 0.0  # the share of the predictions' variance that is slow change across trials
+    clock: float = 0.0  # the same for what follows the time in the trial
+    unshared_rotation: bool = False  # whether a fit to half of the trials lacks the main rotation
     unrecorded_input: bool = False  # whether the steps show one, whose modes these may then be
+
+    @classmethod
+    def none(cls, latents: int, bin_size: float | None, **others: Any) -> Self:
+        values, intervals = np.zeros(0, complex), np.zeros((0, 2))
+        parts = {"vectors": np.zeros((latents, 0), complex), "shares": np.zeros(0)}
+        parts |= {"eigenvalues": values, "moduli": intervals, "angles": intervals}
+        return cls(**parts, bin_size=bin_size, **others)
 
     @property
     def growing(self) -> int:
@@ -59,30 +68,23 @@ class Modes:
     def rotation(self) -> int | None:
         """The place of the rotation with most variance, if any turns a radian before fading.
 
-        One whose frequency may be zero is none, and nor is one that an unrecorded input may make.
+        One whose frequency may be zero is none. Nor is one that an unrecorded input may make, or
+        that half of the trials do not show.
         """
-        turns = 2 * np.pi * self.frequencies * np.abs(self.time_constants).clip(max=1e30)
-        rotating = np.flatnonzero(
-            (self.eigenvalues.imag > 0) & (turns > 1) & (self.angles[:, 0] != 0)
-        )
-        if self.unrecorded_input or not len(rotating):
+        rotating = np.flatnonzero(self.turning & (self.angles[:, 0] != 0))
+        if self.unrecorded_input or self.unshared_rotation or not len(rotating):
             return None
         return int(rotating[self.shares[rotating].argmax()])
 
     @property
+    def turning(self) -> np.ndarray:
+        """A mask with one mode of each pair that turns a radian before it fades."""
+        turns = 2 * np.pi * self.frequencies * np.abs(self.time_constants).clip(max=1e30)
+        return (self.eigenvalues.imag > 0) & (turns > 1)
+
+    @property
     def units(self) -> tuple[str, str]:
         return ("s", "Hz") if self.bin_size else ("bins", "cycles per bin")
-
-    def within(self, directions: Directions) -> "Modes":
-        """Of a mode for each latent, as many as there are directions: those most inside them."""
-        inside = np.diagonal(
-            np.linalg.pinv(self.vectors) @ directions.up.T @ directions.down.T @ self.vectors
-        )
-        # The two modes of a rotation are equally far inside, and stay together.
-        kept = inside.real >= np.sort(inside.real)[-directions.size] - 1e-6
-        parts = {name: getattr(self, name)[kept] for name in ("eigenvalues", "moduli", "angles")}
-        shares = self.shares[kept] / (self.shares[kept].sum() or 1)
-        return replace(self, **parts, vectors=self.vectors[:, kept], shares=shares)
 
     def time_constant_text(self, place: int) -> str:
         return _with_interval(
@@ -108,10 +110,14 @@ class Modes:
             ]
         if (place := self.rotation) is not None:
             parts.append(f"main rotation {self.frequency_text(place)}")
+        if self.unshared_rotation:
+            parts.append("a rotation that not both halves of the trials show")
         if self.unrecorded_input:
             parts.append("driven by an input that was not recorded, whose modes these may be")
         if self.drift:
             parts.append(f"{self.drift:.0%} of the variance is drift across trials")
+        if self.clock:
+            parts.append(f"{self.clock:.0%} of the variance follows the trial's clock")
         return ", ".join(parts)
 
     def __repr__(self) -> str:

@@ -2,7 +2,6 @@
 
 import copy
 from dataclasses import dataclass, fields, replace
-from typing import Any
 
 import numpy as np
 import torch
@@ -10,14 +9,12 @@ from scipy.optimize import nnls
 from scipy.spatial.distance import cdist
 
 from xfads.analysis.directions import Directions
-from xfads.analysis.linear import closest_modes, closest_system
-from xfads.analysis.measured import Measured
+from xfads.analysis.linear import Closest
 from xfads.analysis.modes import Modes, decomposed
+from xfads.analysis.rings import ring_of
 from xfads.analysis.roots import STARTS, jacobians, roots, starts
-from xfads.analysis.support import Supported
+from xfads.analysis.visits import Visits
 from xfads.data.subsets import some_of
-from xfads.methods.base import Model
-from xfads.support.errors import note
 
 HULL_STATES = 2000
 # In units of the visited states' spread about their mean:
@@ -34,22 +31,28 @@ ALONG = 0.25  # of the variance, which must lie along a line where the dynamics 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FixedPoint(Modes):
-    """A state that the dynamics leave where it is, or a line of them, with the modes around it."""
+    """A state that the dynamics leave where it is, or a line or ring of them, with its modes."""
 
     state: np.ndarray  # (L,)
     distance: float  # from the nearest visited state, in units of their spread
-    doubtful: bool = False  # whether the trials cannot show if some mode grows or fades
+    doubtful: bool = False  # whether the trials cannot show that it is there, or of this kind
     ends: np.ndarray | None = None  # (2, L): of a line, as far as the trials go along it
+    ring: np.ndarray | None = None  # (states, L): once around a ring
+    dwell: float | None = None  # of a discrete state, which has no modes: the mean time to a jump
+
+    @property
+    def is_single(self) -> bool:
+        return self.ends is None and self.ring is None
 
     @property
     def growing(self) -> int:
-        """How many directions grow. That along a line does not count."""
-        return super().growing if self.ends is None else 0
+        """How many directions grow. That along a line or a ring does not count."""
+        return super().growing if self.is_single else 0
 
     @property
     def kind(self) -> str:
-        if self.ends is not None:
-            return "line attractor"
+        if not self.is_single:
+            return "line attractor" if self.ring is None else "ring attractor"
         unstable = "repeller" if self.growing == len(self.eigenvalues) else "saddle"
         return unstable if self.growing else "attractor"
 
@@ -57,52 +60,39 @@ class FixedPoint(Modes):
     def label(self) -> str:
         return f"{self.kind}?" if self.doubtful else self.kind
 
+    @property
+    def dwell_text(self) -> str:
+        if self.dwell is None:
+            return ""
+        return f"a discrete state, left by a jump after {self.dwell:.3g} {self.units[0]} on average"
+
     def __repr__(self) -> str:
-        return f"FixedPoint({self.label}, {self._described()})"
+        return f"FixedPoint({self.label}, {self.dwell_text or self._described()})"
 
 
-def fixed_points(
-    model: Model, trials: Any, inputs: Any = None, *, far: bool = False, spare: bool = False
+def own_points(
+    visits: Visits, held: np.ndarray | None, far: bool, closest: Closest | None, is_linear: bool
 ) -> list[FixedPoint]:
-    """Those that the data support, the nearest first. `far` adds those where no trial goes.
-
-    Known inputs are held at `inputs`, or else at their mean over the trials. `spare` gives the
-    model's own points instead, with a mode for each latent.
-    """
-    visits = Supported(model, trials)
-    if len(members := model.single_models()) > 1:
-        note("These are the first member's points. xfads.analysis.agreement compares them all.")
-        visits = Supported(members[0], trials)
-    return find_points(visits, inputs, far, spare)
-
-
-def find_points(
-    visits: Supported, inputs: Any = None, far: bool = False, spare: bool = False
-) -> list[FixedPoint]:
-    measured = None if spare else visits.support.measured
-    search = _Search(visits, visits.held_input(inputs), measured)
-    if spare:
+    """In the model's own latents, the nearest first. With no `closest`, nothing is measured."""
+    search = _Search(visits, held, closest)
+    if closest is None:
         points = search.points()
-    elif measured is None:
-        return []
-    elif visits.support.is_linear:
-        points = search.of_linear_system()
     else:
-        points = search.joined(search.points())
+        points = search.of_linear_system(closest) if is_linear else search.points()
+        points = search.joined(points, closest)
     kept = (point for point in points if far or search.is_visited(point))
     return sorted(kept, key=lambda point: point.distance)
 
 
 class _Search:
-    def __init__(
-        self, visits: Supported, held: np.ndarray | None, measured: Measured | None
-    ) -> None:
-        self.visits, self.held, self.measured = visits, held, measured
+    def __init__(self, visits: Visits, held: np.ndarray | None, closest: Closest | None) -> None:
+        self.visits, self.held = visits, held
+        self.measured = closest.measured if closest else None
         self.model = (
             copy.deepcopy(visits.model.single_models()[0]).cpu().double().requires_grad_(False)
         )
         self.centre = visits.states.mean(0)
-        self.directions = measured.directions if measured else Directions.every(len(self.centre))
+        self.directions = closest.directions if closest else Directions.every(len(self.centre))
         self.spread = float(np.sqrt(visits.states.var(0).sum())) or 1.0
 
     def _step(self, z: torch.Tensor) -> torch.Tensor:
@@ -112,7 +102,7 @@ class _Search:
         return float(np.linalg.norm(self.visits.states - state, axis=1).min() / self.spread)
 
     def _gap(self, state: np.ndarray, other: np.ndarray) -> float:
-        """In the supported directions alone, if there are such."""
+        """In units of the spread, in each direction where they all matter."""
         gap = (state - other) @ self.directions.down
         return float(
             np.sqrt(np.square(gap).mean()) if self.measured else np.linalg.norm(gap) / self.spread
@@ -121,11 +111,8 @@ class _Search:
     def _roots(self) -> list[np.ndarray]:
         """One for each place: that which is closest to a visited state."""
         bound, found = self.model.config.model.max_state or np.inf, list[np.ndarray]()
-        shared, key = self.visits.shared, ("roots", np.array(self.held, float).tobytes())
-        if key not in shared:
-            first = starts(self.visits.states)
-            shared[key] = roots(lambda z: self._step(z) - z, first, STILL * self.spread)
-        every = shared[key]
+        first = starts(self.visits.states)
+        every = roots(lambda z: self._step(z) - z, first, STILL * self.spread)
         for root in sorted(
             every[np.abs(every).max(1, initial=0) < bound * (1 - 1e-6)], key=self._distance
         ):
@@ -141,10 +128,6 @@ class _Search:
             correction = measured.near(place, AROUND) if measured else None
             lifted = correction.in_latents(self.directions) if correction else None
             modes = Modes(**decomposed(J, Directions.every(len(J)), visits, lifted))
-            if measured is not None:
-                modes = replace(
-                    modes.within(self.directions), unrecorded_input=visits.unrecorded_input
-                )
             points.append(self._point(modes, state))
         return points
 
@@ -152,31 +135,17 @@ class _Search:
         own = {field.name: getattr(modes, field.name) for field in fields(Modes)}
         doubtful = self._unsure(modes)[int(ends is not None) :].any()
         point = FixedPoint(**own, state=state, distance=self._distance(state), ends=ends)
-        return replace(point, doubtful=bool(doubtful), drift=0.0)
+        return replace(point, doubtful=bool(doubtful))
 
     def _unsure(self, modes: Modes) -> np.ndarray:
         slow = np.abs(np.abs(modes.eigenvalues) - 1) < 1 / self.visits.bins
         return slow | ((modes.moduli[:, 0] < 1) & (modes.moduli[:, 1] > 1))
 
-    def of_linear_system(self) -> list[FixedPoint]:
-        """Its one point or line. Any others of the model's are nothing that the data show."""
-        modes, (down, up) = closest_modes(self.visits), self.directions
-        if line := self._line(modes):
-            return [line]
+    def of_linear_system(self, closest: Closest) -> list[FixedPoint]:
+        down, up = self.directions
         moved = self._step(torch.from_numpy(self.centre)).numpy() - self.centre
-        flow = np.eye(len(up)) - closest_system(self.visits)[0]
-        state = self.centre + np.linalg.lstsq(flow, moved @ down)[0] @ up
-        point, own = (
-            self._point(modes, state),
-            [r for r in self._roots() if self._gap(r, state) < NEAR],
-        )
-        if not self._is_near(point.distance):
-            # Trials on a cycle fit a linear rotation, but only the model says what is inside it.
-            return self.points() if own else [point]
-        # The model's own point is taken where it has one there, so that its step is still.
-        return [
-            self._point(modes, own[0]) if own and self._is_near(self._distance(own[0])) else point
-        ]
+        shift = np.linalg.lstsq(np.eye(len(up)) - closest.transition, moved @ down)[0]
+        return [self._point(closest.modes, self.centre + shift @ up)]
 
     def _line(self, modes: Modes) -> FixedPoint | None:
         """Where one mode lasts, and all the others fade."""
@@ -191,20 +160,19 @@ class _Search:
         ends = self.centre + np.quantile(weights, (0.01, 0.99))[:, None] * modes.vectors[:, 0].real
         return self._point(modes, self.centre, ends)
 
-    def joined(self, points: list[FixedPoint]) -> list[FixedPoint]:
-        """Along a line of slow states, a fit puts points wherever its small errors change sign."""
-        line = self._line(closest_modes(self.visits))
-        visited = [point for point in points if self.is_visited(point)]
-        slow = (abs(point.eigenvalues[0] - 1) < 1 / self.visits.bins for point in visited)
-        return (
-            [line, *(p for p in points if p not in visited)]
-            if line and line.shares[0] > ALONG and all(slow)
-            else points
-        )
+    def joined(self, points: list[FixedPoint], closest: Closest) -> list[FixedPoint]:
+        """Along a line or ring of slow states, a fit puts points where its errors change sign."""
+        modes, visited = closest.modes, [point for point in points if self.is_visited(point)]
+        slow = 1 / self.visits.bins
+        wells = [point for point in visited if (point.moduli[:, 1] < 1 - slow).all()]
+        if len(wells) < 2 and (path := ring_of(self.visits, modes)) is not None:
+            return [replace(self._point(modes, path[0]), ring=path, doubtful=False)]
+        line, are_slow = self._line(modes), all(abs(p.eigenvalues[0] - 1) < slow for p in visited)
+        return [line] if line and line.shares[0] > ALONG and are_slow else points
 
     def is_visited(self, point: FixedPoint) -> bool:
         """Or turned around: no trial visits the centre of a cycle."""
-        if point.ends is not None or self._is_near(point.distance):
+        if not point.is_single or self._is_near(point.distance):
             return True
         turning = point.shares[point.eigenvalues.imag > 0].max(initial=0)
         if point.distance > CENTRE or 2 * turning < TURNING:

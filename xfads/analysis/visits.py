@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import torch
 
-from xfads.analysis import drift
 from xfads.data.checks import numbers
 from xfads.data.subsets import some_of
 from xfads.data.units import in_order
@@ -22,7 +21,6 @@ LEAST_NOISE = 1e-4  # of a channel's variance
 class Moves(NamedTuple):
     """A row for each visited state that has a next one."""
 
-    states: np.ndarray
     centred: np.ndarray
     inputs: np.ndarray
     flow: np.ndarray  # the model's mean step from there
@@ -109,47 +107,14 @@ class Visits:
             found = self.model.likelihood.expected(states).cpu().double().numpy()
         return found.reshape(*z.shape[:-1], -1)
 
-    @cached_property
-    def _drift(self) -> tuple[int, np.ndarray]:
-        """The number of knots of its curve, and the state at each."""
-        used, condition = self.inside.any(1), self.trials.condition
-        places = self.rows[used] / max(1, len(self.trials) - 1)
-        others = drift.kinds(None if condition is None else condition[self.rows[used]], used.sum())
-        y = np.where(np.isnan(self.values), self.smoothed.predictions, self.values) / self.noise
-        y, z = (
-            np.mean(x[used], 1, float, where=self.inside[used, :, None])
-            for x in (y, self.smoothed.latents)
-        )
-        if (knots := drift.knots_for(y, places, others)) == 1:
-            return 1, self.states.mean(0)[None]
-        return knots, np.linalg.lstsq(np.c_[drift.curves(places, knots), others], z)[0][:knots]
-
-    def _curves_at(self, rows: np.ndarray) -> np.ndarray:
-        return drift.curves(rows / max(1, len(self.trials) - 1), self._drift[0])
-
-    def levels_at(self, rows: np.ndarray) -> np.ndarray:
-        """The state about which each of these trials moves. Without drift, all have the same."""
-        return self._curves_at(rows) @ self._drift[1]
-
-    @cached_property
-    def curves(self) -> np.ndarray:
-        return self._curves_at(self.rows)
-
-    @cached_property
-    def levels(self) -> np.ndarray:
-        return self.levels_at(self.rows)
+    def expected_in(self, place: int, z: np.ndarray) -> np.ndarray:
+        """The same for (bins, states, latents) of the trial at this place in `rows`."""
+        return self.expected(z)
 
     @cached_property
     def centred(self) -> np.ndarray:
-        """(rows, bins, latents): the states less their levels, and zero past a trial's end."""
-        return np.nan_to_num(self.smoothed.latents - self.levels[:, None], posinf=0, neginf=0)
-
-    @property
-    def drift(self) -> float:
-        """The share of the predictions' variance that is slow change across trials."""
-        levels = self.levels[np.nonzero(self.inside)[0]]
-        slow, whole = ((z @ self.readout).var(0).sum() for z in (levels, self.states))
-        return float(slow / whole) if whole and self._drift[0] > 1 else 0.0
+        """(rows, bins, latents): the states less their mean, and zero past a trial's end."""
+        return np.nan_to_num(self.smoothed.latents - self.states.mean(0), posinf=0, neginf=0)
 
     @cached_property
     def moves(self) -> Moves:
@@ -158,7 +123,7 @@ class Visits:
         if used.sum() < 2:
             raise InputError("These trials have no two bins in a row, and so show no dynamics.")
         z, inputs = self.smoothed.latents[:, :-1][used].astype(float), self.known[:, 1:][used]
-        return Moves(z, self.centred[:, :-1][used], inputs, self.step(z, inputs) - z)
+        return Moves(self.centred[:, :-1][used], inputs, self.step(z, inputs) - z)
 
     def held_input(self, inputs: Any) -> np.ndarray | None:
         """One value for each known input: those given, or else the trials' mean."""

@@ -216,8 +216,9 @@ def run_filter(
     readout: Readout,
     prior: PairedPrior,
     inputs: Tensor | None,
+    level: Float[Tensor, "time trials channels"] | None = None,
 ) -> Filtered:
-    """`y` must be finite even where it is not seen."""
+    """`y` must be finite even where it is not seen. `level` is added to the readout."""
     steady, applies, empty = None, None, None
     if readout.noise is not None:
         channels = seen.amax(0)
@@ -230,9 +231,10 @@ def run_filter(
     start = Carry(first, readout.memory(y.shape[1]), steady)
 
     def step(tensors: Sequence[Tensor], current: Sequence[Any]) -> Any:
-        carry, (y, seen, inputs, applies, empty) = shaped_like(start, tensors), current
+        carry, (y, seen, inputs, applies, empty, level) = shaped_like(start, tensors), current
         usual = None if carry.steady is None else Usual(carry.steady, applies)
-        now = condition(carry.predicted, y, seen, readout, usual, carry.memory)
+        shifted = readout._replace(level=level)
+        now = condition(carry.predicted, y, seen, shifted, usual, carry.memory)
         ahead, cross = predict(now.mean, now.root, prior, inputs, empty)
         belief = now.mean, packed(now.root.mT @ now.root)
         before = carry.predicted.mean, packed(carry.predicted.covariance)
@@ -241,6 +243,7 @@ def run_filter(
         return flat(following), flat((outputs, now.judged, now.memory.levels))
 
     sequences = [y[:, :, None], seen[:, :, None], next_inputs(inputs), applies, empty]
+    sequences.append(None if level is None else level[:, :, None])
     mean, P, m_bar, P_bar, kl, narrowed, precision, cross, *rest = scan(
         step, flat(start), sequences
     )

@@ -6,40 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from xfads.analysis.directions import Directions
-from xfads.analysis.linear import closest_modes
 from xfads.analysis.modes import Modes
-from xfads.analysis.points import find_points
-from xfads.data.subsets import some_of
+from xfads.plots.flow import plane_of, with_dynamics
 from xfads.plots.study import COLOURS, OURS, Panel, Study, average, plain
-from xfads.support.errors import InputError
 
-EXAMPLES, GRID, MOST_POINTS, MOST_BARS = 8, 25, 4, 16
-BLUR = 0.06  # of the picture, over which the visited states are averaged
-REACH = 0.12  # of the picture: the flow is drawn no further from a visited state
-MARKERS = {
-    "attractor": ("o", "black"),
-    "saddle": ("X", "white"),
-    "repeller": ("o", "white"),
-    "line attractor": ("s", "black"),
-}
-
-
-def _plane(study: Study, axes: Axes, plane: tuple[int, int]) -> list[int]:
-    shares = study.components.shares
-    if len(shares) < 2:
-        raise InputError("The predictions vary along one component only, so there is no plane.")
-    if len(set(plane)) != 2 or not all(n in range(1, len(shares) + 1) for n in plane):
-        raise InputError(f"plane must be two of the components, from 1 to {len(shares)}.")
-    x, y = (f"Component {n} ({shares[n - 1]:.0%} of variance)" for n in plane)
-    axes.set(xlabel=x, ylabel=y)
-    return [n - 1 for n in plane]
-
-
-def _check_supported(study: Study) -> Directions:
-    if study.support.measured is None:
-        raise InputError("The data support no dynamics: the model forecasts no better with them.")
-    return study.support.measured.directions
+EXAMPLES, MOST_POINTS, MOST_BARS = 8, 4, 16
 
 
 def _paths(study: Study) -> dict[str, np.ndarray]:
@@ -55,7 +26,7 @@ def trajectories(study: Study, axes: Axes, *, plane: tuple[int, int] = (1, 2)) -
     """Each condition's mean path from its start, which is a dot. Or else single trials' paths."""
     paths, averaged = _paths(study), bool(study.conditions(study.rows))
     single = len(study.components.shares) < 2
-    shown = [0] if single else _plane(study, axes, plane)
+    shown = [0] if single else plane_of(study.components, axes, plane)
     for place, (name, path) in enumerate(paths.items()):
         x, y = (study.times, path[:, 0]) if single else path[:, shown].T
         colour = study.colour(name) if averaged else COLOURS[place]
@@ -76,62 +47,15 @@ def trajectories(study: Study, axes: Axes, *, plane: tuple[int, int] = (1, 2)) -
 
 
 @Panel
-def flow_field(
-    study: Study, axes: Axes, *, plane: tuple[int, int] = (1, 2), inputs: Any = None
-) -> None:
-    """The mean step in a plane of two components, where the trials go, with the fixed points."""
-    basis, held = study.components, study.held_input(inputs)
-    down, up = _check_supported(study)
-    shown = _plane(study, axes, plane)
-    points = study.points if inputs is None else find_points(study, inputs)
-    states = some_of(study.states, 4000)
-    seen = basis(states)[:, shown]
-    marks = [basis(point.state)[shown] for point in points]
-    corners = np.array([*np.quantile(seen, (0.002, 0.998), axis=0), *marks])
-    low, size = corners.min(0) - 0.06 * np.ptp(corners, axis=0), 1.12 * np.ptp(corners, axis=0)
-    x, y = (low + size * np.linspace(0, 1, GRID)[:, None]).T
-    grid = np.stack(np.meshgrid(x, y), -1).reshape(-1, 2)
-    # Off the plane, each place is where the nearby visited states are, or a fixed point if close.
-    gaps = np.linalg.norm((grid[:, None] - seen) / size, axis=-1)
-    weights = np.exp((gaps.min(1, keepdims=True) ** 2 - gaps**2) / (2 * BLUR**2))
-    z = weights @ states / weights.sum(1, keepdims=True)
-    for point, mark in zip(points, marks, strict=True):
-        gap = np.linalg.norm((grid - mark) / size, axis=-1, keepdims=True)
-        z += np.exp(-((gap / BLUR) ** 2) / 2) * (point.state - z)
-        gaps = np.c_[gaps, gap]
-    z += (grid - basis(z)[:, shown]) @ basis.lift[shown]
-    flow = (study.model.mean_step(z, held).numpy() - z) @ down @ up
-    step = (flow @ basis.axes)[:, shown]
-    step[gaps.min(1) > REACH] = np.nan
-    axes.plot(*seen.T, ".", color="0.8", ms=2, mew=0, zorder=0)
-    u, v = np.ma.masked_invalid(step.T.reshape(2, GRID, GRID))
-    axes.streamplot(x, y, u, v, color=OURS, linewidth=0.7, arrowsize=0.8, density=1.1)
-    for number, (point, mark) in enumerate(zip(points, marks, strict=True), 1):
-        shape, face = MARKERS[point.kind]
-        if point.ends is not None:
-            axes.plot(*basis(point.ends)[:, shown].T, color="black", lw=3, zorder=4)
-        axes.plot(
-            *mark, shape, mfc=face, mec="black", ms=9, zorder=5, label=f"{number}: {point.label}"
-        )
-        axes.annotate(
-            str(number), tuple(mark), (7, 7), textcoords="offset points", weight="bold", zorder=6
-        )
-    if points:
-        axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
-    at = "" if held is None else f" at input {', '.join(f'{value:.2g}' for value in held[:4])}"
-    axes.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]), title=f"Flow{at}, over the visited states")
-
-
-@Panel
 def eigenvalues(study: Study, axes: Axes, *, inputs: Any = None) -> None:
     """The modes around each fixed point, and those of the closest linear system."""
-    _check_supported(study)
-    points = study.points if inputs is None else find_points(study, inputs)
-    linear = closest_modes(study)
-    points = [] if study.support.is_linear else points  # whose modes would be the same
+    reading = with_dynamics(study)
+    linear, points = reading.modes, reading.points(inputs)
+    # Any others have no modes, or the same ones.
+    points = points if reading.family == "curved" else []
     _modes(axes, linear, "0.55" if points else OURS, "closest linear system")
     for number, point in enumerate(points[:MOST_POINTS], 1):
-        _modes(axes, point, COLOURS[number - 1], f"point {number}")
+        _modes(axes, point, COLOURS[number - 1], f"{number}: {point.label}")
     time, rate = linear.units
     length = study.bins * (study.bin_size or 1)
     axes.axhline(length, color="0.4", ls=":", lw=1, label="a trial's length")

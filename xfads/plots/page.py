@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from xfads.analysis.agreement import agreement, spread
-from xfads.analysis.linear import closest_modes, linear_modes, share_not_linear
+from xfads.analysis.findings import linear_modes
 from xfads.data.sessions import Sessions, slug
 from xfads.data.trials import Trials
 from xfads.evaluation.by_trial import bounds
@@ -21,7 +21,7 @@ from xfads.evaluation.scores import evaluate
 from xfads.evaluation.transfer import transfer
 from xfads.evaluation.unseen import PARTS, unit
 from xfads.methods.base import Model
-from xfads.plots import activity, dynamics, task, trust
+from xfads.plots import activity, dynamics, flow, task, trust
 from xfads.plots.study import MODEL, Panel, Study
 from xfads.support.errors import InputError
 from xfads.support.templates import templates_in
@@ -88,7 +88,7 @@ def _pictures(study: Study) -> dict[str, list[Picture]]:
         ],
         "areas": [drawn(task.influence, HALF, 3)] if len(areas) > 1 else [],
         "scores": [drawn(trust.scores, THIRD, 2, part=part) for part in (*PARTS, DECODED)],
-        "dynamics": [drawn(p, HALF, 4) for p in (dynamics.trajectories, dynamics.flow_field)],
+        "dynamics": [drawn(p, HALF, 4) for p in (dynamics.trajectories, flow.flow_field)],
         "modes": [drawn(p, HALF, 3.2) for p in (dynamics.eigenvalues, dynamics.variances)],
         "activity": [
             drawn(activity.psth, 0.99 * WHOLE / len(channels), 2.8, channel=c) for c in channels
@@ -134,8 +134,9 @@ def _sessions(model: Model, sessions: Sessions, split: str) -> dict[str, Any]:
 
 def _dynamics(study: Study, models: list[Model]) -> dict[str, Any] | None:
     try:
-        found: dict[str, Any] = {"points": study.points, "nonlinear": share_not_linear(study)}
-        found["linear"] = closest_modes(study)
+        reading = study.reading
+        found: dict[str, Any] = {"points": reading.points(), "nonlinear": reading.nonlinear_share}
+        found |= {"linear": reading.modes, "rivals": reading.table, "family": reading.family}
     except InputError:
         return None
     several = len(models) > 1 or len(models[0].single_models()) > 1

@@ -11,8 +11,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from xfads.analysis.components import Components
-from xfads.analysis.points import FixedPoint, find_points
-from xfads.analysis.support import Supported
+from xfads.analysis.reading import Reading, read
+from xfads.analysis.visits import Visits
 from xfads.config.resolved import ResolvedData
 from xfads.data.trials import Trials, has_value
 from xfads.evaluation.by_trial import Target, Terms, r_squared_terms
@@ -31,7 +31,7 @@ MODEL, ALONE = "This model", "Time and inputs alone"
 MOST_CONDITIONS = 12
 
 
-class Study(Supported):
+class Study(Visits):
     @cached_property
     def data(self) -> ResolvedData:
         return windows(self.model.config.data, self.trials)
@@ -41,8 +41,8 @@ class Study(Supported):
         return Components.of(self)
 
     @cached_property
-    def points(self) -> list[FixedPoint]:
-        return find_points(self)
+    def reading(self) -> Reading:
+        return read(self)
 
     @property
     def split(self) -> str:

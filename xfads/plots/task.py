@@ -19,24 +19,29 @@ def decode(
     label: str | None = None,
     given: str | None = None,
     kind: str | None = None,
+    area: str | None = None,
 ) -> None:
     """How well the channels up to each bin tell a label, by default the first."""
     label = label or next(iter(study.trials.labels), "condition")
-    table = labels.decoded(study, label, given, kind)
+    table = labels.decoded(study, label, given, kind, area)
     axes.fill_between(table.time, table.low, table.high, color=OURS, alpha=0.2, lw=0)
     axes.plot(table.time, table.accuracy, color=OURS, label="Decoded, with 95% interval")
     known = table[table.known]
     axes.plot(known.time, known.accuracy, "o", color=OURS, ms=4, label="Above chance")
     alone = f"From {plain(given)} alone" if given else "Chance"
     axes.plot(table.time, table.chance, "--", color=THEIRS, label=alone)
+    if table.known.any():
+        onset = "Onset's 95% interval"
+        axes.axvspan(*table.attrs["onset_interval"], fc="0.9", ec="0.7", zorder=0, label=onset)
     axes.legend(fontsize=7, frameon=False)
-    axes.set(xlabel=plain(study.time_label), title=f"When is {plain(label)} known?")
+    where = f" in {plain(area)}" if area else ""
+    axes.set(xlabel=plain(study.time_label), title=f"When is {plain(label)} known{where}?")
     axes.set_ylabel("Share of trials right" if table.attrs["kind"] == "classes" else "R²")
 
 
 @Panel
 def responses(
-    study: Study, axes: Axes, *, input: int | str = 0, bins: int = 10, sustained: bool = False
+    study: Study, axes: Axes, *, input: int | str = 0, bins: int = 10, sustained: bool | None = None
 ) -> None:
     """The effect of one unit of an input, by its name or place, on the channels it moves most."""
     if not study.model.inputs:
@@ -50,13 +55,17 @@ def responses(
     width, sizes = study.bin_size or 1, np.abs(found).max(0) / study.scale
     lags, found = width * np.arange(bins), found / width if is_rate else found
     axes.plot(lags, found, color="0.88", lw=0.6)
+    band = inputs.response_intervals(study.model, study.trials, bins, sustained)[:, place]
+    band = band[..., sizes.argmax()] / (width if is_rate else 1)
+    axes.fill_between(lags, *band, color=COLOURS[0], alpha=0.2, lw=0)
     for colour, channel in zip(COLOURS, np.argsort(-sizes)[:CHANNELS], strict=False):
         name = plain(study.trials.channel_ids[channel])
         axes.plot(lags, found[:, channel], color=colour, label=name)
     axes.legend(fontsize=7, title="Channel", title_fontsize=7, frameon=False)
     axes.set_xlabel(f"Time from the input ({'s' if study.bin_size else 'bins'})")
     axes.set_ylabel("Change of rate (Hz)" if is_rate else "Change")
-    axes.set_title(f"One unit of {plain(names[place])}, {'held' if sustained else 'for one bin'}")
+    lasting = "held" if inputs.are_held(study, sustained)[place] else "for one bin"
+    axes.set_title(f"One unit of {plain(names[place])}, {lasting}")
 
 
 @Panel

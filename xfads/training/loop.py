@@ -72,6 +72,12 @@ def train_epochs(
     return state
 
 
+def train_in_place(model: Model, trials: Trials, config: ResolvedConfig) -> None:
+    """Train a model that is built and scaled already, on the CPU, and leave it at its last step."""
+    with placement.threads(config.train.threads):
+        _train_until(config.train.epochs, model, trials, config, Checkpoint(), lambda state: None)
+
+
 def best_model(given: Data, config: ResolvedConfig, state: Checkpoint) -> Model:
     """As it was when it did best on `valid`, with all that is added after training.
 

@@ -1,6 +1,6 @@
-"""The analyses, on dynamics that are set by hand and so have known answers."""
+"""Reading a model with few latents, on dynamics that are set by hand and so have known answers."""
 
-import copy
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +9,8 @@ from helpers import METHODS, small_config
 
 import xfads
 from xfads import analysis
+from xfads.analysis.linear import Closest
+from xfads.analysis.points import own_points
 from xfads.analysis.visits import Visits
 
 BIN, READOUT = 0.02, np.random.default_rng(0).normal(size=(6, 2))
@@ -38,6 +40,15 @@ def system(change, starts, inputs=0, bins=25, max_state=50):
     return model, xfads.make_trials(torch.stack(z, 1).numpy() @ READOUT.T, inputs=known)
 
 
+def points_of(model, trials, inputs=None, far=False):
+    visits = Visits(model, trials)
+    return own_points(visits, visits.held_input(inputs), far, Closest(visits), False)
+
+
+def closest(model, trials):
+    return Closest(Visits(model, trials))
+
+
 STARTS = np.random.default_rng(1).uniform(-1.4, 1.4, (40, 2))
 
 
@@ -51,7 +62,7 @@ def spiral(x, y):
 
 
 def test_two_wells_have_two_attractors_and_a_saddle_with_their_time_constants():
-    points = sorted(analysis.fixed_points(*system(wells, STARTS)), key=lambda p: p.state[0])
+    points = sorted(points_of(*system(wells, STARTS)), key=lambda p: p.state[0])
     np.testing.assert_allclose([p.state for p in points], [[-1, 0], [0, 0], [1, 0]], atol=1e-6)
     assert [(p.growing, p.kind) for p in points[:2]] == [(0, "attractor"), (1, "saddle")]
     np.testing.assert_allclose(points[0].time_constants, -BIN / np.log([0.8, 0.7]), 1e-5)
@@ -60,25 +71,25 @@ def test_two_wells_have_two_attractors_and_a_saddle_with_their_time_constants():
 
 def test_a_points_stability_is_in_doubt_where_trials_are_shorter_than_its_slowest_mode():
     for bins, label in ((2, "attractor?"), (30, "attractor")):
-        points = analysis.fixed_points(*system(wells, STARTS, bins=bins), far=True)
+        points = points_of(*system(wells, STARTS, bins=bins), far=True)
         assert {point.label for point in points if not point.growing} == {label}
 
 
 def test_a_spiral_has_its_frequency_in_hertz_and_is_all_linear():
     model, trials = system(spiral, STARTS)
-    for modes in (*analysis.fixed_points(model, trials), analysis.linear_modes(model, trials)):
+    for modes in (*points_of(model, trials), closest(model, trials).modes):
         np.testing.assert_allclose(modes.frequencies, 0.3 / (2 * np.pi * BIN), 1e-4)
         assert modes.rotation == 0 and modes.shares.sum() == pytest.approx(1)
-    assert analysis.nonlinear_share(model, trials) == 0
-    assert analysis.nonlinear_share(*system(wells, STARTS)) > 0.05
+    assert closest(model, trials).share_left < 1e-6
+    assert closest(*system(wells, STARTS)).share_left > 0.05
 
 
 def test_points_far_from_the_data_are_given_only_when_asked_for():
     model, trials = system(wells, 0.3 * STARTS + [1.2, 0])
-    assert [round(p.state[0]) for p in analysis.fixed_points(model, trials)] == [1]
+    assert [round(p.state[0]) for p in points_of(model, trials)] == [1]
     model, trials = system(spiral, 0.05 * STARTS + 3, bins=3)
-    assert not analysis.fixed_points(model, trials)
-    assert analysis.fixed_points(model, trials, far=True)[0].distance > 1
+    assert not points_of(model, trials)
+    assert points_of(model, trials, far=True)[0].distance > 1
 
 
 def test_the_centre_of_a_cycle_is_found_though_no_trial_visits_it():
@@ -87,21 +98,21 @@ def test_the_centre_of_a_cycle_is_found_though_no_trial_visits_it():
         return gain * (c * x - s * y) - x, gain * (s * x + c * y) - y
 
     on_it = STARTS / np.linalg.norm(STARTS, axis=1, keepdims=True)
-    (point,) = analysis.fixed_points(*system(cycle, on_it))
+    (point,) = points_of(*system(cycle, on_it))
     assert point.kind == "repeller" and point.distance > 0.9
 
 
 def test_a_point_that_the_bound_makes_is_no_finding():
     model, trials = system(lambda x, y: (0.1 + 0 * x, -0.3 * y), STARTS, max_state=2)
     assert model.mean_step([2.0, 0.0]).tolist() == [2, 0]
-    assert not analysis.fixed_points(model, trials, far=True)
+    assert not points_of(model, trials, far=True)
 
 
 def test_the_input_moves_the_points_and_is_in_the_users_units():
     model, trials = system(lambda x, y, u: (u - 0.2 * x, -0.3 * y), STARTS, inputs=1)
-    assert analysis.fixed_points(model, trials)[0].state[0] == pytest.approx(0.5)
+    assert points_of(model, trials)[0].state[0] == pytest.approx(0.5)
     model.standardiser.input_scale[:] = 4
-    (point,) = analysis.fixed_points(model, trials, [0.8], far=True)
+    (point,) = points_of(model, trials, [0.8], far=True)
     assert point.state[0] == pytest.approx(1)
 
 
@@ -116,21 +127,17 @@ def test_components_are_the_principal_components_of_the_predictions():
     np.testing.assert_allclose(found.shares, variances / variances.sum(), 1e-3)
 
 
-def test_fits_are_compared_whatever_their_coordinates():
-    model, trials = system(wells, STARTS)
-    swapped, single = copy.deepcopy(model), copy.deepcopy(model)
-    swapped.prior.velocity = Flow(lambda y, x: (-0.3 * y, 0.03 * (x - x**3)))
-    swapped.likelihood.output.weight[:] = model.likelihood.output.weight.flip(1)
-    findings = analysis.agreement([model, swapped], trials)
-    assert [finding.agrees for finding in findings] == [True] * 3
-    assert all("disagree on its leading time constant" in repr(one) for one in findings)
-    single.prior.velocity = Flow(lambda x, y: (-0.1 * x, -0.3 * y))
-    findings = analysis.agreement([model, single], trials)
-    assert [(len(one.found), one.agrees) for one in findings] == [
-        (2, False),
-        (1, False),
-        (1, False),
-    ]
+def test_spare_points_are_the_models_own():
+    points = analysis.fixed_points(*system(wells, STARTS), spare=True)
+    np.testing.assert_allclose(sorted(point.state[0] for point in points), [-1, 0, 1], atol=1e-6)
+
+
+def test_fits_do_not_agree_on_a_point_that_they_doubt():
+    point = points_of(*system(wells, STARTS))[0]
+    firm, unsure = (replace(point, doubtful=doubt) for doubt in (False, True))
+    assert analysis.Finding(point.state, (firm, firm)).agrees
+    finding = analysis.Finding(point.state, (firm, unsure))
+    assert not finding.agrees and "?" in repr(finding)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -110,6 +110,35 @@ def test_responses_are_the_systems_own_and_zero_for_an_idle_input():
     np.testing.assert_allclose(0.01 * pulse[0], truth, atol=0.08)
     np.testing.assert_allclose(0.01 * held[0], truth.cumsum(0), atol=0.25)
     assert 5 * np.abs(pulse[1]).max() < 0.05
+    low, high = 0.01 * analysis.response_intervals(model, trials, 6)[:, 0]
+    assert np.mean((low <= truth) & (truth <= high)) > 0.85 and np.median(high - low) < 0.1
+
+
+def test_an_input_that_lasts_a_trial_has_its_latency_and_size():
+    rng = np.random.default_rng(0)
+    contrast, truth = rng.choice([0, 0.5, 1], (200, 1)), 2.0 * (np.arange(10) >= 4)
+    y = (contrast * truth)[..., None] + 0.5 * rng.normal(size=(200, 10, 8))
+    trials = xfads.make_trials(y, inputs=contrast)
+    model = xfads.fit(trials, **TINY | {"epochs": 60})
+    found = analysis.responses(model, trials)[0].mean(1)
+    assert np.abs(found[:3]).max() < 0.5 and found[6:] == pytest.approx(2, abs=0.3)
+    low, high = analysis.response_intervals(model, trials)[:, 0].swapaxes(1, 2)
+    assert np.mean((low <= truth) & (truth <= high)) > 0.85
+
+
+def test_only_the_area_that_knows_a_label_tells_it_and_the_onset_has_an_interval():
+    rng = np.random.default_rng(0)
+    side = rng.choice([-1.0, 1.0], 160)
+    drive = side[:, None, None] * (np.arange(BINS) >= ONSET)[:, None] * (np.arange(16) < 8)
+    y = rng.poisson(np.exp(0.5 + drive * rng.normal(0, 0.7, 16)))
+    trials = xfads.make_trials(y, labels={"side": side}, area=np.repeat(["A", "B"], 8))
+    model = xfads.fit(trials, **TINY)
+    knows, lacks = (analysis.decode(model, trials, "side", area=area) for area in "AB")
+    low, high = knows.attrs["onset_interval"]
+    assert low <= knows.attrs["onset"] == ONSET + 0.5 <= high <= low + 2
+    assert not lacks.known.any() and np.isnan(lacks.attrs["onset"])
+    with pytest.raises(xfads.InputError, match="no area 'C'"):
+        analysis.decode(model, trials, "side", area="C")
 
 
 @pytest.fixture(scope="module")

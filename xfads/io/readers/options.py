@@ -63,7 +63,9 @@ class ReadOptions:
         float, ("START", "STOP"), "the span to bin, seconds"
     )
     segment: float | None = option(float, "SECONDS", "cut a continuous recording into this length")
-    segment_bins: int | None = option(int, "BINS", "the same, in bins (default: 50)")
+    segment_bins: int | None = option(
+        int, "BINS", "the same, in bins (default: 50, or more if slow)"
+    )
     trial_column: str | None = option(str, "NAME", "the columns or array that tell trials apart")
     time_column: str | None = option(str, "NAME", "the column or array of times")
     unit_column: str | None = option(str, "NAME", "the column or array of units, or none")
