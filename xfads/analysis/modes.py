@@ -32,7 +32,7 @@ class Modes:
     @classmethod
     def none(cls, latents: int, bin_size: float | None, **others: Any) -> Self:
         values, intervals = np.zeros(0, complex), np.zeros((0, 2))
-        parts = {"vectors": np.zeros((latents, 0), complex), "shares": np.zeros(0)}
+        parts: Any = {"vectors": np.zeros((latents, 0), complex), "shares": np.zeros(0)}
         parts |= {"eigenvalues": values, "moduli": intervals, "angles": intervals}
         return cls(**parts, bin_size=bin_size, **others)
 

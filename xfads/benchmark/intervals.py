@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
-from xfads.analysis.linear import linear_modes
+from xfads.analysis.findings import linear_modes
 from xfads.data.checks import make_trials
 from xfads.data.trials import Trials
 from xfads.fitting import fit

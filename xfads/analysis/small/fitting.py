@@ -2,7 +2,7 @@
 
 import copy
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import torch
@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 
 from xfads.analysis.small.material import WINDOW, Form, Material
 from xfads.analysis.small.models import Continuous, Discrete, Rival
+from xfads.config import ResolvedConfig
 from xfads.data.batches import batch, split
 from xfads.support.randomness import CPU, START, seeded
 from xfads.training.loop import train_in_place
@@ -47,7 +48,8 @@ class CrossFit(NamedTuple):
             for rows in split(half(material, 1 - place), 256):
                 with rival.inferring():
                     y, inputs = rival._time_major(*batch(trials, rows, trials.shape[1]))
-                    losses[rows] = sum(rival.losses(rival.standardiser(y, inputs))).sum(0).numpy()
+                    loss, kl = rival.losses(rival.standardiser(y, inputs))
+                losses[rows] = (loss + kl).sum(0).numpy()
         each = np.nan_to_num(losses, nan=1e30, posinf=1e30), material.inside.sum(1)
         return cls(form, halves, *(np.bincount(material.blocks, values) for values in each))
 
@@ -81,11 +83,12 @@ def fitted(form: Form, material: Material, rows: np.ndarray) -> Rival:
 
 
 def _trained(rival: Rival, material: Material, rows: np.ndarray) -> Rival:
-    train, bins = rival.config.train, min(WINDOW, material.y.shape[1])
+    config = cast(ResolvedConfig, rival.config)
+    train, bins = config.train, min(WINDOW, material.y.shape[1])
     train.batch_size = LANES * max(1, BATCH_BINS // (LANES * bins))
     steps = math.ceil(len(rows) / train.batch_size)
     train.epochs = train.validate_every = math.ceil(STEPS[rival.form.family] / steps)
     rival.bins = float(material.inside[rows].sum())
     with torch.enable_grad():
-        train_in_place(rival.train(), material.trials(rival.form)[rows], rival.config)
+        train_in_place(rival.train(), material.trials(rival.form)[rows], config)
     return rival.eval()

@@ -57,8 +57,8 @@ class Offsets(nn.Module):
         return found
 
     def forward(self, inputs: Tensor | None) -> Tensor | None:
-        first, *rest = self.parts(inputs).values() or [None]
-        return None if first is None else sum(rest, first)
+        parts = list(self.parts(inputs).values())
+        return sum(parts[1:], parts[0]) if parts else None
 
 
 class Rival(Model):
@@ -96,8 +96,8 @@ class Rival(Model):
         """The state starts from what the trial's clock and the drift leave of the channels."""
         left, curvature = self.likelihood.residuals(y)
         inside = ~y.isnan().all(-1)
-        if inputs is not None:
-            columns = self.standardiser.inputs(inputs).split([*self.offsets.widths.values()], -1)
+        if (inputs := self.standardiser.inputs(inputs)) is not None:
+            columns = inputs.split([*self.offsets.widths.values()], -1)
             for name, x in zip(self.offsets.widths, columns, strict=True):
                 if name in ("drift", "clock", "classes") and x.shape[-1]:
                     rows = x[inside]

@@ -66,8 +66,9 @@ class RivalVisits(Visits):
     @cached_property
     def readout(self) -> np.ndarray:
         predictions = self.expected(self.states) / self.scale
-        centred = (x - x.mean(0) for x in (self.states, predictions))
-        return np.linalg.lstsq(*centred, rcond=1e-3)[0]
+        return np.linalg.lstsq(
+            self.centred[self.inside], predictions - predictions.mean(0), rcond=1e-3
+        )[0]
 
     def share_of(self, offset: str) -> float:
         """Of the predictions' variance."""
