@@ -1,19 +1,18 @@
 """What each known input does to each channel."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.special import stdtrit
 
 from xfads.analysis.visits import Visits
-from xfads.evaluation.estimates import estimate
 from xfads.io.objects import as_trials
 from xfads.methods.base import Model
 from xfads.support.errors import InputError
 
 STARTS = 256  # visited states or trials, over which the effect is averaged
 LEVELS = (0.16, 0.84)  # the quantiles of an input that are compared
+FURTHER_LAGS = 20  # than are asked for, whose effect would else be taken for theirs
 FEWEST_TRIALS = 8  # from whose spread an interval can come
 
 
@@ -35,13 +34,13 @@ def response_intervals(
 ) -> np.ndarray:
     """(2, inputs, bins, channels): the low and the high end of 95% intervals for `responses`.
 
-    What the model leaves of the data is regressed on the inputs, so a response that it has missed
-    widens them. They are NaN where the trials cannot show it.
+    They are those of a linear regression of the data on the inputs' earlier values, widened to hold
+    the model's response. They are NaN where the trials cannot show it.
     """
     visits = _checked(model, trials, bins)
     found = _mean_effects(visits, bins, sustained)
-    shift, half = _left_over(visits, bins, sustained)
-    ends = found + np.minimum(shift - half, 0), found + np.maximum(shift + half, 0)
+    centre, half = _regressed(visits, bins, sustained)
+    ends = np.minimum(centre - half, found), np.maximum(centre + half, found)
     return _in_order(model, trials, np.stack(ends))
 
 
@@ -112,33 +111,34 @@ def _effects(visits: Visits, bins: int, held: np.ndarray) -> np.ndarray:
     return found
 
 
-def _left_over(visits: Visits, bins: int, sustained: bool | None) -> np.ndarray:
-    """The response that the inputs alone leave in the data, and half of its interval's width."""
-    trials, model, whole = visits.trials[visits.rows], visits.model, _last_a_trial(visits)
-    count, held = len(trials), are_held(visits, sustained)
+def _regressed(visits: Visits, bins: int, sustained: bool | None) -> np.ndarray:
+    """The response by a regression of the data alone, and half of its interval's width."""
+    model, whole, held = visits.model, _last_a_trial(visits), are_held(visits, sustained)
     found = np.full((2, model.inputs, bins, model.channels), np.nan)
-    if count < FEWEST_TRIALS:
+    if (count := len(visits.rows)) < FEWEST_TRIALS:
         return found
-    blind = replace(trials, observations=np.full_like(trials.observations, np.nan))
-    expected = estimate(model, blind, np.arange(count), "smooth", visits.bins).predictions
     u, time = visits.known - visits.known[visits.inside].mean(0), np.arange(visits.bins)
-    lags, eye = np.arange(min(bins, visits.bins)), np.eye(visits.bins)
+    lags = time[: bins + FURTHER_LAGS]
     # Each input's columns: itself in each bin of the trial, or else its earlier values.
     x = [
-        u[:, :, [place]] * eye[:, lags]
+        u[:, :, [place]] * (time[:, None] == lags)
         if whole[place]
         else u[:, (time[:, None] - lags).clip(min=0), place] * (time[:, None] >= lags)
         for place in range(model.inputs)
     ]
     design = np.concatenate([*x, np.ones_like(u[..., :1])], -1) * visits.inside[..., None]
-    left, rows = np.nan_to_num(visits.values - expected), design.reshape(-1, design.shape[2])
-    inverse = np.linalg.pinv(rows.T @ rows, 1e-10, True)
-    weights = inverse @ rows.T @ left.reshape(len(rows), -1)
-    errors = left - design @ weights
+    y = np.where(np.isnan(visits.values), visits.smoothed.predictions, visits.values)
+    y, rows = np.nan_to_num(y) * visits.inside[..., None], design.reshape(-1, design.shape[2])
+    sizes = np.linalg.norm(rows, axis=0).clip(min=1e-30)
+    inverse = (
+        np.linalg.pinv((rows / sizes).T @ (rows / sizes), 1e-10, True) / sizes / sizes[:, None]
+    )
+    weights = inverse @ rows.T @ y.reshape(len(rows), -1)
+    errors, asked = y - design @ weights, lags[:bins]
     for place in np.flatnonzero((held | ~whole) & (np.ptp(u[visits.inside], axis=0) > 0)):
-        own = np.eye(len(inverse))[place * len(lags) + lags]
+        own = np.eye(len(inverse))[place * len(lags) + asked]
         own = own.cumsum(0) if held[place] and not whole[place] else own
         shares = (design @ (own @ inverse).T).swapaxes(1, 2) @ errors  # each trial's
         half = stdtrit(count - 1, 0.975) * np.sqrt(np.square(shares).sum(0))
-        found[:, place, lags] = own @ weights, half
+        found[:, place, asked] = own @ weights, half
     return found

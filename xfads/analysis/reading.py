@@ -127,7 +127,8 @@ class Reading:
 
     @cached_property
     def modes(self) -> Modes:
-        offsets: Any = {name: self.whole.visits.share_of(name) for name in ("drift", "clock")}
+        share = self.whole.visits.share_of
+        offsets: Any = {"drift": share("drift"), "clock": share("clock", "conditions")}
         if not self.has_dynamics:
             return Modes.none(self.given.model.latents, self.given.bin_size, **offsets)
         modes, *halves = (fit.lifted(fit.closest.modes) for fit in (self.flow, *self.halves))

@@ -16,13 +16,16 @@ MOST_KEPT = 4  # pairs of a model and trials
 
 def shared_results(model: Model, trials: Trials) -> dict[Any, Any]:
     """A place to keep them. It goes by content, so a model that has changed gets a new one."""
-    content = hashlib.sha256(repr((trials.digest, trials.continuous)).encode())
+    content = hashlib.sha256(
+        repr((trials.digest, trials.continuous, trials.bin_size, model.bin_size)).encode()
+    )
     content.update(np.array(trials.condition, str).tobytes())
     for member in model.single_models():
         content.update(repr((type(member), flatten(member.config), member.drift)).encode())
         for part in (*member.state_dict().values(), *(member.tether or ()), *(member.origin or ())):
             content.update(np.asarray(part.cpu() if hasattr(part, "cpu") else part).tobytes())
-    return _place(content.hexdigest(), *model.modules())
+    # A module of the user's own may hold more than its weights.
+    return _place(content.hexdigest(), *(model.modules() if model.has_plugins else ()))
 
 
 @functools.lru_cache(maxsize=MOST_KEPT)

@@ -74,10 +74,10 @@ def test_what_follows_the_clock_is_no_rotation(rng):
 
 
 def test_cells_that_excite_only_themselves_share_no_mode(rng):
-    y = np.zeros((TRIALS, BINS, CELLS), int)
-    for t in range(BINS):
+    y = np.zeros((TRIALS, 2 * BINS, CELLS), int)
+    for t in range(2 * BINS):
         y[:, t] = rng.poisson(0.3 + 0.5 * y[:, t - 1])
-    assert not len(analysis.linear_modes(*(fit := fitted(y))).eigenvalues)
+    assert not len(analysis.linear_modes(*(fit := fitted(y[:, BINS:]))).eigenvalues)
     assert "own past" in analysis.rivals(*fit).attrs["winner"]
 
 

@@ -1,5 +1,6 @@
 """Which rival is the simplest that predicts held-out trials as well as any."""
 
+import functools
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -67,26 +68,30 @@ class _Contest:
         most = self.material.model.latents
         if self.material.conditions.shape[-1]:
             self.fit(Form("average", conditions=True))
-        self.climb(Form("linear", size) for size in LINEAR_SIZES if size <= most)
+        sizes = [size for size in LINEAR_SIZES if size <= most]
+        self.climb(Form("linear", size) for size in sizes)
+        # If knowing the condition is as good as any dynamics, these must add something to that.
+        if conditions := self.simplest().form.conditions:
+            self.climb(Form("linear", size, conditions=True) for size in sizes)
         linear, level = self.simplest("linear"), []
         if (winner := self.simplest()).form.family != "average":
             size = linear.form.size
-            self.fit(Form("noise", size))
-            self.climb(Form("discrete", K) for K in range(2, min(size + 2, MOST_DISCRETE) + 1))
+            given = functools.partial(Form, conditions=conditions)
+            self.fit(given("noise", size))
+            self.climb(given("discrete", K) for K in range(2, min(size + 2, MOST_DISCRETE) + 1))
             # A linear system spends latents on what a curve does with fewer.
             for fewer in range(min(size, MOST_CURVED), 0, -1):
-                if self.fit(Form("curved", fewer)) is not self.simplest():
+                if self.fit(given("curved", fewer)) is not self.simplest():
                     break
             winner = self.simplest()
             richer = FAMILIES[max(FAMILIES.index(winner.form.family) + 1, 3) :]
             level = [fit for fit in map(self.simplest, richer) if not self.beats(winner, fit)]
         if winner.form.family in ("linear", "curved"):
             winner = self.stripped(winner)
-        same = winner.form[:2]
         others = [
             fit
             for form, fit in self.fits.items()
-            if fit is not winner and (form[:2] != same or form.family == "average")
+            if fit is not winner and form.name != winner.form.name
         ]
         return Verdict(winner, linear, level, others, [self.beats(winner, fit) for fit in others])
 

@@ -40,10 +40,11 @@ class Form(NamedTuple):
         if self.family == "average":
             own = "each condition's average" if self.conditions else "the trial average"
             return f"{own} and each channel's own past" if self.past else own
+        about = " about each condition's average" * self.conditions
         if self.family == "discrete":
-            return f"{self.size} discrete states"
+            return f"{self.size} discrete states{about}"
         kind = "shared noise" if self.family == "noise" else f"{self.family} dynamics"
-        return f"{kind} of {self.size} latent{'s' * (self.size > 1)}"
+        return f"{kind} of {self.size} latent{'s' * (self.size > 1)}{about}"
 
 
 @dataclass(frozen=True, eq=False)

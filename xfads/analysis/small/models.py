@@ -44,6 +44,15 @@ class Offsets(nn.Module):
             {name: torch.zeros(count * channels) for name, count in rows.items() if count}
         )
 
+    def start(self, name: str, weight: Float[Tensor, "columns channels"]) -> None:
+        if name == "conditions":
+            left, sizes, right = torch.linalg.svd(weight, full_matrices=False)
+            rank, roots = min(CONDITION_RANK, len(sizes)), sizes.sqrt()
+            self.patterns[:, :rank] = (left * roots)[:, :rank]
+            weight = torch.zeros(CONDITION_RANK, self.channels)
+            weight[:rank] = (roots[:, None] * right)[:rank]
+        self.weights[name].copy_(weight.flatten())
+
     def parts(self, inputs: Tensor | None) -> dict[str, Tensor]:
         if inputs is None:
             return {}
@@ -99,13 +108,13 @@ class Rival(Model):
         if (inputs := self.standardiser.inputs(inputs)) is not None:
             columns = inputs.split([*self.offsets.widths.values()], -1)
             for name, x in zip(self.offsets.widths, columns, strict=True):
-                if name in ("drift", "clock", "classes") and x.shape[-1]:
+                if name in ("drift", "clock", "classes", "conditions") and x.shape[-1]:
                     rows = x[inside]
                     gram = rows.T @ rows + 0.01 * len(rows) * torch.eye(x.shape[-1])
                     weight = torch.linalg.solve(gram, rows.T @ left[inside])
                     left = left - x @ weight * inside[..., None]
                     weight = 0.7 * weight / (curvature + 0.01).sqrt()
-                    self.offsets.weights[name].copy_(weight.flatten())
+                    self.offsets.start(name, weight)
         rows = ((left + left.roll(1, 1)) / 2)[inside]
         _, values, vectors = torch.svd_lowrank(rows, min(self.latents + 8, *rows.shape), niter=4)
         self.start_state(rows, (vectors * values)[:, : self.latents], curvature)

@@ -70,11 +70,11 @@ class RivalVisits(Visits):
             self.centred[self.inside], predictions - predictions.mean(0), rcond=1e-3
         )[0]
 
-    def share_of(self, offset: str) -> float:
-        """Of the predictions' variance."""
-        if offset not in self.offsets:
+    def share_of(self, *names: str) -> float:
+        """Of the predictions' variance, that which these offsets make."""
+        if not (parts := [self.offsets[name] for name in names if name in self.offsets]):
             return 0.0
-        alone = self.expected(self.states.mean(0), self.offsets[offset][self.inside])
+        alone = self.expected(self.states.mean(0), np.sum(parts, 0)[self.inside])
         own, whole = (
             (x / self.scale).var(0).sum() for x in (alone, self.smoothed.predictions[self.inside])
         )
@@ -89,7 +89,9 @@ class RivalVisits(Visits):
     def lift(self) -> np.ndarray:
         """(own latents, given latents): the change of the given model's that goes with each."""
         columns = self.material.columns(self.model.form)
-        others = (columns[name][self.rows][self.inside] for name in ("drift", "clock"))
+        others = (
+            columns[name][self.rows][self.inside] for name in ("drift", "clock", "conditions")
+        )
         x = np.concatenate([self.states, *others], 1)
         found = np.linalg.lstsq(x - x.mean(0), self.given - self.given.mean(0), rcond=1e-4)[0]
         return found[: self.model.latents]
