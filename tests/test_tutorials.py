@@ -31,7 +31,9 @@ def notebook(real_file, tmp_path_factory):
 def test_the_first_tutorial_finds_a_rotation_and_the_velocity_in_under_25_lines(notebook):
     model, trials = notebook["model"], notebook["trials"]
     assert len(blocks("dynamics.md")[0].splitlines()) < 25
-    assert 0.3 < xfads.analysis.linear_modes(model, trials).frequencies.max() < 3
+    modes = xfads.analysis.linear_modes(model, trials)
+    assert modes.rotation is not None and modes.clock > 0.1
+    assert 2 < modes.frequencies[modes.rotation] < 3
     test = trials.split == "test"
     errors = notebook["decoded"].numpy()[test] - trials.behavior[test]
     assert np.mean(errors**2) < 0.3 * trials.behavior[test].var()

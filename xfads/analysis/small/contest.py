@@ -40,9 +40,9 @@ class _Contest:
             self.fits[form] = CrossFit.of(form, self.material)
         return self.fits[form]
 
-    def beats(self, first: CrossFit, second: CrossFit) -> bool:
+    def beats(self, first: CrossFit, second: CrossFit, errors: float = STANDARD_ERRORS) -> bool:
         lead, gain = first.lead_over(second), first.lead_over(self.average).value
-        return lead.value > max(STANDARD_ERRORS * lead.error, LEAST_LEAD, OF_GAIN * gain)
+        return lead.value > max(errors * lead.error, LEAST_LEAD, OF_GAIN * gain)
 
     def simplest(self, *families: str) -> CrossFit:
         fits = [fit for form, fit in self.fits.items() if form.family in (families or FAMILIES)]
@@ -50,19 +50,19 @@ class _Contest:
         return min((fit for fit in fits if not self.beats(best, fit)), key=_complexity)
 
     def climb(self, forms: Iterable[Form]) -> None:
-        """Larger and larger ones, while each beats the one before."""
+        """Larger ones, while each is ahead of the last. Two unsure leads can make a sure one."""
         last = None
         for fit in map(self.fit, forms):
-            if last is not None and not self.beats(fit, last):
+            if last is not None and not self.beats(fit, last, errors=0):
                 return
             last = fit
 
     def stripped(self, fit: CrossFit) -> CrossFit:
         """Without the offsets that it does not need, which would only blur its dynamics."""
-        for part in ("past", "clock"):
-            plainer = self.fit(fit.form._replace(**{part: False}))  # type: ignore[arg-type]
-            fit = fit if self.beats(fit, plainer) else plainer
-        return fit
+        plainer = self.fit(fit.form._replace(past=False))
+        fit = fit if self.beats(fit, plainer) else plainer
+        plainer = self.fit(fit.form._replace(clock=False))
+        return fit if self.beats(fit, plainer) else plainer
 
     def verdict(self) -> Verdict:
         most = self.material.model.latents

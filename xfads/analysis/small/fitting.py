@@ -1,5 +1,6 @@
 """Fitting a rival to each half of the trials, and scoring it on the other half."""
 
+import contextlib
 import copy
 import math
 from typing import NamedTuple, cast
@@ -12,6 +13,7 @@ from xfads.analysis.small.material import WINDOW, Form, Material
 from xfads.analysis.small.models import Continuous, Discrete, Rival
 from xfads.config import ResolvedConfig
 from xfads.data.batches import batch, split
+from xfads.support.errors import DivergedError
 from xfads.support.randomness import CPU, START, seeded
 from xfads.training.loop import train_in_place
 from xfads.training.scaling import scale_to
@@ -89,6 +91,7 @@ def _trained(rival: Rival, material: Material, rows: np.ndarray) -> Rival:
     steps = math.ceil(len(rows) / train.batch_size)
     train.epochs = train.validate_every = math.ceil(STEPS[rival.form.family] / steps)
     rival.bins = float(material.inside[rows].sum())
-    with torch.enable_grad():
+    # One that diverges keeps its last finite weights, and loses the contest with those.
+    with torch.enable_grad(), contextlib.suppress(DivergedError):
         train_in_place(rival.train(), material.trials(rival.form)[rows], config)
     return rival.eval()
