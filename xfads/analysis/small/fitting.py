@@ -9,10 +9,11 @@ import numpy as np
 import torch
 from scipy.special import stdtrit
 
-from xfads.analysis.small.material import WINDOW, Form, Material
+from xfads.analysis.small.material import Form, Material
 from xfads.analysis.small.models import Continuous, Discrete, Rival
 from xfads.config import ResolvedConfig
 from xfads.data.batches import batch, split
+from xfads.parts.objectives import WINDOW
 from xfads.support.errors import DivergedError
 from xfads.support.randomness import CPU, START, seeded
 from xfads.training.loop import train_in_place

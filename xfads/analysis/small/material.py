@@ -14,6 +14,7 @@ from xfads.data.trials import Trials
 from xfads.methods.base import Model
 from xfads.methods.resolve import resolve
 from xfads.parts.likelihoods import Likelihood
+from xfads.parts.objectives import WINDOW
 
 BLOCKS = 20  # of trials in a row. Every other one is in the same half.
 FEWEST_BLOCKS = 6
@@ -22,7 +23,6 @@ CLOCK_KNOTS = (2, 4, 7, 12, 20, 33, 50)
 CONDITION_KNOTS, TRIALS_A_CONDITION = 8, 4
 PAST_DECAYS = (0.0, 0.5, 0.85)  # of the running means that sum up a channel's own past
 FEWEST_CHANNELS = 8  # below which a channel's own past may be all the dynamics that there are
-WINDOW = 100  # bins that are trained on at a time
 
 
 class Form(NamedTuple):
