@@ -30,6 +30,7 @@ class Claim(NamedTuple):
     datasets: tuple[str, ...] = ()  # those that can test it, if not all
     papers_forms: tuple[str, ...] = ()  # the baselines that must be in the paper's form
     profile: str = "long"  # the cheapest that can test it
+    bars: str = "Each bar is a 95% interval over the test trials and the seeds."
 
     @property
     def command(self) -> str:
@@ -86,7 +87,8 @@ def _low_rank(all_observed: bool) -> Claim:
         f"falls by at most {rules.PLATEAU} nats per channel and bin. At L = 50 and L = 100, the "
         "rank of at most L/2 that is best on validation has a test ELBO that is at most "
         f"{rules.RANK_MARGIN} nats per channel and bin below those of full rank and of the "
-        "diagonal variant, in the paper's form. The exact likelihood is shown, and not judged.",
+        "diagonal variant, in the paper's form. The ELBO is no bound, so the learned systems' "
+        "exact likelihood is given too, with any other verdict that it would give.",
         ("ranks",),
         rules.low_rank_suffices(all_observed),
         ALL_OBSERVED if all_observed else A_FIFTH,
@@ -106,6 +108,7 @@ CLAIMS = (
         ("complexity",),
         rules.linear_cost,
         profile="quick",
+        bars="Each bar is the range of the slopes over S and r, and no interval of confidence.",
     ),
     _low_rank(True),
     _low_rank(False),
@@ -163,6 +166,9 @@ def _verdict(claim: Claim, sources: Sources, name: str) -> Verdict:
     evidence = f"{data_label(sweep)}, {sweep.profile} profile. {found.evidence}"
     if any(run.older_source for run in sweep.finished):
         evidence += " Some of these runs were made by older source."
+    seeds = {run.params.get("train.seed") for run in found.runs if "valid/loss" in run.metrics}
+    if len(seeds) == 1:
+        found = found._replace(summary=f"{found.summary} One seed gives no verdict.")
     if stand_in := _stand_in(claim, sweep):
         aside = f"{stand_in} cannot test this. For interest: "
         return Verdict(claim, NOT_TESTED, aside + evidence, name, aside + found.summary, found)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from reproduce.sources import Sources, scores
 from reproduce.tables.collated import COMPARISONS
+from sweeps.analysis.arms import compare_arms
 from xfads.support.csv_text import csv_text
 
 FOLDER = Path("metrics")
@@ -23,6 +24,12 @@ def headline_files(sources: Sources) -> dict[Path, str]:
                     tree[sweep.runs[0].dataset.name][method][name] = round(
                         statistics.fmean(values), 4
                     )
+    for sweep in (sweep for sweep in sources.sweeps.values() if not sweep.built_in):
+        for arm in (arm for arm in compare_arms(sweep, sources.cards) if arm.is_complete):
+            found = tree[f"{sweep.name}, {arm.dataset}"][arm.arm]
+            for name in (n for n in HEADLINES if all(f"test/{n}" in r.metrics for r in arm.runs)):
+                mean = statistics.fmean(run.metrics[f"test/{name}"] for run in arm.runs)
+                found[name] = round(mean, 4)
     rows = [
         [f"{dataset}: {method}", *map(found.get, HEADLINES)]
         for dataset, methods in tree.items()

@@ -8,8 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from reproduce.sources import Sources, UnavailableError
 from sweeps.analysis.results import RunResult, SweepResults
+from xfads.data.simulators.linear import exact_losses
+from xfads.evaluation.terms import Terms
 
+EXACT = "exact_likelihood"  # of a learned linear system, in nats a channel and bin
+ELBO = "elbo"  # in the same unit
+WHOLE_R2 = "whole_r2"  # over a trial that is filtered, and then forecast
 SLOPE_POINTS = 4  # the largest sizes; below them fixed costs hide the growth
 
 
@@ -29,6 +35,21 @@ class Growth(NamedTuple):
         if len(self.latents) < 2:
             return None
         return float(np.polyfit(np.log(self.latents[-count:]), np.log(self.values[-count:]), 1)[0])
+
+
+def scored_on_test(sources: Sources, run: RunResult, metric: str) -> Terms:
+    """`metric` is one of the above, or a usual name, such as forecast_r2."""
+    if metric == EXACT:
+        trials, system = sources.trials(run), learned_system(sources.model(run.run_id))
+        y = trials.observations[trials.indices("test")]
+        return Terms.of_values(-exact_losses(y, system) / y.shape[-1])
+    if metric == WHOLE_R2:
+        found = sources.evaluator(run).whole_r2(sources.trials(run).indices("test"))
+    else:
+        found = sources.cards.of(run).get("test/loss" if metric == ELBO else f"test/{metric}")
+    if found is None:
+        raise UnavailableError(f"The runs on {run.dataset.name} have no test {metric}.")
+    return found.times(-1 / sources.trials(run).shape[2]) if metric == ELBO else found
 
 
 def total_rank(run: RunResult) -> int:

@@ -1,26 +1,38 @@
 """The report as one HTML page that needs no other file."""
 
 import base64
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
-from reproduce.claims import Verdict
+from reproduce.claims import NOT_TESTED, Verdict
 from reproduce.figures.verdict import picture
 from reproduce.published.verdicts import VERDICTS, read_verdicts
+from reproduce.rules import CONTRADICTED, INCONCLUSIVE, SUPPORTED
 from reproduce.sources import Sources, data_label
 from reproduce.tables.formats import Table
+from sweeps.analysis.links import run_address
+from sweeps.analysis.manifest import override_words
 from sweeps.analysis.results import SweepResults
 from xfads.support.templates import templates_in
+
+
+class Part(NamedTuple):
+    """A figure or a table."""
+
+    files: dict[str, str]  # by their suffix, from the page
+    png: bytes = b""
+    caption: str = ""
+    table: Table | None = None
 
 
 @dataclass
 class Section:
     anchor: str
     title: str
-    caption: str
     sweeps: list[SweepResults]
-    png: bytes = b""
-    table: Table | None = None
+    parts: list[Part] = field(default_factory=list)
     absent: str = ""  # why there is no picture
     folded: bool = False
     own: bool = False  # whether it is a user's sweep, which comes first
@@ -32,6 +44,9 @@ def render_page(sources: Sources, verdicts: list[Verdict], sections: list[Sectio
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     environment.filters["picture"] = picture
     environment.filters["data_label"] = data_label
+    environment.filters["words"] = override_words
+    environment.filters["address"] = lambda run: run_address(run, sources.store)
+    counts = Counter(verdict.status for verdict in verdicts if verdict.claim.paper)
     sweeps = list(sources.sweeps.values())
     runs = [(sweep, run) for sweep in sweeps for run in sweep.runs]
     facts = {
@@ -44,6 +59,8 @@ def render_page(sources: Sources, verdicts: list[Verdict], sections: list[Sectio
     }
     return environment.get_template("page.html").render(
         verdicts=verdicts,
+        tally={key: counts[key] for key in (SUPPORTED, CONTRADICTED, INCONCLUSIVE, NOT_TESTED)},
+        sweeps=sweeps,
         published=read_verdicts(VERDICTS),
         sections=[section for section in sections if section.sweeps],
         not_built=[section.title for section in sections if not section.sweeps],

@@ -40,7 +40,7 @@ def reference_scores(trials: Trials, run: RunResult) -> dict[str, dict[str, floa
 
 @functools.lru_cache(maxsize=8)
 def _of_folds(sources: Sources, name: str) -> dict[str, dict[str, float]]:
-    runs = {run.dataset.fold: run for run in sources.sweeps[name].finished}.values()
+    runs = {run.dataset.fold: run for run in sources.sweeps[name].searched.finished}.values()
     folds = [reference_scores(sources.trials(run), run) for run in runs]
     return {
         reference: {

@@ -5,14 +5,22 @@ from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-import numpy as np
-
-from reproduce.intervals import Interval, Score, error_ratio, lead
-from reproduce.measures import by_rank, growths, late_gain, seconds, system_size
+from reproduce.measures import (
+    ELBO,
+    EXACT,
+    WHOLE_R2,
+    by_rank,
+    growths,
+    late_gain,
+    scored_on_test,
+    seconds,
+    system_size,
+)
 from reproduce.sources import Sources, UnavailableError
 from reproduce.style import METRIC_NAMES
-from reproduce.trial_scores import ELBO, EXACT, WHOLE_R2, mean_of, trial_score
 from sweeps.analysis.results import RunResult, SweepResults
+from xfads.evaluation.intervals import Interval, error_ratio, interval
+from xfads.evaluation.terms import Terms
 
 SUPPORTED, CONTRADICTED, INCONCLUSIVE = "supported", "contradicted", "inconclusive"
 OURS = ("xfads", "xfads_causal")
@@ -38,6 +46,7 @@ class Finding(NamedTuple):
     intervals: dict[str, Interval]
     axis: str  # what they are of
     limits: tuple[float, ...]  # the values that they are judged against
+    runs: Sequence[RunResult] = ()  # that it rests on
 
 
 Rule = Callable[[Sources, SweepResults], Finding]
@@ -64,8 +73,9 @@ def linear_cost(sources: Sources, sweep: SweepResults) -> Finding:
         f"Doubling L multiplies a step's operations and memory by at most {2**most:.2f}.",
         f"Slopes: {'; '.join(evidence)}.",
         ranges,
-        "Slope of log cost against log L, over S and r",
+        "Slope of log cost against log L: mean and range over S and r",
         (LINEAR, TOO_STEEP),
+        sweep.runs,
     )
 
 
@@ -73,7 +83,7 @@ def low_rank_suffices(all_observed: bool) -> Rule:
     """In one of the paper's two regimes: N = L, or else N = L/5."""
 
     def rule(sources: Sources, sweep: SweepResults) -> Finding:
-        intervals, statuses, evidence = {}, [], []
+        intervals, statuses, evidence, used, disagreements = {}, [], [], [], []
         systems = by_rank(sweep)
         for name in dict.fromkeys(run.dataset.name for run in sweep.runs):
             (latents, channels), ranks = system_size(name), systems[name]
@@ -90,11 +100,15 @@ def low_rank_suffices(all_observed: bool) -> Rule:
             best = min(low, key=lambda r: fmean(run.metrics["valid/loss"] for run in ranks[r]))
             for rank, label in ((latents, "full rank"), (0, "diagonal")):
                 elbo, exact = (
-                    lead(*(_scored(sources, ranks[r], metric) for r in (best, rank)))
+                    interval(*([_scored(sources, ranks[r], metric)] for r in (best, rank)))
                     for metric in (ELBO, EXACT)
                 )
                 intervals[title := f"L = {latents}: rank {best} against {label}"] = elbo
-                statuses.append(_level(elbo, RANK_MARGIN, len(ranks[best])))
+                seeds = min(len(ranks[best]), len(ranks[rank]))
+                statuses.append(_level(elbo, RANK_MARGIN, seeds))
+                used += ranks[best] + ranks[rank]
+                if (other := _level(exact, RANK_MARGIN, seeds)) != statuses[-1]:
+                    disagreements.append(f"{title} would be {other} by the exact likelihood.")
                 evidence.append(f"{title}, {elbo} in the ELBO and {exact} in the exact likelihood.")
         if not intervals:
             raise UnavailableError("The sweep has no system of this regime.")
@@ -102,10 +116,11 @@ def low_rank_suffices(all_observed: bool) -> Rule:
         return Finding(
             _worst(statuses),
             f"At its worst, the low rank's ELBO is {_gap(worst)} its rival's, per channel and bin.",
-            " ".join(evidence),
+            " ".join(evidence + disagreements),
             intervals,
             "The low rank's lead in the ELBO (nats per channel and bin)",
             (-RANK_MARGIN,),
+            used,
         )
 
     return rule
@@ -119,13 +134,15 @@ def forecasts_best(metric: str, baselines: Callable[[SweepResults], Sequence[str
         sides = [_scored(sources, _runs(sweep, method), metric) for method in (ours, rival)]
         own, other, seeds = sweep.methods[ours], sweep.methods[rival], min(map(len, sides))
         if metric.endswith("r2"):
-            found, margin = error_ratio(*sides), math.log(ERROR_RATIO)
-            gain = Interval(*(-math.log(x) for x in (found.value, found.high, found.low)))
+            found, margin = error_ratio(sides[:1], sides[1:]), math.log(ERROR_RATIO)
+            gain = Interval(
+                *(-math.log(max(x, 1e-300)) for x in (found.value, found.high, found.low))
+            )
             summary = f"{own} has {found.value:.2f} times the error of {other}, its best rival."
             axis, limits = "Ratio of forecast errors", (1 / ERROR_RATIO, ERROR_RATIO)
             told = "a ratio of errors of {:.2f} ({:.2f} to {:.2f})".format(*found)
         else:
-            gain = found = lead(*sides)
+            gain = found = interval(sides[:1], sides[1:])
             summary = f"{own} forecasts {_gap(found.value)} {other}, in bits per spike."
             axis, limits, margin = "Lead in bits per spike", (-BPS_MARGIN, BPS_MARGIN), BPS_MARGIN
             told = str(found)
@@ -134,8 +151,12 @@ def forecasts_best(metric: str, baselines: Callable[[SweepResults], Sequence[str
             f"{_mean(sides[1]):.3f} for {other}: {told}, with "
             f"{'one seed' if seeds == 1 else f'{seeds} seeds'}."
         )
-        status = _status(gain, margin, -margin, margin * (seeds == 1))
-        return Finding(status, summary, evidence, {f"{own} against {other}": found}, axis, limits)
+        status, runs = (
+            _status(gain, margin, -margin, seeds),
+            _runs(sweep, ours) + _runs(sweep, rival),
+        )
+        intervals = {f"{own} against {other}": found}
+        return Finding(status, summary, evidence, intervals, axis, limits, runs)
 
     return rule
 
@@ -143,7 +164,7 @@ def forecasts_best(metric: str, baselines: Callable[[SweepResults], Sequence[str
 def filtering_suffices(sources: Sources, sweep: SweepResults) -> Finding:
     runs = _runs(sweep, "xfads_causal")
     filtered, smoothed = (_scored(sources, runs, metric) for metric in ("filter_r2", "context_r2"))
-    found = lead(filtered, smoothed)
+    found = interval([filtered], [smoothed], same_runs=True)
     return Finding(
         _level(found, FILTER_MARGIN, len(filtered)),
         f"The filter's R² is {_gap(found.value)} that of the same model's smoother.",
@@ -151,6 +172,7 @@ def filtering_suffices(sources: Sources, sweep: SweepResults) -> Finding:
         {"Filter against smoother": found},
         "The filter's lead in R²",
         (-FILTER_MARGIN,),
+        runs,
     )
 
 
@@ -158,7 +180,7 @@ def maze_numbers(sources: Sources, sweep: SweepResults) -> Finding:
     runs, intervals, means = _runs(sweep, "xfads_causal"), {}, []
     for name, (metric, published) in MAZE_R2.items():
         ours = _scored(sources, runs, metric)
-        intervals[name] = lead(ours, [mean_of(np.full(ours[0].trials, published))])
+        intervals[name] = interval([ours], [[Terms.of_values([published])]])
         means.append(f"{_mean(ours):.2f} {name}")
     return Finding(
         _worst(_level(found, MAZE_MARGIN, len(runs)) for found in intervals.values()),
@@ -167,6 +189,7 @@ def maze_numbers(sources: Sources, sweep: SweepResults) -> Finding:
         intervals,
         "Our R² minus the paper's",
         (-MAZE_MARGIN,),
+        runs,
     )
 
 
@@ -174,16 +197,18 @@ def _gap(difference: float) -> str:
     return f"{abs(difference):.3f} {'above' if difference >= 0 else 'below'}"
 
 
-def _status(found: Interval, above: float, below: float, widening: float) -> str:
-    """One seed shows nothing of the luck of seeds, so its interval comes with a `widening`."""
-    if found.low - widening > above:
+def _status(found: Interval, above: float, below: float, seeds: int) -> str:
+    """One seed shows nothing of the luck of seeds, and so gives no verdict."""
+    if seeds < 2:
+        return INCONCLUSIVE
+    if found.low > above:
         return SUPPORTED
-    return CONTRADICTED if found.high + widening < below else INCONCLUSIVE
+    return CONTRADICTED if found.high < below else INCONCLUSIVE
 
 
 def _level(found: Interval, margin: float, seeds: int) -> str:
     """For a claim of being at most `margin` behind."""
-    return _status(found, -margin, -margin, margin * (seeds == 1))
+    return _status(found, -margin, -margin, seeds)
 
 
 def _worst(statuses: Iterable[str]) -> str:
@@ -206,11 +231,11 @@ def _best(sweep: SweepResults, variants: Iterable[str], metric: str) -> str:
     return max(variants, key=lambda m: fmean(run.metrics[metric] for run in _runs(sweep, m)))
 
 
-def _scored(sources: Sources, runs: list[RunResult], metric: str) -> list[Score]:
-    return [trial_score(sources, run, metric) for run in runs]
+def _scored(sources: Sources, runs: list[RunResult], metric: str) -> list[Terms]:
+    return [scored_on_test(sources, run, metric) for run in runs]
 
 
-def _mean(seeds: list[Score]) -> float:
+def _mean(seeds: list[Terms]) -> float:
     return fmean(seed.value for seed in seeds)
 
 

@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 
 from sweeps.analysis.manifest import launched
 from sweeps.analysis.results import RunResult, SweepResults, read_results
+from sweeps.analysis.scorecards import Scorecards
 from sweeps.planning.metrics import higher_is_better
 from sweeps.planning.project import HERE, TUNE, Project
-from sweeps.store.runs import MODEL, Store, store_exists
+from sweeps.store.artifacts import MODEL
+from sweeps.store.runs import Store, store_exists
 from xfads.config import make_config
 from xfads.config.load import stored
 from xfads.data.trials import Trials
@@ -36,6 +38,7 @@ class Sources:
         index = self.store.index()
         every = (read_results(name, index, project) for name in launched(project))
         self.sweeps = {s.name: s for s in every if not s.built_in or profile in (None, s.profile)}
+        self.cards = Scorecards(self.store, trust_code)
         self._trials: dict[str, Trials] = {}
         self.model = functools.cache(self._model)
         self._evaluators: dict[str, Evaluator] = {}

@@ -1,6 +1,6 @@
 """One look for every figure: a colour a method, from the colour-blind-safe Okabe–Ito palette."""
 
-import itertools
+import colorsys
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +8,7 @@ from typing import Any
 
 from matplotlib import colormaps, ticker
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 
 from reproduce.sources import UnavailableError
 from sweeps.analysis.results import SweepResults
@@ -26,6 +27,7 @@ PALETTE: tuple[str, ...] = (
 PALETTE += ("#44AA99",)  # a ninth, from Paul Tol's
 COLOURS = {method: PALETTE[index % len(PALETTE)] for index, method in enumerate(METHOD.built_in)}
 USERS_COLOURS = ("#882255", "#332288", "#999999", "#117733")  # from Paul Tol's muted palette
+ARMS_COLOURS = (*(PALETTE[place] for place in (0, 4, 2, 5, 3, 6, 1, 7)), *USERS_COLOURS)
 WIDTH = 11  # inches
 SETTINGS: Any = {
     "font.size": 9,
@@ -57,11 +59,33 @@ METRIC_NAMES = {
 }
 
 
+def metric_label(sweep: SweepResults, name: str = "") -> str:
+    """Of the sweep's own metric, or of another. The score's unit depends on the data."""
+    name = name or sweep.metric.rpartition("/")[2]
+    if name != "score":
+        return METRIC_NAMES.get(name, name)
+    are_signals = {"valid/forecast_explained" in run.metrics for run in sweep.finished}
+    units = ("share of variance" if signal else "bits per spike" for signal in sorted(are_signals))
+    return f"score ({' or '.join(units)})" if are_signals else "score"
+
+
 def method_colours(sweep: SweepResults) -> dict[str, str]:
-    """Both forms of a baseline have its colour."""
-    own = dict.fromkeys(run.method for run in sweep.runs if run.method not in COLOURS)
-    colours = COLOURS | dict(zip(own, itertools.cycle(USERS_COLOURS)))
+    """No two arms or methods share one, but both forms of a baseline have its colour."""
+    if arms := list(dict.fromkeys(run.arm for run in sweep.runs if run.arm)):
+        return dict(zip(arms, _distinct(ARMS_COLOURS, len(arms)), strict=True))
+    own = list(dict.fromkeys(run.method for run in sweep.runs if run.method not in COLOURS))
+    colours = COLOURS | dict(zip(own, _distinct(USERS_COLOURS, len(own)), strict=True))
     return colours | {run.variant: colours[run.method] for run in sweep.runs}
+
+
+def _distinct(palette: tuple[str, ...], count: int) -> list[str]:
+    """From the palette, or if that is too short, evenly around the wheel of hues."""
+    if count <= len(palette):
+        return list(palette[:count])
+    return [
+        to_hex(colorsys.hsv_to_rgb(place / count, 0.85, 0.55 + 0.3 * (place % 2)))
+        for place in range(count)
+    ]
 
 
 def ordered_colours(count: int) -> list[Any]:

@@ -19,8 +19,8 @@ def parser(description: str | None) -> argparse.ArgumentParser:
         "words",
         nargs="*",
         metavar="SWEEP | key=value",
-        help="built-in sweeps or YAML files (default: all of the profile's), and settings for "
-        "all of their runs; key=[a,b] sweeps a key",
+        help="built-in sweeps or YAML files (default: the profile's, and those of params.yaml), "
+        "and settings for all of their runs; key=[a,b] sweeps a key",
     )
     add("--profile", choices=PROFILES, help="default: that of params.yaml, or quick")
     add("--cluster", nargs="?", const="auto", metavar="ADDRESS", help="join a running Ray cluster")
@@ -39,11 +39,12 @@ def parser(description: str | None) -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="NAME",
-        help="train the runs of this dataset or method, and leave the rest; may be repeated",
+        help="train the runs of this dataset, arm or method, and leave the rest; may be repeated",
     )
     add("--autoscaling", action="store_true", help="wait for nodes that do not exist yet")
     add("--accept-older-source", action="store_true", help="reuse runs made by older code")
     add("--retry-diverged", action="store_true", help="train diverged runs again")
+    add("--retry-cancelled", action="store_true", help="take cancelled runs up again")
     add("--allow-failures", action="store_true", help="exit with 0 even if some runs failed")
     add("--archive", type=Path, metavar="DIR", help="take runs from a folder, and add to it")
     add("--auto", type=Path, metavar="DATA", help="tune a model for a recording, and --export it")
@@ -57,7 +58,7 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     action("--dry-run", action="store_true", help="show what is done and what is left")
     action("--status", action="store_true", help="exit with 1 if the last launch left failures")
     action("--export", type=Path, metavar="DIR", help="copy one sweep's best run to a model folder")
-    action("--verify", metavar="RUN", help="retrain a run from its record, and compare")
+    action("--verify", metavar="RUN", help="retrain a stored or exported run, and compare")
     add(
         "--ensemble",
         action="store_true",
@@ -102,8 +103,3 @@ def check(args: argparse.Namespace) -> None:
         raise InputError("--budget, --aim and the reader's options go with --auto DATA.")
     elif args.export and len(args.names) != 1:
         raise InputError("--export takes exactly one sweep, by its name or its file.")
-    elif args.export and args.overrides:
-        raise InputError(
-            f"--export takes the sweep as it was last launched, without '{args.overrides[0]}'. "
-            "Launch it with that setting first."
-        )

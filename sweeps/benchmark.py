@@ -22,7 +22,8 @@ from sweeps.execution.work import Work
 from sweeps.execution.worker import carry_out
 from sweeps.launching import launch
 from sweeps.planning.footprint import SHARES
-from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.planning.plan import Planner
+from sweeps.planning.planned import PlannedRun
 from sweeps.planning.sweep_file import load_sweep
 from sweeps.store.recorder import Recorder
 from sweeps.store.runs import Store

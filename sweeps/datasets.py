@@ -4,8 +4,19 @@ import argparse
 import sys
 
 from sweeps.planning.datasets import BUILT_IN, Dataset, stage_datasets
+from sweeps.planning.grid import cells
 from sweeps.planning.project import HERE, PROFILES
+from sweeps.planning.sweep_file import DATASET, load_sweeps
 from xfads.support.errors import exit_status
+
+
+def _of_own_sweeps(stage: str, profile: str) -> list[Dataset]:
+    """Those of a stage that the sweeps of `params.yaml` use, and DVC would otherwise clear."""
+    found = []
+    for sweep in load_sweeps(HERE.own_sweeps, profile) if HERE.own_sweeps else ():
+        names = {(sweep.base | cell)[DATASET] for cell in cells(sweep)} & BUILT_IN.keys()
+        found += [sweep.dataset(name) for name in sorted(names) if BUILT_IN[name].stage == stage]
+    return found
 
 
 def main() -> None:
@@ -19,8 +30,10 @@ def main() -> None:
     if args.name in stages and (args.stage or args.name not in BUILT_IN):
         (HERE.data / args.name).mkdir(parents=True, exist_ok=True)
         names = stage_datasets(args.name, profile)
-    for name in names:
-        dataset = Dataset.named(name, profile)
+    datasets = [Dataset.named(name, profile) for name in names]
+    for dataset in dict.fromkeys(
+        datasets + (_of_own_sweeps(args.name, profile) if args.stage else [])
+    ):
         dataset.build()
         print(f"{dataset.label}: {dataset.path}")
 

@@ -34,7 +34,6 @@ def run(args: argparse.Namespace) -> int:
         matches, text = verify(args.verify, args.trust_code)
         print(text)
         return int(not matches)
-    args.profile = args.profile or HERE.profile
     if args.status:
         return _status(args)
     if args.export and not args.auto:
@@ -59,10 +58,10 @@ def run(args: argparse.Namespace) -> int:
         from xfads.storage.folder import check_free
 
     planner, deadline = Planner(Location.of(HERE).state, build=not args.dry_run), None
-    reuse = Reuse(args.accept_older_source, args.retry_diverged)
+    reuse = Reuse(args.accept_older_source, args.retry_diverged, args.retry_cancelled)
     if args.auto:
         check_free(args.export, args.overwrite)
-        given = args.auto, args.reading, args.overrides, args.profile
+        given = args.auto, args.reading, args.overrides
         sweeps = [auto_sweep(*given, planner, HERE, for_decoder=args.aim == "decoder")]
         deadline = began + 60 * (args.budget or arguments.BUDGET) * (1 - EXPORT_SHARE)
     else:
@@ -100,7 +99,7 @@ def _status(args: argparse.Namespace) -> int:
 def _verdict(failed: int, allowed: bool) -> int:
     if failed:
         remedy = "" if allowed else " --allow-failures lets that pass."
-        message = f"{failed} runs failed or diverged. runs.csv gives each one's reason."
+        message = f"{failed} runs failed or diverged. See runs.csv, or `xfads-runs logs RUN`."
         print(message + remedy, file=sys.stderr)
     return int(bool(failed) and not allowed)
 
@@ -108,8 +107,10 @@ def _verdict(failed: int, allowed: bool) -> int:
 def _export(name: "str | Sweep", args: argparse.Namespace) -> int:
     with quick_imports():
         from sweeps.analysis.export import export
+        from sweeps.planning.sweep_file import read_overrides
 
-    print(export(name, args.export, args.overwrite, args.ensemble, args.trust_code))
+    how = args.overwrite, args.ensemble, args.trust_code
+    print(export(name, args.export, *how, overrides=read_overrides(args.overrides)))
     return 0
 
 

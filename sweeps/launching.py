@@ -1,9 +1,10 @@
 """A whole launch, for the command and for any program: train what is missing, and write results."""
 
+import time
 from pathlib import Path
 
 from sweeps.analysis.links import link
-from sweeps.analysis.manifest import launched, read_manifest, write_results
+from sweeps.analysis.manifest import launched, read_manifest, write_plan, write_results
 from sweeps.analysis.results import read_results
 from sweeps.execution.driver import Driver
 from sweeps.store.archive import restore, update
@@ -20,6 +21,12 @@ def launch(driver: Driver, archive: Path | None = None) -> int:
         _write_results(driver)
         say("Checkpoints are kept. Run the same command to go on.")
 
+    def write_plans() -> None:
+        for sweep, runs in zip(driver.sweeps, driver.plan, strict=True):
+            write_plan(sweep, driver.metrics[sweep.name], [(run, None) for run in runs], began)
+
+    began, driver.on_plan = time.time(), write_plans
+    write_plans()
     driver.train(on_interrupt)
     failed = _write_results(driver)
     if archive:

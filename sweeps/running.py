@@ -20,7 +20,7 @@ from sweeps.execution.serial import SerialExecutor
 from sweeps.launching import launch
 from sweeps.planning.plan import Planner
 from sweeps.planning.project import HERE, Project
-from sweeps.planning.sweep_file import load_sweep
+from sweeps.planning.sweep_file import WRITTEN, load_sweep
 from sweeps.store.location import Location
 from xfads.data.sessions import slug
 from xfads.io.objects import as_trials
@@ -52,7 +52,7 @@ def run(
     if not isinstance(sweep, Mapping | str | os.PathLike):
         raise InputError(f"sweeps.run takes a file or a dict, not a {type(sweep).__name__}.")
     name = _written(sweep) if isinstance(sweep, Mapping) else os.fspath(sweep)
-    read = load_sweep(name, profile or HERE.profile)
+    read = load_sweep(name, profile)
     if serial:
         plain = Console(
             file=sys.stdout, markup=False, highlight=False, soft_wrap=True, force_jupyter=False
@@ -64,9 +64,10 @@ def run(
             "cluster": "auto" if cluster is True else cluster or None,
             "cpus": cpus,
             "gpus": gpus,
+            "profile": profile,
         }
         words = [f"--{key}={value}" for key, value in options.items() if value is not None]
-        _launch_apart([*words, f"--profile={read.profile}", "--allow-failures", "--", name])
+        _launch_apart([*words, "--allow-failures", "--", name])
     results = Results(read.name, Project(Path.cwd()), read.file)
     if unfinished := int(results.runs["status"].isin(["failed", "diverged"]).sum()):
         note(f"{unfinished} runs failed or diverged. `runs` gives each one's reason.")
@@ -112,13 +113,17 @@ def _launch_apart(arguments: list[str]) -> None:
 def _written(sections: Mapping[str, Any]) -> str:
     """As a file, which is what a launch, a report and a cluster all take."""
     plain = {key: value for key, value in sections.items() if key != "data"}
+    if isinstance(grids := plain.get("grid"), list | Mapping):  # copies, which may be changed
+        listed = grids if isinstance(grids, list) else [grids]
+        plain["grid"] = [dict(grid) if isinstance(grid, Mapping) else grid for grid in listed]
     if "data" in sections:
         plain["data"] = _data(sections["data"])
-    for grid in _grids(plain := _plain(plain)):
+    for grid in _grids(plain):
         if isinstance(grid.get("dataset"), list):
-            grid["dataset"] = [_data(name) for name in grid["dataset"]]
+            grid["dataset"] = [_data(data) for data in grid["dataset"]]
+    plain = _plain(plain)
     plain.setdefault("name", "sweep")
-    path = Location.of(HERE).state / "sweeps" / f"{digest(str(plain['name']))}.yaml"
+    path = Location.of(HERE).state / WRITTEN / f"{digest(str(plain['name']))}.yaml"
     write_file(path, yaml.safe_dump(plain, sort_keys=False))
     return str(path)
 
@@ -131,14 +136,9 @@ def _grids(sections: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _data(data: Any, name: str = "trials") -> Any:
-    """Files are relative to the working directory. Trials are saved under `data/given`."""
+    """Trials are saved under `data/given`."""
     if isinstance(data, str | os.PathLike):
-        path = Path(data).expanduser()
-        return (
-            str(path.absolute())
-            if path.exists() or (path.suffix and ":" not in path.name)
-            else str(data)
-        )
+        return os.fspath(data)
     if isinstance(data, Mapping):
         sessions = data.get("sessions", data)
         if isinstance(sessions, Mapping):
@@ -148,7 +148,7 @@ def _data(data: Any, name: str = "trials") -> Any:
     trials = as_trials(data)
     labels = [trials.digest, repr(trials.notes), np.array(trials.condition).tolist()]
     save_trials(trials, path := HERE.data / "given" / digest(labels) / f"{name}.npz")
-    return str(path.absolute())
+    return path.as_posix()
 
 
 def _plain(value: Any) -> Any:

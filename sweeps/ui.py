@@ -7,7 +7,8 @@ import sys
 from sweeps.analysis.links import LOCAL, PORT, link
 from sweeps.analysis.manifest import launched
 from sweeps.analysis.results import read_results
-from sweeps.store.runs import Store, without_password
+from sweeps.store.errors import without_password
+from sweeps.store.runs import Store
 from xfads.support.errors import InputError, exit_status
 
 

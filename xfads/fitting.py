@@ -10,6 +10,7 @@ from xfads.io.sessions import as_data
 from xfads.methods.base import Model
 from xfads.methods.recipes import choose
 from xfads.methods.resolve import resolve
+from xfads.storage.warm_start import first_checkpoint
 from xfads.support.errors import note
 from xfads.support.progress import live_line
 from xfads.training.checkpoint import Checkpoint
@@ -28,7 +29,8 @@ def fit(trials: Any, config: Config | None = None, **settings: Any) -> Model:
     for text in (*choose(config.model).notes, *unaligned(resolved, data)):
         note(text)
     with live_line() as show:
-        return train(data, resolved, lambda state: show(_progress(resolved, state)))[0]
+        start = first_checkpoint(resolved, data)
+        return train(data, resolved, lambda state: show(_progress(resolved, state)), start)[0]
 
 
 def unaligned(config: Config, data: Data) -> list[str]:

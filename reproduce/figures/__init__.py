@@ -14,24 +14,41 @@ class Entry(NamedTuple):
     draw: Callable[..., Figure]  # (sources, *sweeps)
     sweeps: tuple[str, ...]
     in_paper: bool = True  # otherwise it is left out unless its sweep was run
+    spread: str = ""  # what the caption adds if there are several seeds
 
 
 FIGURES = {
     "figure_1": Entry(
-        "Figure 1. Pendulum and ball", videos.CAPTION, videos.draw, ("pendulum", "ball")
+        "Figure 1. Pendulum and ball",
+        videos.CAPTION,
+        videos.draw,
+        ("pendulum", "ball"),
+        spread=videos.SPREAD,
     ),
     "figure_1_horizons": Entry(
-        "Errors by horizon. Not in the paper", horizons.CAPTION, horizons.draw, ("pendulum", "ball")
+        "Errors by horizon. Not in the paper",
+        horizons.CAPTION,
+        horizons.draw,
+        ("pendulum", "ball"),
+        spread=horizons.SPREAD,
     ),
     "figure_2": Entry(
         "Figure 2. Time complexity, ranks and the timing task",
         scaling.CAPTION,
         scaling.draw,
         ("complexity", "ranks", "timing"),
+        spread=scaling.SPREAD,
     ),
-    "figure_3": Entry("Figure 3. Reaches", reaches.CAPTION, reaches.draw, ("reaching",)),
+    "figure_3": Entry(
+        "Figure 3. Reaches", reaches.CAPTION, reaches.draw, ("reaching",), spread=reaches.SPREAD
+    ),
     "figure_3_m1": Entry(
-        "Figure 3 on the M1 recording", reaches.CAPTION, reaches.draw, ("m1",), False
+        "Figure 3 on the M1 recording",
+        reaches.CAPTION,
+        reaches.draw,
+        ("m1",),
+        False,
+        reaches.SPREAD,
     ),
     "figure_4": Entry(
         "Figure 4. Covariances on the pendulum",
@@ -40,7 +57,10 @@ FIGURES = {
         ("pendulum",),
     ),
     "figure_5": Entry(
-        "Figure 5. Covariances on the ball", covariances.CAPTION, covariances.draw, ("ball",)
+        "Figure 5. Covariances on the ball",
+        f"{covariances.CAPTION} {covariances.BALL}",
+        covariances.draw,
+        ("ball",),
     ),
     "figure_6": Entry(
         "Figure 6. Predicted reaches", unrolling.CAPTION, unrolling.draw, ("reaching",)
@@ -53,5 +73,6 @@ FIGURES = {
         collated.CAPTION,
         collated.draw,
         ("pendulum", "ball", "reaching", "m1"),
+        spread=collated.SPREAD,
     ),
 }

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from reproduce.figures.strips import frame_axes, spaced, strip
 from reproduce.sources import Sources, data_label, example
@@ -13,7 +14,9 @@ CAPTION = (
     "beside large ones. The covariances of the DKF and the DVBF are those of their sampled paths."
 )
 SHOWN = ("xfads", "xfads_causal", "xfads_diagonal", "dkf", "dvbf", "svae")
+BALL = "Boxes mark the frames at which the ball hits a wall."
 FRAMES = 13
+WALL = "#009E73"
 
 
 def draw(sources: Sources, name: str) -> Figure:
@@ -24,7 +27,13 @@ def draw(sources: Sources, name: str) -> Figure:
     context = int(sweep.finished[0].params["data.context"])
     y = trials.observations[trials.indices("test")[:1], :context]
     # The first frames are left out: their variance is many times that of the rest.
-    frames = spaced(min(2, context - 1), context, FRAMES)
+    frames, bounces = spaced(min(2, context - 1), context, FRAMES), np.zeros(0, int)
+    if name == "ball" and trials.behavior is not None:
+        # Every frame of the stretch with the most bounces, which even steps would pass over.
+        bounces = _bounces(trials.behavior[trials.indices("test")[0], :context])
+        starts = range(frames[0], max(frames[0] + 1, context - FRAMES + 1))
+        first = max(starts, key=lambda at: np.sum((at + 1 < bounces) & (bounces < at + FRAMES - 2)))
+        frames = np.arange(first, min(first + FRAMES, context))
     figure = Figure(figsize=(WIDTH, 0.9 + 0.68 * (len(methods) + 1) * FRAMES / len(frames)))
     heading(figure, "", f"{data_label(sweep)}: posterior covariances")
     axes = figure.subplots()
@@ -38,4 +47,16 @@ def draw(sources: Sources, name: str) -> Figure:
     if methods:
         figure.colorbar(image, ax=axes, label="Scaled covariance", shrink=0.7, pad=0.01)
     frame_axes(axes, frames, ["Data", *(sweep.methods[method] for method in methods)])
+    for column in np.flatnonzero(np.isin(frames, bounces)).tolist():
+        size = 1, len(methods) + 1
+        axes.add_patch(
+            Rectangle((column - 0.5, -0.5), *size, fill=False, ec=WALL, lw=2, clip_on=False)
+        )
+        axes.text(column, -0.55, "wall", ha="center", va="bottom", color=WALL, fontweight="bold")
     return figure
+
+
+def _bounces(position: np.ndarray) -> np.ndarray:
+    """The frames nearest to where the ball hits a wall, at which a coordinate turns back."""
+    steps = np.diff(position, axis=0)
+    return 1 + np.flatnonzero((steps[:-1] * steps[1:] < 0).any(1))

@@ -6,16 +6,17 @@ from matplotlib.figure import Figure
 from reproduce.claims import ON_VIDEOS
 from reproduce.figures.videos import DECODED
 from reproduce.rules import OURS
-from reproduce.sources import Sources, data_label
+from reproduce.sources import Sources, UnavailableError, data_label
 from reproduce.style import WIDTH, heading, log_scale, method_colours, panel
-from reproduce.trial_scores import decoded
 from sweeps.analysis.results import RunResult
+from xfads.evaluation.metrics import error_by_bin
 
 CAPTION = (
     "The squared error of the decoded forecast on the test trials, as a share of the behaviour's "
     "variance, for the methods that the paper compares. At the dotted line a forecast is no "
-    "better than the mean. Bands give the range over seeds."
+    "better than the mean."
 )
+SPREAD = "Bands give the range over seeds."
 
 
 def draw(sources: Sources, *names: str) -> Figure:
@@ -42,5 +43,7 @@ def draw(sources: Sources, *names: str) -> Figure:
 
 
 def _errors(sources: Sources, run: RunResult) -> np.ndarray:
-    truth, found = decoded(sources, run, sources.trials(run).indices("test"), "forecast")
-    return (np.square(truth - found).mean(0) / truth.var((0, 1))).mean(1)
+    decoded = sources.evaluator(run).decoded(sources.trials(run).indices("test"), "forecast")
+    if decoded is None:
+        raise UnavailableError(f"{run.dataset.name} has no behaviour to decode.")
+    return error_by_bin(*decoded)

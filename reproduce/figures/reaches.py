@@ -19,8 +19,9 @@ CAPTION = (
     "latents in the first three test trials. The predicted ones are filtered up to the red line "
     "and forecast from there, and their R² is that of the forecast bins. (c) Test scores by "
     "method. (d) R² over the whole trial when filtering stops at a given time and the rest is "
-    "forecast, with the range over seeds."
+    "forecast."
 )
+SPREAD = "In (c) each dot is a seed, and the band in (d) is their range."
 EXAMPLES, STOPS = 3, 9
 
 

@@ -25,12 +25,13 @@ from xfads.data.simulators.linear import exact_loss
 CAPTION = (
     "(a) Time of the fastest training step, with no other trial on the machine, and the slope "
     "fitted over the largest sizes. The dense Kalman filter is the SVAE's. (b) Validation loss by "
-    "epoch for each rank of the two encoders, with the range over seeds. The dotted line is the "
+    "epoch for each rank of the two encoders. The dotted line is the "
     "true system's exact negative log-likelihood. XFADS's objective is no bound on it, and can "
     "fall below it, so diamonds give the exact value for each learned system. (c) Condition "
     "averages of the validation and test trials, smoothed left of the red line and forecast right "
     "of it. (d) Test bits per spike."
 )
+SPREAD = "Where there are several seeds, bands in (b) give their range, and dots in (d) each one."
 LINEAR = ("linear", "linear")  # dynamics and readout, unless a launch overrode them
 
 

@@ -11,21 +11,22 @@ from matplotlib.figure import Figure
 
 from reproduce.sources import UnavailableError, data_label
 from reproduce.style import (
-    METRIC_NAMES,
     PALETTE,
     WIDTH,
     heading,
     log_scale,
     method_colours,
+    metric_label,
     ordered_colours,
 )
-from sweeps.analysis.ranking import SEED
 from sweeps.analysis.results import RunResult, SweepResults
-from sweeps.planning.sweep_file import FOLD
+from sweeps.planning.planned import SEED
+from sweeps.planning.sweep_file import ARM, DATASET, FOLD
 
 CAPTION = (
     "The sweep's metric against each swept key. Dots are finished runs, and lines their means."
 )
+METHOD = "model.method"
 COLUMNS, MOST_TICKS, MOST_LINES = 4, 10, 6
 LABEL_WIDTH = 24  # the characters that fit along a panel's side
 LETTERS_AN_INCH, HANDLE = 15, 8  # of a legend, and the letters' width that a line's sample takes
@@ -33,28 +34,40 @@ LINE = 0.2  # inches, for each row of the legend
 
 
 def draw(sweep: SweepResults, regression: float | None = None) -> Figure:
+    sweep = sweep.searched
     runs = [run for run in sweep.finished if sweep.metric in run.metrics]
     if not runs:
         raise UnavailableError(f"No run of '{sweep.name}' has finished with a {sweep.metric}.")
-    keys = [k for k in sweep.keys if len({run.value(k) for run in _along(sweep, runs, k)}) > 1]
-    keys = [key for key in keys if key not in (SEED, FOLD)] or keys or ["model.method"]
-    columns = min(COLUMNS, len(keys))
-    rows = math.ceil(len(keys) / columns)
-    figure = Figure(figsize=(min(WIDTH, 3.5 + 3 * columns), 3.3 * rows))
-    heading(figure, "", f"{sweep.name}: {data_label(sweep)}"[: 30 + 22 * columns])
-    grid = figure.subplots(rows, columns, sharey=True, squeeze=False)
-    for axes, key in zip(grid.ravel(), keys, strict=False):
-        _against(axes, sweep, _along(sweep, runs, key), key, keys)
-        if regression is not None:
-            axes.axhline(regression, color="0.4", ls=":", label="regression")
-    for axes in grid.ravel()[len(keys) :]:
+    datasets: dict[Any, list[RunResult]] = defaultdict(list)
+    for run in runs:
+        datasets[run.value(DATASET)].append(run)
+    keys = [
+        key
+        for key in sweep.keys
+        if any(
+            len({r.value(key) for r in _along(sweep, own, key)}) > 1 for own in datasets.values()
+        )
+    ]
+    keys = [key for key in keys if key not in (SEED, FOLD)] or keys or [METHOD]
+    # Each dataset has rows of its own, or with one key, a panel.
+    columns = min(COLUMNS, len(keys) if len(keys) > 1 else len(datasets))
+    stride = columns * math.ceil(len(keys) / columns) if len(keys) > 1 else 1
+    rows = math.ceil(stride * len(datasets) / columns)
+    figure = Figure(figsize=(min(WIDTH, 3.5 + 3 * columns), 0.5 + 2.8 * rows))
+    title = sweep.name if len(datasets) > 1 else f"{sweep.name}: {data_label(sweep)}"
+    heading(figure, "", title[: 30 + 22 * columns])
+    grid = figure.subplots(rows, columns, sharey="row" if len(keys) > 1 else False, squeeze=False)
+    for place, own in enumerate(datasets.values()):
+        for axes, key in zip(grid.ravel()[place * stride :], keys, strict=False):
+            _against(axes, sweep, _along(sweep, own, key), key, keys)
+            if regression is not None:
+                axes.axhline(regression, color="0.4", ls=":", label="regression")
+            if len(datasets) > 1:
+                axes.set_title(textwrap.fill(own[0].dataset.label, 34))
+    for axes in (axes for axes in grid.ravel() if not axes.get_xlabel()):
         axes.set_axis_off()
-    split, _, name = sweep.metric.rpartition("/")
     for axes in grid[:, 0]:
-        label = f"{split} {METRIC_NAMES.get(name, name)}".strip()
-        if name == "score":
-            signal = "valid/forecast_explained" in runs[0].metrics
-            label += f" ({'share of variance' if signal else 'bits per spike'})"
+        label = f"{sweep.metric.rpartition('/')[0]} {metric_label(sweep)}".strip()
         axes.set_ylabel(textwrap.fill(label, LABEL_WIDTH))
     legend = {
         text: line
@@ -85,7 +98,7 @@ def _second_key(runs: list[RunResult], key: str, keys: list[str]) -> tuple[str, 
     One that only moves with `key` would leave each point on a line of its own.
     """
     places = {run.value(key) for run in runs}
-    for other in (other for other in keys if other not in (key, "model.method", "dataset")):
+    for other in (other for other in keys if other not in (key, METHOD, ARM)):
         values = list(dict.fromkeys(run.value(other) for run in runs))
         pairs = {(run.value(key), run.value(other)) for run in runs}
         if len(values) <= MOST_LINES and len(values) < len(runs) and len(pairs) > len(places):
@@ -101,30 +114,25 @@ def _against(
     values = list(dict.fromkeys(run.value(key) for run in runs))
     numeric = all(isinstance(value, int | float) for value in values)
     place = {value: value if numeric else index for index, value in enumerate(values)}
-    several = len({run.dataset.name for run in runs}) > 1 and key != "dataset"
     second, levels = _second_key(runs, key, keys)
     tinted = bool(second) and len(sweep.methods) == 1  # then colours are free for its levels
-    lines: dict[tuple[str, str, Any], dict[float, list[float]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
+    lines: dict[tuple[str, Any], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
-        line = lines[run.variant, run.dataset.name * several, second and run.value(second)]
+        line = lines[run.variant, second and run.value(second)]
         line[place[run.value(key)]].append(run.metrics[sweep.metric])
-    datasets = list(dict.fromkeys(dataset for _, dataset, _ in lines))
-    for (method, dataset, level), points in lines.items():
+    for (method, level), points in lines.items():
         colour, x = method_colours(sweep)[method], sorted(points)
         if tinted:
             colour = levels[level]
         dots = np.array([(position, score) for position in x for score in points[position]])
         axes.plot(*dots.T, "o", ms=3.5, alpha=0.55, mew=0, color=colour)
         joined = numeric and len(x) > 1 and (len(x) <= MOST_TICKS or len(dots) > len(x))
-        turn = datasets.index(dataset) + (list(levels).index(level) if second and not tinted else 0)
+        turn = list(levels).index(level) if second and not tinted else 0
         style = ("-", "--", ":", "-.")[turn % 4]
         # The legend names only what can be told apart: by colour, or by the style of a line.
         words = (
-            sweep.methods[method] * (key != "model.method" and not tinted),
-            dataset * joined,
-            f"{second}={level}" * bool(second and (tinted or joined)),
+            "" if key in (METHOD, ARM) or tinted else sweep.methods[method],
+            f"{second}={level}" if second and (tinted or joined) else "",
         )
         means = [np.mean(points[position]) for position in x]
         axes.plot(

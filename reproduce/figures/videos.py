@@ -14,8 +14,9 @@ from sweeps.analysis.results import SweepResults
 CAPTION = (
     "The first test trial, as each method expects it to look. Left of the red line the frames are "
     "smoothed. Right of it they are forecast from the frames on the left alone. Bars give the test "
-    "R² of the decoded angular velocity (a) and position (b), and dots give each seed's."
+    "R² of the decoded angular velocity (a) and position (b)."
 )
+SPREAD = "They are means over seeds, and each dot is a seed."
 DECODED = {"pendulum": "angular velocity", "ball": "position"}
 FRAME, MARGINS = 0.45, 0.95  # in inches, so that the frames come out square
 

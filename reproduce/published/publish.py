@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from reproduce.claims import CLAIMS, NOT_TESTED, judge_claims
+from reproduce.measures import EXACT, scored_on_test
 from reproduce.published.benchmarks import ERROR, SHARE, shares
 from reproduce.published.manual import PAGES, page_text
 from reproduce.published.records import (
@@ -26,7 +27,6 @@ from reproduce.references import reference_scores
 from reproduce.sources import Sources
 from reproduce.tables.benchmarks import IDENTIFICATION_SWEEP, SYSTEMS_SWEEP, benchmark_errors
 from reproduce.tables.recordings import SWEEP
-from reproduce.trial_scores import EXACT, trial_score
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.project import TUNE
 from sweeps.planning.sweep_file import FOUND
@@ -151,7 +151,7 @@ def _unfinished(runs: list[RunResult]) -> str:
 
 
 def _exact_likelihoods(sources: Sources, runs: list[RunResult]) -> list[float]:
-    return [trial_score(sources, run, EXACT).value for run in runs]
+    return [scored_on_test(sources, run, EXACT).value for run in runs]
 
 
 # By sweep, a further score, and what works it out for the finished runs on one dataset.

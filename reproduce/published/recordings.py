@@ -7,7 +7,8 @@ from reproduce.claims import EVERY_BASELINE
 from reproduce.published.records import TEST, Cell, Record, by_cell, scores_of, values_in
 from reproduce.published.tables import default_run_at
 from reproduce.references import REFERENCES, REGRESSION
-from reproduce.tables.formats import Bold, markdown, plus_minus
+from reproduce.tables.formats import Cell as Shown
+from reproduce.tables.formats import markdown, plus_minus
 from reproduce.tables.recordings import LINEAR, OURS, SWEEP, variant
 from sweeps.planning.datasets import BUILT_IN
 from xfads.config.kinds import METHOD
@@ -86,7 +87,7 @@ def _grid(records: list[Record], metrics: tuple[str, ...]) -> Grid:
 def _table(title: str, grid: Grid, settings: dict[str, str]) -> str:
     def cell(found: dict[str, list[float]], method: str) -> str:
         text, best = plus_minus(found.get(method, [])), max(map(fmean, found.values()))
-        return Bold(text) if text.startswith(f"{best:.3f}") else text
+        return Shown(text, bold=text.startswith(f"{best:.3f}"))
 
     methods = dict.fromkeys(method for found in grid.values() for method in found)
     rows = [[method, *(cell(found, method) for found in grid.values())] for method in methods]

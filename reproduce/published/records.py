@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sweeps.analysis.results import RunResult, SweepResults
-from sweeps.planning.plan import SEED
+from sweeps.planning.planned import SEED
 from sweeps.planning.sweep_file import DATASET, searched_keys
 from xfads.config.yaml_file import parse_yaml
 from xfads.methods.forms import FORM_KEY, PAPERS

@@ -3,14 +3,13 @@
 from collections import defaultdict
 
 from reproduce.claims import CLAIMS, NOT_TESTED
-from reproduce.measures import system_size
+from reproduce.measures import ELBO, EXACT, system_size
 from reproduce.published.records import TEST, Cell, Record, by_cell, scores_of, values_in
 from reproduce.published.tuning import winners
 from reproduce.published.verdicts import Judged
 from reproduce.style import METRIC_NAMES
 from reproduce.tables.formats import markdown, plus_minus
 from reproduce.tables.recordings import SWEEP, variant
-from reproduce.trial_scores import ELBO, EXACT
 from sweeps.planning.datasets import BUILT_IN
 from xfads.config.kinds import METHOD
 from xfads.methods.forms import FORM_KEY, PAPERS

@@ -1,4 +1,4 @@
-"""`verdicts.csv`. A verdict resamples the models' predictions, so the scores cannot give it."""
+"""`verdicts.csv`. A verdict rests on each test trial's score, which `runs.csv` does not have."""
 
 import csv
 from pathlib import Path

@@ -2,7 +2,7 @@
 
 from reproduce.sources import Sources, UnavailableError, data_label, scores
 from reproduce.style import METRIC_NAMES
-from reproduce.tables.formats import Table, plus_minus
+from reproduce.tables.formats import Cell, Table, plus_minus
 from sweeps.analysis.ranking import mean_and_spread
 from sweeps.analysis.results import SweepResults
 
@@ -22,11 +22,11 @@ def collated(sources: Sources) -> Table:
         name = sweep.runs[0].dataset.name
         for method in sweep.methods:
             found = {metric: scores(sweep, method, f"test/{metric}") for metric in METRICS}
-            runs = [run.status == "finished" for run in sweep.runs if run.variant == method]
+            own = [run for run in sweep.runs if run.variant == method]
+            runs = [run.status == "finished" for run in own]
+            cells = [Cell(plus_minus(values), runs=own) for values in found.values()]
             seeds = str(sum(runs)) + ("" if all(runs) else f" of {len(runs)}")
-            rows.append(
-                [data_label(sweep), sweep.methods[method], seeds, *map(plus_minus, found.values())]
-            )
+            rows.append([data_label(sweep), sweep.methods[method], seeds, *cells])
             for metric, values in found.items():
                 # A method none of whose runs finished keeps its rows, with no seeds.
                 others = any(f"test/{metric}" in run.metrics for run in sweep.runs)

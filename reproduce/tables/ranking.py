@@ -5,7 +5,7 @@ from typing import Any
 
 from reproduce.references import REFERENCES, sweep_references
 from reproduce.sources import Sources
-from reproduce.tables.formats import Table, plus_minus
+from reproduce.tables.formats import Cell, Table, plus_minus
 from sweeps.analysis.comparison import Ranked
 from sweeps.analysis.ranking import mean_and_spread, setting_keys
 from sweeps.analysis.results import SweepResults
@@ -37,14 +37,14 @@ def ranking(sources: Sources, sweep: SweepResults, ranked: list[Ranked]) -> Tabl
         )
         behind = span(row.behind if row.place != 1 else None)
         compared = [span(row.interval), behind, verdict + ", the smallest" * row.smallest] * paired
-        own = (scores(setting.scores(metric)) for metric in metrics)
+        own = (Cell(scores(setting.scores(metric)), runs=setting.runs) for metric in metrics)
         rows.append([*shown, *own, f"{finished} of {planned}", *compared])
         statistics = [value for m in metrics for value in mean_and_spread(setting.scores(m))]
         ends = (*(row.interval or (None, None)), *(row.behind or (None, None)))
         data.append([row.place, *values, *statistics, finished, planned, row.task, *ends, row.tied])
     for name, found in sweep_references(sources, sweep).items():
         if sweep.metric in found:
-            own = (scores([found[metric]] if metric in found else []) for metric in metrics)
+            own = (Cell(scores([found[m]] if m in found else [])) for m in metrics)
             rows.append([REFERENCES[name], *["–"] * len(keys), *own, *["–"] * (1 + 3 * paired)])
     numbers = [f"{metric} {name}" for metric in metrics for name in ("mean", "std")]
     more = ["task", "low", "high", "behind low", "behind high", "tied"]

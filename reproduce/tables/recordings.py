@@ -5,7 +5,7 @@ from typing import Any
 
 from reproduce.references import REFERENCES, reference_scores
 from reproduce.sources import Sources
-from reproduce.tables.formats import Table, plus_minus
+from reproduce.tables.formats import Cell, Table, plus_minus
 from sweeps.analysis.results import RunResult
 from xfads.evaluation.unseen import unit
 
@@ -31,7 +31,13 @@ def recordings(sources: Sources) -> Table:
             found |= {REFERENCES[k]: [v] for k, v in reference_scores(trials, finished).items()}
         for label, seeds in found.items():
             count = f"{len(seeds)} of {len(methods[label])}" if label in methods else "–"
-            cells = [plus_minus([seed[key] for seed in seeds if key in seed]) for key in keys]
+            cells = [
+                Cell(
+                    plus_minus([seed[key] for seed in seeds if key in seed]),
+                    runs=methods.get(label, ()),
+                )
+                for key in keys
+            ]
             rows.append([data, unit(trials), label, count, *cells])
     return Table(
         "Real recordings (not in the paper)",

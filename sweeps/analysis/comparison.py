@@ -1,29 +1,20 @@
-"""Which of a sweep's settings can be told apart, by a paired bootstrap.
+"""Which of a sweep's settings can be told apart.
 
-Each resample draws folds and the scored trials within them. All settings share those, so that a
-hard trial or fold counts against none of them. To that is added each setting's luck with its seeds.
+All are scored on the same trials and folds, so that a hard one counts against none of them.
 """
 
-import functools
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from sweeps.analysis.ranking import Setting, by_task, mean_and_spread
-from sweeps.analysis.results import RunResult, SweepResults
-from sweeps.analysis.trial_terms import valid_terms
-from sweeps.planning.datasets import Dataset
+from sweeps.analysis.results import SweepResults
+from sweeps.analysis.scorecards import Scorecards
 from sweeps.planning.metrics import higher_is_better
-from sweeps.store.runs import MODEL, Store
-from xfads.evaluation.by_trial import Terms, bounds, resampled, widening
-from xfads.storage.folder import model_from
-from xfads.support.errors import InputError
-from xfads.support.placement import threads
+from xfads.evaluation.intervals import Variance, interval
 
-MOST_SETTINGS, MOST_SEEDS = 24, 10  # of a task that get intervals, since each run is inferred again
+MOST_SETTINGS = 200  # of a task that get intervals
 
 
 @dataclass(frozen=True)
@@ -45,92 +36,41 @@ class Ranked:
         return None if self.behind is None else self.behind[0] <= 0
 
 
-class _Measured(NamedTuple):
-    terms: Terms
-    parameters: int
+def ranked(sweep: SweepResults, cards: Scorecards | None) -> list[Ranked]:
+    """Each task's settings, the best first. Without `cards` there are no intervals."""
+    rows = []
+    for task, settings in enumerate(by_task(sweep), 1):
+        means = [mean_and_spread(setting.scores(sweep.metric))[0] for setting in settings]
+        plain = [
+            Ranked(setting, task, None if mean is None else place, mean)
+            for place, (setting, mean) in enumerate(zip(settings, means, strict=True), 1)
+        ]
+        is_score = sweep.metric.startswith("valid/")
+        rows += _compared(plain, sweep.metric, cards) if cards and is_score else plain
+    return rows
 
 
-class Comparer:
-    def __init__(self, store: Store, trust_code: bool = False) -> None:
-        self.store, self.trust_code = store, trust_code
-        self._data = functools.cache(Dataset.load)
-
-    def ranking(self, sweep: SweepResults, intervals: bool = True) -> list[Ranked]:
-        rows = []
-        for task, settings in enumerate(by_task(sweep), 1):
-            means = [mean_and_spread(setting.scores(sweep.metric))[0] for setting in settings]
-            plain = [
-                Ranked(setting, task, None if mean is None else place, mean)
-                for place, (setting, mean) in enumerate(zip(settings, means, strict=True), 1)
-            ]
-            wanted = intervals and sweep.metric.startswith("valid/")
-            rows += self._compared(plain, sweep.metric) if wanted else plain
+def _compared(rows: list[Ranked], metric: str, cards: Scorecards) -> list[Ranked]:
+    scores = [cards.folds(row.setting.runs, metric) for row in rows[:MOST_SETTINGS]]
+    if (best := scores[0]) is None:
         return rows
-
-    def _compared(self, rows: list[Ranked], metric: str) -> list[Ranked]:
-        sign, best, found = 1 if higher_is_better(metric) else -1, None, []
-        spreads = [_seed_spread(row.setting, metric) for row in rows]
-        freedom = sum(count for _, count in spreads)
-        usual = sum(variance * count for variance, count in spreads) / max(freedom, 1)
-        for place, (row, (variance, _)) in enumerate(zip(rows, spreads, strict=True)):
-            wanted = place < MOST_SETTINGS and (best is not None or not place)
-            if not (wanted and (drawn := self._draws(row, metric))):
-                found.append(row)
-                continue
-            (draws, parameters), runs = drawn, row.setting.runs
-            if freedom:  # a few seeds can agree by chance, so no setting is taken to be steadier
-                luck = np.random.default_rng(int(runs[0].signature, 16)).standard_t(
-                    freedom, len(draws)
-                )
-                draws = draws + luck * np.sqrt(max(variance, usual) / len(runs))
-            best = draws if best is None else best
-            behind = bounds(sign * (best - draws)) if freedom or len(runs) > 1 else None
-            found.append(replace(row, interval=bounds(draws), behind=behind, parameters=parameters))
-        smallest = min((row for row in found if row.tied), key=_size, default=None)
-        return [replace(row, smallest=row is smallest) for row in found]
-
-    def _draws(self, row: Ranked, metric: str) -> tuple[np.ndarray, int] | None:
-        runs, folds = row.setting.runs, defaultdict[tuple[int, ...], list[Terms]](list)
-        if len(row.setting.scores(metric)) < len(runs):
-            return None
-        for run in runs:
-            if len(seeds := folds[run.dataset.fold]) < MOST_SEEDS:
-                if (measured := self._measure(run, metric)) is None:
-                    return None
-                seeds.append(measured.terms)
-                parameters = measured.parameters
-        ordered = sorted(folds.items())
-        scores = np.stack(
-            [np.mean([t.draws(*fold) for t in seeds], 0) for fold, seeds in ordered], 1
+    usual = Variance.within([t.value for t in seeds] for own in scores for seeds in own or ())
+    found = list(rows)
+    for place, (row, own) in enumerate(zip(rows, scores, strict=False)):
+        if own is None:
+            continue
+        behind = None
+        if len(own) == len(best) and (usual.freedom or len(own) > 1):
+            sides = (best, own) if higher_is_better(metric) else (own, best)
+            behind = interval(*sides, usual=usual).ends if place else (0.0, 0.0)
+        parameters = row.setting.runs[0].metrics.get("parameters")
+        ends, count = (
+            interval(own, usual=usual).ends,
+            None if parameters is None else int(parameters),
         )
-        values = np.array([np.mean([terms.value for terms in seeds]) for _, seeds in ordered])
-        changes = (scores - values).mean(1)
-        if len(folds) > 1:
-            between = resampled(len(folds), np.random.default_rng(1)) @ values / len(folds)
-            changes += (between - values.mean()) * widening(len(folds))
-        return row.mean + changes, parameters
-
-    def _measure(self, run: RunResult, metric: str) -> _Measured | None:
-        """None if its data have changed, or its model cannot be opened."""
-        try:
-            if (data := self._data(run.dataset)).digest != run.dataset_hash:
-                return None
-            model = model_from(self.store.get(run.run_id, MODEL), self.trust_code)
-        except InputError:
-            return None
-        with threads(1):
-            terms = valid_terms(model, data, metric)
-        return terms and _Measured(terms, sum(weight.numel() for weight in model.parameters()))
-
-
-def _seed_spread(setting: Setting, metric: str) -> tuple[float, int]:
-    """The variance between its seeds within a fold, and that estimate's degrees of freedom."""
-    folds = defaultdict(list)
-    for run in setting.runs:
-        if metric in run.metrics:
-            folds[run.dataset.fold].append(run.metrics[metric])
-    freedom = sum(len(scores) - 1 for scores in folds.values())
-    return sum(np.var(scores) * len(scores) for scores in folds.values()) / max(freedom, 1), freedom
+        found[place] = replace(row, interval=ends, behind=behind, parameters=count)
+    smallest = min((row for row in found if row.tied), key=_size, default=None)
+    return [replace(row, smallest=row is smallest) for row in found]
 
 
 def _size(row: Ranked) -> tuple[int, int]:

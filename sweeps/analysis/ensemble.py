@@ -4,7 +4,8 @@ import numpy as np
 
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.metrics import higher_is_better
-from sweeps.store.runs import MODEL, Store
+from sweeps.store.artifacts import MODEL
+from sweeps.store.runs import Store
 from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.unseen import predictions, scored
@@ -26,7 +27,7 @@ def choose_members(
     `valid` could not settle more.
     """
     sign = -1 if higher_is_better(sweep.metric) else 1
-    runs = [run for run in sweep.finished if sweep.metric in run.metrics]
+    runs = [run for run in sweep.searched.finished if sweep.metric in run.metrics]
     runs = sorted(runs, key=lambda run: sign * run.metrics[sweep.metric])[:CANDIDATES]
     models = [model_from(store.get(run.run_id, MODEL), trust_code) for run in runs]
     data = windows(models[0].config.data, trials)

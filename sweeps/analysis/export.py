@@ -1,32 +1,36 @@
 """Copying a sweep's best run, or an ensemble of its runs, out of the store as a model folder."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from sweeps.analysis.ensemble import MOST_MEMBERS, choose_members
+from sweeps.analysis.manifest import Launch, override_words
 from sweeps.analysis.ranking import best_run, by_task, rank
 from sweeps.analysis.results import RunResult, SweepResults, read_results
 from sweeps.planning.project import HERE, Project
 from sweeps.planning.sweep_file import Sweep
-from sweeps.store.runs import MODEL, Store
+from sweeps.store.artifacts import MODEL
+from sweeps.store.runs import Store
 from xfads.config.kinds import KINDS
 from xfads.data.sessions import Data, are_named, each
-from xfads.data.trials import Trials
 from xfads.evaluation.scores import evaluate
 from xfads.methods.base import Model
 from xfads.methods.ensemble import Ensemble
+from xfads.methods.sessions import pairs
 from xfads.storage.extras import EXTRAS, TEMPLATES
 from xfads.storage.folder import (
-    DESCRIPTION,
     METRICS,
     check_free,
+    labelled_files,
     model_files,
     model_from,
     write_folder,
 )
 from xfads.support.errors import InputError, note
-from xfads.training.finishing import anchor
+from xfads.training.finishing import anchor, take_names
 
 
 def export(
@@ -36,12 +40,19 @@ def export(
     ensemble: bool = False,
     trust_code: bool = False,
     project: Project = HERE,
+    overrides: Mapping[str, list[Any]] | None = None,
 ) -> str:
-    """Of a sweep by its name, or as its file has it now. Returns what to tell the user."""
+    """Of a sweep by its name, or as its file has it now. Returns what to tell the user.
+
+    It takes the last launch that had just these `overrides`, and so never a trial launch's runs.
+    """
     check_free(directory, overwrite)
     store = Store(project)
-    name, file = (sweep, "") if isinstance(sweep, str) else (sweep.name, sweep.file)
-    results = read_results(name, store.index(), project, file)
+    name, wanted = sweep, Launch(overrides=override_words(overrides or {}))
+    if not isinstance(name, str):
+        wanted = wanted._replace(file=name.file, profile=name.profile if name.profiled else None)
+        name = name.name
+    results = read_results(name, store.index(), project, wanted)
     if isinstance(sweep, Sweep) and results.content not in ("", sweep.content):
         raise InputError(
             f"{sweep.source} has changed since it was launched. Launch it again: runs that it "
@@ -74,10 +85,8 @@ def export(
             single = model_from(files, trust_code)
         except InputError as error:
             raise InputError(f"Run {run.run_id}: {error} Delete it, and launch again.") from None
-        route = json.loads(files[DESCRIPTION]).get("route")
         files = {name: kept for name, kept in files.items() if name not in EXTRAS}
-        made = model_files(label_anew(single, data), route)
-        files |= {name: made[name] for name in made.keys() & {DESCRIPTION, *EXTRAS}}
+        files |= labelled_files(label_anew(single, data), files)
     write_folder(directory, files, overwrite)
     score = run.metrics[results.metric]
     alone = "No other run adds to the best on valid/score.\n" * ensemble
@@ -85,10 +94,11 @@ def export(
 
 
 def label_anew(model: Model, data: Data | None) -> Model:
-    """One recording's conditions are no part of a run's signature, so they may have changed."""
-    if isinstance(data, Trials):
-        for member in model.single_models():
-            anchor(member, data)
+    """Names and conditions are no part of a run's signature, so they may have changed."""
+    for group, trials in pairs(model, data) if data is not None else ():
+        for member in group.single_models():
+            take_names(member, trials)
+            anchor(member, trials)
     return model
 
 
@@ -103,6 +113,8 @@ def current_best(sweep: SweepResults) -> tuple[RunResult, Data | None]:
         )
     run = best_run(sweep)
     _check_none_deleted(sweep, run)
+    if waiting := sum(one.reason in ("not started", "interrupted") for one in sweep.runs):
+        note(f"{waiting} runs of '{sweep.name}' have not ended, so a better one may be among them.")
     if run is None or run.tags["measure"] != "fit":
         raise InputError(f"'{sweep.name}' has no finished model with a {sweep.metric} to export.")
     if not all(path.exists() for path in run.dataset.sessions or [run.dataset.path]):

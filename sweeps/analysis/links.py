@@ -4,9 +4,10 @@ import json
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from sweeps.analysis.results import SweepResults
+from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.metrics import higher_is_better
-from sweeps.store.runs import Store, without_password
+from sweeps.store.errors import without_password
+from sweeps.store.runs import Store
 from xfads.provenance.hashing import digest
 
 LOCAL = "http://127.0.0.1:{port}"
@@ -32,7 +33,7 @@ def link(sweep: SweepResults, store: Store, port: int = PORT) -> str | None:
     if any(run.tags["sweep"] != sweep.name for run in runs):
         # A run is listed under the first sweep that asked for it, so a tag must gather them.
         for run in (run for run in runs if key not in run.tags):
-            store.tag(run.run_id, key, sweep.name)
+            store.tag(run.run_id, {key: sweep.name})
         view["searchFilter"] = f"tags.{key} != ''"
     first, *others = experiments = sorted({run.experiment for run in runs})
     query = {"workflowType": "machine_learning"}
@@ -42,6 +43,13 @@ def link(sweep: SweepResults, store: Store, port: int = PORT) -> str | None:
     else:  # an address cannot choose columns, but a view that is kept with an experiment can
         page, query["viewStateShareKey"] = f"experiments/{first}/runs", key
         store.tag_experiment(first, VIEW + key, json.dumps(view | {"selectedColumns": columns}))
+    return f"{_base(store, port)}/#/{page}?{urlencode(query, quote_via=quote, safe='/,')}"
+
+
+def run_address(run: RunResult, store: Store, port: int = PORT) -> str:
+    return f"{_base(store, port)}/#/experiments/{run.experiment}/runs/{run.run_id}"
+
+
+def _base(store: Store, port: int) -> str:
     uri = store.location.uri
-    base = without_password(uri).rstrip("/") if uri.startswith("http") else LOCAL.format(port=port)
-    return f"{base}/#/{page}?{urlencode(query, quote_via=quote, safe='/,')}"
+    return without_password(uri).rstrip("/") if uri.startswith("http") else LOCAL.format(port=port)

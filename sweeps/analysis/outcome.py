@@ -5,12 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from sweeps.analysis.comparison import Comparer, Ranked, conclusions
+from sweeps.analysis.arms import compare_arms, records
+from sweeps.analysis.comparison import Ranked, conclusions, ranked
 from sweeps.analysis.export import current_best, label_anew
+from sweeps.analysis.manifest import Launch
 from sweeps.analysis.ranking import mean_and_spread
 from sweeps.analysis.results import read_results
+from sweeps.analysis.scorecards import Scorecards
 from sweeps.planning.project import Project
-from sweeps.store.runs import MODEL, Store
+from sweeps.store.artifacts import MODEL
+from sweeps.store.runs import Store
 from xfads.methods.base import Model
 from xfads.storage.folder import model_from
 from xfads.support.errors import InputError
@@ -22,7 +26,8 @@ class Results:
 
     def __init__(self, name: str, project: Project, file: str = "") -> None:
         self._store = Store(project)
-        self._sweep = read_results(name, self._store.index(), project, file)
+        self._sweep = read_results(name, self._store.index(), project, Launch(file))
+        self._cards = Scorecards(self._store, trust_code=True)
         table = project.results / fitted_name(name) / "runs.csv"
         self.runs = pd.read_csv(table, dtype={"signature": str, "run_id": str})
 
@@ -34,11 +39,15 @@ class Results:
 
     @functools.cached_property
     def _ranked(self) -> list[Ranked]:
-        return Comparer(self._store, trust_code=True).ranking(self._sweep)
+        return ranked(self._sweep, self._cards)
 
     def ranking(self) -> pd.DataFrame:
         """A row for each setting, the best of each task first, with 95% intervals."""
         return pd.DataFrame([record(row, self._sweep.metric) for row in self._ranked])
+
+    def comparison(self) -> pd.DataFrame:
+        """A row for each arm and dataset: the test score of its best setting, and what it cost."""
+        return pd.DataFrame(records(compare_arms(self._sweep, self._cards)))
 
     def summary(self) -> str:
         """What the ranking says, in sentences."""

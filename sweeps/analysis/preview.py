@@ -1,11 +1,16 @@
 """`--dry-run`: what is done, what is left and how long that may take. It makes nothing."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterator
 
-from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.planning.checks import checked_metric, remarks
+from sweeps.planning.confirmation import yet_to_confirm
+from sweeps.planning.plan import Planner
+from sweeps.planning.planned import PlannedRun
 from sweeps.planning.sweep_file import Sweep
-from sweeps.store.holdings import Reuse, current_holdings
+from sweeps.store.holdings import Reuse, current_holdings, whole_plan
+from sweeps.store.lookup import stored_model
 from sweeps.store.runs import Store, StoredRun, store_exists
 from xfads.config import flatten
 
@@ -14,13 +19,16 @@ COMPARED = 30  # the latest runs of a method on a dataset
 
 def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> Iterator[str]:
     project = sweeps[0].project
-    plan = [planner.runs(sweep) for sweep in sweeps]
+    planner.starts.stored_model = functools.partial(stored_model, project)
+    plan, unconfirmed = [planner.runs(sweep) for sweep in sweeps], 0
     holdings = current_holdings(
         Store(project) if store_exists(project) else None, planner, plan, reuse
     )
     for sweep, runs in zip(sweeps, plan, strict=True):
-        planner.metric(sweep, runs)
-        yield from planner.remarks(sweep, runs)
+        metric = checked_metric(planner, sweep, runs)
+        runs[:] = whole_plan(planner, holdings, sweep, runs, metric)
+        unconfirmed += yet_to_confirm(planner, sweep, runs, metric)
+        yield from remarks(planner, sweep, runs)
         left = len(holdings.missing(runs))
         yield f"{sweep.name}: {len(runs)} runs, {len(runs) - left} done, {left} left"
         for dataset in dict.fromkeys(run.dataset for run in runs):
@@ -30,18 +38,20 @@ def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> Iterator[str
             stored = holdings.stored(run)
             state = stored.status if stored and holdings.settles(run, stored) else "to do"
             yield (
-                f"  {state:9}{run.name}"
+                f"  {state:10}{run.name}"
                 + (f" ({stored.status})" if stored and state == "to do" else "")
             )
     missing = holdings.missing(every := [run for runs in plan for run in runs])
     yield from (f"note: {line}" for line in holdings.remarks(every))
     if stale := holdings.to_rescore(every):
-        yield f"The metrics have changed, so {len(stale)} stored runs will be scored again."
+        yield f"{len(stale)} stored runs will be scored again, for new metrics or names."
     proposals = sum(lacking for *_, lacking in planner.open_cells(sweeps))
     more = (
         f", and {proposals} more that a study or a population will settle on" if proposals else ""
     )
     yield f"{len(missing)} runs to train{more}."
+    if unconfirmed:
+        yield f"After those, {unconfirmed} runs will confirm the best settings."
 
     earlier: dict[tuple[str, str], list[StoredRun]] = defaultdict(list)
     for stored in holdings.runs:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from sweeps.analysis.results import RunResult, SweepResults
-from sweeps.planning.metrics import higher_is_better
-from sweeps.planning.plan import SEED
+from sweeps.planning.metrics import Merit, higher_is_better, merit
+from sweeps.planning.planned import SEED
 from sweeps.planning.sweep_file import FOLD
 
 
@@ -20,6 +20,11 @@ class Setting:
 
     def scores(self, metric: str) -> list[float]:
         return [run.metrics[metric] for run in self.runs if metric in run.metrics]
+
+    def complete_mean(self, metric: str) -> float | None:
+        """None unless every run has a score."""
+        scores = self.scores(metric)
+        return statistics.fmean(scores) if len(scores) == len(self.runs) else None
 
 
 def mean_and_spread(scores: list[float]) -> tuple[float | None, float | None]:
@@ -44,14 +49,12 @@ def rank(sweep: SweepResults) -> list[Setting]:
     """The best first. Settings that lost a seed come last: their mean is of survivors."""
     groups: dict[tuple[Any, ...], list[RunResult]] = defaultdict(list)
     keys = setting_keys(sweep)
-    for run in sweep.runs:
+    for run in sweep.searched.runs:
         groups[tuple(map(run.value, keys))].append(run)
     settings = [Setting(dict(zip(keys, k, strict=True)), runs) for k, runs in groups.items()]
-    sign = -1 if higher_is_better(sweep.metric) else 1
 
-    def order(setting: Setting) -> tuple[bool, bool, float]:
-        scores = setting.scores(sweep.metric)
-        return not scores, len(scores) < len(setting.runs), sign * statistics.fmean(scores or [0])
+    def order(setting: Setting) -> Merit:
+        return merit([run.metrics.get(sweep.metric) for run in setting.runs], sweep.metric)
 
     return sorted(settings, key=order)
 

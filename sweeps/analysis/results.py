@@ -1,12 +1,13 @@
 """A launched sweep as the report and the export see it: its manifest joined with the store."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from sweeps.analysis.manifest import read_manifest
+from sweeps.analysis.manifest import CONFIRM, Launch, read_manifest
 from sweeps.planning.datasets import Dataset
-from sweeps.planning.plan import LOSS_KEYS, WINDOW_KEYS
+from sweeps.planning.planned import LOSS_KEYS, WINDOW_KEYS
 from sweeps.planning.project import HERE, Project
+from sweeps.planning.sweep_file import ARM
 from sweeps.store.runs import SCORED_BY, StoredRun
 from xfads.config.kinds import METHOD
 from xfads.methods.cubature import WITHOUT_ENCODER
@@ -43,11 +44,21 @@ class RunResult:
     form: str | None = None  # of a baseline that has several
     task: tuple[Any, ...] = ()  # runs that differ in it are never compared
     last_score: float | None = None  # at its launch, which is all that is left of a deleted run
+    confirms: bool = False  # whether it repeats the best setting of a search with a new seed
+
+    @property
+    def arm(self) -> str:
+        return self.values.get(ARM, "")
+
+    @property
+    def seconds(self) -> float:
+        """Of training, however it ended."""
+        return self.metrics.get("train_seconds", float(self.tags.get("seconds", 0)))
 
     @property
     def variant(self) -> str:
-        """Its method, with the paper's form of a baseline as a method of its own."""
-        return papers(self.method) if self.form == PAPERS else self.method
+        """Its arm, or else its method, with the paper's form of a baseline as one of its own."""
+        return self.arm or (papers(self.method) if self.form == PAPERS else self.method)
 
     def value(self, key: str) -> Any:
         """Of one of its sweep's keys. None if its method ignores the key."""
@@ -71,6 +82,15 @@ class SweepResults:
     keys: list[str]
     runs: list[RunResult]
     content: str = ""  # a digest of its file, as it was launched
+    confirm: int = 0  # the new seeds for each arm's best setting
+
+    @property
+    def searched(self) -> "SweepResults":
+        """Without the runs that confirm, which have no part in any choice."""
+        runs = [run for run in self.runs if not run.confirms]
+        return replace(
+            self, runs=runs, keys=[k for k in self.keys if any(k in r.values for r in runs)]
+        )
 
     @property
     def finished(self) -> list[RunResult]:
@@ -82,6 +102,8 @@ class SweepResults:
 
         A method whose runs have several labels, as when the encoder is swept, goes by its name.
         """
+        if ARM in self.keys:
+            return {run.arm: run.arm for run in self.runs}
         found: dict[str, str] = {}
         for run in self.runs:
             if found.setdefault(run.variant, run.label) != run.label:
@@ -119,13 +141,15 @@ def _code(entry: dict[str, Any], project: Project) -> str:
 
 
 def read_results(
-    name: str, index: dict[str, StoredRun], project: Project = HERE, file: str = ""
+    name: str, index: dict[str, StoredRun], project: Project = HERE, wanted: Launch | None = None
 ) -> SweepResults:
-    manifest, runs = read_manifest(name, project, file), []
+    manifest, runs = read_manifest(name, project, wanted), []
     for entry in manifest["runs"]:
         run, status, reason = index.get(entry["signature"]), entry["status"], entry["reason"] or ""
         if run is not None and run.status == "finished":
             status, reason = "finished", ""
+        elif run is not None and run.status == "cancelled":
+            status, reason = run.status, run.tags.get("reason", "")
         elif status == "finished":
             status, reason = "missing", "It is no longer in the store. Launch the sweep again."
         runs.append(
@@ -150,9 +174,9 @@ def read_results(
                 form=entry.get("form"),
                 task=tuple(entry.get("task") or _task(entry, manifest["metric"])),
                 last_score=entry.get("score"),
+                confirms=entry.get("stage") == CONFIRM,
             )
         )
     fields = ("name", "built_in", "profile", "overrides", "metric", "keys")
-    return SweepResults(
-        **{key: manifest[key] for key in fields}, runs=runs, content=manifest.get("content", "")
-    )
+    later = {key: manifest[key] for key in ("content", "confirm") if key in manifest}
+    return SweepResults(**{key: manifest[key] for key in fields}, runs=runs, **later)

@@ -27,6 +27,7 @@ def elsewhere(given: RunInputs) -> worker.Outcome:
         try:
             outcome, notes = ray.get(task.remote(given))
         except RayTaskError as error:
+            error.cause.add_note(error.traceback_str)
             raise error.cause from None
     for text in notes:
         note(text)

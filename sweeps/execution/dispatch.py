@@ -6,15 +6,19 @@ from typing import Any, cast
 
 from sweeps.execution import shipping
 from sweeps.execution.display import Display
-from sweeps.execution.messages import SET_ASIDE, WAIT, Place, RunInputs
+from sweeps.execution.messages import PULSE_SECONDS, SET_ASIDE, WAIT, Pace, Place, RunInputs
 from sweeps.execution.work import Ending, Task, Work
-from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.planning.plan import Planner
+from sweeps.planning.planned import PlannedRun
 from sweeps.planning.search import Stopping
 from sweeps.store.recorder import Claim, Recorder
 from sweeps.store.runs import StoredRun
 from xfads.config import ResolvedConfig
 from xfads.provenance.identity import plugin_hashes
-from xfads.support.errors import RunError
+from xfads.storage.warm_start import first_checkpoint
+from xfads.support.errors import RunError, notes_to
+
+PULSES_A_SECOND = 5  # at most, from all runs together, since each costs the store two calls
 
 
 class Dispatcher:
@@ -91,11 +95,11 @@ class Dispatcher:
         while slot not in self.tasks:
             if (task := self.work.take()) is None:
                 return WAIT if self.work.wanted else None
-            if task.until is not None or self._open(slot, task):
+            if task.until is not None or self._open(slot, task, place):
                 self.tasks[slot] = task
         return self.deliver(self._inputs(self.tasks[slot]))
 
-    def _open(self, slot: str, task: Task) -> bool:
+    def _open(self, slot: str, task: Task, place: Place) -> bool:
         """Begin its run in the store, unless another launcher has done it or is doing it."""
         run, store = task.run, self.recorder.store
         if (lock := self.recorder.claims.lock(run.signature)) is None:
@@ -109,7 +113,7 @@ class Dispatcher:
                 self.display.end(run, "reused")
                 score = earlier.metrics.get(task.metric) if earlier.status == "finished" else None
                 self.work.ended(task, Ending("reused", score))
-            elif claim := self.recorder.begin(run, lock, attempts):
+            elif claim := self.recorder.begin(run, lock, attempts, place.name):
                 self._claims[slot] = claim
                 self.display.start(run)
             else:
@@ -120,14 +124,19 @@ class Dispatcher:
         return slot in self._claims
 
     def _inputs(self, task: Task) -> RunInputs:
-        run, stopping = task.run, task.run.sweep.stopping
+        run, stopping = task.run, task.run.stopping
+        trials, start = self.planner.trials(run.dataset), None
+        if run.config.train.init_from and trials is not None:
+            with notes_to(lambda text: None):  # which the plan has given already
+                start = first_checkpoint(run.config, trials).to_bytes()
         return RunInputs(
             cast(ResolvedConfig, run.config),
-            self.planner.trials(run.dataset),
+            trials,
             run.sweep.measure,
             plugin_hashes(run.identity.files),
             shipping.pack(run.identity.files),
             self.recorder.checkpoint(run) if task.until is None else task.checkpoint,
+            start,
             task.metric,
             stopping.rungs() if stopping else [],
             task.until,
@@ -135,6 +144,23 @@ class Dispatcher:
 
     def _note(self, slot: str, task: Task, text: str) -> None:
         self.display.note(text)
+
+    def _pulse(self, slot: str, task: Task, text: str, pace: Pace) -> float | None:
+        """The seconds until the next."""
+        if claim := self._claims.get(slot):
+            if self._is_withdrawn(slot, task):
+                return None
+            self.recorder.pulse(claim, text, pace.tags())
+        return max(PULSE_SECONDS, len(self.tasks) / PULSES_A_SECOND)
+
+    def _is_withdrawn(self, slot: str, task: Task) -> bool:
+        """Whether somebody has cancelled or deleted its run, which then ends here."""
+        how = self.recorder.store.withdrawn(self._claims[slot].run_id)
+        if how == "deleted":
+            self.recorder.forget(task.run)
+        if how:
+            self._end(slot, task, "cancelled", f"It was {how} while it ran.")
+        return bool(how)
 
     def _progress(self, slot: str, task: Task, checkpoint: bytes, curves: list[Any]) -> bool:
         if claim := self._claims.get(slot):
@@ -147,7 +173,7 @@ class Dispatcher:
         """Whether it goes on."""
         run = task.run
         if self._stops(
-            run.signature, f"{run.data_digest} {run.config.model.method}", percent, score
+            run.signature, f"{run.data_digest} {run.config.model.method} {run.arm}", percent, score
         ):
             self._end(slot, task, "stopped", f"ASHA stopped it at {percent:.0f}% of its epochs.")
         return slot in self.tasks
@@ -156,8 +182,18 @@ class Dispatcher:
         self.display.note_round(task.run, task.until)
         self._close(slot, Ending("finished", score, checkpoint))
 
-    def _finish(self, slot: str, task: Task, metrics: dict[str, float], *rest: Any) -> None:
-        self.recorder.finish(self._claims[slot], metrics, *rest)
+    def _finish(
+        self,
+        slot: str,
+        task: Task,
+        metrics: dict[str, float],
+        files: dict[str, bytes],
+        made_with: Any,
+    ) -> None:
+        if self._is_withdrawn(slot, task):
+            return
+        code = shipping.pack(task.run.identity.files)
+        self.recorder.finish(self._claims[slot], metrics, files, made_with, code)
         self.display.end(task.run, "finished", metrics=metrics)
         self._close(slot, Ending("finished", metrics.get(task.metric)))
 

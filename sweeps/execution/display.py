@@ -12,7 +12,7 @@ from rich.progress import (
     TimeElapsedColumn,
 )
 
-from sweeps.planning.plan import PlannedRun
+from sweeps.planning.planned import PlannedRun
 
 SHOWN = ("valid/score", "valid/forecast_r2", "valid/co_bps", "step_seconds")
 MOST_BARS = 12

@@ -1,5 +1,6 @@
 """The launcher's side of a launch: handing out the runs that are missing."""
 
+import functools
 import random
 import time
 from collections import defaultdict
@@ -12,9 +13,13 @@ from sweeps.execution.display import Display
 from sweeps.execution.executor import Executor
 from sweeps.execution.rescoring import rescore
 from sweeps.execution.work import Task, TimedWork, Work
-from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.planning.checks import checked_metric, remarks
+from sweeps.planning.confirmation import yet_to_confirm
+from sweeps.planning.plan import Planner
+from sweeps.planning.planned import PlannedRun
 from sweeps.planning.sweep_file import Settings, Sweep
-from sweeps.store.holdings import Reuse, current_holdings
+from sweeps.store.holdings import Reuse, current_holdings, whole_plan
+from sweeps.store.lookup import stored_model
 from sweeps.store.recorder import Recorder
 from sweeps.store.runs import Store
 from xfads.support.errors import InputError, listing
@@ -33,7 +38,7 @@ class Driver:
         deadline: float | None = None,
         display: Display | None = None,
     ) -> None:
-        """`only` names datasets or methods. Other runs stay in the plan, and are not trained.
+        """`only` names datasets, arms or methods. Other runs stay in the plan, and are not trained.
 
         So do those that cannot end by the `deadline`, which is a reading of time.monotonic.
         """
@@ -44,18 +49,28 @@ class Driver:
             display or Display(),
         )
         # All of the planning comes first, so that bad input is refused before anything is made.
-        self.plan, self.only = self._plan(), only
+        planner.starts.stored_model = functools.partial(stored_model, self.project)
+        self.searched = self.plan = self._plan()  # the second also has the runs that confirm
+        self.only = only
+        self.on_plan: Callable[[], object] = lambda: None  # called whenever the plan has grown
         if only:
             self._check_only()
         for run in (run for runs in self.plan for run in runs):
             shipping.pack(run.identity.files)  # now, so that a later edit changes none of the runs
         pairs = zip(sweeps, self.plan, strict=True)
-        self.metrics = {sweep.name: planner.metric(sweep, runs) for sweep, runs in pairs}
+        self.metrics = {sweep.name: checked_metric(planner, sweep, runs) for sweep, runs in pairs}
         self.store = Store(self.project)
         self.store.say = self.display.say
         self.recorder = Recorder(self.store)
         self.holdings = current_holdings(self.store, planner, self.plan, reuse or Reuse())
         self.dispatcher = Dispatcher(self.recorder, planner, self.display, self.holdings.settles)
+        self._add_confirmations()
+
+    def _add_confirmations(self) -> None:
+        self.plan = [
+            whole_plan(self.planner, self.holdings, sweep, runs, self.metrics[sweep.name])
+            for sweep, runs in zip(self.sweeps, self.searched, strict=True)
+        ]
 
     def _plan(self) -> list[list[PlannedRun]]:
         return [self.planner.runs(sweep) for sweep in self.sweeps]
@@ -68,7 +83,7 @@ class Driver:
         names = sorted({name for run in runs for name in _names(run)})
         if unknown := [name for name in self.only if name not in names]:
             raise InputError(
-                f"--only: no run has the dataset or method '{unknown[0]}'. "
+                f"--only: no run has the dataset, arm or method '{unknown[0]}'. "
                 f"There are {listing(names)}."
             )
 
@@ -82,25 +97,31 @@ class Driver:
         return self.holdings.missing(self._wanted())
 
     def look_again(self) -> None:
+        before, reuse = [run.signature for runs in self.plan for run in runs], self.holdings.reuse
         if any(sweep.space for sweep in self.sweeps):
-            self.plan = self._plan()
-        self.holdings = current_holdings(self.store, self.planner, self.plan, self.holdings.reuse)
+            self.searched = self._plan()
+        self.holdings = current_holdings(self.store, self.planner, self.searched, reuse)
+        self._add_confirmations()
+        if before != [run.signature for runs in self.plan for run in runs]:
+            self.on_plan()
 
     def train(self, on_interrupt: Callable[[], object]) -> None:
         """Train what is missing. After it, and in `on_interrupt`, `holdings` is current."""
         self.recorder.close_abandoned(self.holdings.runs)
         for sweep, runs in zip(self.sweeps, self.plan, strict=True):
-            for line in self.planner.remarks(sweep, runs):
+            for line in remarks(self.planner, sweep, runs):
                 self.display.say(line)
         for line in self.holdings.remarks(self._wanted()):
             self.display.note(line)
+        self._rescore()  # before a study or a confirmation goes on from the scores
         cells, missing = self.planner.open_cells(self.sweeps), len(self._missing())
         cells = [cell for cell in cells if self._is_wanted(self.planner.run(*cell[:2]))]
         todo = missing + sum(lacking for *_, lacking in cells)
+        for sweep, runs in zip(self.sweeps, self.plan, strict=True) if todo else ():
+            todo += yet_to_confirm(self.planner, sweep, runs, self.metrics[sweep.name])
         done = len({run.signature for run in self._wanted()}) - missing
         left = "as many as the budget allows" if self.deadline else todo
         self.display.say(f"{done} runs are done already; {left} to train.")
-        self._rescore()  # before a study goes on from the scores
 
         def save() -> None:
             self.store.patience, self.dispatcher.fatal = 0, KeyboardInterrupt()
@@ -120,7 +141,8 @@ class Driver:
     def _rescore(self) -> None:
         if stale := self.holdings.to_rescore(self._wanted()):
             self.display.say(
-                f"The metrics have changed, so {len(stale)} stored runs are scored again."
+                f"The metrics or the data's names have changed, so {len(stale)} stored runs are "
+                "scored again."
             )
             for run, stored in stale:
                 trials = self.planner.trials(run.dataset)
@@ -167,7 +189,7 @@ class Driver:
             groups: dict[Any, list[PlannedRun]] = defaultdict(list)
             for run, needs in zip(runs, self.executor.needs(runs), strict=True):
                 # A scheduler compares only the runs of its own sweep. Timings go last.
-                groups[needs, run.sweep.stopping and run.sweep.name].append(run)
+                groups[needs, run.stopping and run.sweep.name].append(run)
             for group in sorted(groups.values(), key=lambda runs: runs[0].sweep.measure != "fit"):
                 tasks = [Task(run, self.metrics[run.sweep.name]) for run in group]
                 work = TimedWork(tasks, deadline, self._has_result()) if deadline else Work(tasks)
@@ -193,5 +215,5 @@ class Driver:
             time.sleep(WAIT_SECONDS * (0.5 + random.SystemRandom().random()))
 
 
-def _names(run: PlannedRun) -> tuple[str, str]:
-    return run.dataset.name, run.config.model.method
+def _names(run: PlannedRun) -> list[str]:
+    return [name for name in (run.dataset.name, run.config.model.method, run.arm) if name]

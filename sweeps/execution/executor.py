@@ -6,7 +6,7 @@ from typing import Protocol
 
 from sweeps.execution.dispatch import Dispatcher
 from sweeps.execution.work import Work
-from sweeps.planning.plan import PlannedRun
+from sweeps.planning.planned import PlannedRun
 
 
 class Executor(Protocol):

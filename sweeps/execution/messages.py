@@ -6,6 +6,19 @@ if TYPE_CHECKING:
     from xfads.config import ResolvedConfig
 
 WAIT, SET_ASIDE = "wait", "set aside"  # answers to a claim that are not a task
+PULSE_SECONDS = 2.0  # between a run's signs of life, unless the launcher has very many runs
+
+
+class Pace(NamedTuple):
+    """How far a run is."""
+
+    epoch: int = 0
+    seconds: float = 0.0  # of training so far
+    seconds_left: float | None = None  # if it goes on to its last epoch
+
+    def tags(self) -> dict[str, str]:
+        left = "" if self.seconds_left is None else f"{self.seconds_left:.0f}"
+        return {"epoch": str(self.epoch), "seconds": f"{self.seconds:.2f}", "seconds_left": left}
 
 
 def slot_names(trial_id: str, slots: int) -> list[str]:
@@ -39,6 +52,7 @@ class RunInputs(NamedTuple):
     hashes: dict[str, str]  # that the worker's copies of the plug-ins must have
     plugins: tuple[tuple[str, bytes], ...]
     checkpoint: bytes | None
+    start: bytes | None  # the first checkpoint of a warm start
     metric: str
     rungs: list[float]  # the percentages of its epochs at which a scheduler may stop it
     until: int | None  # the epoch at which a part of a run ends

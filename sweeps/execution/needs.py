@@ -9,7 +9,8 @@ import ray
 
 from sweeps.execution.messages import Place
 from sweeps.planning.footprint import SHARES, estimated_bytes, share_for
-from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.planning.plan import Planner
+from sweeps.planning.planned import PlannedRun
 from xfads.data.sessions import each
 from xfads.support.errors import InputError, RunError
 

@@ -10,7 +10,7 @@ from sweeps.execution.dispatch import Dispatcher
 from sweeps.execution.interruption import saving_on_interrupt
 from sweeps.execution.messages import RunInputs
 from sweeps.execution.work import Work
-from sweeps.planning.plan import PlannedRun
+from sweeps.planning.planned import PlannedRun
 
 
 @dataclass
@@ -63,4 +63,4 @@ class RayExecutor:
 
         least = max(share, self.dispatcher.larger.get(like.signature, 0))
         (needs,) = self.capacity.needs([like], {like.signature: least})
-        run_work(self.dispatcher, self.mailbox, work, needs, like.sweep.stopping)
+        run_work(self.dispatcher, self.mailbox, work, needs, like.stopping)

@@ -18,7 +18,8 @@ from ray.tune.schedulers.pbt import PopulationBasedTraining, _PBTTrialState
 
 from sweeps.execution.work import Ending, Task, Work
 from sweeps.planning.metrics import WORST
-from sweeps.planning.plan import CHANGES, PlannedRun, Planner
+from sweeps.planning.plan import Planner
+from sweeps.planning.planned import CHANGES, PlannedRun
 from sweeps.planning.search import Population, Search
 from sweeps.planning.sweep_file import Settings, Sweep
 from sweeps.store.recorder import Recorder

@@ -1,17 +1,18 @@
-"""Scoring stored weights again, after a change to the metrics alone."""
+"""Scoring stored weights again, after a change to the metrics or to their data's names."""
 
 import json
 import math
 
-from sweeps.planning.plan import PlannedRun
+from sweeps.planning.planned import PlannedRun
+from sweeps.store.artifacts import MODEL
 from sweeps.store.recorder import Recorder
-from sweeps.store.runs import MODEL, SCORES, StoredRun
+from sweeps.store.runs import SCORES, StoredRun
 from xfads.data.sessions import Data
-from xfads.evaluation.scores import evaluate
+from xfads.evaluation.scores import scorecard, values_of
+from xfads.evaluation.terms import TERMS, terms_to_bytes
 from xfads.methods.sessions import pairs
-from xfads.storage.extras import extra_files
-from xfads.storage.folder import METRICS, model_from
-from xfads.training.finishing import add_summaries
+from xfads.storage.folder import METRICS, labelled_files, model_from
+from xfads.training.finishing import add_summaries, take_names
 
 
 def rescore(run: PlannedRun, stored: StoredRun, trials: Data, recorder: Recorder) -> bool:
@@ -20,17 +21,18 @@ def rescore(run: PlannedRun, stored: StoredRun, trials: Data, recorder: Recorder
         return False
     try:
         # The sweep names the same plug-ins as the stored model does, and has imported them.
-        model = model_from(recorder.store.get(stored.id, MODEL), trust_code=True)
+        files = recorder.store.get(stored.id, MODEL)
+        model = model_from(files, trust_code=True)
         for member, own in pairs(model, trials):
+            take_names(member, own)
             add_summaries(member, own)
-        scores = {
-            key: value for key, value in evaluate(model, trials).items() if math.isfinite(value)
-        }
-        record = recorder.store.record(stored.id)
-        kept = {
-            key: value for key, value in record["metrics"].items() if not key.startswith(SCORES)
-        }
-        made = extra_files(model) | {METRICS: json.dumps(scores, indent=2).encode()}
+        card = scorecard(model, trials, loss_in_blocks=True)
+        card = {key: terms for key, terms in card.items() if math.isfinite(terms.value)}
+        scores, record = values_of(card), recorder.store.record(stored.id)
+        kept = {k: value for k, value in record["metrics"].items() if not k.startswith(SCORES)}
+        kept["parameters"] = model.parameter_count
+        made = labelled_files(model, files) | {TERMS: terms_to_bytes(card)}
+        made[METRICS] = json.dumps(scores, indent=2).encode()
         recorder.rescored(run, stored, record | {"metrics": scores | kept}, made)
     finally:
         lock.release()

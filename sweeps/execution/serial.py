@@ -9,7 +9,7 @@ from typing import Any
 from sweeps.execution.dispatch import Dispatcher
 from sweeps.execution.messages import Place, RunInputs
 from sweeps.execution.work import Work
-from sweeps.planning.plan import PlannedRun
+from sweeps.planning.planned import PlannedRun
 from xfads.support.errors import RunError
 
 SLOT = "serial"
@@ -43,7 +43,7 @@ class SerialExecutor:
         def ask(kind: str, *contents: Any) -> Any:
             return dispatcher.answer(kind, SLOT, *contents)
 
-        dispatcher.start(work, 1, like.sweep.stopping)
+        dispatcher.start(work, 1, like.stopping)
         while isinstance(given := ask("claim", place), RunInputs):
             if not self.use_gpu:
                 given = given._replace(config=copy.deepcopy(given.config))

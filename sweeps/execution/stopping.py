@@ -9,7 +9,7 @@ from sweeps.planning.search import Stopping
 
 
 class AmongPeers:
-    """ASHA within each method and dataset, since those differ in their pace and their scores.
+    """ASHA within each method, arm and dataset, since those differ in their pace and their scores.
 
     The launcher asks it, and not Tune, for which one trial may hold several runs.
     """

@@ -8,7 +8,8 @@ from optuna.trial import TrialState
 
 from sweeps.execution.work import Ending, Task, Work
 from sweeps.planning.metrics import higher_is_better
-from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.planning.plan import Planner
+from sweeps.planning.planned import PlannedRun
 from sweeps.planning.sweep_file import Settings, Sweep
 from sweeps.store.holdings import Holdings
 
@@ -37,10 +38,10 @@ class Study(Work):
         self.history, self.lacking = planner.history(sweep, cell), planner.lacking(sweep, cell)
         self.space = {key: _distribution(*described) for key, described in sweep.space.items()}
         self.asked: dict[str, optuna.Trial] = {}
-        earlier = self.history.read()
+        earlier = planner.earlier_samples(sweep, cell)
         optuna.logging.set_verbosity(optuna.logging.WARNING)
         self.study = optuna.create_study(
-            sampler=optuna.samplers.TPESampler(seed=sweep.search.seed + len(earlier)),
+            sampler=optuna.samplers.TPESampler(seed=sweep.search.seed + len(self.history.read())),
             direction="maximize" if higher_is_better(metric) else "minimize",
         )
         self.known: set[str] = set()

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sweeps.planning.plan import PlannedRun
+from sweeps.planning.planned import PlannedRun
 
 
 class Task(NamedTuple):

@@ -10,13 +10,15 @@ from typing import Any
 
 import torch
 
-from sweeps.execution.messages import BrokenWorkerError, CalledOffError, Place, RunInputs
+from sweeps.execution.messages import BrokenWorkerError, CalledOffError, Pace, Place, RunInputs
+from sweeps.execution.pulse import Pulse
 from sweeps.planning.metrics import WORST, higher_is_better
 from sweeps.store import provenance
 from xfads.benchmark.step import time_step
 from xfads.config import ResolvedConfig
 from xfads.data.sessions import Data, each
-from xfads.evaluation.scores import Evaluator
+from xfads.evaluation.scores import Evaluator, values_of
+from xfads.evaluation.terms import TERMS, terms_to_bytes
 from xfads.evaluation.unseen import unseen
 from xfads.methods.resolve import windows
 from xfads.methods.sessions import pairs
@@ -40,43 +42,63 @@ Conclude = Callable[[RunInputs], Outcome]
 def conclude(given: RunInputs) -> Outcome:
     """All that follows the last epoch, whose checkpoint is given. It needs no GPU."""
     state = Checkpoint.from_bytes(given.checkpoint or b"", "")
-    metrics, files = finish(best_model(given.trials, given.config, state), given.trials, state)
-    epochs = {"best_epoch": state.best_epoch, "last_epoch": state.epoch}
-    return metrics | {"train_seconds": state.seconds} | epochs, files
+    model = best_model(given.trials, given.config, state)
+    card, files = finish(model, given.trials, state, loss_in_blocks=True)
+    facts = {
+        "train_seconds": state.seconds,
+        "best_epoch": state.best_epoch,
+        "last_epoch": state.epoch,
+        "parameters": model.parameter_count,
+    }
+    return values_of(card) | facts, files | {TERMS: terms_to_bytes(card)}
 
 
 def carry_out(
     given: RunInputs, place: Place, ask: Callable[..., Any], conclude: Conclude = conclude
 ) -> None:
     """Every way in which it can end is told to the launcher."""
-    try:
-        config = given.config
-        # A GPU that was reserved is used, since the runs that share it also share its start.
-        is_set = place.gpu or given.measure != "fit"
-        device = find_device(config.train.device) if is_set else device_for(given.trials, config)
-        with errors.notes_to(lambda text: ask("note", text)):
-            metrics, files, route = _carry_out(given, device, ask, conclude)
-        hardware = provenance.hardware(device, config.train.threads, route)
-        hardware |= {"ray_gpu_ids": place.gpu_ids, "worker": str(os.getpid())}
-        ask("finish", metrics, files, {"hardware": hardware, "packages": provenance.packages()})
-    except CalledOffError:
-        pass
-    except DivergedError as error:
+    with Pulse(ask).beating() as pulse:
+        try:
+            _carry_out(given, place, pulse, conclude)
+        except CalledOffError:
+            pass
+        except Exception as error:
+            pulse.write(traceback.format_exc())
+            _tell_failure(error, place, pulse.ask)
+
+
+def _tell_failure(error: Exception, place: Place, ask: Callable[..., Any]) -> None:
+    if isinstance(error, DivergedError):
         ask("end", "diverged", str(error))
-    except Exception as error:
-        if place.gpu and errors.is_out_of_memory(error) and "cuda" in str(error).lower():
-            ask("outgrown", _reason(error))
-        elif place.gpu and any(word in str(error) for word in GPU_FAULTS):
-            ask("fault", place._replace(problem=_reason(error)))
-            raise BrokenWorkerError from error
-        else:
-            ask("end", "failed", _reason(error))
+    elif place.gpu and errors.is_out_of_memory(error) and "cuda" in str(error).lower():
+        ask("outgrown", _reason(error))
+    elif place.gpu and any(word in str(error) for word in GPU_FAULTS):
+        ask("fault", place._replace(problem=_reason(error)))
+        raise BrokenWorkerError from error
+    else:
+        ask("end", "failed", _reason(error))
 
 
-def _carry_out(
-    given: RunInputs, device: torch.device, ask: Callable[..., Any], conclude: Conclude
+def _carry_out(given: RunInputs, place: Place, pulse: Pulse, conclude: Conclude) -> None:
+    def note(text: str) -> None:
+        pulse.write(f"note: {text}\n")
+        pulse.ask("note", text)
+
+    config = given.config
+    # A GPU that was reserved is used, since the runs that share it also share its start.
+    is_set = place.gpu or given.measure != "fit"
+    with errors.notes_to(note):
+        device = find_device(config.train.device) if is_set else device_for(given.trials, config)
+        metrics, files, route = _train(given, device, pulse, conclude)
+    hardware = provenance.hardware(device, config.train.threads, route)
+    hardware |= {"ray_gpu_ids": place.gpu_ids, "worker": str(os.getpid())}
+    pulse.ask("finish", metrics, files, {"hardware": hardware, "packages": provenance.packages()})
+
+
+def _train(
+    given: RunInputs, device: torch.device, pulse: Pulse, conclude: Conclude
 ) -> tuple[dict[str, float], dict[str, bytes], str]:
-    trials, config = given.trials, given.config
+    trials, config, ask = given.trials, given.config, pulse.ask
     if plugin_hashes(plugin_files(config)) != given.hashes:
         raise RunError("The worker's copy of a plug-in differs from the launcher's. Launch again.")
     if given.measure == "step_time":
@@ -97,13 +119,19 @@ def _carry_out(
         raise CalledOffError
 
     def on_epoch(state: Checkpoint) -> None:
+        left = last_epoch(settings, state) - state.epoch
+        pulse.pace = Pace(state.epoch, state.seconds, left * state.seconds / state.epoch)
         if state.epoch == given.until:
             end_part(state)
-        if state.epoch == last_epoch(settings, state):
+        if not left:
             return
         before, now = (100 * epoch / settings.epochs for epoch in (state.epoch - 1, state.epoch))
         at_rung = any(before < rung <= now for rung in given.rungs)
-        if at_rung or time.monotonic() - last_sent >= settings.checkpoint_seconds:
+        if (
+            at_rung
+            or pulse.called_off
+            or time.monotonic() - last_sent >= settings.checkpoint_seconds
+        ):
             send(state)
         if at_rung and not ask("rung", now, _score(given.metric, trials, config, state, device)):
             raise CalledOffError
@@ -113,6 +141,8 @@ def _carry_out(
     except InputError:
         errors.note("A checkpoint was damaged, so its run starts again from the beginning.")
         resume = None
+    if resume is None and given.start:
+        resume = Checkpoint.from_bytes(given.start, "")
     with working_on(device):
         state = train_epochs(trials, config, on_epoch, resume, device)
         if given.until is not None:  # it stopped improving before the round's end
@@ -132,7 +162,7 @@ def _score(
         values = [
             unseen(member, one, rows, windows(member.config.data, one)).score
             if metric == "valid/score"
-            else Evaluator(member, one).scores("valid").get(metric, math.nan)
+            else values_of(Evaluator(member, one).scores("valid")).get(metric, math.nan)
             for member, one in pairs(model, trials)
             if len(rows := one.indices("valid"))
         ]

@@ -32,13 +32,13 @@ grid:
 profiles:
   smoke:
     base: {data: {context: 10}, model: {hidden: 16, dynamics_hidden: 16}, train: {epochs: 2}}
-  # The first seed of `long`, for the methods that the paper's claim is about.
+  # The runs of `long`, for the methods that the paper's claim is about.
   quick:
     data: fast_ball
     base: {train: {epochs: 100, validate_every: 10}}
     grid:
-      - {model.method: [xfads, xfads_causal, svae], train.seed: [0]}
-      - {model.method: [dkf, dvbf], model.method_options.form: [paper], train.seed: [0]}
+      - {model.method: [xfads, xfads_causal, svae], train.seed: [0, 1, 2]}
+      - {model.method: [dkf, dvbf], model.method_options.form: [paper], train.seed: [0, 1, 2]}
   # On the cited video, the DKF and the DVBF run in the paper's form as well as in ours.
   tune:
     base: {train: {epochs: 40, validate_every: 10}}

@@ -6,7 +6,7 @@ base:
   model.recipe: paper
   train.lr: 0.005
   train.batch_size: 32
-  data: {forecast_from: 8}
+  data: {forecast_from: 5}  # 50 ms before the hand starts to move
   model: {latents: 32, readout_latents: 16, samples: 16}
   train: {weight_decay: 0.5}
 rules:

@@ -5,8 +5,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from sweeps.planning.plan import SEED, Planner
-from sweeps.planning.project import Project
+from sweeps.planning.plan import Planner
+from sweeps.planning.planned import SEED
+from sweeps.planning.project import USUAL_PROFILE, Project
 from sweeps.planning.search import Search, Space
 from sweeps.planning.sweep_file import DATASET, Settings, Sweep, read_overrides
 from xfads.config import Config
@@ -55,7 +56,6 @@ def auto_sweep(
     data: Path,
     reading: dict[str, Any],
     overrides: list[str],
-    profile: str,
     planner: Planner,
     project: Project,
     for_decoder: bool = False,
@@ -66,7 +66,7 @@ def auto_sweep(
         name,
         source="--auto",
         folder=Path(),
-        profile=profile,
+        profile=USUAL_PROFILE,
         project=project,
         built_in=False,
         base={DATASET: str(data)},

@@ -2,20 +2,21 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
 
+from sweeps.planning.conditions import Decide, holds
 from sweeps.planning.search import MAX_RUNS
-from sweeps.planning.sweep_file import DATASET, FOLD, Condition, Settings, Sweep
+from sweeps.planning.sweep_file import ARM, DATASET, FOLD, Settings, Sweep
 from xfads.config import Config, make_config
-from xfads.config.schema import all_settings
 from xfads.support.errors import InputError
 
 
 def cells(sweep: Sweep) -> list[Settings]:
     """The swept values at each point of the grids, before any search."""
+    arms = [[{ARM: name} for name in sweep.arms]] if sweep.arms else []
     axes = [[{key: value} for value in values] for key, values in sweep.overrides.items()]
-    axes += [[{FOLD: fold + 1} for fold in range(sweep.folds)]] * bool(sweep.folds)
-    grids = [[*grid, *axes] for grid in sweep.grids]
+    if sweep.folds:
+        axes.append([{FOLD: fold + 1} for fold in range(sweep.folds)])
+    grids = [[*arms, *grid, *axes] for grid in sweep.grids]
     size = sum(math.prod(map(len, grid)) for grid in grids)
     size *= sweep.search.trials if sweep.search else 1
     if size > MAX_RUNS:
@@ -30,32 +31,28 @@ def cells(sweep: Sweep) -> list[Settings]:
     ]
 
 
-def crossed(sweep: Sweep, cell: Settings, samples: Sequence[Settings]) -> Iterator[Settings]:
-    """A cell with each sampled setting, less what is excluded. Overrides have the last word."""
-    for sample in samples:
-        point = cell | {key: value for key, value in sample.items() if key not in sweep.overrides}
-        if not any(_holds(condition, sweep.base | point) for condition in sweep.exclude):
-            yield point
+def with_sample(sweep: Sweep, cell: Settings, sample: Settings) -> Settings:
+    """The point of a cell and what was drawn for it. Overrides have the last word."""
+    return cell | {key: value for key, value in sample.items() if key not in sweep.overrides}
 
 
-def is_excluded(sweep: Sweep, cell: Settings) -> bool:
-    """Whatever is drawn for it."""
-    drawn = sweep.space.keys() - sweep.overrides.keys()
-    return any(_holds(c, sweep.base | cell) for c in sweep.exclude if not drawn & c.keys())
+def is_excluded(sweep: Sweep, point: Settings, decide: Decide) -> bool:
+    """A cell, which lacks the keys that are drawn, is so only if it is whatever is drawn."""
+    undrawn = sweep.space.keys() - point.keys()
+    conditions = [condition for condition in sweep.exclude if not undrawn & condition.keys()]
+    settings = settings_at(sweep, point, decide) if conditions else {}
+    return any(holds(sweep, condition, settings, decide) for condition in conditions)
 
 
-def configure(sweep: Sweep, point: Settings) -> tuple[str, Config]:
-    """The dataset's name and the config: the base, then each rule that holds, then the point."""
-    settings = dict(sweep.base)
+def settings_at(sweep: Sweep, point: Settings, decide: Decide) -> Settings:
+    """The base, then each rule that holds, then the arm, and then the point."""
+    settings, own = dict(sweep.base), sweep.arms.get(point.get(ARM, ""), {}) | point
     for condition, changes in sweep.rules:
-        if _holds(condition, settings | point):
+        if holds(sweep, condition, settings | own, decide):
             settings |= changes
-    settings |= {key: value for key, value in point.items() if key != FOLD}
-    return settings.pop(DATASET), make_config(settings, sweep.source, sweep.folder.absolute())
+    return settings | own
 
 
-def _holds(condition: Condition, settings: Settings) -> bool:
-    defaults = {
-        key: all_settings()[key].default for key in condition.keys() & all_settings().keys()
-    }
-    return all(settings.get(key, defaults.get(key)) in values for key, values in condition.items())
+def config_of(sweep: Sweep, settings: Settings) -> Config:
+    keys = {key: value for key, value in settings.items() if key not in (ARM, DATASET, FOLD)}
+    return make_config(keys, sweep.source, sweep.folder.absolute())

@@ -1,5 +1,6 @@
 """What a study has proposed or a population has been through, kept between launches."""
 
+import functools
 import json
 import math
 from pathlib import Path
@@ -33,8 +34,8 @@ class History(NamedTuple):
 
     def recover(self, sweep: Sweep, cell: Settings) -> None:
         """Older formats kept it under another name. What it chose is in the sweep's results."""
-        listed = History(sweep.project.results / fitted_name(sweep.name) / "sweep.json")
-        last: Any = listed.read() or {}
+        listed = sweep.project.results / fitted_name(sweep.name) / "sweep.json"
+        last = _manifest(listed.absolute(), listed.stat().st_mtime_ns) if listed.exists() else {}
         # Their runs had Adam, which a sweep that wants to keep them now has to say.
         overrides = {k: v for k, v in sweep.overrides.items() if k != "train.optimizer"}
         is_older = last.get("format_version", math.inf) < VERSIONS["run record"]
@@ -53,3 +54,8 @@ class History(NamedTuple):
         for sample in () if sweep.population else drawn:
             if None not in sample.values() and sample not in self.read():
                 self.append(sample)
+
+
+@functools.lru_cache(maxsize=1)
+def _manifest(path: Path, written: int) -> Any:
+    return History(path).read() or {}

@@ -1,6 +1,8 @@
 """The validation metrics that a sweep may rank its runs by."""
 
-from typing import Any
+import statistics
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from xfads.data.trials import Trials
 from xfads.methods.recipes import method_of
 from xfads.support.errors import InputError
 
+DEFAULT_METRIC = "valid/score"
 WORST = -1e30  # stands for a score that is not finite, where higher is better
 METRICS = tuple(
     f"valid/{name}"
@@ -31,7 +34,23 @@ METRICS = tuple(
 
 
 def higher_is_better(metric: str) -> bool:
-    return not metric.endswith(("loss", "seconds"))
+    """A metric of one's own says by its name that it is not, as `timing_error` does."""
+    return not metric.endswith(("loss", "error", "mse", "mae", "nll", "seconds"))
+
+
+class Merit(NamedTuple):
+    """The lowest is the best. A setting that lost a run comes later: its mean is of survivors."""
+
+    unscored: bool
+    incomplete: bool
+    cost: float
+
+
+def merit(scores: Sequence[float | None], metric: str) -> Merit:
+    """Of a setting, from the scores of its seeds and folds, with None for each that has none."""
+    known = [score for score in scores if score is not None]
+    mean = statistics.fmean(known or [0])
+    return Merit(not known, len(known) < len(scores), -mean if higher_is_better(metric) else mean)
 
 
 def defined_metrics(config: Config, trials: Trials) -> list[str]:
@@ -64,4 +83,7 @@ def read_metric(metric: Any, source: str) -> str | None:
         raise InputError(f"{source}: choose on validation metrics, not on '{metric}'.")
     if "context_bps" in str(metric):
         raise InputError(f"{source}: '{metric}' rewards copying the input. Use valid/co_bps.")
+    text = str(metric).strip()
+    if text.startswith("valid/") and text.lower() not in METRICS:
+        return text  # which may be one of `evaluation.metrics`, and is checked with the runs
     return word(metric, f"{source}: metric", METRICS)

@@ -1,6 +1,7 @@
 """Plug-ins' options in a sweep, where each belongs to only some of the runs."""
 
-from sweeps.planning.grid import cells, configure
+from sweeps.planning.conditions import Decide
+from sweeps.planning.grid import cells, config_of, settings_at
 from sweeps.planning.sweep_file import Sweep
 from xfads.config import Config
 from xfads.config.kinds import KINDS
@@ -30,16 +31,17 @@ def drop_foreign_options(config: Config) -> None:
                 del options[name]
 
 
-def check_options(sweep: Sweep) -> None:
+def check_options(sweep: Sweep, decide: Decide) -> None:
     """An option that none of its classes takes is a misspelling."""
     space = sweep.space
     given = [sweep.base, sweep.overrides, space, *(changes for _, changes in sweep.rules)]
-    given += [axis[0] for grid in sweep.grids for axis in grid]
+    given += [*sweep.arms.values(), *(axis[0] for grid in sweep.grids for axis in grid)]
     if not (keys := [key for settings in given for key in settings if is_option(key)]):
         return
     searched = [{k: v} for k, (kind, values) in space.items() if kind == "choice" for v in values]
     points = (cell | sample for cell in cells(sweep) for sample in searched or [{}])
-    taken = {key for point in points for key in _option_keys(configure(sweep, point)[1])}
+    configs = (config_of(sweep, settings_at(sweep, point, decide)) for point in points)
+    taken = {key for config in configs for key in _option_keys(config)}
     for key in keys:
         if not _is_taken(key, taken):
             hint = suggest(key, sorted(taken)) if taken else "They have no options."

@@ -2,86 +2,41 @@
 
 import functools
 import itertools
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sweeps.planning.alignment import why_network
+from sweeps.planning.alignment import Alignment, alignment_of
+from sweeps.planning.conditions import Decide
 from sweeps.planning.datasets import Dataset
-from sweeps.planning.grid import cells, configure, crossed, is_excluded
+from sweeps.planning.grid import cells, config_of, is_excluded, settings_at, with_sample
 from sweeps.planning.history import History
-from sweeps.planning.metrics import defined_metrics
 from sweeps.planning.options import check_options, drop_foreign_options
+from sweeps.planning.planned import SEED, PlannedRun
+from sweeps.planning.search import lies_in
+from sweeps.planning.starts import Starts
 from sweeps.planning.sweep_file import DATASET, FOLD, Settings, Sweep
 from xfads.config import Config, flatten
 from xfads.config.load import is_option
 from xfads.config.schema import PLACEMENT_KEYS
 from xfads.data.folds import with_fold
-from xfads.data.sessions import Data, each
+from xfads.data.sessions import Data
 from xfads.fitting import unaligned
 from xfads.io.save import save_trials
-from xfads.methods.base import Model
 from xfads.methods.recipes import choose, method_of
 from xfads.methods.resolve import resolve, resolve_without_data
 from xfads.provenance.hashing import digest
-from xfads.provenance.identity import Identity
+from xfads.provenance.identity import Identity, labels_digest, settings_read
 from xfads.support.errors import InputError
 from xfads.support.placement import check_trainable
 
-SEED, DEFAULT_METRIC = "train.seed", "valid/score"
-CHANGES = "train.changes"
-WINDOW_KEYS = ("data.context", "data.forecast_from")
-# Losses of other methods or objectives are other quantities.
-LOSS_KEYS = ("model.method", "model.encoder", "model.objective", "model.likelihood")
 MOST_MISSES = 200  # draws in a row that give no new run, before a space is gone through in order
 MOST_LISTED = 5000  # points of a space that is
 
 
-@dataclass(frozen=True)
-class PlannedRun:
-    """One run. Its config is resolved, and `values` are the swept keys that its method reads."""
-
-    sweep: Sweep
-    point: Settings
-    values: Settings
-    config: Config  # a ResolvedConfig, unless its dataset is yet to be made
-    dataset: Dataset
-    data_digest: str
-    identity: Identity
-    signature: str
-    method: type[Model]
-    unread: frozenset[str]  # the keys that make no difference to it
-    notes: tuple[str, ...]  # what was decided for the user
-
-    @property
-    def name(self) -> str:
-        """Such as "xfads latents=8 seed=0"."""
-        words = [self.config.model.method]
-        for key, value in self.values.items():
-            if key not in ("model.method", CHANGES) and value is not None:
-                text = f"{value:.3g}" if isinstance(value, float) else str(value)
-                words.append(text if key == DATASET else f"{key.partition('.')[2] or key}={text}")
-        if changes := self.config.train.changes:
-            words.append(f"schedule={digest(changes)[:4]}")
-        return " ".join(words)
-
-    def task(self, metric: str) -> list[Any]:
-        """Only runs that are equal in this can be compared by that metric."""
-        flat = flatten(self.config)
-        keys = (*WINDOW_KEYS, *(LOSS_KEYS if metric.endswith("loss") else ()))
-        return [
-            self.point.get(DATASET),
-            *(flat[key] for key in keys if self.sweep.measure == "fit"),
-        ]
-
-    def value(self, key: str) -> Any:
-        """Of a key that this run's grid, or another of its sweep, varies. None if it is unread."""
-        if key in self.values:
-            return self.values[key]
-        if key in self.unread:
-            return None
-        return self.dataset.name if key == DATASET else flatten(self.config).get(key)
+class IncompatibleError(InputError):
+    """Settings that are each valid do not go together, or do not go with the data."""
 
 
 class Planner:
@@ -90,7 +45,11 @@ class Planner:
     def __init__(self, state: Path, build: bool = True) -> None:
         self.state, self.build = state, build
         self._trials: dict[Dataset, Data | None] = {}
-        self._network_for = functools.cache(why_network)
+        self.starts = Starts(state, build)
+        self._labels = functools.cache(labels_digest)
+        self._alignment = functools.cache(
+            lambda sweep: alignment_of(sweep, functools.partial(self._decided, sweep, Alignment()))
+        )
         self._called: set[tuple[str, Path]] = set()
 
     def trials(self, dataset: Dataset) -> Data | None:
@@ -116,22 +75,38 @@ class Planner:
                 save_trials(made, dataset.path)
         return dataset
 
+    def decider(self, sweep: Sweep) -> Decide:
+        return functools.partial(self._decided, sweep, self._alignment(sweep))
+
+    def _decided(self, sweep: Sweep, alignment: Alignment, settings: Settings) -> Settings:
+        """Those that it reads. There are none if it cannot be run, which is reported elsewhere."""
+        try:
+            trials = self.trials(self._dataset(sweep, settings[DATASET]))
+            config = _resolved(config_of(sweep, settings), trials, alignment)
+        except InputError:
+            return {}
+        return settings_read(config, has_behavior=True) | {"model.recipe": config.model.recipe}
+
+    def is_excluded(self, sweep: Sweep, point: Settings) -> bool:
+        return is_excluded(sweep, point, self.decider(sweep))
+
     def runs(self, sweep: Sweep) -> list[PlannedRun]:
-        """Each distinct run, in the grid's order. A study or a population has those so far."""
-        check_options(sweep)
-        runs: dict[str, PlannedRun] = {}
+        """Each arm's distinct runs, in the grid's order. A study or a population has those so far.
+
+        The runs that confirm a search depend on its results, and are not among them.
+        """
+        check_options(sweep, self.decider(sweep))
+        runs: dict[tuple[str, str], PlannedRun] = {}
         for cell in cells(sweep):
-            if sweep.search and sweep.search.algorithm == "random":
-                found = self.distinct(sweep, cell, [], fill=True)
-            elif sweep.search:
-                found = self.proposed(sweep, cell)
+            if sweep.search:
+                found = self.proposed(sweep, cell, fill=sweep.search.algorithm == "random")
             elif sweep.population:
                 found = self.distinct(sweep, cell, self.history(sweep, cell).final_members())
             else:
                 found = self.distinct(sweep, cell, [{}])
             for run in found:
-                runs.setdefault(run.signature, run)
-        if not runs and not self.open_cells([sweep]):
+                runs.setdefault((run.arm, run.signature), run)
+        if not runs and all(self.is_excluded(sweep, cell) for cell in cells(sweep)):
             raise InputError(f"{sweep.source}: 'exclude' leaves no run.")
         return list(runs.values())
 
@@ -163,43 +138,37 @@ class Planner:
         return list(runs.values())
 
     def sampled(self, sweep: Sweep, cell: Settings, sample: Settings) -> PlannedRun | None:
-        """None if it is excluded, or is a proposal whose settings do not go together."""
+        """None if it is excluded, or is a draw whose settings do not go together."""
+        point = with_sample(sweep, cell, sample)
         try:
-            return next((self.run(sweep, point) for point in crossed(sweep, cell, [sample])), None)
-        except InputError:
-            if sweep.search and sweep.search.algorithm == "optuna":
+            return None if self.is_excluded(sweep, point) else self.run(sweep, point)
+        except IncompatibleError:
+            if sweep.space:
                 return None
             raise
 
-    def run(self, sweep: Sweep, point: Settings) -> PlannedRun:
-        name, written = configure(sweep, point)
-        dataset = self._dataset(sweep, name)
+    def run(self, sweep: Sweep, point: Settings, confirms: bool = False) -> PlannedRun:
+        settings, alignment = settings_at(sweep, point, self.decider(sweep)), self._alignment(sweep)
+        written, dataset = config_of(sweep, settings), self._dataset(sweep, settings[DATASET])
         if FOLD in point:
             dataset = replace(dataset, fold=(point[FOLD] - 1, sweep.folds))
         trials = self.trials(dataset)
-        network_for = self._network_for(sweep)
         try:
-            check_trainable(written.train.device)
-            drop_foreign_options(written)
-            choice = choose(written.model, network_for)
-            config = (
-                resolve_without_data(written, network_for)
-                if trials is None
-                else resolve(written, trials, network_for)
-            )
+            config = _resolved(written, trials, alignment)
+            notes = choose(written.model, alignment.reason).notes
+            if config.train.init_from:
+                notes += self.starts.settle(config, trials)
         except InputError as error:
-            raise InputError(f"{sweep.source}: {error}") from None
-        data_digest = f"not made yet: {name}" if trials is None else trials.digest
-        identity, resolved = (
-            Identity.of(config, trials, sweep.measure, data_digest),
-            flatten(config),
-        )
+            raise IncompatibleError(f"{sweep.source}: {error}") from None
+        data_digest = f"not made yet: {settings[DATASET]}" if trials is None else trials.digest
+        identity = Identity.of(config, trials, sweep.measure, data_digest)
+        resolved = flatten(config)
         unread = frozenset(resolved.keys() - identity.params.keys() - PLACEMENT_KEYS)
         blank = unread | {key for key in point if is_option(key) and key not in resolved}
         values = {
             key: None if key in blank else resolved.get(key) if value is None else value
             for key, value in point.items()
-            if len(sweep.overrides.get(key, "swept")) > 1
+            if len(sweep.overrides.get(key, "swept")) > 1 or (confirms and key == SEED)
         }
         return PlannedRun(
             sweep,
@@ -208,45 +177,14 @@ class Planner:
             config,
             dataset,
             data_digest,
+            "" if trials is None else self._labels(trials),
             identity,
             identity.signature,
             method_of(config.model),
             unread,
-            (*choice.notes, *(() if trials is None else unaligned(config, trials))),
+            (*notes, *(() if trials is None else unaligned(config, trials))),
+            confirms,
         )
-
-    def metric(self, sweep: Sweep, runs: list[PlannedRun]) -> str:
-        """What ranks the sweep's runs. Each must have it, and so must those yet to be proposed."""
-        if sweep.measure != "fit":
-            return "step_seconds"
-        metric = sweep.metric or DEFAULT_METRIC
-        if not (sweep.metric or sweep.space or sweep.stopping):
-            return metric
-        choices = [
-            {key: value}
-            for key, (kind, values) in sweep.space.items()
-            for value in (values if kind == "choice" else values[:1])
-        ]
-        later = (self.sampled(sweep, c, s) for c in self.adaptive_cells(sweep) for s in choices)
-        kinds = {
-            (run.dataset, run.config.model.method, run.config.model.likelihood): run
-            for run in (*runs, *filter(None, later))
-        }
-        for (dataset, method, _), run in kinds.items():
-            if (trials := self.trials(dataset)) is None:
-                continue
-            if not any(len(one.indices("valid")) for one in each(trials)):
-                raise InputError(
-                    f"{sweep.source}: {dataset.name} has no 'valid' trials to choose on."
-                )
-            if not any(metric in defined_metrics(run.config, one) for one in each(trials)):
-                raise InputError(
-                    f"{sweep.source}: {dataset.name} does not define '{metric}' for {method}. R² "
-                    "needs 'behavior', filter_r2 a causal method, bits per spike a likelihood of "
-                    "counts, explained variance other data, and co_bps and co_explained "
-                    "'heldout' channels. Every run has valid/score."
-                )
-        return metric
 
     def adaptive_cells(self, sweep: Sweep) -> list[Settings]:
         """Those with a study or a population of their own. A grid's seeds share a study."""
@@ -254,7 +192,7 @@ class Planner:
             return []
         found: dict[Path, Settings] = {}
         for cell in cells(sweep):
-            if not is_excluded(sweep, cell):
+            if not self.is_excluded(sweep, cell):
                 found.setdefault(self.history(sweep, cell).path, cell)
         return list(found.values())
 
@@ -267,10 +205,13 @@ class Planner:
                 sweep.metric,
                 list(sweep.overrides),
             ]
-        else:
-            assert sweep.search is not None
+        elif sweep.search and sweep.search.algorithm == "optuna":
+            # Without the space's bounds and choices, so that a study goes on when those change.
             task = self.run(sweep, cell | {SEED: 0}).identity.task
-            facts = [task, sweep.search.space, sweep.search.seed, sweep.metric]
+            facts = [task, list(sweep.space), sweep.search.seed, sweep.metric]
+        else:  # a random search has only what an older release drew, in another order
+            unseeded = {key: value for key, value in cell.items() if key not in (SEED, FOLD)}
+            facts = [sweep.name, unseeded, sweep.space, sweep.search and sweep.search.seed]
         history = History(
             self.state
             / ("populations" if sweep.population else "studies")
@@ -281,7 +222,11 @@ class Planner:
         return history
 
     def proposed(self, sweep: Sweep, cell: Settings, fill: bool = False) -> list[PlannedRun]:
-        return self.distinct(sweep, cell, self.history(sweep, cell).read(), fill)
+        return self.distinct(sweep, cell, self.earlier_samples(sweep, cell), fill)
+
+    def earlier_samples(self, sweep: Sweep, cell: Settings) -> list[Settings]:
+        """What its search has proposed so far, as far as that lies in today's space."""
+        return [one for one in self.history(sweep, cell).read() if lies_in(sweep.space, one)]
 
     def lacking(self, sweep: Sweep, cell: Settings) -> int:
         """How many runs a study or a population has yet to settle on."""
@@ -297,22 +242,11 @@ class Planner:
             if (lacking := self.lacking(sweep, cell))
         ]
 
-    def remarks(self, sweep: Sweep, runs: list[PlannedRun]) -> list[str]:
-        """What to say of a sweep before it trains: its algorithm, and what its search lacks."""
-        later = (self.run(sweep, cell) for cell in self.adaptive_cells(sweep))
-        notes = (f"{sweep.name}: {note}" for run in (*runs, *later) for note in run.notes)
-        return list(dict.fromkeys([*notes, *self.shortfalls(sweep)]))
 
-    def shortfalls(self, sweep: Sweep) -> Iterator[str]:
-        """A message for each part of a search that has fewer runs than it asks for."""
-        if (search := sweep.search) is None:
-            return
-        for cell in cells(sweep):
-            known = self.history(sweep, cell).read() if search.algorithm == "optuna" else []
-            count = len(self.distinct(sweep, cell, known, fill=True))
-            if count < search.trials and not is_excluded(sweep, cell):
-                where = "".join(f" {k}={v}" for k, v in cell.items() if k != SEED)
-                yield (
-                    f"{sweep.name}{where}: the search's space is used up, with {count} distinct "
-                    f"runs of the {search.trials} asked for."
-                )
+def _resolved(written: Config, trials: Data | None, alignment: Alignment) -> Config:
+    check_trainable(written.train.device)
+    alignment.apply(written.model)
+    drop_foreign_options(written)
+    if trials is None:
+        return resolve_without_data(written, alignment.reason)
+    return resolve(written, trials, alignment.reason)

@@ -10,6 +10,7 @@ from xfads.support.errors import InputError, suggest
 from xfads.support.files import write_file
 
 PROFILES = ("smoke", "quick", "tune", "long", "paper_cpu", "paper")
+USUAL_PROFILE = "quick"  # which changes no dataset
 TUNE, TUNED = "tune", ("quick", "long")  # the search, and the profiles that use what it found
 
 
@@ -43,12 +44,14 @@ class Project:
             whole.relative_to(root) if whole.is_relative_to(root) else path.resolve()
         ).as_posix()
 
+    def setting(self, key: str) -> Any:
+        """From `params.yaml`, which may be a DVC project's own and hold anything else too."""
+        params = read_yaml(self.params, capitals_count=True) if self.params.exists() else None
+        return params.get(key) if isinstance(params, dict) else None
+
     def choice(self, key: str, choices: tuple[str, ...], default: str) -> str:
         """One of the words in `params.yaml`, if there is such a file."""
-        params: Any = read_yaml(self.params) if self.params.exists() else {}
-        if not isinstance(params, dict | None):
-            raise InputError(f"{self.params}: expected lines such as 'profile: quick'.")
-        value = str((params or {}).get(key, default))
+        value = default if self.setting(key) is None else str(self.setting(key))
         if value not in choices:
             raise InputError(
                 f"{self.params}: '{key}' cannot be '{value}'. {suggest(value, choices)}"
@@ -57,7 +60,16 @@ class Project:
 
     @property
     def profile(self) -> str:
-        return self.choice("profile", PROFILES, "quick")
+        return self.choice("profile", PROFILES, USUAL_PROFILE)
+
+    @property
+    def own_sweeps(self) -> list[str]:
+        """The files that `params.yaml` adds to every launch that names no sweep."""
+        listed = self.setting("sweeps") or []
+        files = [listed] if isinstance(listed, str) else listed
+        if not (isinstance(files, list) and all(isinstance(file, str) for file in files)):
+            raise InputError(f"{self.params}: 'sweeps' must list files, as in [idea.yaml].")
+        return [str(self.root / file) if Path(file).suffix else file for file in files]
 
     def set_profile(self, profile: str) -> bool:
         """Rewrite that one line of `params.yaml`. Returns whether it said something else."""

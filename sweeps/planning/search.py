@@ -43,6 +43,17 @@ class Search(NamedTuple):
                 yield dict(zip(self.space, values, strict=True))
 
 
+def lies_in(space: Space, sample: dict[str, Any]) -> bool:
+    """Whether each of its values could have been drawn."""
+
+    def is_inside(value: Any, kind: str, values: list[Any]) -> bool:
+        if kind == "choice":
+            return value in values
+        return isinstance(value, int | float) and values[0] <= value <= values[1]
+
+    return all(is_inside(sample[key], *space[key]) for key in sample.keys() & space.keys())
+
+
 def _draw(kind: str, values: list[Any], rng: np.random.RandomState) -> Any:
     """What Tune's distribution of this name draws. Integer ranges include their upper end."""
     if kind == "choice":
@@ -121,7 +132,7 @@ def _read_space(raw: Any, where: str, source: str) -> Space:
         space[key] = (kind, values)
     if not space:
         raise InputError(f"{where} needs a 'space' with at least one key.")
-    return space
+    return dict(sorted(space.items()))  # so that the order in the file does not change the draws
 
 
 def _check_distribution(key: str, kind: str, values: list[Any], where: str) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from sweeps.planning.datasets import BUILT_IN, SWITCHES, Dataset, switched
 from sweeps.planning.fields import mapping, number, sequence, whole, word
 from sweeps.planning.metrics import read_metric
-from sweeps.planning.project import HERE, PROFILES, TUNE, TUNED, Project
+from sweeps.planning.project import HERE, PROFILES, TUNE, TUNED, USUAL_PROFILE, Project
 from sweeps.planning.search import (
     Population,
     Search,
@@ -20,8 +20,8 @@ from sweeps.planning.search import (
     read_search,
     read_stopping,
 )
-from xfads.config.load import check_key, check_value, dotted, leaves, parse_overrides
-from xfads.config.yaml_file import parse_yaml, read_yaml
+from xfads.config.load import check_key, check_value, dotted, leaves, parse_overrides, parse_value
+from xfads.config.yaml_file import read_yaml
 from xfads.io.readers.options import read_options
 from xfads.provenance.hashing import digest
 from xfads.support.errors import InputError, suggest
@@ -49,19 +49,23 @@ KEYS = (
     "read",
     "base",
     "grid",
+    "arms",
     "exclude",
     "rules",
     "folds",
     "search",
     "stopping",
     "population",
+    "confirm",
     "metric",
     "gpus",
     "measure",
     "profiles",
 )
-DATASET, FOLD = "dataset", "fold"  # the keys of a grid that are no config keys
+DATASET, FOLD, ARM = "dataset", "fold", "arm"  # the keys of a point that are no config keys
 BETWEEN_SESSIONS = " + "
+# The launcher's folder for sweeps that were given as dicts. Their paths start at the project.
+WRITTEN = "sweeps"
 
 Settings = dict[str, Any]
 Axis = list[Settings]  # each choice sets one key, or several tied ones
@@ -92,6 +96,9 @@ class Sweep:
     sessions: dict[str, list[str]] = field(default_factory=dict)  # the files, by their joint name
     file: str = ""  # that it was read from
     content: str = ""  # a digest of what that held
+    arms: dict[str, Settings] = field(default_factory=dict)  # by name
+    confirm: int = 0  # the new seeds for each arm's best setting
+    profiled: bool = False  # whether its file has any profile
 
     @property
     def space(self) -> Space:
@@ -119,16 +126,32 @@ class Sweep:
             raise InputError(f"{self.source}: '{name}' is neither a file nor built in. {hint}")
         return Dataset(path.name, path, options=self.read)
 
+    def is_same_dataset(self, first: str, second: str) -> bool:
+        """However the paths of their files are spelt."""
+
+        def places(name: str) -> list[Path]:
+            return [self._path(file).resolve() for file in self.sessions.get(name, [name])]
+
+        is_named = first in BUILT_IN or second in BUILT_IN
+        return first == second or (not is_named and places(first) == places(second))
+
     def _path(self, name: str) -> Path:
         return self.folder / Path(name.replace("\\", "/")).expanduser()
 
 
 def load_sweeps(
-    names: list[str], profile: str, overrides: Iterable[str] = (), project: Project = HERE
+    names: list[str], profile: str | None, overrides: Iterable[str] = (), project: Project = HERE
 ) -> list[Sweep]:
-    """Built-in sweeps by name and others by path. No names means all of the profile's."""
+    """Built-in sweeps by name, and others by path.
+
+    No names means the profile's and the project's own. No profile means that of `params.yaml`.
+    """
     changes = read_overrides(overrides)
-    chosen = names or [n for n in BUILT_IN_SWEEPS if profile in read_yaml(_built_in(n))["profiles"]]
+    chosen = names
+    if not names:
+        profile = profile or project.profile
+        chosen = [n for n in BUILT_IN_SWEEPS if profile in read_yaml(_built_in(n))["profiles"]]
+        chosen += project.own_sweeps
     sweeps = [load_sweep(name, profile, changes, project) for name in dict.fromkeys(chosen)]
     seen: dict[str, Sweep] = {}
     for sweep in sweeps:
@@ -153,8 +176,12 @@ def _built_in(name: str) -> Path:
 
 
 def load_sweep(
-    name: str, profile: str, overrides: dict[str, list[Any]] | None = None, project: Project = HERE
+    name: str,
+    profile: str | None,
+    overrides: dict[str, list[Any]] | None = None,
+    project: Project = HERE,
 ) -> Sweep:
+    """A profile changes a sweep, and the size of its built-in data, only if its file lists it."""
     built_in = name in BUILT_IN_SWEEPS
     path = _built_in(name) if built_in else Path(name)
     if not path.exists() and not path.suffix:
@@ -163,12 +190,14 @@ def load_sweep(
     file = mapping(read_yaml(path), source, KEYS)
     content, sessions = digest(repr(file)), dict[str, list[str]]()
     profiles = mapping(file.get("profiles"), f"{source}: profiles", PROFILES)
-    if built_in and profile not in profiles:
+    asked = (profile or project.profile) if profiles else USUAL_PROFILE
+    if built_in and asked not in profiles:
         raise InputError(f"The sweep '{name}' is only in the profile {', '.join(profiles)}.")
-    layer = mapping(profiles.get(profile), f"{source}: profiles.{profile}", KEYS[1:-1])
+    layer = mapping(profiles.get(asked), f"{source}: profiles.{asked}", KEYS[1:-1])
+    used = asked if asked in profiles else USUAL_PROFILE
     base = dotted(file.get("base"), source) | dotted(layer.get("base"), source)
     rules = [r for part in (file, layer) for r in sequence(part.get("rules"), f"{source}: rules")]
-    if built_in and profile in TUNED:
+    if built_in and used in TUNED:
         rules += (read_yaml(FOUND) or {}).get(name, [])
     file |= layer
 
@@ -187,12 +216,15 @@ def load_sweep(
             raise InputError(
                 f"{source}: 'data' must be a file, a name or a function, not {value!r}."
             )
-        return switched(value, profile, project)
+        return switched(value, used, project)
 
     def condition(raw: Any) -> Condition:
         if not (flat := dict(leaves(mapping(raw, f"{source}: a condition")))):
             raise InputError(f"{source}: a condition needs at least one key.")
-        return {k: [checked(k, v) for v in _choices(values)] for k, values in flat.items()}
+        return {
+            key: [str(v).strip() if key == ARM else checked(key, v) for v in _choices(values)]
+            for key, values in flat.items()
+        }
 
     def axis(keys: str, values: Any) -> Axis:
         names = [key.strip() for key in keys.split(",")]
@@ -215,8 +247,10 @@ def load_sweep(
     sweep = Sweep(
         name=_name(file.get("name", re.sub(r"[^\w .+-]", "_", path.stem)), source, built_in),
         source=source,
-        folder=path.parent,
-        profile=profile,
+        folder=project.root if path.parts[-3:-1] == (".xfads", WRITTEN) else path.parent,
+        profile=used,
+        profiled=bool(profiles),
+        arms=_arms(file.get("arms"), source),
         built_in=built_in,
         project=project,
         sessions=sessions,
@@ -240,8 +274,20 @@ def load_sweep(
         sweep.gpus = number(file["gpus"], f"{source}: gpus", 0, 1)
     if file.get("folds") is not None:
         sweep.folds = whole(file["folds"], f"{source}: folds", 2, 100)
+    if file.get("confirm") is not None:
+        seeds = mapping(file["confirm"], f"{source}: confirm", ("seeds",)).get("seeds")
+        sweep.confirm = whole(seeds, f"{source}: confirm.seeds", 2, 1000)
     _check_axes(sweep)
     return sweep
+
+
+def _arms(raw: Any, source: str) -> dict[str, Settings]:
+    """Their names keep their capitals, since they stand in tables and figures."""
+    mapping(raw, f"{source}: arms")
+    arms = {" ".join(str(name).split()): dotted(own, source) for name, own in (raw or {}).items()}
+    if len(arms) < len(raw or {}) or not all(0 < len(name) <= 100 for name in arms):
+        raise InputError(f"{source}: each arm needs a name of its own, of up to 100 characters.")
+    return arms
 
 
 def _check_axes(sweep: Sweep) -> None:
@@ -257,8 +303,16 @@ def _check_axes(sweep: Sweep) -> None:
             f"{sweep.source}: 'folds' goes with a grid or a random search. Optuna, 'stopping' and "
             "'population' choose as they go, and would choose on the trials that are scored."
         )
+    if sweep.confirm and sweep.measure != "fit":
+        raise InputError(f"{sweep.source}: 'confirm' repeats a fit, so it takes no 'measure'.")
     for grid in sweep.grids:
         keys = [*(key for axis in grid for key in axis[0]), *sweep.space]
+        for name, settings in sweep.arms.items():
+            if both := [key for key in keys if key in settings]:
+                raise InputError(
+                    f"{sweep.source}: '{both[0]}' is swept, and the arm '{name}' sets it too. "
+                    "Every arm has the same grid and search, so keep one."
+                )
         if twice := [key for key in keys if keys.count(key) > 1]:
             raise InputError(f"{sweep.source}: '{twice[0]}' is swept twice. Keep one.")
         if DATASET not in keys and DATASET not in sweep.base:
@@ -276,7 +330,7 @@ def read_overrides(arguments: Iterable[str]) -> dict[str, list[Any]]:
     overrides = {}
     for argument in arguments:
         key, _, text = argument.partition("=")
-        values = parse_yaml(text, argument)
+        values = parse_value(key, text, argument)
         if key.lower() == DATASET and values:
             overrides[DATASET] = [str(name) for name in _choices(values)]
         elif isinstance(values, list) and values:

@@ -6,15 +6,26 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
+from sweeps.store.artifacts import MODEL
 from sweeps.store.claims import PREFIX, Claims
-from sweeps.store.environment import environment_files
-from sweeps.store.recorder import CURVES
-from sweeps.store.runs import MODEL, RECORD, SCORED_BY, Store, StoredRun
+from sweeps.store.runs import CODE, CURVES, LABELS, LOG, RECORD, SCORED_BY, Store, StoredRun
+from xfads.evaluation.terms import TERMS
 from xfads.storage.folder import write_folder
 from xfads.support.errors import InputError
+from xfads.support.files import write_file
 from xfads.support.migrations import VERSIONS, check_version
 
 ENTRY = "run.json"
+USUAL, KNOWN = "runs", "archives.json"  # that of `dvc repro`, and the list of all that were used
+
+
+def known_folders(store: Store) -> list[Path]:
+    return [store.project.root / name for name in _known(store)]
+
+
+def _known(store: Store) -> list[str]:
+    listed = store.location.state / KNOWN
+    return json.loads(listed.read_bytes()) if listed.exists() else [USUAL]
 
 
 def _entries(folder: Path) -> dict[str, Path]:
@@ -24,6 +35,8 @@ def _entries(folder: Path) -> dict[str, Path]:
 
 def restore(folder: Path, store: Store) -> int:
     """Add to the store what it lacks. Returns how many runs that was."""
+    known = {*_known(store), store.project.portable(folder)}
+    write_file(store.location.state / KNOWN, json.dumps(sorted(known)))
     claims, index, count = Claims(store), store.index(), 0
     for signature, path in _entries(folder).items():
         if _is_finished(index.get(signature)) or not (lock := claims.lock(signature)):
@@ -48,15 +61,14 @@ def _is_finished(run: StoredRun | None) -> bool:
 def _restore(path: Path, store: Store, claims: Claims) -> None:
     entry = json.loads((path / ENTRY).read_bytes())
     check_version("run record", entry["format_version"], path)
-    files = {RECORD: (path / RECORD).read_bytes()}
+    beside = filter(Path.is_file, (path / TERMS, path / LOG, *(path / CODE).rglob("*.py")))
+    files = {one.relative_to(path).as_posix(): one.read_bytes() for one in (path / RECORD, *beside)}
     files |= {f"{MODEL}/{name}": (path / MODEL / name).read_bytes() for name in _names(entry)}
     points = [(key, int(step), float(value)) for key, step, value in entry["metrics"]]
     own = {"signature": path.name, "status": "running"}
     own["store"] = "embedded" if store.location.database else "server"
     tags = entry["tags"] | own | claims.tags()
     run_id = store.create(entry["experiment"], tags["mlflow.runName"], entry["params"], tags)
-    if entry["files"]:
-        files |= {f"{MODEL}/{name}": made for name, made in environment_files(run_id).items()}
     store.put(run_id, files)
     store.log(run_id, points)
     store.set_status(run_id, "finished", claims.release(run_id))
@@ -82,7 +94,7 @@ def update(folder: Path, store: Store, wanted: Iterable[str]) -> None:
 def _holds(path: Path | None, run: StoredRun) -> bool:
     """Not if the run has been scored again since."""
     tags = json.loads((path / ENTRY).read_bytes())["tags"] if path else None
-    return tags is not None and tags.get(SCORED_BY, "") == run.tags.get(SCORED_BY, "")
+    return tags is not None and all(tags.get(k) == run.tags.get(k) for k in (SCORED_BY, LABELS))
 
 
 def _files(run: StoredRun, store: Store) -> dict[str, bytes]:
@@ -90,7 +102,7 @@ def _files(run: StoredRun, store: Store) -> dict[str, bytes]:
     points = [
         (key, *point)
         for key, value in sorted(run.metrics.items())
-        for point in (store.curve(run.id, key) if key in CURVES.values() else {0: value}).items()
+        for point in (store.curve(run.id, key) if key.startswith(CURVES) else {0: value}).items()
     ]
     entry = {
         "format_version": VERSIONS["run record"],
@@ -101,4 +113,6 @@ def _files(run: StoredRun, store: Store) -> dict[str, bytes]:
         "metrics": points,
     }
     files = {f"{MODEL}/{name}": content for name, content in model.items()}
+    files |= {f"{CODE}/{name}": content for name, content in store.get_any(run.id, CODE).items()}
+    files |= store.get_any(run.id, TERMS) | store.get_any(run.id, LOG)
     return files | store.get(run.id, RECORD) | {ENTRY: json.dumps(entry).encode()}

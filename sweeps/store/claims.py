@@ -11,6 +11,7 @@ import threading
 import time
 import uuid
 from collections.abc import Iterator
+from pathlib import Path
 
 from filelock import FileLock, Timeout
 from mlflow.exceptions import MlflowException
@@ -48,6 +49,17 @@ class Claims:
         except Timeout:
             return None
         return lock
+
+    def forget(self, lock: FileLock) -> None:
+        """Release a lock, and leave no file of it."""
+        lock.release()
+        Path(lock.lock_file).unlink(missing_ok=True)
+
+    def is_abandoned(self, run: StoredRun) -> bool:
+        """Whether the launcher of a run that is listed as running has died, as far as is known."""
+        if beats := self.foreign(run).values():
+            return time.time() - max(map(float, beats)) > LEASE_SECONDS
+        return self.is_free(run.tags["signature"])
 
     def tags(self) -> dict[str, str]:
         return {"launcher": self.launcher} | (

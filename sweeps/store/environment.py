@@ -1,12 +1,14 @@
 """What MLflow needs beside a model's files, to load it and to serve it on another machine."""
 
 import functools
+import hashlib
 import io
 import json
 import zipfile
 from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
+from typing import NamedTuple
 
 import yaml
 
@@ -25,30 +27,41 @@ def is_environment(name: str) -> bool:
     return name in (MLMODEL, REQUIREMENTS, VIRTUALENV, CONDA) or name.endswith(".whl")
 
 
-def environment_files(run_id: str) -> dict[str, bytes]:
+class Wheel(NamedTuple):
+    name: str
+    digest: str
+    content: bytes
+
+
+def environment_files(run_id: str, wheel: str) -> dict[str, bytes]:
+    """`wheel` is where pip finds this package: beside these files, or at an address."""
+    python = python_version()
     flavour = {
         "loader_module": "xfads.storage.pyfunc",
-        "python_version": python_version(),
+        "python_version": python,
         "env": {"virtualenv": VIRTUALENV, "conda": CONDA},
     }
     description = {"flavors": {"python_function": flavour}, "run_id": run_id}
-    return _shared_files() | {MLMODEL: json.dumps(description, indent=2).encode()}
+    return _shared_files(python, wheel) | {MLMODEL: json.dumps(description, indent=2).encode()}
 
 
 @functools.cache
-def _shared_files() -> dict[str, bytes]:
-    stem = f"xfads-{version('xfads')}"
-    wheel, python = f"{stem}-py3-none-any.whl", python_version()
-    pins = [f"{name}=={version(name).partition('+')[0]}" for name in NEEDED.split()]
-    pip = [*pins, f"./{wheel}"]
+def _shared_files(python: str, wheel: str) -> dict[str, bytes]:
+    pip = [*(f"{name}=={version(name).partition('+')[0]}" for name in NEEDED.split()), wheel]
     venv = {"python": python, "build_dependencies": ["pip"], "dependencies": [f"-r {REQUIREMENTS}"]}
     conda = {"channels": ["conda-forge"], "dependencies": [f"python={python}", "pip", {"pip": pip}]}
     return {
         REQUIREMENTS: "".join(f"{line}\n" for line in pip).encode(),
         VIRTUALENV: yaml.safe_dump(venv).encode(),
         CONDA: yaml.safe_dump(conda).encode(),
-        wheel: _wheel(stem),
     }
+
+
+@functools.cache
+def own_wheel() -> Wheel:
+    stem = f"xfads-{version('xfads')}"
+    content = _wheel(stem)
+    return Wheel(f"{stem}-py3-none-any.whl", hashlib.sha256(content).hexdigest()[:16], content)
 
 
 def _wheel(stem: str) -> bytes:

@@ -4,10 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.planning.confirmation import confirmations
+from sweeps.planning.plan import Planner
+from sweeps.planning.planned import PlannedRun
+from sweeps.planning.sweep_file import Sweep
 from sweeps.store.migrations import sign_again
 from sweeps.store.provenance import packages
-from sweeps.store.runs import SCORED_BY, TASK, Store, StoredRun
+from sweeps.store.runs import LABELS, SCORED_BY, TASK, Store, StoredRun
 from xfads.provenance.identity import SCORED, local_edit
 
 
@@ -15,6 +18,7 @@ from xfads.provenance.identity import SCORED, local_edit
 class Reuse:
     accept_older_source: bool = False
     retry_diverged: bool = False
+    retry_cancelled: bool = False
 
 
 class Holdings:
@@ -38,6 +42,7 @@ class Holdings:
     def to_rescore(self, runs: list[PlannedRun]) -> list[tuple[PlannedRun, StoredRun]]:
         """Those whose weights stand, and whose scores were made by other metrics than today's.
 
+        So are those whose data have since got other names or conditions, which a model keeps.
         A run of older source keeps its scores, unless templates may have raised them.
         """
         return [
@@ -45,7 +50,7 @@ class Holdings:
             for run, stored in self.finished(runs)
             if run.sweep.measure == "fit"
             and (stored.tags["signature"] == run.signature or "model.templates" in stored.params)
-            and stored.tags.get(SCORED_BY, "") != SCORED
+            and (stored.tags.get(SCORED_BY), stored.tags.get(LABELS)) != (SCORED, run.labels)
         ]
 
     def remarks(self, runs: list[PlannedRun]) -> Iterator[str]:
@@ -73,9 +78,17 @@ class Holdings:
         settled = {
             "finished": True,
             "diverged": not self.reuse.retry_diverged,
-            "stopped": run.sweep.stopping is not None,
+            "cancelled": not self.reuse.retry_cancelled,
+            "stopped": run.stopping is not None,
         }
         return stored is not None and settled.get(stored.status, False)
+
+    def outcome(self, run: PlannedRun) -> dict[str, float] | None:
+        """Its metrics, which are none unless it finished. None if it has yet to end."""
+        stored = self.stored(run)
+        if stored is None or not (self.settles(run, stored) or stored.status == "failed"):
+            return None
+        return stored.metrics if stored.status == "finished" else {}
 
     def missing(self, runs: list[PlannedRun]) -> list[PlannedRun]:
         # Where two sweeps share a run, the one that wants it trained in full decides.
@@ -83,7 +96,7 @@ class Holdings:
         for run in runs:
             if not self.settles(run, self.stored(run)):
                 held = unique.get(run.signature)
-                if held is None or (held.sweep.stopping and not run.sweep.stopping):
+                if held is None or (held.stopping and not run.stopping):
                     unique[run.signature] = run
         return list(unique.values())
 
@@ -91,6 +104,13 @@ class Holdings:
 def _release(version: str) -> str:
     """Builds for CPUs and for CUDA go together."""
     return version.partition("+")[0]
+
+
+def whole_plan(
+    planner: Planner, holdings: Holdings, sweep: Sweep, runs: list[PlannedRun], metric: str
+) -> list[PlannedRun]:
+    """A sweep's runs, and then those that confirm each search that has ended."""
+    return runs + confirmations(planner, sweep, runs, metric, holdings.outcome)
 
 
 def current_holdings(

@@ -5,7 +5,8 @@ Format 1 was signed with hashes of the library's files, and format 2 with other 
 
 from collections.abc import Sequence
 
-from sweeps.planning.plan import PlannedRun, Planner
+from sweeps.planning.plan import Planner
+from sweeps.planning.planned import PlannedRun
 from sweeps.store.runs import FORMER, RECORD_FORMAT, TASK, Store, StoredRun
 from xfads.config import make_config
 from xfads.config.load import stored as stored_settings
@@ -72,8 +73,7 @@ def sign_again(
             "source": digest(code),
         }
         tags |= {"signature": signature_of(task, code), RECORD_FORMAT: today}
-        for key, value in tags.items():
-            store.tag(run.id, key, value)
+        store.tag(run.id, tags)
         changed = True
     return changed
 

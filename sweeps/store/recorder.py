@@ -1,31 +1,39 @@
 """The launcher's side of a run: its claim, its checkpoint and its record in MLflow."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
 
-from sweeps.planning.plan import PlannedRun
-from sweeps.planning.sweep_file import FOLD
+from sweeps.planning.planned import CHANGES, PlannedRun
+from sweeps.planning.sweep_file import ARM, FOLD
 from sweeps.store import provenance
+from sweeps.store.artifacts import MODEL
 from sweeps.store.claims import Claims
-from sweeps.store.environment import environment_files
+from sweeps.store.description import description_of
 from sweeps.store.location import NEEDED, SIZES
 from sweeps.store.runs import (
-    MODEL,
+    CANCELLED,
+    CODE,
+    LABELS,
+    LOG,
+    NOTE,
     RECORD,
     RECORD_FORMAT,
     SCORED_BY,
     SCORES,
+    SWEPT,
     TASK,
     WITHDRAWN,
     Store,
     StoredRun,
+    with_id,
 )
 from xfads.config import nested
+from xfads.evaluation.terms import TERMS
 from xfads.provenance.hashing import digest
 from xfads.provenance.identity import SCORED
 from xfads.support.files import write_file
@@ -33,12 +41,8 @@ from xfads.support.migrations import VERSIONS
 
 # Curves have keys of their own, so that `valid/loss` in MLflow is the kept model's and not the
 # last epoch's.
-CURVES = {
-    "train/loss": "train/loss",
-    "valid/loss": "curve/valid_loss",
-    "valid/score": "curve/valid_score",
-    "valid/gap_loss": "curve/valid_gap_loss",
-}
+VALID_CURVES = {f"valid/{name}": f"curve/valid_{name}" for name in ("loss", "score", "gap_loss")}
+MOST_LOGGED = 500_000  # characters from the start of a run's prints, and as many from their end
 SILENT = "Its launcher fell silent, and another took over its signature."
 
 
@@ -50,11 +54,17 @@ class Claim:
     run_id: str
     lock: FileLock
     logged: dict[str, int] = field(default_factory=dict)  # the last step of each metric in MLflow
+    text: str = ""  # that it has printed
+    pace: dict[str, str] = field(default_factory=dict)  # the tags that last told of its progress
+
+
+def checkpoint_path(store: Store, signature: str) -> Path:
+    return store.location.state / "checkpoints" / f"{signature}.safetensors"
 
 
 class Recorder:
     def __init__(self, store: Store) -> None:
-        self.store, self.state, self.claims = store, store.location.state, Claims(store)
+        self.store, self.claims = store, Claims(store)
 
     def close_abandoned(self, runs: list[StoredRun]) -> None:
         """End the runs that a dead launcher of this folder left RUNNING."""
@@ -69,7 +79,9 @@ class Recorder:
                 finally:
                     lock.release()
 
-    def begin(self, run: PlannedRun, lock: FileLock, earlier: list[StoredRun]) -> Claim | None:
+    def begin(
+        self, run: PlannedRun, lock: FileLock, earlier: list[StoredRun], node: str = ""
+    ) -> Claim | None:
         """Open the run, or reopen an attempt that has a checkpoint. None if it is another's.
 
         The claim is made first and the store read afterwards, so of two launchers that come at
@@ -78,12 +90,13 @@ class Recorder:
         if self.claims.held_elsewhere(earlier):
             return None
         ended = [stored for stored in earlier if not self.claims.foreign(stored)]
-        tags = provenance.git_state() | self.claims.tags()
+        tags = provenance.git_state() | self.claims.tags() | {"node": node}
         if reopened := bool(ended) and self._checkpoint(run).exists():
             last = ended.pop()
             claim = Claim(run, last.id, lock)
             claim.logged = {key: max(self.store.curve(last.id, key)) for key in last.metrics}
-            self.store.set_status(last.id, "running", tags)
+            claim.text = self.store.log_text(last.id)
+            self.store.set_status(last.id, "running", tags | {CANCELLED: ""})
         else:
             claim = Claim(run, self._create(run, tags), lock)
         now = self.store.runs(run.signature) if self.claims.shared else earlier
@@ -103,7 +116,7 @@ class Recorder:
     def _withdraw(self, claim: Claim, reopened: bool, now: list[StoredRun]) -> None:
         tags = self.claims.release(claim.run_id)
         if any(stored.id == claim.run_id and self.claims.foreign(stored) for stored in now):
-            self.store.tag(claim.run_id, self.claims.key, "")
+            self.store.tag(claim.run_id, {self.claims.key: ""})
         elif reopened:
             self.store.set_status(claim.run_id, "interrupted", tags)
         else:
@@ -117,6 +130,8 @@ class Recorder:
             TASK: run.identity.task,
             "source": digest(run.identity.code),
             RECORD_FORMAT: str(VERSIONS["run record"]),
+            NOTE: description_of(run),
+            SWEPT: json.dumps({k: v for k, v in run.values.items() if k != CHANGES}),
             "method": method,
             "measure": sweep.measure,
             "sweep": sweep.name,
@@ -126,8 +141,8 @@ class Recorder:
             "data_origin": run.dataset.origin,
             "store": "embedded" if self.store.location.database else "server",
         }
-        fold = {FOLD: run.point[FOLD]} if FOLD in run.point else {}
-        return self.store.create(sweep.experiment, run.name, run.identity.params | fold, tags)
+        own = {key: run.point[key] for key in (ARM, FOLD) if key in run.point}
+        return self.store.create(sweep.experiment, run.name, run.identity.params | own, tags)
 
     def checkpoint(self, run: PlannedRun) -> bytes | None:
         path = self._checkpoint(run)
@@ -139,10 +154,26 @@ class Recorder:
     def progress(self, claim: Claim, checkpoint: bytes, curves: list[dict[str, float]]) -> None:
         # The checkpoint goes first: if the store is down, the work is still kept.
         self.keep(claim.run, checkpoint)
-        self._log(
-            claim,
-            [(CURVES[k], int(row["epoch"]), row[k]) for row in curves for k in CURVES if k in row],
-        )
+        points = [
+            (VALID_CURVES.get(key, key), int(row["epoch"]), value)
+            for row in curves
+            for key, value in row.items()
+            if key in VALID_CURVES or key.startswith("train/")
+        ]
+        self._log(claim, points)
+
+    def pulse(self, claim: Claim, text: str, pace: dict[str, str]) -> None:
+        """Add to what it has printed, and say how far it is."""
+        if text:
+            whole = claim.text + text
+            is_long = len(whole) > 2 * MOST_LOGGED
+            claim.text = (
+                f"{whole[:MOST_LOGGED]}\n[...]\n{whole[-MOST_LOGGED:]}" if is_long else whole
+            )
+            self.store.put(claim.run_id, {LOG: claim.text.encode(errors="backslashreplace")})
+        if pace != claim.pace:
+            self.store.tag(claim.run_id, pace)
+            claim.pace = pace
 
     def finish(
         self,
@@ -150,7 +181,9 @@ class Recorder:
         metrics: Mapping[str, float],
         files: Mapping[str, bytes],
         made_with: dict[str, dict[str, str]],
+        code: Iterable[tuple[str, bytes]] = (),
     ) -> None:
+        """`files` are those of its model, and its scores' terms. `code` is its plug-ins' source."""
         run = claim.run
         record: dict[str, Any] = {
             "format_version": VERSIONS["run record"],
@@ -164,10 +197,11 @@ class Recorder:
             "metrics": dict(metrics),
         }
         record |= provenance.git_state() | made_with
-        self._put(claim.run_id, record, files)
+        source = {f"{CODE}/{name}": content for name, content in code}
+        self.store.put(claim.run_id, source | _artifacts(record, files))
         points = [(key, 0, value) for key, value in metrics.items() if key not in claim.logged]
         tags = {f"{group}.{k}": v for group, facts in made_with.items() for k, v in facts.items()}
-        tags[SCORED_BY] = record[SCORED_BY]
+        tags |= {SCORED_BY: record[SCORED_BY], LABELS: run.labels}
         tags[SIZES] = " ".join(f"{name}={len(files[name])}" for name in NEEDED if name in files)
         tags |= self.claims.release(claim.run_id)
         self.store.set_status(claim.run_id, "finished", tags, points)
@@ -181,15 +215,15 @@ class Recorder:
         scores = {key: value for key, value in record["metrics"].items() if key.startswith(SCORES)}
         had = {key for key in stored.metrics if key.startswith(SCORES)}
         had.update(stored.tags.get(WITHDRAWN, "").split())
-        self._put(stored.id, record, files)
-        self.store.log(stored.id, [(key, 0, value) for key, value in scores.items()])
-        self.store.tag(stored.id, WITHDRAWN, " ".join(sorted(had - scores.keys())))
-        self.store.tag(stored.id, SCORED_BY, record[SCORED_BY])
-
-    def _put(self, run_id: str, record: dict[str, Any], files: Mapping[str, bytes]) -> None:
-        files = {**files, **environment_files(run_id)} if files else {}
-        artifacts = {f"{MODEL}/{name}": content for name, content in files.items()}
-        self.store.put(run_id, artifacts | {RECORD: json.dumps(record, indent=2).encode()})
+        self.store.put(stored.id, _artifacts(record, files))
+        self.store.log(stored.id, [(key, 0, value) for key, value in record["metrics"].items()])
+        sizes = dict(word.split("=") for word in stored.tags.get(SIZES, "").split())
+        tags = {
+            WITHDRAWN: " ".join(sorted(had - scores.keys())),
+            NOTE: stored.tags.get(NOTE, with_id(description_of(run), stored.id)),
+            SIZES: " ".join(f"{k}={len(files[k]) if k in files else n}" for k, n in sizes.items()),
+        }
+        self.store.tag(stored.id, tags | {SCORED_BY: SCORED, LABELS: run.labels})
 
     def end(self, claim: Claim, status: str, reason: str) -> None:
         """Close a run that did not finish. Its checkpoint stays, unless it led to divergence."""
@@ -208,4 +242,9 @@ class Recorder:
         claim.logged |= {key: step for key, step, _ in new}
 
     def _checkpoint(self, run: PlannedRun) -> Path:
-        return self.state / "checkpoints" / f"{run.signature}.safetensors"
+        return checkpoint_path(self.store, run.signature)
+
+
+def _artifacts(record: dict[str, Any], files: Mapping[str, bytes]) -> dict[str, bytes]:
+    placed = {name if name == TERMS else f"{MODEL}/{name}": made for name, made in files.items()}
+    return placed | {RECORD: json.dumps(record, indent=2).encode()}

@@ -3,45 +3,46 @@
 import functools
 import json
 import re
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Dataset, DatasetInput, InputTag, Metric, Param, RunTag, ViewType
-from mlflow.exceptions import MlflowException, RestException
-from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
-from requests import RequestException
-from sqlalchemy.exc import OperationalError, SQLAlchemyError
+from mlflow.exceptions import MlflowException
+from sqlalchemy.exc import SQLAlchemyError
 
 from sweeps.planning.project import HERE, Project
-from sweeps.store.environment import is_environment
+from sweeps.store.artifacts import Artifacts
+from sweeps.store.errors import (
+    StoreError,
+    failure,
+    is_deleted,
+    may_pass,
+    missing_client,
+    without_password,
+)
 from sweeps.store.location import OWNED, Location
 from sweeps.store.relocation import adopt_artifacts, keep_here, local_path
-from xfads.support.errors import InputError, RunError, note
+from xfads.support.errors import note
 from xfads.support.migrations import check_version
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-MODEL, RECORD = "model", "record.json"  # a run's artifacts
+# A run's artifacts beside its model: its record, its prints and its plug-ins' source.
+RECORD, LOG, CODE = "record.json", "log.txt", "code"
+CURVES = ("train/", "curve/")  # how the keys of its curves begin
 SCORES = ("valid/", "test/")  # how the keys of its scores begin
 # Tags: the hash of a run's settings and data, under the name that stored runs have it; what made
 # its scores; and the scores that a later scoring no longer gave, which MLflow cannot delete.
 TASK, SCORED_BY, WITHDRAWN = "recipe", "scored_by", "withdrawn"
 RECORD_FORMAT, FORMER = "record_format", "former_signature"  # that which an older release gave it
-CLIENTS = {  # the package of a module that MLflow may ask for
-    "botocore": "boto3",
-    "psycopg": "psycopg[binary]",
-    "psycopg2": "psycopg2-binary",
-    "MySQLdb": "mysqlclient",
-    "google": "google-cloud-storage",
-    "azure": "azure-storage-blob",
-}
+LABELS = "labels"  # a digest of the names and conditions that its model has
+CANCELLED, SWEPT = "cancelled", "swept"  # whether it is, and its swept values as JSON
+NOTE, ANY_RUN = "mlflow.note.content", f"runs:/{'0' * 32}"  # its description, and its id in that
 PAGE, BATCH = 5000, 800
 OUTAGE_SECONDS, RETRY_SECONDS = 150.0, 3.0  # how long a store that was there is waited for
 MLFLOW_STATUS = {
@@ -51,11 +52,8 @@ MLFLOW_STATUS = {
     "diverged": "FAILED",
     "stopped": "KILLED",  # early, by a scheduler
     "interrupted": "KILLED",
+    "cancelled": "KILLED",
 }
-
-
-class StoreError(RunError):
-    """The store could not be read or written."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +64,7 @@ class StoredRun:
     params: dict[str, str]
     metrics: dict[str, float]
     experiment: str = ""  # its id
+    began: float = 0.0  # in seconds since 1970
 
 
 def _guarded(method: Callable[Concatenate["Store", P], R]) -> Callable[Concatenate["Store", P], R]:
@@ -76,41 +75,31 @@ def _guarded(method: Callable[Concatenate["Store", P], R]) -> Callable[Concatena
             try:
                 return method(store, *args, **kwargs)
             except ModuleNotFoundError as error:
-                raise _missing_client(error, store.location) from None
+                raise missing_client(error, store.location) from None
             except (MlflowException, SQLAlchemyError, OSError) as error:
-                if since is None and store.patience and _may_pass(error, store.location):
+                if since is None and store.patience and may_pass(error, store.location):
                     since = time.monotonic()
                     store.say("The MLflow store does not answer. Waiting for it.")
                 if since is None or time.monotonic() - since >= store.patience:
                     store.patience *= since is None  # one outage is waited for once
-                    cause = " ".join(str(error).split())[:300]
-                    message = f"The MLflow store {store.location.uri} failed: {cause}"
-                    raise StoreError(without_password(message)) from None
+                    raise failure(error, store.location) from None
             time.sleep(RETRY_SECONDS)
 
     return call
 
 
-def _missing_client(error: ModuleNotFoundError, location: Location) -> InputError:
-    package = CLIENTS.get(module := str(error.name).partition(".")[0], module)
-    return InputError(
-        f"The MLflow store {without_password(location.uri)} needs the package {package} on this "
-        f"machine, for itself or for its artifacts. Run: pip install '{package}'"
-    )
+def _unless_deleted(write: Callable[P, None]) -> Callable[P, None]:
+    """Anybody may delete a run while it is written to. Its launcher then finds out by asking."""
 
+    @functools.wraps(write)
+    def call(*args: P.args, **kwargs: P.kwargs) -> None:
+        try:
+            write(*args, **kwargs)
+        except MlflowException as error:
+            if not is_deleted(error):
+                raise
 
-def _may_pass(error: Exception, location: Location) -> bool:
-    if location.database:
-        return "database is locked" in str(error)
-    if isinstance(error, MlflowException):
-        # One that the client raises by itself has the same status, and would only come again.
-        from_afar = isinstance(error, RestException) or "API request to" in str(error)
-        return from_afar and error.get_http_status_code() >= 500
-    return isinstance(error, OperationalError | ConnectionError | RequestException)
-
-
-def without_password(text: str) -> str:
-    return re.sub(r"://[^/\s]*@", "://", text)
+    return call
 
 
 def _run(found: Any) -> StoredRun:
@@ -118,10 +107,13 @@ def _run(found: Any) -> StoredRun:
     # The tag is set before MLflow's own status, so a crash between the two is not a finish.
     if MLFLOW_STATUS.get(status) != found.info.status:
         status = "running" if found.info.status == "RUNNING" else "interrupted"
+    if found.data.tags.get(CANCELLED) and status != "finished":
+        status = "cancelled"
     data, withdrawn = found.data, found.data.tags.get(WITHDRAWN, "").split()
     metrics = {key: value for key, value in data.metrics.items() if key not in withdrawn}
+    info, began = found.info, (found.info.start_time or 0) / 1000
     return StoredRun(
-        found.info.run_id, status, data.tags, data.params, metrics, found.info.experiment_id
+        info.run_id, status, data.tags, data.params, metrics, info.experiment_id, began
     )
 
 
@@ -141,18 +133,20 @@ class Store:
             adopt_artifacts(self.location)
         self._experiments: dict[str, str] = {}
         self.patience = OUTAGE_SECONDS
-        self._places: dict[str, str] = {}  # for the artifacts of the runs that it has opened
+        self._places: dict[str, str] = {}  # of each run's artifacts
 
     @_guarded
-    def runs(self, signature: str | None = None) -> list[StoredRun]:
-        """Every run that a sweep made, or those of one signature. The oldest come first."""
+    def runs(self, signature: str | None = None, deleted: bool = False) -> list[StoredRun]:
+        """Every run that a sweep made, or those of one signature. The oldest come first.
+
+        `deleted` adds those in MLflow's list of deleted runs.
+        """
         if signature and not self.location.may_have(signature):
             return []
         experiments = [e.experiment_id for e in _pages(self.client.search_experiments)]
         query = f"tags.signature = '{signature}'" if signature else "tags.signature != ''"
-        search = functools.partial(
-            self.client.search_runs, experiments, query, ViewType.ACTIVE_ONLY
-        )
+        view = ViewType.ALL if deleted else ViewType.ACTIVE_ONLY
+        search = functools.partial(self.client.search_runs, experiments, query, view)
         return [_run(found) for found in _pages(search)][::-1] if experiments else []
 
     def index(
@@ -182,23 +176,45 @@ class Store:
 
     @_guarded
     def _open(self, experiment: str, name: str, tags: Mapping[str, str]) -> str:
-        run = self.client.create_run(self._experiment(experiment), None, dict(tags), name[:250])
+        try:
+            run = self.client.create_run(self._experiment(experiment), None, dict(tags), name[:250])
+        except MlflowException as error:
+            if not is_deleted(error):
+                raise
+            del self._experiments[experiment]  # since this launch began
+            run = self.client.create_run(self._experiment(experiment), None, dict(tags), name[:250])
         self._places[run.info.run_id] = keep_here(
             self.location, run.info.run_id, run.info.artifact_uri
         )
         return run.info.run_id
 
     @_guarded
+    @_unless_deleted
     def _describe(self, run_id: str, params: Mapping[str, Any], tags: Mapping[str, str]) -> None:
-        self.client.log_batch(run_id, params=[Param(k, str(v)[:6000]) for k, v in params.items()])
+        settings = [Param(key, str(value)[:6000]) for key, value in params.items()]
+        described = {NOTE: with_id(tags[NOTE], run_id)} if NOTE in tags else {}
+        self.client.log_batch(run_id, params=settings, tags=_tags(described))
         name, origin = tags["dataset"], json.dumps({"uri": tags["dataset"]})
         dataset = Dataset(name, tags["dataset_hash"][:12], "local", origin)
         context = InputTag("mlflow.data.context", tags["data_origin"])
         self._shared(lambda: self.client.log_inputs(run_id, [DatasetInput(dataset, [context])]))
 
     @_guarded
-    def tag(self, run_id: str, key: str, value: str) -> None:
-        self.client.set_tag(run_id, key, value)
+    @_unless_deleted
+    def tag(self, run_id: str, tags: Mapping[str, str]) -> None:
+        self.client.log_batch(run_id, tags=_tags(tags))
+
+    @_guarded
+    def withdrawn(self, run_id: str) -> str:
+        """ "deleted" or "cancelled", if somebody has done that to a run."""
+        run = self.client.get_run(run_id)
+        if run.info.lifecycle_stage != "active":
+            return "deleted"
+        return "cancelled" if run.data.tags.get(CANCELLED) else ""
+
+    @_guarded
+    def registered_as(self, run_id: str) -> list[str]:
+        return [one.name for one in self.client.search_model_versions(f"run_id = '{run_id}'")]
 
     @_guarded
     def tag_experiment(self, experiment: str, key: str, value: str) -> None:
@@ -210,6 +226,7 @@ class Store:
         return self.client.get_experiment(run.experiment).name
 
     @_guarded
+    @_unless_deleted
     def set_status(
         self,
         run_id: str,
@@ -219,21 +236,22 @@ class Store:
     ) -> None:
         """With any last `points`, since a call costs more than what it carries."""
         tags = {"reason": "", **(tags or {}), "status": status}
-        marks = [RunTag(k, v[:2000]) for k, v in tags.items()]
         self.log(run_id, list(points[BATCH // 2 :]))
-        self.client.log_batch(run_id, _metrics(points[: BATCH // 2]), tags=marks)
+        self.client.log_batch(run_id, _metrics(points[: BATCH // 2]), tags=_tags(tags))
         if status == "running":
             self.client.update_run(run_id, "RUNNING")
         else:
             self.client.set_terminated(run_id, MLFLOW_STATUS[status])
 
     @_guarded
+    @_unless_deleted
     def discard(self, run_id: str) -> None:
         """Move a run to MLflow's list of deleted runs, from which it can be restored."""
         self.client.set_terminated(run_id, "KILLED")
         self.client.delete_run(run_id)
 
     @_guarded
+    @_unless_deleted
     def log(self, run_id: str, points: list[tuple[str, int, float]]) -> None:
         """Points are (key, step, value)."""
         for start in range(0, len(points), BATCH):
@@ -244,15 +262,20 @@ class Store:
         history = self.client.get_metric_history(run_id, key)
         return dict(sorted((point.step, point.value) for point in history))
 
+    def _artifacts(self, run_id: str) -> Artifacts:
+        # The client remembers a run's place by its id, which a copied project's runs share.
+        if run_id not in self._places:
+            self._places[run_id] = self.client.get_run(run_id).info.artifact_uri
+        return Artifacts(self._places[run_id], self.location)
+
     @_guarded
     def put(self, run_id: str, files: Mapping[str, bytes]) -> None:
-        with tempfile.TemporaryDirectory(dir=self.location.state) as folder:
-            for name, content in files.items():
-                (Path(folder) / name).parent.mkdir(exist_ok=True)
-                (Path(folder) / name).write_bytes(content)
-            # The client remembers a run's place by its id, which a copied project's runs share.
-            place = self._places.pop(run_id, None) or self.client.get_run(run_id).info.artifact_uri
-            get_artifact_repository(place, tracking_uri=self.location.uri).log_artifacts(folder)
+        """A model among them gets the files by which MLflow loads and serves it."""
+        self._artifacts(run_id).put(run_id, files)
+
+    @_guarded
+    def delete_artifacts(self, run_id: str) -> None:
+        self._artifacts(run_id).delete()
 
     @_guarded
     def try_artifacts(self, experiment: str) -> None:
@@ -261,11 +284,7 @@ class Store:
         if self.location.is_database and (path := local_path(place)) and not path.is_dir():
             place = str(self.location.artifact_uri)
         try:
-            with tempfile.TemporaryDirectory() as folder:
-                (probe := Path(folder, "xfads-can-write.txt")).write_text("Safe to delete.\n")
-                artifacts = get_artifact_repository(place, tracking_uri=self.location.uri)
-                artifacts.log_artifact(str(probe))
-                artifacts.download_artifacts(probe.name, folder)
+            Artifacts(place, self.location).try_writing()
         except ModuleNotFoundError:
             raise
         except Exception as error:  # each cloud's client has errors of its own
@@ -276,10 +295,16 @@ class Store:
     @_guarded
     def get(self, run_id: str, path: str) -> dict[str, bytes]:
         """An artifact, or the files of a folder of them, by name. A model's environment stays."""
-        with tempfile.TemporaryDirectory() as folder:
-            found = Path(self.client.download_artifacts(run_id, path, folder))
-            files = found.iterdir() if found.is_dir() else [found]
-            return {f.name: f.read_bytes() for f in files if not is_environment(f.name)}
+        return self._artifacts(run_id).get(path)
+
+    @_guarded
+    def get_any(self, run_id: str, path: str) -> dict[str, bytes]:
+        """Likewise, for what not every run has."""
+        artifacts = self._artifacts(run_id)
+        return artifacts.get(path) if artifacts.has(path) else {}
+
+    def log_text(self, run_id: str) -> str:
+        return self.get_any(run_id, LOG).get(LOG, b"").decode(errors="replace")
 
     def record(self, run_id: str) -> dict[str, Any]:
         record = json.loads(self.get(run_id, RECORD)[RECORD])
@@ -294,8 +319,12 @@ class Store:
 
     def _find_or_create(self, title: str) -> str:
         found = self.client.get_experiment_by_name(title)
-        # A deleted experiment keeps its name, and restoring it would bring back its runs.
-        while found is not None and found.lifecycle_stage != "active":
+        # A deleted experiment keeps its name, and restoring it would bring back its runs. One of
+        # the user's own keeps its artifacts elsewhere, which only a server can follow.
+        while found is not None and (
+            found.lifecycle_stage != "active"
+            or (self.location.database and OWNED not in found.tags)
+        ):
             title += " (new)"
             found = self.client.get_experiment_by_name(title)
         if found:
@@ -312,9 +341,17 @@ class Store:
         try:
             return write()
         except MlflowException as error:
-            if _may_pass(error, self.location):
+            if may_pass(error, self.location):
                 raise
             return write()
+
+
+def with_id(description: str, run_id: str) -> str:
+    return re.sub(r"runs:/[0-9a-f]{32}", f"runs:/{run_id}", description)
+
+
+def _tags(tags: Mapping[str, str]) -> list[RunTag]:
+    return [RunTag(key, value[:4000]) for key, value in tags.items()]
 
 
 def _metrics(points: Sequence[tuple[str, int, float]]) -> list[Metric]:

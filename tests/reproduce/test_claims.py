@@ -10,21 +10,21 @@ from helpers import METHODS
 from reproduce.claims import judge_claims
 from reproduce.figures.verdict import picture
 from reproduce.sources import UnavailableError
-from reproduce.trial_scores import mean_of
 from sweeps.analysis.results import RunResult, SweepResults
 from sweeps.planning.datasets import Dataset
 from xfads.benchmark.counting import Cost
 from xfads.config.kinds import METHOD
+from xfads.evaluation.terms import Terms
 
 
 @pytest.fixture(autouse=True)
 def even_trials(monkeypatch):
     """Every trial has its run's score, so that only seeds spread an interval."""
 
-    def trial_score(sources, run, metric):
-        return mean_of(np.full(10, run.metrics[f"test/{metric}"]))
+    def scored_on_test(sources, run, metric):
+        return Terms.of_values(np.full(10, run.metrics[f"test/{metric}"]))
 
-    monkeypatch.setattr("reproduce.rules.trial_score", trial_score)
+    monkeypatch.setattr("reproduce.rules.scored_on_test", scored_on_test)
 
 
 def result(dataset, method, metrics, params=None, form=None):
@@ -64,25 +64,23 @@ def comparison(dataset, form="paper", **seeds):
 @pytest.mark.parametrize(
     ("dkf", "expected"),
     [
-        ([0.80, 0.81], "supported"),
-        ([0.95, 0.96], "contradicted"),
+        ([0.80, 0.81, 0.80], "supported"),
+        ([0.95, 0.96, 0.955], "contradicted"),
         ([0.80, 0.98], "inconclusive"),  # behind on average, but within its spread
         ([0.899, 0.899], "inconclusive"),  # behind every seed, by less than matters
         ([0.80, None], "not tested"),
     ],
 )
 def test_forecasting_best_needs_a_clear_win_over_every_seed(dkf, expected):
-    runs = comparison("botev_pendulum", xfads=[0.90, 0.91], dkf=dkf)
+    runs = comparison("botev_pendulum", xfads=[0.90, 0.91, 0.905], dkf=dkf)
     assert verdict("best on the pendulum", "pendulum", runs) == expected
     assert verdict("best on the pendulum", "pendulum", runs, "smoke") == "not tested"
 
 
-@pytest.mark.parametrize(
-    ("dkf", "expected"), [(0.85, "supported"), (0.885, "inconclusive"), (0.95, "contradicted")]
-)
-def test_one_seed_decides_only_a_wide_difference(dkf, expected):
+@pytest.mark.parametrize("dkf", [0.6, 0.885, 0.99])
+def test_one_seed_decides_nothing(dkf):
     runs = comparison("botev_pendulum", xfads=[0.9], dkf=[dkf])
-    assert verdict("best on the pendulum", "pendulum", runs) == expected
+    assert verdict("best on the pendulum", "pendulum", runs) == "inconclusive"
 
 
 def test_a_baseline_that_the_paper_lacks_is_judged_apart():
@@ -107,7 +105,7 @@ def test_other_data_beside_the_papers_judge_none_of_its_claims():
 
 @pytest.mark.parametrize(
     ("filtered", "expected"),
-    [((0.85, 0.86), "supported"), ((0.78, 0.86), "inconclusive"), ((0.7, 0.71), "contradicted")],
+    [((0.855, 0.856), "supported"), ((0.78, 0.86), "inconclusive"), ((0.7, 0.71), "contradicted")],
 )
 def test_the_filter_is_compared_with_its_own_smoother(filtered, expected):
     runs = comparison("m1", xfads_causal=[0.86, 0.86], xfads=[0.99, 0.99])

@@ -16,11 +16,11 @@ from helpers import assert_all_end, finish, read_csv, start, wait_for, write_swe
 import sweeps
 import xfads
 from reproduce.build import build
-from sweeps.analysis.trial_terms import valid_terms
 from sweeps.planning.metrics import defined_metrics
 from sweeps.planning.project import Project
 from sweeps.store.runs import Store
 from xfads.data.folds import with_fold
+from xfads.evaluation.scores import scorecard
 
 BASE = {"model": {"latents": 3, "hidden": 8}, "train": {"epochs": 6}}
 
@@ -52,9 +52,10 @@ def test_folds_cover_train_and_valid_once_and_share_no_bin_with_training(kind):
 def test_each_metrics_terms_add_up_to_it(circling):
     trials = with_fold(circling, 1, 3)
     model = xfads.fit(trials, latents=3, hidden=8, epochs=2)
-    metrics = xfads.evaluate(model, trials)
+    metrics, card = xfads.evaluate(model, trials), scorecard(model, trials, loss_in_blocks=True)
     for metric in defined_metrics(model.config, trials):
-        assert valid_terms(model, trials, metric).value == pytest.approx(metrics[metric], 1e-3)
+        assert card[metric].trials == len(trials.scored("valid"))
+        assert card[metric].value == pytest.approx(metrics[metric], 1e-9)
 
 
 @pytest.fixture(scope="module")

@@ -9,8 +9,10 @@ import pandas as pd
 from xfads.analysis.visits import Visits
 from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
-from xfads.evaluation.by_trial import Target, Terms, bounds
 from xfads.evaluation.estimates import estimate
+from xfads.evaluation.intervals import interval_of
+from xfads.evaluation.terms import Terms
+from xfads.evaluation.unseen import Target
 from xfads.methods.base import Model
 from xfads.support.errors import InputError, suggest
 
@@ -93,5 +95,4 @@ def _lead(
         first, second = (target.terms(rows, one[..., target.channels]) for one in made)
         if first and second:
             lead, sizes = lead + first.gains - second.gains, sizes + first.sizes
-    terms = Terms(lead, sizes)
-    return [terms.value, *(bounds(terms.draws()) or (np.nan, np.nan))]
+    return [*interval_of(Terms(lead, sizes))]

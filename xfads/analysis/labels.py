@@ -11,8 +11,9 @@ from xfads.analysis.blocks import Folds, block_length, drifts, folds_apart
 from xfads.analysis.visits import Visits
 from xfads.data.subsets import some_of
 from xfads.data.trials import Trials, has_value
-from xfads.evaluation.by_trial import Terms, bounds
 from xfads.evaluation.estimates import estimate
+from xfads.evaluation.intervals import uncertain
+from xfads.evaluation.terms import Terms
 from xfads.methods.base import Model
 from xfads.support.errors import InputError, listing
 from xfads.support.placement import threads
@@ -191,7 +192,7 @@ def _row(
 
     Each `block` of trials is one piece of evidence, and counts as `worth` of one.
     """
-    from scipy.stats import binomtest, t
+    from scipy.stats import binomtest
     from sklearn.preprocessing import scale
 
     inside = np.isfinite(x).all(1)
@@ -215,11 +216,10 @@ def _row(
         luck = binomtest(*right, chance, "greater").pvalue
         return [accuracy, *binomtest(*right).proportion_ci(), chance, luck]
     leads, sizes = (np.bincount(pieces, one) for one in (gains - alone, sizes))
-    lead = Terms(leads[:, None], sizes[:, None])
-    draws = lead.value + (lead.draws() - lead.value) / np.sqrt(worth)
-    low, high = bounds(draws) or (np.nan,) * 2
-    luck = t.sf(lead.value / (np.nanstd(draws) + 1e-12), len(leads) - 1)
-    return [accuracy, chance + low, min(chance + high, 1.0), chance, luck]
+    lead = uncertain([[Terms(leads[:, None], sizes[:, None])]])
+    lead = lead._replace(error=lead.error / np.sqrt(worth))
+    _, low, high = lead.interval()
+    return [accuracy, chance + low, min(chance + high, 1.0), chance, lead.p_value()]
 
 
 def _folds(y: np.ndarray, is_class: bool, block: int) -> Folds:

@@ -17,11 +17,11 @@ def run(args: argparse.Namespace) -> None:
     with quick_imports():
         model = load_model(args.model, trust_code=args.trust_code)
 
-    from xfads.evaluation.scores import Evaluator
+    from xfads.evaluation.scores import Evaluator, values_of
     from xfads.training.adapting import adapt
 
     today = adapt(model.session(args.session) if args.session else model, trials)
-    metrics = Evaluator(today, trials).scores("test")  # adapting has used the others
+    metrics = values_of(Evaluator(today, trials).scores("test"))  # adapting has used the others
     files = model_files(today) | {METRICS: json.dumps(metrics, indent=2).encode()}
     write_folder(args.out, files, args.overwrite)
     for key, value in metrics.items():

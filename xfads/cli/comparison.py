@@ -14,7 +14,7 @@ def comparison(
     lines, behind = [f"{f'Unseen values, in {unit(trials)}':38}{'model':>10}{'regression':>12}"], []
     for split, theirs in regression_scores(trials, data).items():
         ours = unseen(model, trials, trials.indices(split), data)
-        for name, own, other in zip(PARTS, ours[:2], theirs[:2], strict=True):
+        for name, own, other in zip(PARTS, ours.values, theirs.values, strict=True):
             if own is not None and other is not None:
                 lines.append(f"  {split:6}{name:30}{own:10.4f}{other:12.4f}")
                 behind += [f"{split} {name}"] * (own < other)

@@ -39,10 +39,12 @@ def run(args: argparse.Namespace) -> None:
     with quick_imports():
         from xfads.cli.progress import training_progress
         from xfads.cli.size import check_model_fits
+        from xfads.evaluation.scores import values_of
         from xfads.fitting import unaligned
         from xfads.methods.recipes import choose
         from xfads.methods.resolve import resolve
         from xfads.storage.outputs import finish
+        from xfads.storage.warm_start import first_checkpoint
         from xfads.support.placement import threads
         from xfads.training.checkpoint import Checkpoint
         from xfads.training.loop import train
@@ -54,9 +56,11 @@ def run(args: argparse.Namespace) -> None:
     for line in (*choice.notes, *unaligned(config, trials)):
         print(line, flush=True)
     saved = checkpoint_path(args.out, config, trials)
-    resume = Checkpoint.from_bytes(saved.read_bytes(), str(saved)) if saved.exists() else None
-    if resume:
+    if saved.exists():
+        resume = Checkpoint.from_bytes(saved.read_bytes(), str(saved))
         print(f"Resuming after epoch {resume.epoch}, from {saved}", flush=True)
+    else:
+        resume = first_checkpoint(config, trials)
     last_saved = time.monotonic()
     try:
         with training_progress(config) as show:
@@ -70,12 +74,13 @@ def run(args: argparse.Namespace) -> None:
                 show(state)
 
             model, state = train(trials, config, on_epoch, resume)
-        metrics, files = finish(model, trials, state)
+        card, files = finish(model, trials, state)
     except DivergedError:
         saved.unlink(missing_ok=True)
         raise
     write_folder(args.out, files, args.overwrite)
     saved.unlink(missing_ok=True)
+    metrics = values_of(card)
     with threads(config.train.threads):
         if are_named(trials):
             _print_sessions(model, trials, metrics)

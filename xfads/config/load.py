@@ -102,8 +102,15 @@ def parse_overrides(overrides: Iterable[str]) -> dict[str, Any]:
         key, equals, text = override.partition("=")
         if not equals or not text.strip():
             raise InputError(f"'{override}' is not of the form key=value, such as train.epochs=50.")
-        settings |= dotted({key: parse_yaml(text, override)}, override)
+        settings |= dotted({key: parse_value(key, text, override)}, override)
     return settings
+
+
+def parse_value(key: str, text: str, source: str) -> Any:
+    """As YAML, but a name stays as it was typed, even if it looks like a number."""
+    value = parse_yaml(text, source)
+    setting = all_settings().get(key.strip().lower()) if isinstance(value, int | float) else None
+    return text if setting and "text" in setting.metadata else value
 
 
 def dotted(nested: Any, source: str) -> dict[str, Any]:
@@ -157,6 +164,8 @@ def check_value(key: str, value: Any, source: str) -> Any:
     check_key(key, source)
     if hasattr(value, "item") and not getattr(value, "ndim", 0):
         value = value.item()
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
     if not isinstance(value, str | int | float | None):
         raise InputError(f"{source}: '{key}' takes a single value, not {value!r:.60}.")
     try:
@@ -181,6 +190,11 @@ def _convert(key: str, value: Any) -> Any:
     setting = all_settings()[key]
     if value is None and setting.default is None:
         return None
+    if "text" in setting.metadata:
+        text, form = "" if value is None else str(value).strip(), setting.metadata["text"]
+        if text and form and not is_plugin(text):
+            raise ValueError(f"must have the form {form}, not {value!r}.")
+        return text
     if isinstance(value, str):
         if setting.metadata.get("plugin") and is_plugin(value.strip()):
             return value.strip()

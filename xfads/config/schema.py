@@ -6,14 +6,16 @@ None stands for a value that is derived from other settings or from the data: se
 import dataclasses
 import functools
 import pkgutil
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from xfads.config.kinds import DYNAMICS, KINDS, LIKELIHOOD, METHOD, OPTIMIZER, OTHER_OWNERS, Kind
-from xfads.config.settings import one_of, within
+from xfads.config.settings import one_of, text, within
+from xfads.support.errors import InputError
 from xfads.support.importing import quick_imports
-from xfads.support.plugins import is_plugin
+from xfads.support.plugins import is_plugin, load
 
 USUAL_LATENTS = 24
 LATENTS_A_CHANNEL = 8  # at most, by default: a few channels show no more of a state than that
@@ -111,6 +113,7 @@ class TrainConfig(_Values):
     checkpoint_seconds: float = within(10.0, 0)
     changes: str = ""
     patience: int | None = within(None, 0)
+    init_from: str = text()
     optimizer: str = class_of(OPTIMIZER, "auto")
     optimizer_options: dict[str, Any] = field(default_factory=dict)
 
@@ -127,6 +130,7 @@ class DataConfig(_Values):
 class EvaluationConfig:
     decoder: str = one_of("auto", "ridge", "mlp")
     decode_from: str = one_of("auto", "latents", "predictions")
+    metrics: str = text("module:function")
 
 
 @dataclass(eq=False)
@@ -139,11 +143,18 @@ class Config(_Values):
     def options(self, kind: Kind) -> dict[str, Scalar]:
         return getattr(getattr(self, kind.section), f"{kind.name}_options")
 
+    def metrics_function(self) -> Callable[..., Any] | None:
+        """That which `evaluation.metrics` names, if any. Its module is imported for it."""
+        name = self.evaluation.metrics
+        function = load(name, self.model.folder) if name else None
+        if name and not callable(function):
+            raise InputError(f"'evaluation.metrics' is '{name}', which is not a function.")
+        return function
+
     def plugins(self) -> list[str]:
-        """The users' classes that training needs: the model's, and any optimiser but torch's."""
-        optimiser = self.train.optimizer
-        is_users = is_plugin(optimiser) and not optimiser.startswith("torch.optim:")
-        return [*self.model.plugins(), optimiser] if is_users else self.model.plugins()
+        """The users' code that a fit needs: the model's, metrics, and any optimiser but torch's."""
+        others = filter(is_plugin, (self.train.optimizer, self.evaluation.metrics))
+        return [*self.model.plugins(), *(n for n in others if not n.startswith("torch.optim:"))]
 
 
 # Each holds keys of its class's choosing, such as "model.dynamics_options.width".

@@ -38,6 +38,11 @@ def switch() -> Any:
     return field(default=True, metadata={"switch": True})
 
 
+def text(form: str = "") -> Any:
+    """A name that keeps its capitals, and is empty by default. `form` may be "module:function"."""
+    return field(default="", metadata={"text": form})
+
+
 def one_of(*choices: str) -> Any:
     """A word; the first choice is the default."""
     return field(default=choices[0], metadata={"choices": choices})

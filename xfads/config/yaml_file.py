@@ -19,14 +19,17 @@ class _Loader(yaml.SafeLoader):
 
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012  (PyYAML's own registry)
 
+    capitals_count = False  # whether two keys may differ in them alone
+
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
         seen = set()
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
-                if key.value.lower() in seen:
+                name = key.value if self.capitals_count else key.value.lower()
+                if name in seen:
                     problem = f"'{key.value}' appears twice"
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
-                seen.add(key.value.lower())
+                seen.add(name)
         return super().construct_mapping(node, deep)
 
 
@@ -41,14 +44,20 @@ for _tag, _pattern in {
 _Loader.add_constructor("tag:yaml.org,2002:int", lambda _, node: int(node.value.replace("_", "")))
 
 
-def read_yaml(path: Path) -> Any:
-    return parse_yaml(read_text(path, MAX_BYTES), str(path))
+class _SharedLoader(_Loader):
+    """For a file that other programs read too, in which `T` and `t` may both be keys."""
+
+    capitals_count = True
 
 
-def parse_yaml(text: str, source: str) -> Any:
+def read_yaml(path: Path, capitals_count: bool = False) -> Any:
+    return parse_yaml(read_text(path, MAX_BYTES), str(path), capitals_count)
+
+
+def parse_yaml(text: str, source: str, capitals_count: bool = False) -> Any:
     try:
         _check_size(text, source)
-        return yaml.load(text, _Loader)
+        return yaml.load(text, _SharedLoader if capitals_count else _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         tabs = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""

@@ -11,6 +11,7 @@ from xfads.data.sketches import are_telling, matches, sketched
 from xfads.data.subsets import some_of
 from xfads.data.trials import FOLD, UNUSED, Trials
 from xfads.support.errors import note
+from xfads.support.records import unpacked
 
 ROLES = ("train", "valid", FOLD, "test", UNUSED)  # a trial with bins of several has the first
 BITS = 80  # of information in a stretch of bins, so that no other is equal by chance
@@ -79,15 +80,27 @@ class Fingerprints(NamedTuple):
         return roles
 
 
+def stored_fingerprints(content: bytes) -> list[Fingerprints]:
+    return [Fingerprints(**fields) for fields in unpacked(content)]
+
+
+def would_be_scored(trials: Trials, fits: Sequence[Fingerprints]) -> np.ndarray:
+    """Which trials these fits have learned from, and now have a split that would flatter them."""
+    return _flattering(trials, np.min([one.roles_of(trials) for one in fits], 0))
+
+
+def _flattering(trials: Trials, roles: np.ndarray) -> np.ndarray:
+    given = np.array([ROLES.index(name) for name in trials.split])
+    return (roles < np.minimum(given, ROLES.index(FOLD))) & (trials.split != UNUSED)
+
+
 def with_honest_split(trials: Trials, fits: Sequence[Fingerprints]) -> Trials:
     """If it would score a trial that a fit has learned from, known trials get their old split."""
     if not (known := [one.roles_of(trials) for one in fits]):
         return trials
     roles = np.min(known, 0)
-    given = np.array([ROLES.index(name) for name in trials.split])
-    if not (
-        wrong := (roles < np.minimum(given, ROLES.index(FOLD))) & (trials.split != UNUSED)
-    ).any():
+    wrong = _flattering(trials, roles)
+    if not wrong.any():
         return trials
     note(
         f"{wrong.sum()} trials of {trials.name} that would be scored were used to fit the model. "

@@ -1,50 +1,82 @@
-"""The scores. All skip missing targets, and are None where the data do not define them."""
+"""The formulas of the scores, each as sums over trials.
+
+All skip missing targets, and are None where the data do not define them.
+"""
 
 import numpy as np
 from scipy.special import xlogy
 
 from xfads.data.spread import Spread, unless_flat
 from xfads.data.trials import Trials
+from xfads.evaluation.terms import Terms
 
 MIN_RATE = 1e-9  # the Neural Latents Benchmark's stand-in for a predicted rate of zero
 
 
+def value_of(terms: Terms | None) -> float | None:
+    return None if terms is None else terms.value
+
+
+def r_squared_terms(truth: np.ndarray, predicted: np.ndarray) -> Terms | None:
+    """R² of each column over all bins, averaged over the columns that vary.
+
+    Both are (trials, ..., columns). A prediction that is missing makes the score NaN.
+    """
+    if not truth.size:
+        return None
+    y = truth.astype(np.float64).reshape(len(truth), -1, truth.shape[-1])
+    known = ~np.isnan(y)
+    mean = np.nansum(y, (0, 1)) / np.maximum(known.sum((0, 1)), 1)
+    sizes = np.sum(np.square(y - mean), 1, where=known)
+    errors = np.sum(np.square(y - predicted.reshape(y.shape)), 1, where=known)
+    varies = y.max((0, 1), where=known, initial=-np.inf) > y.min(
+        (0, 1), where=known, initial=np.inf
+    )
+    return Terms((sizes - errors)[:, varies], sizes[:, varies]) if varies.any() else None
+
+
 def r_squared(truth: np.ndarray, predicted: np.ndarray) -> float | None:
-    """R² of each column over all bins, averaged over the columns that vary."""
-    scores = []
-    for column in range(truth.shape[-1]):
-        known = ~np.isnan(truth[..., column])
-        y, guess = (a[..., column][known].astype(np.float64) for a in (truth, predicted))
-        if len(y) > 1 and np.ptp(y) > 0:
-            scores.append(1 - np.square(y - guess).sum() / np.square(y - y.mean()).sum())
-    return float(np.mean(scores)) if scores else None
+    return value_of(r_squared_terms(truth, predicted))
+
+
+def decoded_r_squared(truth: np.ndarray, decoded: np.ndarray) -> Terms | None:
+    """Without the columns that a decoder leaves out, for which it gives only NaN."""
+    usable = np.isfinite(decoded).any((0, 1))
+    return r_squared_terms(truth[..., usable], decoded[..., usable])
+
+
+def error_by_bin(truth: np.ndarray, decoded: np.ndarray) -> np.ndarray:
+    """Each bin's share of 1 − R², scaled so that their mean is the whole. Both are as above."""
+    return (np.nanmean(np.square(truth - decoded), 0) / np.nanvar(truth, (0, 1))).mean(1)
 
 
 class BitsPerSpike:
     """Poisson log-likelihood above each neuron's mean over the scored bins, added up in batches."""
 
     def __init__(self, neurons: int) -> None:
-        self.log_likelihoods: list[float] = []  # one a trial
-        self.spikes, self.bins = np.zeros(neurons), np.zeros(neurons)
+        self.log_likelihoods = np.zeros(0)  # one a trial
+        self.spikes, self.bins = np.zeros((2, 0, neurons))  # a row a trial
 
     def add(self, counts: np.ndarray, rates: np.ndarray) -> "BitsPerSpike":
         """Both are (trials, time, neurons)."""
         known = ~np.isnan(counts)
         y, rate = np.where(known, counts, 0), np.maximum(rates.astype(np.float64), MIN_RATE)
-        self.log_likelihoods += np.sum(y * np.log(rate) - rate, (1, 2), where=known).tolist()
-        self.spikes += y.sum((0, 1), dtype=np.float64)
-        self.bins += known.sum((0, 1))
+        own = np.sum(y * np.log(rate) - rate, (1, 2), where=known)
+        self.log_likelihoods = np.r_[self.log_likelihoods, own]
+        self.spikes = np.r_[self.spikes, y.sum(1, dtype=np.float64)]
+        self.bins = np.r_[self.bins, known.sum(1)]
         return self
 
-    def value(self) -> float | None:
-        if not (total := self.spikes.sum()):
+    def terms(self) -> Terms | None:
+        if not self.spikes.any():
             return None
-        null = xlogy(self.spikes, self.spikes / np.maximum(self.bins, 1)).sum() - total
-        return float((sum(self.log_likelihoods) - null) / total / np.log(2))
+        mean = self.spikes.sum(0) / np.maximum(self.bins.sum(0), 1)
+        null = (xlogy(self.spikes, mean) - self.bins * mean).sum(1)
+        gains = (self.log_likelihoods - null) / np.log(2)
+        return Terms(gains[:, None], self.spikes.sum(1, keepdims=True))
 
-    def by_trial(self) -> np.ndarray:
-        """Terms whose sum differs from the value by what no prediction changes."""
-        return np.array(self.log_likelihoods) / self.spikes.sum() / np.log(2)
+    def value(self) -> float | None:
+        return value_of(self.terms())
 
 
 class Explained:
@@ -56,32 +88,33 @@ class Explained:
     """
 
     def __init__(self, channels: int, trained: Spread | None = None) -> None:
-        self.trained, self.errors = trained, list[np.ndarray]()  # a row a trial
-        self.bins, self.mean, self.spread = np.zeros((3, channels))
+        self.trained = trained
+        # A row a trial. The squares are around the trial's own mean.
+        self.errors, self.bins, self.means, self.squares = np.zeros((4, 0, channels))
 
     def add(self, y: np.ndarray, predicted: np.ndarray) -> "Explained":
         """Both are (trials, time, channels)."""
         known, y = ~np.isnan(y), y.astype(np.float64)
-        self.errors += list(np.sum(np.square(y - predicted), 1, where=known))
-        bins = known.sum((0, 1))
-        mean = np.nansum(y, (0, 1)) / np.maximum(bins, 1)
-        share, step = bins / np.maximum(self.bins + bins, 1), mean - self.mean
-        self.spread += np.nansum(np.square(y - mean), (0, 1)) + self.bins * share * step**2
-        self.bins, self.mean = self.bins + bins, self.mean + share * step
+        bins = known.sum(1)
+        means = np.sum(y, 1, where=known) / np.maximum(bins, 1)
+        self.errors = np.r_[self.errors, np.sum(np.square(y - predicted), 1, where=known)]
+        self.squares = np.r_[self.squares, np.sum(np.square(y - means[:, None]), 1, where=known)]
+        self.bins, self.means = np.r_[self.bins, bins], np.r_[self.means, means]
         return self
 
-    def weights(self) -> np.ndarray:
-        own = self.spread / np.maximum(self.bins, 1)
-        mean, variance, _ = self.trained or (self.mean, unless_flat(own, self.mean), None)
-        unit = np.maximum(variance, own + np.square(self.mean - mean))
-        return np.divide(1, unit, out=np.zeros_like(unit), where=variance > 0)
+    def terms(self) -> Terms | None:
+        bins = np.maximum(self.bins.sum(0), 1)
+        mean = (self.bins * self.means).sum(0) / bins
+        squares = self.squares + self.bins * np.square(self.means - mean)
+        own = squares.sum(0) / bins
+        trained_mean, variance, _ = self.trained or (mean, unless_flat(own, mean), None)
+        counted = variance > 0
+        weights = 1 / np.maximum(variance, own + np.square(mean - trained_mean))[counted]
+        sizes, errors = (part[:, counted] @ weights[:, None] for part in (squares, self.errors))
+        return Terms(sizes - errors, sizes) if sizes.sum() > 0 else None
 
     def value(self) -> float | None:
-        return 1 + float(self.by_trial().sum()) if self.spread @ self.weights() > 0 else None
-
-    def by_trial(self) -> np.ndarray:
-        counted = (weights := self.weights()) > 0
-        return -np.array(self.errors)[:, counted] @ weights[counted] / (self.spread @ weights)
+        return value_of(self.terms())
 
 
 def tally(trials: Trials, channels: np.ndarray, context: int) -> BitsPerSpike | Explained:

@@ -7,10 +7,11 @@ import numpy as np
 from xfads.config.resolved import ResolvedData
 from xfads.data.trials import FOLD, Trials
 from xfads.evaluation import factors
-from xfads.evaluation.by_trial import Target, Terms, r_squared_terms
 from xfads.evaluation.inputs import decoded_from_inputs
+from xfads.evaluation.metrics import decoded_r_squared
 from xfads.evaluation.regression import Predictions, Splits, decoded, regressed, regression
-from xfads.evaluation.unseen import PARTS, hidden_channels
+from xfads.evaluation.terms import Terms
+from xfads.evaluation.unseen import PARTS, Target, hidden_channels
 
 REGRESSION, AVERAGE = "regression", "trial_average"
 LATENTS = (2, 4, 8, 16)  # of factor analysis and GPFA, chosen on `valid`
@@ -76,7 +77,7 @@ def reference_terms(
             elif name == AVERAGE and trials.behavior is not None:
                 alone = decoded_from_inputs(trials, rows, data.context, causal=False)
                 if alone is not None:
-                    found[split][DECODED] = r_squared_terms(
+                    found[split][DECODED] = decoded_r_squared(
                         trials.behavior[rows, : data.context], alone
                     )
     return found
@@ -86,4 +87,4 @@ def decoded_terms(trials: Trials, data: ResolvedData, split: str, causal: bool) 
     """The regression's."""
     if (found := decoded(trials, data, split, causal)) is None or trials.behavior is None:
         return None
-    return r_squared_terms(trials.behavior[trials.indices(split), : data.context], found)
+    return decoded_r_squared(trials.behavior[trials.indices(split), : data.context], found)

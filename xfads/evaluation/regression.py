@@ -12,13 +12,13 @@ from scipy.ndimage import gaussian_filter1d
 from xfads.config.resolved import ResolvedData
 from xfads.data.subsets import some_of
 from xfads.data.trials import FOLD, SPLITS, Trials
-from xfads.evaluation.by_trial import Target
 from xfads.evaluation.decoding import fit_decoder, some_rows
 from xfads.evaluation.inputs import CLOCK, bumps, input_features
 from xfads.evaluation.metrics import BitsPerSpike, Explained, r_squared, tally
 from xfads.evaluation.probe import Probe
 from xfads.evaluation.ridge import principal_axes, ridge_weights
-from xfads.evaluation.unseen import Unseen, hidden_channels
+from xfads.evaluation.terms import Terms
+from xfads.evaluation.unseen import Target, Unseen, hidden_channels
 
 WIDTHS = (0.4, 1, 2, 4)  # bins, of the Gaussian that smooths
 MEMORIES = (1, 4)  # bins, of the exponential mean that a forecast starts from
@@ -41,9 +41,8 @@ _found: dict[tuple[str, int, int], dict[str, Unseen]] = {}
 def regression_scores(trials: Trials, data: ResolvedData) -> dict[str, Unseen]:
     """For `valid` and `test`, where there are such trials. A sweep's runs share the result."""
 
-    def score(name: str, part: int, predicted: np.ndarray | None) -> float | None:
-        found = Target.of(trials, data, part).terms(trials.indices(name), predicted)
-        return found and found.value
+    def score(name: str, part: int, predicted: np.ndarray | None) -> Terms | None:
+        return Target.of(trials, data, part).terms(trials.indices(name), predicted)
 
     if (key := (trials.digest, data.context, data.forecast_from)) not in _found:
         made = regression(trials, data) if len(trials.indices("valid")) else {}

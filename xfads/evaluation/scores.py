@@ -1,6 +1,7 @@
 """The metrics of a fitted model on the `valid` and `test` trials."""
 
 import functools
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from xfads.data.trials import Trials
 from xfads.evaluation.decoding import fit_decoders
 from xfads.evaluation.estimates import BATCH, Arrays, estimate, for_scoring
 from xfads.evaluation.inputs import decoded_from_inputs
-from xfads.evaluation.loss import mean_loss
-from xfads.evaluation.metrics import BitsPerSpike, r_squared
+from xfads.evaluation.loss import loss_terms, mean_loss
+from xfads.evaluation.metrics import BitsPerSpike, decoded_r_squared, r_squared_terms
+from xfads.evaluation.own_metrics import own_metrics
 from xfads.evaluation.probe import Pairs, Probe
+from xfads.evaluation.terms import Terms, mean_of_sessions
 from xfads.evaluation.transfer import transfer
 from xfads.evaluation.unseen import hidden_channels, unseen
 from xfads.io.sessions import as_data
@@ -48,7 +51,7 @@ class Evaluator:
             return saved
         return fit_decoders(self.model, self.trials, self.context)
 
-    def decoded_r2(self, rows: np.ndarray, causal: bool) -> float | None:
+    def decoded_r2(self, rows: np.ndarray, causal: bool) -> Terms | None:
         """By the model's own decoder."""
         if self.trials.behavior is None or not self.own_decoders:
             return None
@@ -56,17 +59,14 @@ class Evaluator:
         found = (self.estimate(batch, mode, self.context) for batch in split(rows, BATCH))
         decoded = [own(getattr(arrays, own.reads)) for arrays in found]
         truth, usable = self.trials.behavior[rows, : self.context], np.isfinite(own.bias)
-        return r_squared(truth[..., usable], np.concatenate(decoded)[..., usable])
+        return r_squared_terms(truth[..., usable], np.concatenate(decoded)[..., usable])
 
-    def r2_from_inputs(self, rows: np.ndarray) -> float | None:
+    def r2_from_inputs(self, rows: np.ndarray) -> Terms | None:
         """The latents hold the inputs, so only a decoder's lead over this is the channels'."""
         found = decoded_from_inputs(self.trials, rows, self.context, causal=False)
         if found is None or self.trials.behavior is None:
             return None
-        usable = np.isfinite(found).any((0, 1))
-        return r_squared(
-            self.trials.behavior[rows, : self.context][..., usable], found[..., usable]
-        )
+        return decoded_r_squared(self.trials.behavior[rows, : self.context], found)
 
     def estimate(self, rows: np.ndarray, mode: str, bins: int) -> Arrays:
         return estimate(self.model, self.trials, rows, mode, bins)
@@ -85,7 +85,7 @@ class Evaluator:
         arrays = self.estimate(rows, "smooth", self.context)
         return self.features(arrays), self.trials.behavior[rows, : self.context]
 
-    def window(self, rows: np.ndarray, mode: str, bins: int) -> dict[str, float | None]:
+    def window(self, rows: np.ndarray, mode: str, bins: int) -> dict[str, Terms | None]:
         """R², bits per spike, and bits per spike of the held-out channels, for one estimate."""
         trials, heldout = self.trials, self.trials.heldout & hidden_channels(self.trials)
         times = slice(bins, None) if mode == "forecast" else slice(bins)
@@ -102,17 +102,38 @@ class Evaluator:
         r2 = None
         if self.decoder is not None and trials.behavior is not None:
             truth, columns = trials.behavior[rows, times], self.decoder.columns
-            r2 = r_squared(truth[..., columns], np.concatenate(decoded)[..., columns])
-        return {"r2": r2, "bps": spikes.value(), "co_bps": co_spikes.value()}
+            r2 = r_squared_terms(truth[..., columns], np.concatenate(decoded)[..., columns])
+        return {"r2": r2, "bps": spikes.terms(), "co_bps": co_spikes.terms()}
 
-    def scores(self, part: str) -> dict[str, float]:
+    def decoded(self, rows: np.ndarray, mode: str) -> tuple[np.ndarray, np.ndarray] | None:
+        """The behaviour of these trials, and what the decoder makes of the model's estimate."""
+        if self.decoder is None or self.trials.behavior is None:
+            return None
+        bins = self.forecast_from if mode == "forecast" else self.context
+        truth = self.trials.behavior[rows, slice(bins, None) if mode == "forecast" else slice(bins)]
+        found = self.decoder(self.features(self.estimate(rows, mode, bins)))
+        return truth[..., self.decoder.columns], found[..., self.decoder.columns]
+
+    def whole_r2(self, rows: np.ndarray) -> Terms | None:
+        """Over whole trials, which are filtered and then forecast."""
+        filtered, forecast = (self.decoded(rows, mode) for mode in ("filter", "forecast"))
+        if filtered is None or forecast is None:
+            return None
+        halves = zip(filtered, forecast, strict=True)
+        return r_squared_terms(*(np.hstack([a[:, : self.forecast_from], b]) for a, b in halves))
+
+    def scores(self, part: str, loss_in_blocks: bool = False) -> dict[str, Terms]:
+        """Every metric of one split that the data define, under keys such as "valid/score"."""
         rows = self.trials.scored(part)
         if not len(rows):
             return {}
         context = self.window(rows, "smooth", self.context)
         forecast = self.window(rows, "forecast", self.forecast_from)
+        loss = mean_loss(self.model, self.trials, rows)
         scores = {
-            "loss": mean_loss(self.model, self.trials, rows),
+            "loss": loss_terms(self.model, self.trials, rows, loss)
+            if loss_in_blocks
+            else Terms.of_values([loss]),
             "context_r2": context["r2"],
             "forecast_r2": forecast["r2"],
             "context_bps": context["bps"],
@@ -120,7 +141,7 @@ class Evaluator:
             "co_bps": context["co_bps"],
         }
         hidden = unseen(self.model, self.trials, rows, self.data)
-        scores["score"] = hidden.score
+        scores["score"] = hidden.terms
         if not self.trials.are_counts:
             scores["co_explained"] = hidden.channels if self.trials.heldout.any() else None
             scores["forecast_explained"] = hidden.forecast
@@ -130,7 +151,9 @@ class Evaluator:
         scores["decoded_r2_from_inputs"] = self.r2_from_inputs(rows)
         if self.model.causal:
             scores["causal_decoded_r2"] = self.decoded_r2(rows, causal=True)
-        return {f"{part}/{name}": value for name, value in scores.items() if value is not None}
+        for name, value in own_metrics(self.model, self.trials[rows]).items():
+            scores[name] = Terms.of_values([value])
+        return {f"{part}/{name}": terms for name, terms in scores.items() if terms is not None}
 
 
 def evaluate(model: Model, trials: Any) -> dict[str, float]:
@@ -140,22 +163,34 @@ def evaluate(model: Model, trials: Any) -> dict[str, float]:
     """
     if not isinstance(model, Model):
         raise InputError(f"evaluate takes a model and then trials, not a {type(model).__name__}.")
-    data = as_data(trials)
+    return values_of(scorecard(model, as_data(trials)))
+
+
+def values_of(card: Mapping[str, Terms]) -> dict[str, float]:
+    return {key: terms.value for key, terms in card.items()}
+
+
+def scorecard(model: Model, data: Data, loss_in_blocks: bool = False) -> dict[str, Terms]:
+    """What `evaluate` gives, with each trial's share. The loss has those only if asked."""
     with threads(model.config.train.threads):
         if are_named(data):
-            return _of_sessions(model, data)
+            return _of_sessions(model, data, loss_in_blocks)
         evaluator = Evaluator(model, *each(data))
-        return evaluator.scores("valid") | evaluator.scores("test")
+        return evaluator.scores("valid", loss_in_blocks) | evaluator.scores("test", loss_in_blocks)
 
 
-def _of_sessions(model: Model, sessions: Data) -> dict[str, float]:
+def _of_sessions(model: Model, sessions: Data, loss_in_blocks: bool) -> dict[str, Terms]:
     """The means over sessions, what carries over between them, and each one's own scores."""
-    own = {name: evaluate(model.session(name), one) for name, one in sessions.sessions.items()}
-    metrics = {}
+    own = {
+        name: scorecard(model.session(name), one, loss_in_blocks)
+        for name, one in sessions.sessions.items()
+    }
+    card = {}
     for key in dict.fromkeys(key for scores in own.values() for key in scores):
-        metrics[key] = float(np.mean([scores[key] for scores in own.values() if key in scores]))
+        card[key] = mean_of_sessions([scores[key] for scores in own.values() if key in scores])
     for part in ("valid", "test"):
-        metrics |= {f"{part}/{k}": v for k, v in transfer(model, sessions, part).metrics().items()}
+        for name, value in transfer(model, sessions, part).metrics().items():
+            card[f"{part}/{name}"] = Terms.of_values([value])
     for name, scores in own.items():
-        metrics |= {key.replace("/", f"/sessions/{slug(name)}/"): v for key, v in scores.items()}
-    return metrics
+        card |= {key.replace("/", f"/sessions/{slug(name)}/"): v for key, v in scores.items()}
+    return card

@@ -3,7 +3,6 @@
 It rests on predictions alone, and its unit on the data alone, so it compares any two models.
 """
 
-import statistics
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,7 +16,8 @@ from xfads.data.duplicates import duplicates
 from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import BATCH, estimate
-from xfads.evaluation.metrics import tally
+from xfads.evaluation.metrics import tally, value_of
+from xfads.evaluation.terms import Terms, mean_of_parts
 from xfads.methods.base import Model
 from xfads.methods.resolve import windows
 
@@ -31,14 +31,46 @@ _hidden: WeakKeyDictionary[Trials, np.ndarray] = WeakKeyDictionary()
 class Unseen(NamedTuple):
     """In bits per spike for counts, and otherwise as shares of the variance."""
 
-    channels: float | None  # of those that `hidden_channels` gives, from the others
-    forecast: float | None
-    by_trial: tuple[float, ...] = ()  # each trial's term of the score, but for a constant
+    channels: Terms | None  # of those that `hidden_channels` gives, from the others
+    forecast: Terms | None
+
+    @property
+    def values(self) -> list[float | None]:
+        return [value_of(part) for part in self]
+
+    @property
+    def terms(self) -> Terms:
+        """Of the score, which is the mean of the parts that the data define, or else zero."""
+        parts = [part for part in self if part is not None]
+        return mean_of_parts(parts) if parts else Terms.of_values([0.0])
 
     @property
     def score(self) -> float:
-        parts = [part for part in (self.channels, self.forecast) if part is not None]
-        return statistics.fmean(parts) if parts else 0.0
+        return self.terms.value
+
+
+class Target(NamedTuple):
+    """Some of a dataset's values, which are predicted."""
+
+    trials: Trials
+    bins: slice
+    channels: np.ndarray
+    context: int
+
+    @classmethod
+    def of(cls, trials: Trials, data: ResolvedData, part: int) -> "Target":
+        """One of the score's `PARTS`, by its place."""
+        hidden = hidden_channels(trials)
+        if part:
+            return cls(trials, slice(data.forecast_from, None), hidden | True, data.context)
+        return cls(trials, slice(data.context), hidden, data.context)
+
+    def terms(self, rows: np.ndarray, predicted: np.ndarray | None) -> Terms | None:
+        """None where the data do not define the score."""
+        if predicted is None:
+            return None
+        y = self.trials.observations[rows, self.bins][..., self.channels]
+        return tally(self.trials, self.channels, self.context).add(y, predicted).terms()
 
 
 def unit(trials: Trials) -> str:
@@ -107,7 +139,4 @@ def scored(
         y = trials.observations[batch]
         channels.add(y[:, : data.context, hidden], smoothed)
         ahead.add(y[:, data.forecast_from :], forecast)
-    terms = [part.by_trial() for part in (channels, ahead) if part.value() is not None]
-    return Unseen(
-        channels.value(), ahead.value(), tuple(np.mean(terms, 0).tolist() if terms else ())
-    )
+    return Unseen(channels.terms(), ahead.terms())

@@ -51,6 +51,11 @@ class Model(Method):
     session_names: tuple[str, ...] = ()  # of a model that was fitted to several
 
     @property
+    def parameter_count(self) -> int:
+        """How many numbers training adjusts."""
+        return sum(weight.numel() for weight in self.parameters())
+
+    @property
     def has_plugins(self) -> bool:
         """Whether any part is a user's, and so may draw from torch's own generator."""
         return not all(

@@ -18,8 +18,9 @@ from xfads.methods.forms import label_of
 from xfads.parts.dynamics import MarkovPrior, PriorSettings
 from xfads.parts.evidence import Evidence, FeatureSettings, Standardiser
 from xfads.parts.likelihoods import Likelihood
-from xfads.parts.objectives import OBJECTIVES, Objective
+from xfads.parts.objectives import LOSS_CURVES, OBJECTIVES, Objective
 from xfads.parts.observation import Observation
+from xfads.support.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +117,7 @@ class Method(nn.Module):
         self.observation = Observation.untrained(model, channels, inputs)
         self.inference_samples = max(model.samples, model.inference_samples)
         self.progress: float | Tensor = 1.0  # the share of training that is done, for the KL ramp
+        self.logged: dict[str, Tensor] = {}  # in the last training step
 
     @property
     def observation(self) -> Observation:
@@ -162,6 +164,29 @@ class Method(nn.Module):
     def regularise(self, evidence: Evidence, weight: Tensor) -> tuple[Evidence, Tensor, Any]:
         """A method's own changes to a training batch, and a penalty to add to the loss."""
         return evidence, weight, 0.0
+
+    def log(self, name: str, value: Tensor | float) -> None:
+        """Record a value of this training step. Its mean over each epoch is the curve `train/NAME`.
+
+        Outside training it does nothing. It never changes the loss.
+
+        Parameters
+        ----------
+        name
+            Letters, digits and underscores.
+        value
+            A number, or a tensor whose mean is taken. On a GPU a step is recorded once and then
+            replayed, so there a value that changes must be a tensor.
+        """
+        if name in LOSS_CURVES or not (str(name).isidentifier() and str(name).isascii()):
+            raise InputError(
+                f"A curve cannot be called {name!r}. Use letters, digits and underscores, and none "
+                f"of these: {', '.join(LOSS_CURVES)}."
+            )
+        if self.training and isinstance(value, Tensor):
+            self.logged[name] = value.detach().to(self.like).mean()
+        elif self.training:
+            self.logged[name] = self.like.new_full((), float(value))
 
     def scale_to(self, trials: Trials) -> None:
         """Called on a new model, for any statistics of the data that the method itself keeps."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from xfads.config.kinds import LIKELIHOOD, METHOD
 from xfads.config.schema import ModelConfig
 from xfads.methods.base import Model
-from xfads.methods.cubature import WITHOUT_ENCODER
+from xfads.methods.cubature import WITHOUT_ENCODER, CubatureXfads
 from xfads.methods.xfads import Xfads
 from xfads.parts.likelihoods import Likelihood
 from xfads.support.errors import InputError
@@ -70,22 +70,32 @@ class Choice(NamedTuple):
 
 def method_of(model: ModelConfig) -> type[Model]:
     """The class that a resolved config is built from."""
-    return WITHOUT_ENCODER[model.method] if model.encoder == "likelihood" else model.find(METHOD)
+    if model.encoder == "likelihood" and model.method in WITHOUT_ENCODER:
+        return WITHOUT_ENCODER[model.method]
+    return model.find(METHOD)
+
+
+def builds_on_the_network(model: ModelConfig) -> bool:
+    """Whether it is a user's subclass of the paper's XFADS, which always has an encoder."""
+    return model.method not in WITHOUT_ENCODER and issubclass(model.find(METHOD), Xfads)
 
 
 def choose(model: ModelConfig, network_for: str = "") -> Choice:
     """`network_for` is a reason from outside the config to use the encoder network."""
     recipe = "default" if model.recipe == "auto" else model.recipe
-    if not issubclass(model.find(METHOD), Xfads):
+    is_default = issubclass(model.find(METHOD), CubatureXfads)  # a user's subclass of it
+    if not (is_default or issubclass(model.find(METHOD), Xfads)):
         return Choice(recipe, "auto")
     obstacles = _obstacles(model, recipe)
-    if model.encoder == "likelihood" and obstacles:
-        raise InputError(f"'model.encoder=likelihood' needs {' and '.join(obstacles.values())}.")
-    if model.encoder != "likelihood":
-        if (
-            "network" in (model.encoder, RECIPES[recipe].encoder)
-            or model.method not in WITHOUT_ENCODER
-        ):
+    if is_default and model.encoder == "network":
+        obstacles["it is asked for"] = "no model.encoder=network"
+    if builds_on_the_network(model) and model.encoder == "likelihood":
+        obstacles["the method has its own"] = "model.method=xfads, or a subclass of CubatureXfads"
+    if obstacles and (is_default or model.encoder == "likelihood"):
+        subject = model.method if is_default else "model.encoder=likelihood"
+        raise InputError(f"'{subject}' needs {' and '.join(obstacles.values())}.")
+    if model.encoder != "likelihood" and not is_default:
+        if "network" in (model.encoder, RECIPES[recipe].encoder):
             return Choice(recipe, "network")
         if cause := next(iter([*obstacles, *_wishes(model)]), network_for):
             text = (
@@ -93,6 +103,13 @@ def choose(model: ModelConfig, network_for: str = "") -> Choice:
                 "default recipe has it; model.recipe=paper gives the rest of the paper's."
             )
             return Choice(recipe, "network", cause, (text,))
+        if builds_on_the_network(model):
+            text = (
+                f"{model.method} builds on XFADS with the encoder network, so its like is xfads "
+                "with model.encoder=network. A sweep gives that to its runs of xfads. To build on "
+                "the default model, subclass xfads.methods.cubature.CubatureXfads."
+            )
+            return Choice(recipe, "network", notes=(text,))
     return Choice(recipe, "likelihood", notes=tuple(_remarks(model)))
 
 
@@ -100,8 +117,6 @@ def _obstacles(model: ModelConfig, recipe: str) -> dict[str, str]:
     """What keeps the likelihood from giving the potentials, and what would let it."""
     objective = RECIPES[recipe].model["objective"] if model.objective == "auto" else model.objective
     found = {}
-    if model.method not in WITHOUT_ENCODER:
-        found["the method has its own"] = "model.method=xfads, xfads_causal or lds"
     if model.readout != "linear":
         found["the readout is not linear"] = "a linear readout"
     if model.likelihood != "auto" and model.find(LIKELIHOOD).expander is Likelihood.expander:

@@ -64,15 +64,21 @@ def options_taken(model: ModelConfig, kind: Kind) -> dict[str, Any]:
 def resolve_model(given: Config, network_for: str = "") -> Config:
     """A copy that a model can be built from. It needs no data, and imports no optimiser."""
     config = checked(given)
-    if config.model.likelihood == "auto":
-        config.model.likelihood = "gaussian"
-    _resolve_model(config.model, choose(config.model, network_for), config.data.context)
+    _resolve_without_data(config, network_for)
     return config
 
 
+def _resolve_without_data(config: Config, network_for: str) -> Choice:
+    if config.model.likelihood == "auto":
+        config.model.likelihood = "gaussian"
+    choice = choose(config.model, network_for)
+    _resolve_model(config.model, choice, config.data.context)
+    return choice
+
+
 def resolve_without_data(given: Config, network_for: str = "") -> Config:
-    config = resolve_model(given, network_for)
-    settle_optimiser(config, choose(checked(given).model, network_for))
+    config = checked(given)
+    settle_optimiser(config, _resolve_without_data(config, network_for))
     return config
 
 
@@ -82,6 +88,7 @@ def resolve(given: Config, trials: Data, network_for: str = "") -> ResolvedConfi
     `network_for` is a reason from outside the config to use the encoder network.
     """
     config = checked(given)
+    config.metrics_function()  # so that a misspelt one is found before training
     parts = each(trials)
     if config.model.likelihood in ("auto", "mixed") or config.model.find(LIKELIHOOD).counts:
         for one in parts:

@@ -20,6 +20,7 @@ from xfads.parts.guide import guide_loss
 from xfads.parts.likelihoods import Likelihood
 from xfads.support.randomness import uniform
 
+LOSS_CURVES = ("loss", "reconstruction", "kl", "regulariser")
 WINDOW = 100  # bins that are trained on at a time, where trials are long
 HIDDEN_WEIGHT = 3.0  # in training, of a value that inference did not see
 
@@ -30,6 +31,7 @@ class Trainable(Protocol):
     training: bool
     progress: float | Tensor
     standardiser: Standardiser
+    logged: dict[str, Tensor]
 
     def regularise(self, evidence: Evidence, weight: Tensor) -> tuple[Evidence, Tensor, Any]: ...
 
@@ -132,8 +134,12 @@ class Objective:
             evidence.guide = lambda z: settings.guide * guide_loss(z, behavior, y.shape[-1])
         nll, kl = model.terms(evidence, y, weight)
         inside = torch.arange(len(y), device=y.device)[:, None] < ends
-        summed = nll + ramp * kl_weight * (kl * inside).sum()
-        return summed / bins + ramp * penalty
+        kl = (kl * inside).sum()
+        if model.training:
+            model.logged |= {"reconstruction": nll.detach() / bins, "kl": kl.detach() / bins}
+            if isinstance(penalty, Tensor):
+                model.logged["regulariser"] = penalty.detach().reshape(())
+        return (nll + ramp * kl_weight * kl) / bins + ramp * penalty
 
     def hide(
         self, y: Tensor, ends: Tensor, forecast_from: int | None

@@ -73,7 +73,7 @@ def _scores(axes: Axes, model: Model, trials: Trials, windows: ResolvedData) -> 
         (ours, -0.2, OURS, "model"),
         (theirs, 0.2, THEIRS, "regression"),
     ):
-        values = np.array(found[: len(PARTS)], float)
+        values = np.array(found.values, float)
         bars = axes.bar(np.arange(len(PARTS)) + shift, values, 0.4, color=colour, label=name)
         axes.bar_label(bars, fmt="%.3g", fontsize=8)
     axes.set_xticks(range(len(PARTS)), PARTS)

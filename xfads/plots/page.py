@@ -15,7 +15,7 @@ from xfads.analysis.agreement import agreement, spread
 from xfads.analysis.findings import linear_modes
 from xfads.data.sessions import Sessions, slug
 from xfads.data.trials import Trials
-from xfads.evaluation.by_trial import bounds
+from xfads.evaluation.intervals import interval_of
 from xfads.evaluation.references import DECODED
 from xfads.evaluation.scores import evaluate
 from xfads.evaluation.transfer import transfer
@@ -105,9 +105,10 @@ def _scores(study: Study) -> dict[str, list[str]]:
         terms, own = study.terms[name].get(part), study.terms[MODEL].get(part)
         if not (terms and own):
             return "–"
-        if not (interval := bounds(own.draws() if name == MODEL else own.draws() - terms.draws())):
+        ends = interval_of(own, None if name == MODEL else terms).ends
+        if ends is None:
             return f"{terms.value:.4f}"
-        low, high = interval
+        low, high = ends
         if name == MODEL:
             return f"{terms.value:.4f} ({low:.4f} to {high:.4f})"
         word = "ahead" if low > 0 else "behind" if high < 0 else "level"

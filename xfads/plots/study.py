@@ -15,11 +15,12 @@ from xfads.analysis.reading import Reading, read
 from xfads.analysis.visits import Visits
 from xfads.config.resolved import ResolvedData
 from xfads.data.trials import Trials, has_value
-from xfads.evaluation.by_trial import Target, Terms, r_squared_terms
 from xfads.evaluation.estimates import Arrays, estimate
+from xfads.evaluation.metrics import decoded_r_squared
 from xfads.evaluation.references import AVERAGE, DECODED, REFERENCES, reference_terms
 from xfads.evaluation.scores import Evaluator
-from xfads.evaluation.unseen import PARTS, predictions
+from xfads.evaluation.terms import Terms
+from xfads.evaluation.unseen import PARTS, Target, predictions
 from xfads.io.objects import as_trials
 from xfads.methods.resolve import windows
 from xfads.parts import decoder
@@ -77,7 +78,7 @@ class Study(Visits):
             for place, (part, predicted) in enumerate(zip(PARTS, made, strict=True))
         }
         if self.decoder and trials.behavior is not None:
-            own[DECODED] = r_squared_terms(trials.behavior[rows, : self.bins], self.decoded)
+            own[DECODED] = decoded_r_squared(trials.behavior[rows, : self.bins], self.decoded)
         others = {
             ALONE if name == AVERAGE and self.model.inputs else label: reference_terms(
                 name, trials, data

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from xfads.evaluation.by_trial import bounds
 from xfads.evaluation.calibration import LEVELS, calibrate
+from xfads.evaluation.intervals import interval_of
 from xfads.evaluation.references import DECODED
 from xfads.evaluation.unseen import PARTS, unit
 from xfads.parts.likelihoods import Likelihood
@@ -27,8 +27,8 @@ def scores(study: Study, axes: Axes, *, part: str = PARTS[1]) -> None:
         raise InputError(f"These data define no score for the {part}.")
     for row, (name, terms) in enumerate(found.items()):
         colour = OURS if name == MODEL else THEIRS
-        if interval := bounds(terms.draws()):
-            axes.plot(interval, [row, row], color=colour, lw=2)
+        if ends := interval_of(terms).ends:
+            axes.plot(ends, [row, row], color=colour, lw=2)
         axes.plot(terms.value, row, "o", color=colour)
     axes.set_yticks(range(len(found)), list(found))
     axes.locator_params(axis="x", nbins=4)

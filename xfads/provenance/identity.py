@@ -5,6 +5,8 @@ import subprocess
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from xfads.config import Config, flatten
 from xfads.config.schema import PLACEMENT_KEYS
 from xfads.data.sessions import Data, each
@@ -13,6 +15,7 @@ from xfads.methods.recipes import method_of
 from xfads.methods.resolve import read_keys
 from xfads.provenance.hashing import digest, plugin_hash
 from xfads.provenance.plugin_files import Files, plugin_files
+from xfads.provenance.warm_start import start_digest
 
 LIBRARY = Path(__file__).parents[1]
 COMPUTING = ("scan", "inference", "parts", "methods", "training", "evaluation")  # its folders
@@ -63,19 +66,30 @@ def settings_read(config: Config, has_behavior: bool) -> dict[str, Any]:
         idle.add("train.lr_decay")
     if config.data.align == "auto":  # as for a single recording
         idle.add("data.align")
+    idle |= {key for key in ("train.init_from", "evaluation.metrics") if not flat[key]}
 
     def is_read(key: str) -> bool:
         section, name, *option = key.split(".")
         if section == "model":
             return bool(option) or name in model
-        return key not in idle and (section != "evaluation" or has_behavior)
+        return key not in idle and (has_behavior or not key.startswith("evaluation.decode"))
 
     return {key: value for key, value in flat.items() if is_read(key)}
 
 
 def task_of(config: Config, has_behavior: bool, data: str, measure: str) -> str:
     """A hash of all but the code."""
-    return digest([settings_read(config, has_behavior), data, measure])
+    settings = settings_read(config, has_behavior)
+    if config.train.init_from:
+        settings["train.init_from"] = start_digest(config)
+    return digest([settings, data, measure])
+
+
+def labels_digest(data: Data) -> str:
+    """Of what a model keeps of its trials that changes no weight, and so is in no signature."""
+    names = [(one.known_ids, one.input_names, one.behavior_names) for one in each(data)]
+    others = [(one.notes.get("unit"), np.array(one.condition).tolist()) for one in each(data)]
+    return digest(repr([names, others]))
 
 
 def signature_of(task: str, code: dict[str, str]) -> str:

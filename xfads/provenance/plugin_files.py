@@ -27,7 +27,10 @@ def plugin_files(config: Config) -> Files:
     read = {*read_keys(model), OPTIMIZER.name}
     used = [kind for kind in OPTIONS.values() if is_plugin(names[kind.name]) and kind.name in read]
     classes = tuple(kind.find(names[kind.name], model.folder) for kind in used)
-    return _files(classes, tuple(names[kind.name].partition(":")[0] for kind in used))
+    named = [names[kind.name] for kind in used]
+    if config.metrics_function():
+        named.append(config.evaluation.metrics)
+    return _files(classes, tuple(name.partition(":")[0] for name in named))
 
 
 @functools.lru_cache(maxsize=256)

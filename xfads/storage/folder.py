@@ -34,7 +34,7 @@ MOST_READS = 1000  # of a folder that is replaced each time
 DAMAGE = (LookupError, TypeError, ValueError, RuntimeError, FileNotFoundError)
 
 
-def _member_files(place: int) -> tuple[str, str]:
+def member_files(place: int) -> tuple[str, str]:
     """The names of the weights and the config of an ensemble's member, or of a single model."""
     stem = f"member-{place + 1}"
     return (f"{stem}.safetensors", f"{stem}.yaml") if place else (WEIGHTS, CONFIG)
@@ -55,13 +55,19 @@ def model_files(model: "Model", route: str | None = None) -> dict[str, bytes]:
     description["extras"] = sorted(files := extra_files(model))
     files[DESCRIPTION] = json.dumps(description, indent=2).encode()
     for place, member in enumerate(members):
-        weights, config = _member_files(place)
+        weights, config = member_files(place)
         # Copies, since safetensors refuses weights that a module has tied together.
         tensors = {k: v.cpu().clone().contiguous() for k, v in member.state_dict().items()}
         files[weights] = safetensors.torch.save(tensors)
         settings = model.config if model.session_names else member.config
         files[config] = yaml.safe_dump(version | nested(settings), sort_keys=False).encode()
     return files
+
+
+def labelled_files(model: "Model", files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """Those of a stored model's `files` that hold its names and extras, as they are now."""
+    made = model_files(model, json.loads(files[DESCRIPTION]).get("route"))
+    return extra_files(model) | {DESCRIPTION: made[DESCRIPTION]}
 
 
 def _described(model: "Model") -> dict[str, object]:
@@ -125,8 +131,8 @@ def _install_incoming(directory: Path) -> None:
     for path in directory.iterdir():
         if _is_models(path):
             path.unlink()
-    for path in incoming.iterdir():
-        write_file(directory / path.name, path.read_bytes())
+    for path in filter(Path.is_file, incoming.rglob("*")):
+        write_file(directory / path.relative_to(incoming), path.read_bytes())
     shutil.rmtree(incoming.rename(partial_name(incoming)))
 
 
@@ -214,12 +220,14 @@ def _member(
     from xfads.methods.build import build_model
     from xfads.support.randomness import CPU, START, seeded
 
-    weights_name, config_name = _member_files(place)
+    weights_name, config_name = member_files(place)
     own = description["sessions"][place] if description.get("sessions") else description
     source = directory / config_name
     settings = stored(parse_yaml(as_text(files[config_name], source), str(source)), str(source))
     config = make_config(settings, folder=directory.absolute() if directory.is_dir() else None)
     check_trusted(config.model.plugins(), trust_code, source)
+    if not trust_code:  # the model needs no metric of a user's, so it opens without that
+        config.evaluation.metrics = ""
     weights = safetensors.torch.load(files[weights_name])
     with seeded(CPU, START):
         model = build_model(config, own["channels"], own["inputs"])

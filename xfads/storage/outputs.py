@@ -6,7 +6,9 @@ import json
 import math
 
 from xfads.data.sessions import Data
-from xfads.evaluation.scores import evaluate
+from xfads.evaluation.own_metrics import BUILT_IN
+from xfads.evaluation.scores import scorecard, values_of
+from xfads.evaluation.terms import Terms
 from xfads.methods.base import Model
 from xfads.methods.sessions import pairs
 from xfads.plots.overview import draw_overview
@@ -16,23 +18,21 @@ from xfads.training.checkpoint import Checkpoint, Curves
 
 
 def finish(
-    model: Model, trials: Data, state: Checkpoint
-) -> tuple[dict[str, float], dict[str, bytes]]:
-    """The metrics, and the files of the model folder."""
-    metrics = evaluate(model, trials)
-    broken = [key for key, value in metrics.items() if not math.isfinite(value)]
-    if any(key.startswith("valid/") for key in broken):
+    model: Model, trials: Data, state: Checkpoint, loss_in_blocks: bool = False
+) -> tuple[dict[str, Terms], dict[str, bytes]]:
+    """The scorecard, and the files of the model folder."""
+    card = scorecard(model, trials, loss_in_blocks)
+    broken = [key for key, terms in card.items() if not math.isfinite(terms.value)]
+    if any(key.startswith("valid/") and key.rpartition("/")[2] in BUILT_IN for key in broken):
         raise DivergedError(
             f"The fitted model diverges: {', '.join(broken)} is not finite. "
             "Try a lower train.lr, or more epochs."
         )
-    if broken:  # test trials decide nothing, so they cannot cost the model either
-        note(
-            f"{', '.join(broken)} is not finite, and is left out. Look at the test trials' values."
-        )
-        metrics = {key: value for key, value in metrics.items() if key not in broken}
-    return metrics, folder.model_files(model, state.route) | {
-        folder.METRICS: json.dumps(metrics, indent=2).encode(),
+    if broken:  # neither test trials nor a metric of the user's can cost the model
+        note(f"{', '.join(broken)} is not finite, and is left out. Look at those trials' values.")
+        card = {key: terms for key, terms in card.items() if key not in broken}
+    return card, folder.model_files(model, state.route) | {
+        folder.METRICS: json.dumps(values_of(card), indent=2).encode(),
         folder.CURVES: _curves_csv(state.curves),
         folder.OVERVIEW: draw_overview(*pairs(model, trials)[0], state),
     }

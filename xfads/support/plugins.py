@@ -59,7 +59,9 @@ def load(name: str, beside: Path | None = None) -> Any:
 
 
 def _make_importable(name: str, module: str, beside: Path | None) -> None:
-    path = [root for entry in sys.path if (root := Path(entry).resolve()) not in _entered]
+    roots = [Path(entry).resolve() for entry in sys.path]
+    # One that was entered ahead of all holds a worker's copies, and counts as Python's own path.
+    path = [root for place, root in enumerate(roots) if root not in _entered or not place]
     others = [folder.resolve() for folder in (beside, Path.cwd()) if folder]
     refusal = ""
     for root in (*path, *others):

@@ -23,6 +23,7 @@ class Checkpoint:
     optimiser: dict[int, dict[str, Tensor]] = field(default_factory=dict)
     average: dict[str, Tensor] = field(default_factory=dict)  # of the recent weights
     best_weights: dict[str, Tensor] = field(default_factory=dict)
+    earlier_trials: dict[str, Tensor] = field(default_factory=dict)  # that a warm start had
     best_score: float = float("inf")  # the lowest loss so far, or the highest score negated
     best_by_trial: list[float] = field(default_factory=list)  # the terms of that score
     best_loss: float = float("inf")  # on `valid`, of those weights
@@ -37,7 +38,7 @@ class Checkpoint:
         record = dict(vars(self))
         tensors = {
             f"{group}/{name}": tensor
-            for group in ("weights", "average", "best_weights")
+            for group in ("weights", "average", "best_weights", "earlier_trials")
             for name, tensor in record.pop(group).items()
         }
         for index, state in record.pop("optimiser").items():

@@ -13,6 +13,7 @@ from xfads.config.resolved import ResolvedConfig, ResolvedTrain
 from xfads.data.batches import split
 from xfads.data.cleaning import Origin, without_artefacts
 from xfads.data.continuous import training_pieces
+from xfads.data.fingerprints import stored_fingerprints
 from xfads.data.sessions import Data, are_named, each
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
@@ -59,13 +60,14 @@ def train_epochs(
 ) -> Checkpoint:
     """It can go on from a state, which shares memory with the model: serialise it in `on_epoch`."""
     state, trials = resume or Checkpoint(), _prepared(trials, config)
+    assert state.weights or not config.train.init_from, "a warm start needs its first checkpoint"
     placement.check_trainable(config.train.device)
     placement.keep_freed_memory()
     device = device or device_for(trials, config)
     with placement.threads(config.train.threads), placement.working_on(device):
         for until, settings in stages(config):
             if state.epoch < min(until, last_epoch(settings.train, state)):
-                model = _new_model(trials, settings, device)
+                model = new_model(trials, settings, device)
                 _train_until(until, model, trials, settings, state, on_epoch)
     if not state.best_weights:
         raise DivergedError("The validation score was never finite. Try a lower train.lr.")
@@ -85,12 +87,16 @@ def best_model(given: Data, config: ResolvedConfig, state: Checkpoint) -> Model:
     """
     trials = _prepared(given, config)
     with placement.threads(config.train.threads):
-        model = _new_model(trials, config, CPU).eval()
+        model = new_model(trials, config, CPU).eval()
         model.load_state_dict(state.best_weights)
         add_all(pairs(model, trials))
         for member, own in pairs(model, given):
             member.origin = Origin.of(own)
             add_summaries(member, own)
+        # What a warm start had learned from, this model has too, and must never be scored on.
+        for name, content in state.earlier_trials.items():
+            member, earlier = model.session(name), stored_fingerprints(content.numpy().tobytes())
+            member.fingerprints = (*earlier, *member.fingerprints)
     return model
 
 
@@ -117,7 +123,7 @@ def device_for(trials: Data, config: ResolvedConfig) -> torch.device:
 def model_with(
     weights: dict[str, Tensor], trials: Data, config: ResolvedConfig, device: torch.device = CPU
 ) -> Model:
-    model = _new_model(_prepared(trials, config), config, device)
+    model = new_model(_prepared(trials, config), config, device)
     model.load_state_dict(weights)
     for member, own in pairs(model, trials):
         member.origin = Origin.of(own)
@@ -140,7 +146,8 @@ def _untrained(trials: Trials, config: ResolvedConfig) -> Model:
     return model
 
 
-def _new_model(trials: Data, config: ResolvedConfig, device: torch.device) -> Model:
+def new_model(trials: Data, config: ResolvedConfig, device: torch.device) -> Model:
+    """Untrained, and scaled to these trials."""
     with seeded(CPU, START, config.train.seed):
         model: Model
         members = {name: _untrained(one, config) for name, one in trials.sessions.items()}
@@ -161,6 +168,9 @@ def _train_until(
     on_epoch: Callable[[Checkpoint], None],
 ) -> None:
     settings = config.train
+    if state.weights and not state.epoch:  # a warm start, which need not have every weight
+        model.load_state_dict(state.weights, strict=False)
+        model.constrain()
     optimiser = optimiser_for(model)
     if state.epoch:
         model.load_state_dict(state.weights)
@@ -204,15 +214,24 @@ def _train_epoch(
     for place, own in enumerate(steps):
         done, batches = progress[sessions == place], [b for at, b in chosen if at == place]
         under_way.append(own.take(batches, done, [learning_rate(settings, p, state) for p in done]))
+    logged = []
     with routes.watching() as taken:
-        losses = torch.stack([next(under_way[place]) for place in sessions]).tolist()
+        for place in sessions:
+            # A replayed step writes to the same tensors again, so each step's are copied.
+            values = {"loss": next(under_way[place])} | steps[place].model.logged
+            logged.append((tuple(values), torch.stack(list(values.values()))))
+    numbers = iter(torch.cat([values for _, values in logged]).tolist())
+    by_step = [{name: next(numbers) for name in names} for names, _ in logged]
     state.route = routes.describe(taken.union(filter(None, state.route.split(", "))))
-    for loss in losses:
-        state.failed_steps = 0 if math.isfinite(loss) else state.failed_steps + 1
+    for step in by_step:
+        state.failed_steps = 0 if math.isfinite(step["loss"]) else state.failed_steps + 1
         if state.failed_steps >= MAX_FAILED_STEPS:
             raise DivergedError(
                 f"Training diverged in epoch {state.epoch + 1}: the loss or its gradient was not "
                 f"finite for {MAX_FAILED_STEPS} steps in a row. Try a lower train.lr."
             )
-    finite = [loss for loss in losses if math.isfinite(loss)]
-    return {"train/loss": float(np.mean(finite)) if finite else math.nan}
+    finite = [step for step in by_step if math.isfinite(step["loss"])]
+    return {"train/loss": math.nan} | {
+        f"train/{name}": float(np.mean([step[name] for step in finite if name in step]))
+        for name in dict.fromkeys(name for step in finite for name in step)
+    }

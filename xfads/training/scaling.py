@@ -12,6 +12,7 @@ from xfads.data.spread import spread_of
 from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
+from xfads.training.finishing import take_names
 
 START_TRIALS = 500
 
@@ -33,14 +34,8 @@ def _first_bins(trials: Trials, bins: int) -> Trials:
 def scale_to(model: Model, trials: Trials, context: int) -> None:
     """From the first `context` bins of each."""
     rows, ends = trials.indices("train"), np.minimum(trials.lengths, context)
-    model.observation = replace(
-        model.observation,
-        channel_ids=trials.known_ids,
-        bin_size=trials.bin_size,
-        input_ids=trials.input_names,
-        behavior_ids=trials.behavior_names,
-        unit=str(trials.notes.get("unit", "")),
-    )
+    take_names(model, trials)
+    model.bin_size = trials.bin_size
     mean, deviation, counts = _moments(trials.observations, rows, ends)
     model.likelihood.assign(torch.from_numpy(trials.count_channels))
     model.likelihood.adapt(mean, deviation, counts)

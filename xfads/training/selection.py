@@ -71,7 +71,8 @@ def validate(
         scores["valid/guided_loss"] = cost = loss(True, True)
     elif config.train.select == "score":
         found = [unseen(m, one, rows, windows(m.config.data, one)) for m, one, rows in parts]
-        by_trial = tuple(term / len(found) for one in found for term in one.by_trial)
+        shares = ((one.terms.gains / one.terms.sizes.sum(0)).mean(1) for one in found)
+        by_trial = tuple((np.concatenate(list(shares)) / len(found)).tolist())
         scores["valid/score"] = sum(one.score for one in found) / len(found)
         if (cost := -scores["valid/score"]) < state.best_score:
             state.best_by_trial = list(by_trial)
@@ -80,7 +81,7 @@ def validate(
     elif config.train.select == "forecast_r2":
         start = config.data.forecast_from
         r2 = (Evaluator(m, one).window(rows, "forecast", start)["r2"] for m, one, rows in parts)
-        cost = -sum(math.nan if value is None else value for value in r2) / len(parts)
+        cost = -sum(math.nan if terms is None else terms.value for terms in r2) / len(parts)
     elif config.model.mask_bins or config.model.mask_stretch:
         # Without gaps, the dynamics hardly show in the loss.
         scores["valid/gap_loss"] = cost = loss(True)

@@ -37,6 +37,7 @@ def begin_step(
 ) -> Tensor:
     """The part of a step that a GPU can replay: off the CPU it reads no value on the host."""
     optimiser.clear_gradients()
+    model.logged.clear()
     loss = model.loss(y, inputs, **more)
     # Autograd has one thread for each GPU, on which the runs that share it would queue.
     with torch.autograd.set_multithreading_enabled(False):
@@ -53,6 +54,8 @@ def _batch(model: Model, trials: Trials, rows: np.ndarray) -> dict[str, Any]:
 
 
 class Steps(Protocol):
+    model: Model
+
     def take(
         self, batches: Sequence[np.ndarray], progress: np.ndarray, rates: Sequence[float]
     ) -> Iterator[Tensor]:

@@ -10,6 +10,7 @@ import torch
 from helpers import write_sweep
 
 import xfads
+from sweeps.planning.checks import checked_metric, shortfalls
 from sweeps.planning.plan import Planner
 from sweeps.planning.sweep_file import load_sweep, load_sweeps, searched_keys
 from xfads.config import flatten
@@ -32,7 +33,7 @@ def plan(tmp_path, circling):
     def runs(trials=circling, **sections):
         path = tmp_path / write_sweep(tmp_path, trials, **sections)
         planner, sweep = Planner(tmp_path), load_sweep(str(path), "quick")
-        planner.metric(sweep, planner.runs(sweep))
+        checked_metric(planner, sweep, planner.runs(sweep))
         return planner.runs(sweep)
 
     return runs
@@ -255,7 +256,7 @@ def test_the_metric_is_checked_for_every_dataset_and_method(metric, sections, tm
     np.savez(tmp_path / "bare.npz", observations=circling.observations)
     sweep, planner = planned(tmp_path, circling, metric=metric, **sections)
     with pytest.raises(xfads.InputError, match=f"does not define '{metric}'"):
-        planner.metric(sweep, planner.runs(sweep))
+        checked_metric(planner, sweep, planner.runs(sweep))
 
 
 @pytest.mark.parametrize(("trials", "runs"), [(4, 4), (9, 5)])
@@ -266,7 +267,7 @@ def test_a_random_search_has_as_many_distinct_runs_as_it_can(trials, runs, tmp_p
     )
     latents = [run.config.model.latents for run in planner.runs(sweep)]
     assert len(set(latents)) == len(latents) == runs and min(latents) > 3
-    assert len(list(planner.shortfalls(sweep))) == (runs < trials)
+    assert len(list(shortfalls(planner, sweep))) == (runs < trials)
 
 
 @pytest.mark.parametrize(

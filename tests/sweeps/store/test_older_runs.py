@@ -104,7 +104,7 @@ def test_a_change_of_the_weights_is_said_and_another_torch_is_noted(
 ):
     store = Store(Project(project))
     for run in store.runs():
-        store.tag(run.id, "packages.torch", "1.9.0+cpu")
+        store.tag(run.id, {"packages.torch": "1.9.0+cpu"})
     monkeypatch.setattr(DeepKalmanFilter, "version", 99)
     output = launch_here(project, "sample.yaml", "--dry-run")
     assert "1 runs to train" in output and "1 stored runs are trained again" in output

@@ -4,7 +4,8 @@ import pytest
 from mlflow.exceptions import MlflowException
 
 from sweeps.planning.project import Project
-from sweeps.store.runs import Store, StoreError
+from sweeps.store.errors import StoreError
+from sweeps.store.runs import Store
 
 TAGS = {"dataset": "lds", "dataset_hash": "0123456789abcdef", "data_origin": "simulated"}
 SHARED_WRITES = ["create_experiment", "log_inputs", "set_experiment_tag"]

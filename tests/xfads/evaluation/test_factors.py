@@ -5,10 +5,10 @@ import pytest
 
 import xfads
 from xfads.config.resolved import ResolvedData
-from xfads.evaluation.by_trial import Target
 from xfads.evaluation.factors import Factors, gpfa, kernel
 from xfads.evaluation.metrics import tally
 from xfads.evaluation.references import reference_terms
+from xfads.evaluation.unseen import Target
 
 RNG = np.random.default_rng(0)
 TRUE = Factors(RNG.normal(size=(8, 2)), np.full(8, 0.3), np.array([1.5, 6.0]))

@@ -8,7 +8,6 @@ from helpers import small_config
 
 import xfads
 from xfads.data.duplicates import duplicates
-from xfads.evaluation.by_trial import Terms, bounds
 from xfads.evaluation.references import REFERENCES, reference_terms
 from xfads.evaluation.scores import Evaluator
 from xfads.evaluation.unseen import hidden_channels
@@ -95,11 +94,3 @@ def test_one_trial_gives_no_interval_and_no_verdict(rng):
     trials = xfads.make_trials(rng.poisson(1.0, (8, 40, 8)))
     page = render_page(quick(trials), trials, "one")
     assert "One trial gives no interval" in page and "the model is" not in page
-
-
-@pytest.mark.parametrize("count", [2, 4, 20])
-def test_an_interval_over_few_trials_holds_the_truth_as_often_as_it_says(count, rng):
-    intervals = (
-        bounds(Terms(rng.normal(size=(count, 1)), np.ones((count, 1))).draws()) for _ in range(300)
-    )
-    assert 0.9 < np.mean([low < 0 < high for low, high in intervals]) < 0.99

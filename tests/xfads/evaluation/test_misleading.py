@@ -63,7 +63,7 @@ def test_neither_a_model_nor_the_regression_minds_a_channels_unit(signals):
     for trials in map(xfads.make_trials, (y, y * units + 5 * units)):
         own = xfads.evaluate(fit(trials, "train.epochs=20"), trials)
         theirs = regression_scores(trials, ResolvedData(12, 6))["test"]
-        found.append([own["test/score"], own["test/forecast_explained"], *theirs[:2]])
+        found.append([own["test/score"], own["test/forecast_explained"], *theirs.values])
     assert min(found[0]) > 0.2 and found[1] == pytest.approx(found[0], abs=2e-3)
 
 
@@ -74,7 +74,7 @@ def test_a_channel_that_wakes_or_falls_flat_costs_at_most_its_own_share(asleep, 
     y[..., 7] *= np.where(usual.split == "test", awake, asleep)[:, None]
     predicted = np.where(np.arange(8) == 7, 0, y[rows])  # perfect, but for that channel
     parts = [(predicted[..., 3::4], predicted[:, 6:])]
-    assert 0.8 < scored(parts, xfads.make_trials(y), rows, ResolvedData(12, 6)).forecast <= 1
+    assert 0.8 < scored(parts, xfads.make_trials(y), rows, ResolvedData(12, 6)).values[1] <= 1
 
 
 @pytest.mark.parametrize("level", [512, 3e5])

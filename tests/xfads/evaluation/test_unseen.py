@@ -53,7 +53,7 @@ def test_the_regression_finds_structure_and_none_in_noise(circling):
     y = np.random.default_rng(0).poisson(2, circling.observations.shape).astype(float)
     y[3, 5:], y[:, :, 1] = np.nan, np.nan
     found = [
-        regression.regression_scores(trials, ResolvedData(12, 6))["test"]
+        regression.regression_scores(trials, ResolvedData(12, 6))["test"].values
         for trials in (circling, xfads.make_trials(y))
     ]
     assert min(found[0][:2]) > 0.05 and -0.1 < min(found[1][:2]) <= max(found[1][:2]) < 0.01
@@ -64,7 +64,7 @@ def test_the_poisson_regression_finds_its_penalty_from_a_poor_start(circling, mo
     def score(penalty):
         monkeypatch.setattr(regression, "PENALTIES", (penalty,))
         monkeypatch.setattr(regression, "_found", {})
-        return regression.regression_scores(circling, ResolvedData(12, 6))["valid"].channels
+        return regression.regression_scores(circling, ResolvedData(12, 6))["valid"].values[0]
 
     monkeypatch.setattr(regression, "WIDTHS", (1,))
     found = score(start)

@@ -42,7 +42,12 @@ def test_a_key_that_a_run_never_reads_changes_neither_its_signature_nor_its_resu
     trials = xfads.make_trials(circling.observations[:12, :6])
     usual = resolve(small_config(*settings.split(), "train.epochs=1"), trials)
     flat, found = flatten(usual), Identity.of(usual, trials)
-    unread = flat.keys() - found.params.keys() - PLACEMENT_KEYS
+    unread = (
+        flat.keys()
+        - found.params.keys()
+        - PLACEMENT_KEYS
+        - {"train.init_from", "evaluation.metrics"}
+    )
     changed = [f"{key}={other_value(key, flat[key])}" for key in unread]
     encoder = [f"model.encoder={usual.model.encoder}"] * ("model.encoder" not in unread)
     other = resolve(small_config(*settings.split(), "train.epochs=1", *changed, *encoder), trials)

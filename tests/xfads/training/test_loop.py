@@ -5,6 +5,7 @@ from helpers import METHODS, PAPER, small_config, train
 
 import xfads
 from xfads.evaluation.loss import mean_loss
+from xfads.evaluation.terms import Terms
 from xfads.evaluation.unseen import Unseen
 from xfads.support.errors import DivergedError
 from xfads.training.checkpoint import Checkpoint
@@ -54,7 +55,7 @@ def test_the_best_epoch_is_kept_and_not_the_last(circling):
 def test_the_score_keeps_a_later_model_unless_it_is_clearly_behind(
     last, kept, circling, monkeypatch
 ):
-    scores = (Unseen(sum(terms), None, tuple(terms)) for terms in ([1, 1, 1], last))
+    scores = (Unseen(Terms.of_values(terms).times(3), None) for terms in ([1, 1, 1], last))
     monkeypatch.setattr("xfads.training.selection.unseen", lambda *_: next(scores))
     assert train(circling, small_config("train.epochs=2"))[1].best_epoch == kept
 
