@@ -41,6 +41,13 @@ def parser(description: str | None) -> argparse.ArgumentParser:
         metavar="NAME",
         help="train the runs of this dataset, arm or method, and leave the rest; may be repeated",
     )
+    add(
+        "--expect-nodes",
+        type=lambda text: [name for name in map(str.strip, text.split(",")) if name],
+        default=[],
+        metavar="A,B",
+        help="with --cluster, wait a minute for these nodes, and name any that never join",
+    )
     add("--autoscaling", action="store_true", help="wait for nodes that do not exist yet")
     add("--accept-older-source", action="store_true", help="reuse runs made by older code")
     add("--retry-diverged", action="store_true", help="train diverged runs again")
@@ -90,6 +97,8 @@ def check(args: argparse.Namespace) -> None:
         raise InputError(
             "--serial starts no Ray, so it takes no --cluster, --cpus or --autoscaling."
         )
+    if args.expect_nodes and not args.cluster:
+        raise InputError("--expect-nodes goes with --cluster.")
     if args.only and (args.dry_run or args.status or args.export or args.verify):
         raise InputError("--only limits what a launch trains. Use it without other actions.")
     if args.ensemble and not args.export:

@@ -71,7 +71,9 @@ def run(args: argparse.Namespace) -> int:
 
         print(*preview(sweeps, planner, reuse), sep="\n")
         return 0
-    on_ray = RayExecutor(address, args.cpus, args.gpus, args.autoscaling, _leave_at_once)
+    on_ray = RayExecutor(
+        address, args.cpus, args.gpus, args.autoscaling, _leave_at_once, args.expect_nodes
+    )
     executor = SerialExecutor(use_gpu=args.gpus != 0) if args.serial else on_ray
     failed = launch(Driver(sweeps, planner, executor, reuse, args.only, deadline), args.archive)
     if args.auto:  # a candidate that fails is no failure of the search

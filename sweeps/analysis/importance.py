@@ -43,10 +43,10 @@ def _fanova(samples: list[dict[str, Any]], scores: np.ndarray) -> dict[str, floa
     for sample, score in zip(samples, scores.tolist(), strict=True):
         study.add_trial(optuna.trial.create_trial(params=sample, distributions=space, value=score))
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)
+        warnings.filterwarnings("ignore", module="optuna")  # that these are experimental
         evaluator = optuna.importance.FanovaImportanceEvaluator(n_trees=TREES, seed=0)
-    # Shares of the scores' variance, which chance cannot raise to 1 as it can their proportions.
-    return optuna.importance.get_param_importances(study, evaluator=evaluator, normalize=False)
+        # Shares of the scores' variance, which need not add up to 1.
+        return optuna.importance.get_param_importances(study, evaluator=evaluator, normalize=False)
 
 
 def _distribution(values: list[Any]) -> Any:

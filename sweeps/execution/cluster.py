@@ -9,7 +9,8 @@ import socket
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from filelock import FileLock, Timeout
 import xfads
 from xfads.support.errors import InputError, RunError, interrupt_on_terminate
 
-CONNECT_SECONDS, START_SECONDS = 15, 90
+CONNECT_SECONDS, JOIN_SECONDS, START_SECONDS = 15, 60, 90
 SCRATCH = "xfads-ray-"
 # A socket's path may have 103 bytes, and Ray adds up to 68 to that of its folder.
 MOST_BYTES = 35
@@ -168,6 +169,20 @@ def connected(address: str | None, cpus: int | None = None) -> Iterator[None]:
                 kill = node.kill_all_processes
                 node.kill_all_processes = lambda **how: kill(**how | {"allow_graceful": False})
             ray.shutdown()
+
+
+def absent_nodes(expected: Sequence[str]) -> list[str]:
+    """Those that have not joined in time, by their host's name or that of `ray start`."""
+    import ray
+
+    deadline = time.monotonic() + JOIN_SECONDS
+    while True:
+        alive = (node for node in ray.nodes() if node["Alive"])
+        names = {node[key] for node in alive for key in ("NodeName", "NodeManagerHostname")}
+        absent = [name for name in expected if name not in names]
+        if not absent or time.monotonic() > deadline:
+            return absent
+        time.sleep(1)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Doing the work through Ray Tune, on a private Ray or on a cluster."""
 
 import contextlib
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from sweeps.execution.interruption import saving_on_interrupt
 from sweeps.execution.messages import RunInputs
 from sweeps.execution.work import Work
 from sweeps.planning.planned import PlannedRun
+from xfads.support.errors import listing
 
 
 @dataclass
@@ -22,6 +23,7 @@ class RayExecutor:
     gpus: float | None = None
     autoscaling: bool = False
     give_up: Callable[[], None] = lambda: None  # if Ray cannot be shut down after an interrupt
+    expected: Sequence[str] = ()  # the nodes that should be in the cluster
 
     @contextlib.contextmanager
     def serving(
@@ -36,6 +38,12 @@ class RayExecutor:
         with contextlib.ExitStack() as stack:
             stack.enter_context(saving_on_interrupt(save, self.give_up))
             stack.enter_context(cluster.connected(self.address, self.cpus))
+            if absent := cluster.absent_nodes(self.expected):
+                dispatcher.display.say(
+                    f"These nodes never joined the cluster: {listing(absent)}. The sweep goes on "
+                    f"with {len(self.expected) - len(absent)} of {len(self.expected)}, and will "
+                    "use them if they come. See what `ray start` printed there."
+                )
             may_use = self.gpus != 0 and any(run.config.train.device != "cpu" for run in runs)
             inspected = stack.enter_context(inspected_gpus()) if may_use else []
             for place in (place for place in inspected if place.problem):

@@ -1,4 +1,4 @@
-"""As text only: running them would start machines."""
+"""As text only: running them takes machines, or a SLURM."""
 
 import json
 import re
@@ -34,4 +34,5 @@ def test_the_slurm_script_gives_each_step_its_cpus_and_the_launcher_its_signal()
     assert re.findall(r"(?m)^[^#]*?\bsrun (.*)", text) == [
         '--overlap --cpus-per-task="$SLURM_CPUS_PER_TASK")'
     ]
-    assert "--signal=B:TERM" in header and "\nexec python sweeps/launch.py" in text
+    assert "--signal=B:TERM" in header and "trap end_ray EXIT" in text
+    assert "ray stop" not in text  # which would end other users' clusters on the node

@@ -1,0 +1,1 @@
+"""The MLflow UI for a project's store, on loopback."""
