@@ -4,16 +4,14 @@ import functools
 from typing import TYPE_CHECKING
 
 from sweeps.analysis.manifest import launched
-from sweeps.analysis.results import RunResult, SweepResults, read_results
+from sweeps.analysis.results import RunResult, SweepResults, model_of, read_results
 from sweeps.analysis.scorecards import Scorecards
 from sweeps.planning.metrics import higher_is_better
 from sweeps.planning.project import HERE, TUNE, Project
-from sweeps.store.artifacts import MODEL
 from sweeps.store.runs import Store, store_exists
 from xfads.config import make_config
 from xfads.config.load import stored
 from xfads.data.trials import Trials
-from xfads.storage.folder import model_from
 from xfads.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -71,8 +69,11 @@ class Sources:
         return self._trials[run.dataset_hash]
 
     def _model(self, run_id: str) -> "Model":
+        runs = (run for sweep in self.sweeps.values() for run in sweep.runs)
         try:
-            return model_from(self.store.get(run_id, MODEL), self.trust_code)
+            return model_of(
+                next(r for r in runs if r.run_id == run_id), self.store, self.trust_code
+            )
         except InputError as error:
             raise UnavailableError(str(error)) from None
 

@@ -1,3 +1,4 @@
+import csv
 import os
 import sys
 from pathlib import Path
@@ -18,6 +19,9 @@ for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
 
 SLOWEST_FILES = (
     "pipeline",
+    "tutorials",
+    "rivals",
+    "findings",
     "recovery",
     "cluster",
     "server",
@@ -88,6 +92,21 @@ def launch_here(monkeypatch, capsys):
         return output
 
     return launch
+
+
+@pytest.fixture
+def runs_command(monkeypatch, capsys):
+    """`xfads-runs` in the working directory, without a process of its own."""
+    from sweeps.runs import main
+
+    def run(*arguments, status=0):
+        capsys.readouterr()
+        monkeypatch.setattr(sys, "argv", ["xfads-runs", *map(str, arguments)])
+        found, (out, err) = main(), capsys.readouterr()
+        assert found == status, out + err
+        return list(csv.DictReader(out.splitlines())) if "--csv" in arguments else out + err
+
+    return run
 
 
 @pytest.fixture

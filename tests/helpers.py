@@ -163,3 +163,27 @@ def read_csv(path):
 def train(trials, config, *arguments, **keywords):
     """From a config as it is written."""
     return loop.train(trials, resolve(config, trials), *arguments, **keywords)
+
+
+IDEAS = """import warnings
+
+from xfads.methods.cubature import CubatureXfads
+from xfads.methods.xfads import Xfads
+
+
+class Copy(Xfads):
+    pass
+
+
+class Talking(CubatureXfads):
+    def start_from(self, y):
+        print("starting with seed", self.config.train.seed)
+        warnings.warn("a warning of my own")
+        super().start_from(y)
+
+
+class Broken(CubatureXfads):
+    def regularise(self, evidence, weight):
+        print("a line of my own")
+        return (evidence, weight, 0.0) if weight.is_meta else {}["oops"]
+"""

@@ -1,5 +1,6 @@
 """The real `dvc repro` on the smoke profile, in a copy of the project."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -10,6 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import METHODS, ROOT, finish, read_csv, start, stored_runs
+
+from sweeps.planning.sweep_file import load_sweeps
 
 pytestmark = pytest.mark.ray
 
@@ -131,6 +134,21 @@ def test_editing_a_figure_redraws_it_and_trains_nothing(small):
     before = (figure := small / "report/figures/sweep_timing.png").read_bytes()
     replace_in(small / "reproduce/figures/swept_keys.py", "ms=3.5", "ms=5")
     assert "; 0 to train" in repro(small) and figure.read_bytes() != before
+
+
+def test_one_line_adds_a_sweep_of_ones_own_whose_data_no_profile_shrinks(small):
+    base = "base: {model: {latents: 2, hidden: 8}, train: {epochs: 1, batch_size: 500}}"
+    (small / "idea.yaml").write_text(f"data: linear_20_4\n{base}\n")
+    with (small / "params.yaml").open("a") as params:
+        params.write("sweeps: [idea.yaml]\n")
+    with contextlib.chdir(small):
+        assert [sweep.name for sweep in load_sweeps([], None)][-2:] == ["complexity", "idea"]
+    replace_in(small / "params.yaml", "launch: timing", "launch: idea.yaml")
+    shutil.rmtree(small / "results/timing")
+    repro(small)
+    (run,) = json.loads((small / "results/idea/sweep.json").read_text())["runs"]
+    assert run["status"] == "finished" and not run["dataset"]["tiny"]
+    assert "idea, " in (small / "metrics/scores.json").read_text()
 
 
 def test_a_colleague_rebuilds_the_report_and_trains_nothing(pushed, tmp_path):

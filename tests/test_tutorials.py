@@ -6,7 +6,7 @@ import shlex
 
 import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import ROOT, finish, read_csv, start
 
 import xfads
 from xfads.cli import main
@@ -57,3 +57,18 @@ def test_the_tutorial_on_tasks_finds_the_target_and_guides_two_latents(notebook)
         exec(block, notebook)
     assert notebook["table"].accuracy.max() > 0.8 and notebook["effects"].shape == (1, 10, 171)
     assert xfads.evaluate(notebook["guided"], notebook["task"])["test/causal_decoded_r2"] > 0.6
+
+
+def test_the_tutorial_on_papers_goes_from_a_plugin_to_a_table(real_file, tmp_path):
+    real_file("m1_stevenson_2011.mat")
+    for block in (*blocks("paper.md"), *blocks("paper.md", "yaml")):
+        shorter = block.replace("trials: 8", "trials: 1").replace("seeds: 3", "seeds: 2")
+        shorter = shorter.replace("latents: 12", "latents: 3, train.epochs: 1")
+        (tmp_path / block.split()[1]).write_text(shorter)
+    modules = {"sweep": "sweeps.launch", "runs": "sweeps.runs", "reproduce": "reproduce"}
+    for command, *words in map(str.split, blocks("paper.md", "sh")[0].splitlines()):
+        words += ["--serial"] if command == "xfads-sweep" else []
+        finish(start(tmp_path, "-m", modules[command.removeprefix("xfads-")], *words))
+    rows = read_csv(tmp_path / "report/tables/comparison_idea.csv")
+    assert [row["arm"] for row in rows] == ["XFADS", "Sparse readout", "Linear system"]
+    assert all(row["valid/small_weights"] for row in read_csv(tmp_path / "results/idea/runs.csv"))

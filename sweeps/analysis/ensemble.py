@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from sweeps.analysis.results import RunResult, SweepResults
+from sweeps.analysis.results import RunResult, SweepResults, model_of
 from sweeps.planning.metrics import higher_is_better
-from sweeps.store.artifacts import MODEL
 from sweeps.store.runs import Store
 from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.unseen import predictions, scored
 from xfads.methods.base import Model
 from xfads.methods.resolve import windows
-from xfads.storage.folder import model_from
 from xfads.support.placement import threads
 
 CANDIDATES, MOST_MEMBERS = 24, 10
@@ -29,7 +27,7 @@ def choose_members(
     sign = -1 if higher_is_better(sweep.metric) else 1
     runs = [run for run in sweep.searched.finished if sweep.metric in run.metrics]
     runs = sorted(runs, key=lambda run: sign * run.metrics[sweep.metric])[:CANDIDATES]
-    models = [model_from(store.get(run.run_id, MODEL), trust_code) for run in runs]
+    models = [model_of(run, store, trust_code) for run in runs]
     data = windows(models[0].config.data, trials)
     rows = some_of(trials.indices("valid"), max(8, MOST_NUMBERS // trials.observations[0].size))
     with threads(1):

@@ -9,7 +9,7 @@ from typing import Any
 from sweeps.analysis.ensemble import MOST_MEMBERS, choose_members
 from sweeps.analysis.manifest import Launch, override_words
 from sweeps.analysis.ranking import best_run, by_task, rank
-from sweeps.analysis.results import RunResult, SweepResults, read_results
+from sweeps.analysis.results import RunResult, SweepResults, model_of, read_results
 from sweeps.planning.project import HERE, Project
 from sweeps.planning.sweep_file import Sweep
 from sweeps.store.artifacts import MODEL
@@ -64,7 +64,7 @@ def export(
             raise InputError(f"--ensemble needs the data of '{name}', as a single recording.")
         if run.dataset.fold:  # every trial outside `test` has trained some of them
             runs = [one for one in rank(results)[0].runs if one.metrics][:MOST_MEMBERS]
-            members = [(r, model_from(store.get(r.run_id, MODEL), trust_code)) for r in runs]
+            members = [(r, model_of(r, store, trust_code)) for r in runs]
         else:
             members = choose_members(results, each(data)[0], store, trust_code)
         if len(members) > 1:
@@ -82,7 +82,7 @@ def export(
     files = {k: kept for k, kept in store.get(run.run_id, MODEL).items() if k != TEMPLATES}
     if trust_code or not any(":" in run.params.get(kind.key, "") for kind in KINDS):
         try:
-            single = model_from(files, trust_code)
+            single = model_from(files, trust_code, plugins_in=run.folder)
         except InputError as error:
             raise InputError(f"Run {run.run_id}: {error} Delete it, and launch again.") from None
         files = {name: kept for name, kept in files.items() if name not in EXTRAS}

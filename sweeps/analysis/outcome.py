@@ -10,13 +10,11 @@ from sweeps.analysis.comparison import Ranked, conclusions, ranked
 from sweeps.analysis.export import current_best, label_anew
 from sweeps.analysis.manifest import Launch
 from sweeps.analysis.ranking import mean_and_spread
-from sweeps.analysis.results import read_results
+from sweeps.analysis.results import model_of, read_results
 from sweeps.analysis.scorecards import Scorecards
 from sweeps.planning.project import Project
-from sweeps.store.artifacts import MODEL
 from sweeps.store.runs import Store
 from xfads.methods.base import Model
-from xfads.storage.folder import model_from
 from xfads.support.errors import InputError
 from xfads.support.files import fitted_name
 
@@ -59,9 +57,10 @@ class Results:
         return label_anew(self.load(run.run_id), data)
 
     def load(self, run_id: str) -> Model:
-        if run_id not in [run.run_id for run in self._sweep.finished]:
+        runs = {run.run_id: run for run in self._sweep.finished}
+        if run_id not in runs:
             raise InputError(f"'{self._sweep.name}' has no finished run {run_id!r}. See `runs`.")
-        return model_from(self._store.get(run_id, MODEL), trust_code=True)
+        return model_of(runs[run_id], self._store, trust_code=True)
 
 
 def record(row: Ranked, metric: str) -> dict[str, Any]:

@@ -45,6 +45,8 @@ def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> Iterator[str
     yield from (f"note: {line}" for line in holdings.remarks(every))
     if stale := holdings.to_rescore(every):
         yield f"{len(stale)} stored runs will be scored again, for new metrics or names."
+    if twins := holdings.twins(every):
+        yield f"{len(twins)} of the runs to do have stored weights, and only need new metrics."
     proposals = sum(lacking for *_, lacking in planner.open_cells(sweeps))
     more = (
         f", and {proposals} more that a study or a population will settle on" if proposals else ""

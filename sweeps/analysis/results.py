@@ -1,6 +1,7 @@
 """A launched sweep as the report and the export see it: its manifest joined with the store."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from sweeps.analysis.manifest import CONFIRM, Launch, read_manifest
@@ -8,12 +9,15 @@ from sweeps.planning.datasets import Dataset
 from sweeps.planning.planned import LOSS_KEYS, WINDOW_KEYS
 from sweeps.planning.project import HERE, Project
 from sweeps.planning.sweep_file import ARM
-from sweeps.store.runs import SCORED_BY, StoredRun
+from sweeps.store.artifacts import MODEL
+from sweeps.store.runs import SCORED_BY, Store, StoredRun
 from xfads.config.kinds import METHOD
+from xfads.methods.base import Model
 from xfads.methods.cubature import WITHOUT_ENCODER
 from xfads.methods.forms import PAPERS
 from xfads.provenance.hashing import digest
 from xfads.provenance.identity import SCORED, code_of
+from xfads.storage.folder import model_from
 
 
 def papers(method: str) -> str:
@@ -44,6 +48,7 @@ class RunResult:
     form: str | None = None  # of a baseline that has several
     task: tuple[Any, ...] = ()  # runs that differ in it are never compared
     last_score: float | None = None  # at its launch, which is all that is left of a deleted run
+    folder: Path | None = None  # of its sweep's file, where its plug-ins may be
     confirms: bool = False  # whether it repeats the best setting of a search with a new seed
 
     @property
@@ -117,6 +122,10 @@ class SweepResults:
         }
 
 
+def model_of(run: RunResult, store: Store, trust_code: bool) -> Model:
+    return model_from(store.get(run.run_id, MODEL), trust_code, plugins_in=run.folder)
+
+
 def _trait(entry: dict[str, Any], name: str) -> Any:
     """Manifests from before plug-ins lack these, and name only built-in methods."""
     if name in entry or entry["method"] not in METHOD.built_in:
@@ -174,6 +183,7 @@ def read_results(
                 form=entry.get("form"),
                 task=tuple(entry.get("task") or _task(entry, manifest["metric"])),
                 last_score=entry.get("score"),
+                folder=(project.root / manifest["file"]).parent if manifest.get("file") else None,
                 confirms=entry.get("stage") == CONFIRM,
             )
         )

@@ -4,14 +4,12 @@ import functools
 from collections import defaultdict
 from collections.abc import Iterable
 
-from sweeps.analysis.results import RunResult
+from sweeps.analysis.results import RunResult, model_of
 from sweeps.planning.datasets import Dataset
-from sweeps.store.artifacts import MODEL
 from sweeps.store.runs import Store
 from xfads.evaluation.intervals import Folds
 from xfads.evaluation.scores import scorecard
 from xfads.evaluation.terms import TERMS, Terms, terms_from_bytes
-from xfads.storage.folder import model_from
 from xfads.support.errors import InputError
 
 
@@ -43,7 +41,7 @@ class Scorecards:
         try:
             if (data := self._data(run.dataset)).digest != run.dataset_hash:
                 return {}
-            model = model_from(self.store.get(run.run_id, MODEL), self.trust_code)
+            model = model_of(run, self.store, self.trust_code)
             return scorecard(model, data, loss_in_blocks=True)
         except InputError:
             return {}

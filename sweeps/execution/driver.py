@@ -11,7 +11,7 @@ from sweeps.execution import shipping
 from sweeps.execution.dispatch import Dispatcher
 from sweeps.execution.display import Display
 from sweeps.execution.executor import Executor
-from sweeps.execution.rescoring import rescore
+from sweeps.execution.rescoring import copy_twin, rescore
 from sweeps.execution.work import Task, TimedWork, Work
 from sweeps.planning.checks import checked_metric, remarks
 from sweeps.planning.confirmation import yet_to_confirm
@@ -139,6 +139,7 @@ class Driver:
                 self._train(cells)
 
     def _rescore(self) -> None:
+        seen: set[str] = set()
         if stale := self.holdings.to_rescore(self._wanted()):
             self.display.say(
                 f"The metrics or the data's names have changed, so {len(stale)} stored runs are "
@@ -148,6 +149,16 @@ class Driver:
                 trials = self.planner.trials(run.dataset)
                 while trials is not None and not rescore(run, stored, trials, self.recorder):
                     time.sleep(WAIT_SECONDS)
+            self.look_again()
+        # Again and again, since runs that confirm are planned only once their search is whole.
+        while twins := [
+            p for p in self.holdings.twins(self._wanted()) if p[0].signature not in seen
+        ]:
+            self.display.say(f"{len(twins)} runs have stored weights, and only need new metrics.")
+            for run, twin in twins:
+                seen.add(run.signature)
+                if (trials := self.planner.trials(run.dataset)) is not None:
+                    copy_twin(run, twin, trials, self.recorder)
             self.look_again()
 
     def _train(self, cells: list[tuple[Sweep, Settings, int]]) -> None:

@@ -1,5 +1,6 @@
 """The runs that a sweep asks for."""
 
+import copy
 import functools
 import itertools
 from collections.abc import Iterable
@@ -162,7 +163,11 @@ class Planner:
             raise IncompatibleError(f"{sweep.source}: {error}") from None
         data_digest = f"not made yet: {settings[DATASET]}" if trials is None else trials.digest
         identity = Identity.of(config, trials, sweep.measure, data_digest)
-        resolved = flatten(config)
+        resolved, trained = flatten(config), identity
+        if config.evaluation.metrics:
+            unscored = copy.deepcopy(config)
+            unscored.evaluation.metrics = ""
+            trained = Identity.of(unscored, trials, sweep.measure, data_digest)
         unread = frozenset(resolved.keys() - identity.params.keys() - PLACEMENT_KEYS)
         blank = unread | {key for key in point if is_option(key) and key not in resolved}
         values = {
@@ -180,6 +185,7 @@ class Planner:
             "" if trials is None else self._labels(trials),
             identity,
             identity.signature,
+            trained.signature,
             method_of(config.model),
             unread,
             (*notes, *(() if trials is None else unaligned(config, trials))),
@@ -207,7 +213,7 @@ class Planner:
             ]
         elif sweep.search and sweep.search.algorithm == "optuna":
             # Without the space's bounds and choices, so that a study goes on when those change.
-            task = self.run(sweep, cell | {SEED: 0}).identity.task
+            task = self.run(sweep, cell | {SEED: 0, "evaluation.metrics": ""}).identity.task
             facts = [task, list(sweep.space), sweep.search.seed, sweep.metric]
         else:  # a random search has only what an older release drew, in another order
             unseeded = {key: value for key, value in cell.items() if key not in (SEED, FOLD)}

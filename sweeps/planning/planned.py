@@ -30,6 +30,7 @@ class PlannedRun:
     labels: str  # a digest of its data's names and conditions
     identity: Identity
     signature: str
+    training: str  # the signature that it would have without `evaluation.metrics`
     method: type[Model]
     unread: frozenset[str]  # the keys that make no difference to it
     notes: tuple[str, ...]  # what was decided for the user

@@ -10,7 +10,7 @@ from sweeps.planning.planned import PlannedRun
 from sweeps.planning.sweep_file import Sweep
 from sweeps.store.migrations import sign_again
 from sweeps.store.provenance import packages
-from sweeps.store.runs import LABELS, SCORED_BY, TASK, Store, StoredRun
+from sweeps.store.runs import LABELS, SCORED_BY, TASK, TRAINING, Store, StoredRun
 from xfads.provenance.identity import SCORED, local_edit
 
 
@@ -51,6 +51,17 @@ class Holdings:
             if run.sweep.measure == "fit"
             and (stored.tags["signature"] == run.signature or "model.templates" in stored.params)
             and (stored.tags.get(SCORED_BY), stored.tags.get(LABELS)) != (SCORED, run.labels)
+        ]
+
+    def twins(self, runs: list[PlannedRun]) -> list[tuple[PlannedRun, StoredRun]]:
+        """Each missing run whose weights a stored one has, with other metrics of the user's."""
+        trained = {
+            stored.tags.get(TRAINING, signature): stored
+            for signature, stored in self.by_signature.items()
+            if stored.status == "finished" and stored.tags["measure"] == "fit"
+        }
+        return [
+            (run, trained[run.training]) for run in self.missing(runs) if run.training in trained
         ]
 
     def remarks(self, runs: list[PlannedRun]) -> Iterator[str]:

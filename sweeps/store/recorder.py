@@ -18,6 +18,7 @@ from sweeps.store.location import NEEDED, SIZES
 from sweeps.store.runs import (
     CANCELLED,
     CODE,
+    CURVES,
     LABELS,
     LOG,
     NOTE,
@@ -27,6 +28,7 @@ from sweeps.store.runs import (
     SCORES,
     SWEPT,
     TASK,
+    TRAINING,
     WITHDRAWN,
     Store,
     StoredRun,
@@ -128,6 +130,7 @@ class Recorder:
             "status": "running",
             "signature": run.signature,
             TASK: run.identity.task,
+            TRAINING: run.training,
             "source": digest(run.identity.code),
             RECORD_FORMAT: str(VERSIONS["run record"]),
             NOTE: description_of(run),
@@ -206,6 +209,13 @@ class Recorder:
         tags |= self.claims.release(claim.run_id)
         self.store.set_status(claim.run_id, "finished", tags, points)
         self._checkpoint(run).unlink(missing_ok=True)
+
+    def take_curves(self, claim: Claim, twin: StoredRun) -> None:
+        """Those of the run whose weights it has."""
+        keys = (key for key in twin.metrics if key.startswith(CURVES))
+        self._log(
+            claim, [(k, *point) for k in keys for point in self.store.curve(twin.id, k).items()]
+        )
 
     def rescored(
         self, run: PlannedRun, stored: StoredRun, record: dict[str, Any], files: dict[str, bytes]

@@ -41,6 +41,7 @@ SCORES = ("valid/", "test/")  # how the keys of its scores begin
 TASK, SCORED_BY, WITHDRAWN = "recipe", "scored_by", "withdrawn"
 RECORD_FORMAT, FORMER = "record_format", "former_signature"  # that which an older release gave it
 LABELS = "labels"  # a digest of the names and conditions that its model has
+TRAINING = "training"  # the signature of its weights, which leaves out the user's metrics
 CANCELLED, SWEPT = "cancelled", "swept"  # whether it is, and its swept values as JSON
 NOTE, ANY_RUN = "mlflow.note.content", f"runs:/{'0' * 32}"  # its description, and its id in that
 PAGE, BATCH = 5000, 800

@@ -177,9 +177,15 @@ def _stamp(directory: Path) -> list[tuple[int, int] | None]:
 
 
 def model_from(
-    files: Mapping[str, bytes], trust_code: bool = False, directory: Path = Path("model")
+    files: Mapping[str, bytes],
+    trust_code: bool = False,
+    directory: Path = Path("model"),
+    plugins_in: Path | None = None,
 ) -> "Model":
-    """`load_model`, for the files of a folder that have been read, or are kept in a store."""
+    """`load_model`, for the files of a folder that have been read, or are kept in a store.
+
+    `plugins_in` is a further folder to look in for its plug-ins, such as that of its sweep's file.
+    """
     from safetensors import SafetensorError
 
     from xfads.methods.ensemble import Ensemble
@@ -195,7 +201,8 @@ def model_from(
             if name not in files and not name.endswith(TEMPLATES):
                 raise FileNotFoundError(f"{name} is missing")
         places = range(description.get("members", 1))
-        members = [_member(files, description, place, trust_code, directory) for place in places]
+        beside = plugins_in or (directory.absolute() if directory.is_dir() else None)
+        members = [_member(files, description, n, trust_code, directory, beside) for n in places]
         if not (sessions := description.get("sessions")):
             return (Ensemble(members) if len(members) > 1 else members[0]).eval()
         shared, named = members[0].config, {}
@@ -213,7 +220,12 @@ def model_from(
 
 
 def _member(
-    files: Mapping[str, bytes], description: Any, place: int, trust_code: bool, directory: Path
+    files: Mapping[str, bytes],
+    description: Any,
+    place: int,
+    trust_code: bool,
+    directory: Path,
+    beside: Path | None,
 ) -> "Model":
     import safetensors.torch
 
@@ -224,7 +236,7 @@ def _member(
     own = description["sessions"][place] if description.get("sessions") else description
     source = directory / config_name
     settings = stored(parse_yaml(as_text(files[config_name], source), str(source)), str(source))
-    config = make_config(settings, folder=directory.absolute() if directory.is_dir() else None)
+    config = make_config(settings, folder=beside)
     check_trusted(config.model.plugins(), trust_code, source)
     if not trust_code:  # the model needs no metric of a user's, so it opens without that
         config.evaluation.metrics = ""

@@ -4,6 +4,7 @@ import socket
 
 import pytest
 from helpers import (
+    IDEAS,
     ROOT,
     TOKEN,
     direct_weights,
@@ -95,6 +96,48 @@ def test_plugins_reach_nodes_that_cannot_read_them_and_an_edit_retrains_their_ru
     finish(start(project, "-m", "reproduce"))
     launch_here(project, "mine.yaml", "--export", "best")
     assert "mean_field:Blend" in (project / "report/index.html").read_text()
+
+
+def test_runs_on_nodes_can_be_listed_read_cancelled_exported_and_deleted(
+    cluster, circling, runs_command, monkeypatch
+):
+    (project := cluster[0] / "looked_after").mkdir()
+    (project / "ideas.py").write_text(IDEAS)
+    talking = {"model.method": ["ideas:Talking"]}
+    grid = [
+        {"model.method": ["ideas:Broken"], "train.epochs": [2]},
+        talking | {"train.epochs": [2]},
+        talking | {"train.epochs": [10**6], "train.seed": [0, 1]},
+    ]
+    sweep = write_sweep(project, circling, grid=grid, base={"train.patience": 0})
+    arguments = sweep, "--cluster", cluster[1], *FEW_WORKERS, "--allow-failures"
+    process = start(project, "-m", "sweeps.launch", *arguments, env=TOKEN)
+    monkeypatch.chdir(project)
+
+    def under_way():
+        rows = runs_command("list", "mine", "--csv")
+        ended = [row["status"] for row in rows[:2]] == ["failed", "finished"]
+        return ended and all(row["time_left"] for row in rows[2:]) and rows
+
+    wait_for(lambda: list(project.glob(".xfads/plans/*/sweep.json")), process)
+    broken, short, first, second = wait_for(under_way, process)
+    assert first["node"] != second["node"] and int(first["epoch"]) > 0
+    assert "starting with seed 1" in runs_command("logs", second["run_id"])
+    assert "KeyError: 'oops'" in runs_command("logs", broken["run_id"])
+    runs_command("cancel", first["run_id"])
+    runs_command("delete", second["run_id"])
+    assert "1 finished, 1 failed" in finish(process)
+    assert not list(project.rglob(f"{second['signature']}*"))
+    runs_command("export", short["run_id"], "away/run", "--with-data")
+    assert "weights: match" in launch(project / "away", "--verify", "run", "--trust-code")
+
+
+def test_a_node_that_never_joins_is_named(cluster, circling, tmp_path):
+    nodes = f"--expect-nodes={socket.gethostname()},absent"
+    arguments = write_sweep(tmp_path, circling), "--cluster", cluster[1], *FEW_WORKERS, nodes
+    impatient = "from sweeps.execution import cluster\ncluster.JOIN_SECONDS = 0"
+    output = finish(start_slowed(tmp_path, *arguments, env=TOKEN, prelude=impatient))
+    assert "never joined the cluster: absent. The sweep goes on with 1 of 2" in output
 
 
 def test_runs_share_gpus_and_outlive_a_node(own_cluster, circling):

@@ -12,11 +12,13 @@ import torch
 from helpers import SMALL, examples, small_config
 
 import xfads
+from sweeps.execution import shipping
 from xfads.cli import main
 from xfads.io.save import save_trials
 from xfads.methods.resolve import resolve
 from xfads.provenance.identity import plugin_hashes
 from xfads.provenance.plugin_files import plugin_files
+from xfads.support.plugins import load
 from xfads.testing import check_method
 
 pytestmark = pytest.mark.usefixtures("plugins")
@@ -159,3 +161,8 @@ def test_the_source_covers_parents_and_imports_but_no_other_file(circling):
     assert plugin_hashes.__wrapped__(files) == before
     Path("lab/deep.py").write_text("import scipy")
     assert plugin_hashes.__wrapped__(files) != before
+
+
+def test_a_worker_imports_its_copy_without_the_launchers_folder(tmp_path):
+    with shipping.unpacked((("only_shipped.py", b"class Thing: pass"),)):
+        assert load("only_shipped:Thing", tmp_path / "elsewhere").__name__ == "Thing"
