@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from xfads.data.angles import unrolled
 from xfads.data.trials import Trials
 
 Batch = tuple[np.ndarray, np.ndarray | None]
@@ -28,5 +29,6 @@ def arguments(trials: Trials, rows: np.ndarray, bins: int | None, guided: bool) 
     if guided and trials.behavior is not None:
         mean, variance, _ = trials.behavior_spread
         unit = np.where(variance > 0, np.sqrt(variance), np.inf)
-        found["behavior"] = ((trials.behavior[rows, : y.shape[1]] - mean) / unit).astype(y.dtype)
+        behavior = unrolled(trials.behavior[rows, : y.shape[1]], trials.circles)
+        found["behavior"] = ((behavior - mean) / unit).astype(y.dtype)
     return found

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xfads.data import overlap
+from xfads.data.angles import Circles, circles_in, unrolled
 from xfads.data.spread import Spread, spread_of
 from xfads.support.errors import InputError, suggest
 
@@ -187,6 +188,11 @@ class Trials:
         names = [str(name) for name in np.ravel(self.notes.get("behavior_ids", []))]
         return names if self.behavior is not None and len(names) == self.behavior.shape[2] else None
 
+    @cached_property
+    def circles(self) -> Circles:
+        """Which columns of its behaviour are angles."""
+        return None if self.behavior is None else circles_in(self.behavior)
+
     def with_behavior_as(self, wanted: list[str] | None) -> "Trials":
         """With its behaviour's columns in that order, if it has just those names."""
         own, asked = (
@@ -233,8 +239,9 @@ class Trials:
 
     @cached_property
     def behavior_spread(self) -> Spread:
+        """In training, with each angle as its cosine and sine."""
         assert self.behavior is not None
-        return spread_of(self.behavior, self.indices("train"), self.lengths)
+        return spread_of(unrolled(self.behavior, self.circles), self.indices("train"), self.lengths)
 
     @cached_property
     def _spreads(self) -> dict[int, Spread]:

@@ -4,6 +4,7 @@ import functools
 
 import numpy as np
 
+from xfads.data.angles import circles_in, unrolled
 from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import estimate
@@ -43,6 +44,10 @@ def fit_decoder(
     reads: str, causal: bool, train: Pairs, valid: Pairs, components: int
 ) -> Decoder | None:
     """The window and the lag are chosen in turn. None if no column has enough values."""
+    circles = circles_in(train[1])
+    train, valid = (
+        (features, unrolled(behavior, circles)) for features, behavior in (train, valid)
+    )
     known = np.asarray(np.isfinite(train[0]).all(-1))
     groups = list(missing_together(~np.isnan(train[1]) & known[..., None]))
     if not groups:
@@ -65,7 +70,7 @@ def fit_decoder(
         pick = len(scores) // 2 if None in scores else int(np.argmax(np.array(scores)))
         weight = basis @ weights[pick, :-1]
         bias = weights[pick, -1] - centre @ weight
-        return Decoder(reads, causal, lag, window, weight, bias, scores[pick])
+        return Decoder(reads, causal, lag, window, weight, bias, scores[pick], circles=circles)
 
     def best(*decoders: Decoder) -> Decoder:
         return max(decoders, key=lambda decoder: decoder.r2 or 0)

@@ -3,9 +3,12 @@
 All skip missing targets, and are None where the data do not define them.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy.special import xlogy
 
+from xfads.data.angles import Circles, unrolled
 from xfads.data.spread import Spread, unless_flat
 from xfads.data.trials import Trials
 from xfads.evaluation.terms import Terms
@@ -39,10 +42,16 @@ def r_squared(truth: np.ndarray, predicted: np.ndarray) -> float | None:
     return value_of(r_squared_terms(truth, predicted))
 
 
-def decoded_r_squared(truth: np.ndarray, decoded: np.ndarray) -> Terms | None:
-    """Without the columns that a decoder leaves out, for which it gives only NaN."""
-    usable = np.isfinite(decoded).any((0, 1))
-    return r_squared_terms(truth[..., usable], decoded[..., usable])
+def decoded_r_squared(
+    truth: np.ndarray, decoded: np.ndarray, circles: Circles, usable: Any = None
+) -> Terms | None:
+    """Of behaviour. An angle counts as two columns, its cosine and its sine.
+
+    `usable` picks the columns that the decoder gives: by default those that are not all NaN.
+    """
+    usable = np.isfinite(decoded).any((0, 1)) if usable is None else usable
+    circles = None if circles is None else circles[usable]
+    return r_squared_terms(*(unrolled(side[..., usable], circles) for side in (truth, decoded)))
 
 
 def error_by_bin(truth: np.ndarray, decoded: np.ndarray) -> np.ndarray:

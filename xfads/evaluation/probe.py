@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from xfads.data.angles import circles_in, rolled, unrolled
 from xfads.evaluation.metrics import r_squared
 from xfads.evaluation.ridge import PENALTIES, missing_together, ridge_with_bias
 
@@ -22,7 +23,9 @@ class Probe:
     """Ridge regression with its penalty chosen on `valid`, or a network with one hidden layer."""
 
     def __init__(self, kind: str, train: Pairs, valid: Pairs | None) -> None:
-        x, y = (_rows(array) for array in train)
+        self.circles, self.given = circles_in(train[1]), train[1].shape[-1]
+        x, y = _rows(train[0]), _rows(unrolled(train[1], self.circles))
+        valid = valid and (valid[0], unrolled(valid[1], self.circles))
         known = ~np.isnan(y) & np.isfinite(x).all(1, keepdims=True)
         self.offset = np.nanmean(x, 0)
         spread = np.nanvar(x, 0)
@@ -37,7 +40,9 @@ class Probe:
     @property
     def columns(self) -> list[int]:
         """The columns of behaviour that had enough training bins to be decoded."""
-        return sorted(column for columns, _ in self.parts for column in columns)
+        return sorted(
+            column for columns, _ in self.parts for column in columns if column < self.given
+        )
 
     def __call__(self, features: np.ndarray) -> np.ndarray:
         x = self._standard(features)
@@ -45,7 +50,7 @@ class Probe:
         decoded = np.full((len(x), self.width), np.nan)
         for columns, predict in self.parts if finite.any() else []:
             decoded[np.ix_(finite, columns)] = predict(x[finite])
-        return decoded.reshape(*features.shape[:-1], self.width)
+        return rolled(decoded, self.circles).reshape(*features.shape[:-1], self.given)
 
     def _standard(self, features: np.ndarray) -> np.ndarray:
         return (_rows(features) - self.offset) / self.scale

@@ -78,7 +78,7 @@ def reference_terms(
                 alone = decoded_from_inputs(trials, rows, data.context, causal=False)
                 if alone is not None:
                     found[split][DECODED] = decoded_r_squared(
-                        trials.behavior[rows, : data.context], alone
+                        trials.behavior[rows, : data.context], alone, trials.circles
                     )
     return found
 
@@ -87,4 +87,6 @@ def decoded_terms(trials: Trials, data: ResolvedData, split: str, causal: bool) 
     """The regression's."""
     if (found := decoded(trials, data, split, causal)) is None or trials.behavior is None:
         return None
-    return decoded_r_squared(trials.behavior[trials.indices(split), : data.context], found)
+    return decoded_r_squared(
+        trials.behavior[trials.indices(split), : data.context], found, trials.circles
+    )

@@ -14,7 +14,7 @@ from xfads.data.subsets import some_of
 from xfads.data.trials import FOLD, SPLITS, Trials
 from xfads.evaluation.decoding import fit_decoder, some_rows
 from xfads.evaluation.inputs import CLOCK, bumps, input_features
-from xfads.evaluation.metrics import BitsPerSpike, Explained, r_squared, tally
+from xfads.evaluation.metrics import BitsPerSpike, Explained, decoded_r_squared, tally, value_of
 from xfads.evaluation.probe import Probe
 from xfads.evaluation.ridge import principal_axes, ridge_weights
 from xfads.evaluation.terms import Terms
@@ -156,8 +156,10 @@ def decoding_r2(trials: Trials, data: ResolvedData) -> float | None:
             )
         train, *others = ((x[found], behavior[found]) for found in rows.values())
         decoder = Probe("ridge", train, others[0])
-        columns = decoder.columns
-        scores.append([r_squared(b[..., columns], decoder(a)[..., columns]) for a, b in others])
+        terms = (
+            decoded_r_squared(b, decoder(a), decoder.circles, decoder.columns) for a, b in others
+        )
+        scores.append([value_of(one) for one in terms])
     return max(scores, key=lambda pair: -np.inf if pair[0] is None else pair[0])[1]
 
 

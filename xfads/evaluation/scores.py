@@ -47,7 +47,7 @@ class Evaluator:
     def own_decoders(self) -> tuple[decoder.Decoder, ...]:
         """The model's, if they are of such behaviour. Otherwise they are fitted here."""
         behavior, saved = self.trials.behavior, self.model.decoders
-        if saved and behavior is not None and len(saved[0].bias) == behavior.shape[-1]:
+        if saved and behavior is not None and saved[0].width == behavior.shape[-1]:
             return saved
         return fit_decoders(self.model, self.trials, self.context)
 
@@ -58,15 +58,17 @@ class Evaluator:
         own, mode = decoder.best(self.own_decoders, causal), "filter" if causal else "smooth"
         found = (self.estimate(batch, mode, self.context) for batch in split(rows, BATCH))
         decoded = [own(getattr(arrays, own.reads)) for arrays in found]
-        truth, usable = self.trials.behavior[rows, : self.context], np.isfinite(own.bias)
-        return r_squared_terms(truth[..., usable], np.concatenate(decoded)[..., usable])
+        truth = self.trials.behavior[rows, : self.context]
+        return decoded_r_squared(truth, np.concatenate(decoded), own.circles, own.usable)
 
     def r2_from_inputs(self, rows: np.ndarray) -> Terms | None:
         """The latents hold the inputs, so only a decoder's lead over this is the channels'."""
         found = decoded_from_inputs(self.trials, rows, self.context, causal=False)
         if found is None or self.trials.behavior is None:
             return None
-        return decoded_r_squared(self.trials.behavior[rows, : self.context], found)
+        return decoded_r_squared(
+            self.trials.behavior[rows, : self.context], found, self.trials.circles
+        )
 
     def estimate(self, rows: np.ndarray, mode: str, bins: int) -> Arrays:
         return estimate(self.model, self.trials, rows, mode, bins)
@@ -102,7 +104,7 @@ class Evaluator:
         r2 = None
         if self.decoder is not None and trials.behavior is not None:
             truth, columns = trials.behavior[rows, times], self.decoder.columns
-            r2 = r_squared_terms(truth[..., columns], np.concatenate(decoded)[..., columns])
+            r2 = decoded_r_squared(truth, np.concatenate(decoded), self.decoder.circles, columns)
         return {"r2": r2, "bps": spikes.terms(), "co_bps": co_spikes.terms()}
 
     def decoded(self, rows: np.ndarray, mode: str) -> tuple[np.ndarray, np.ndarray] | None:

@@ -8,7 +8,7 @@ from xfads.data.sessions import Data
 from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import estimate
-from xfads.evaluation.metrics import r_squared
+from xfads.evaluation.metrics import decoded_r_squared, value_of
 from xfads.methods.base import Model
 from xfads.methods.sessions import pairs
 from xfads.parts.anchors import Anchors
@@ -61,10 +61,10 @@ def transfer(model: Model, sessions: Data, split: str) -> Transfer:
         unseen = anchors(member, trials, rows, bins, fewest=1)
         for row, (source, _) in enumerate(parts):
             own = [one for one in source.decoders if one.reads == "latents" and not one.causal]
-            if own and trials.behavior is not None and len(own[0].bias) == trials.behavior.shape[2]:
-                usable = np.isfinite(own[0].bias)
+            if own and trials.behavior is not None and own[0].width == trials.behavior.shape[2]:
                 truth, decoded = trials.behavior[rows, :bins], own[0](latents)
-                found.decoder[row, column] = r_squared(truth[..., usable], decoded[..., usable])
+                terms = decoded_r_squared(truth, decoded, own[0].circles, own[0].usable)
+                found.decoder[row, column] = value_of(terms)
             if unseen and source.anchors:
                 found.averages[row, column] = _explained(source.anchors, unseen)
     return found

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xfads.data.angles import Circles, rolled
+
 
 class Decoder(NamedTuple):
     reads: str  # "latents" or "predictions"
@@ -15,6 +17,17 @@ class Decoder(NamedTuple):
     bias: np.ndarray
     r2: float | None  # on `valid`
     lead: float = 0.0  # seconds after its bin, of the behaviour that it was fitted to
+    circles: Circles = None  # of its angles. `weight` has a column for each one's cosine and sine.
+
+    @property
+    def width(self) -> int:
+        """The columns of behaviour that it gives."""
+        return len(self.bias if self.circles is None else self.circles)
+
+    @property
+    def usable(self) -> np.ndarray:
+        """Which of them could be fitted."""
+        return np.isfinite(self.bias[: self.width])
 
     def __call__(self, features: np.ndarray) -> np.ndarray:
         """From (trials, time, features), with NaN past each trial's end."""
@@ -22,13 +35,15 @@ class Decoder(NamedTuple):
         decoded = np.full((*features.shape[:2], len(usable)), np.nan)
         mapped = features.astype(np.float64) @ self.weight[:, usable]
         decoded[..., usable] = moving_mean(mapped, self.lag, self.window, self.causal)
-        return decoded + self.bias
+        return rolled(decoded + self.bias, self.circles)
 
     def latest(self, features: np.ndarray) -> np.ndarray:
         """The last bin of a causal one's result, for (time, ..., features) with nothing missing."""
         stop = len(features) - self.lag
         window = features[max(stop - self.window, 0) : max(stop, 1)]
-        return window.sum(0, np.float64) @ self.weight / len(window) + self.bias
+        return rolled(
+            window.sum(0, np.float64) @ self.weight / len(window) + self.bias, self.circles
+        )
 
     def __str__(self) -> str:
         read = "rates" if self.reads == "predictions" else self.reads

@@ -69,7 +69,7 @@ def decoded(study: Study, axes: Axes) -> None:
     """The behaviour in grey, and what the model's decoder makes of it in colour."""
     if (own := study.decoder) is None or study.trials.behavior is None:
         raise InputError("These trials have no behaviour to decode.")
-    columns = np.flatnonzero(np.isfinite(own.bias))[:COLUMNS]
+    columns = np.flatnonzero(own.usable)[:COLUMNS]
     truth = study.trials.behavior[study.trials.indices(study.split), : study.bins]
     time, real, found = _end_to_end(study, axes, truth, study.decoded)
     flat = truth.reshape(-1, truth.shape[-1])

@@ -78,7 +78,9 @@ class Study(Visits):
             for place, (part, predicted) in enumerate(zip(PARTS, made, strict=True))
         }
         if self.decoder and trials.behavior is not None:
-            own[DECODED] = decoded_r_squared(trials.behavior[rows, : self.bins], self.decoded)
+            own[DECODED] = decoded_r_squared(
+                trials.behavior[rows, : self.bins], self.decoded, self.decoder.circles
+            )
         others = {
             ALONE if name == AVERAGE and self.model.inputs else label: reference_terms(
                 name, trials, data

@@ -50,9 +50,9 @@ def test_a_long_table_without_its_zeros_is_asked_about(read, long, counts):
     assert np.isnan(read(long.drop(4)).observations).sum() == 1
 
 
-@pytest.mark.parametrize("name", ["amplitude", "value"])
-def test_other_columns_of_a_spike_list_are_named_and_left(name, read, spikes, counts):
-    trials = read(spikes.assign(**{name: spikes.time * 31}), bin_size=0.02)
+@pytest.mark.parametrize(("name", "said"), [("amplitude", {}), ("value", {"value_column": "none"})])
+def test_other_columns_of_a_spike_list_are_named_and_left(name, said, read, spikes, counts):
+    trials = read(spikes.assign(**{name: spikes.time * 31}), bin_size=0.02, **said)
     equal(trials.observations, counts)
     assert f"'{name}'" in " ".join(trials.remarks)
 

@@ -17,6 +17,7 @@ from xfads.io.readers.arrays.catalogue import Catalogue
 from xfads.io.readers.arrays.containers import open_arrays
 from xfads.io.readers.arrays.layouts import find_layout
 from xfads.io.readers.arrays.lookup import load_array, matching, named_array, with_unit
+from xfads.io.readers.arrays.own_rate import own_clock
 from xfads.io.readers.arrays.side_files import is_side_file
 from xfads.io.readers.arrays.spike_files import ALF, read_spike_times
 from xfads.io.readers.assemble import assemble
@@ -85,6 +86,8 @@ def from_catalogue(file: Path, catalogue: Catalogue, options: ReadOptions) -> Tr
         events.labels.update(by_event(parts))
     own = with_unit(options, catalogue, "bin_size") if "bin_size" in parts else options
     parts |= {"observations": y} | _bin_size(parts.get("bin_size"), own)
+    if parts.get("bin_size") is None and not is_dataset:
+        parts |= own_clock(catalogue, several[0], y, options)
     parts |= _cells_only(catalogue, name, parts, options)
     continuous = "trials" not in axes and not isinstance(y, list)
     if is_dataset:

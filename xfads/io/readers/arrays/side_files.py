@@ -23,6 +23,7 @@ def lone_matrix(file: Path, options: ReadOptions) -> np.ndarray:
     try:
         table = TextTable.of_file(file, None, options.encoding)
         places = [place for name, place in table.places.items() if name not in INDEXES]
+        table.check_distinct(places)
         return table.read(places, [], options.decimal)[0]
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None

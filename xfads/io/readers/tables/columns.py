@@ -1,7 +1,7 @@
 """A table of any format, and what its columns are called."""
 
 import re
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -45,10 +45,16 @@ class Table:
     qualities: dict[str, str] | None = None  # of its channels
 
     def index(self, where: str = "") -> None:
+        """Columns may share a name, as long as none of them is read."""
         self.places: dict[str, int] = {}
+        self._repeated: dict[int, str] = {}
         for place, name in enumerate(self.header):
-            if name and self.places.setdefault(fold(name), place) != place:
-                raise InputError(f"{where}two columns are named '{name}'.")
+            if name and (first := self.places.setdefault(fold(name), place)) != place:
+                self._repeated[first] = f"{where}two columns are named '{name}'."
+
+    def check_distinct(self, places: Iterable[int]) -> None:
+        for place in self._repeated.keys() & places:
+            raise InputError(f"{self._repeated[place]} Rename one, or list the others to read.")
 
     def find(self, name: str) -> int:
         if fold(name) not in self.places:

@@ -20,6 +20,7 @@ from xfads.support.text import read_text
 
 DELIMITERS = ",;\t| "
 HEADER_LINES = 100  # the header is looked for among this many
+MOST_SUBHEADS = 4  # rows of words below it
 CHUNK_CELLS = 200_000
 MEMORY_PER_BYTE = 16
 WORDS = dict.fromkeys(BLANKS, "nan") | {"true": "1", "false": "0"}
@@ -116,13 +117,16 @@ class TextTable(Table):
         return False
 
     def _skip_units(self, time: int) -> None:
-        """A second row of the header, such as `ms, mV, mV`."""
-        below = self._cells(self.line + 1, self.delimiter)
-        words = [cell for cell in below if cell.lower() not in WORDS]
-        if len(below) > time and words and not any(_are_numbers([word]) for word in words):
+        """Further rows of the header, such as descriptions, or `ms, mV, mV`."""
+        for _ in range(MOST_SUBHEADS):
+            below = self._cells(self.line + 1, self.delimiter)
+            words = [cell for cell in below if cell.lower() not in WORDS]
+            if len(below) <= time or not words or any(_are_numbers([word]) for word in words):
+                return
             if below != self.header:
                 note(f"Line {self.line + 1} has no numbers, and is taken as part of the header.")
-            self.line, self.time_unit = self.line + 1, clocks.named_unit(below[time])
+            self.line += 1
+            self.time_unit = clocks.named_unit(below[time]) or self.time_unit
 
     def _unanchored(self, wanted: str) -> None:
         for number in range(1, len(self._top) + 1):
@@ -159,7 +163,10 @@ class TextTable(Table):
         )
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
-        lines, width = io.StringIO(self.text), max(self.places.values()) + 1
+        lines, width = (
+            io.StringIO(self.text),
+            1 + max(place for place, name in enumerate(self.header) if name),
+        )
         for _ in range(self.line):
             lines.readline()
         for number, row in enumerate(_split(lines, self.delimiter), self.line + 1):

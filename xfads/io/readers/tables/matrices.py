@@ -31,6 +31,7 @@ def read_matrix(file: Path, table: Table, options: ReadOptions) -> Trials:
     taken = {place for places in chosen.values() for place in places}
     rest = [p for name, p in table.places.items() if p not in taken and name not in INDEXES]
     chosen.setdefault("observations", rest)
+    table.check_distinct(place for places in chosen.values() for place in places)
     numbers = table.read([p for places in chosen.values() for p in places], [], options.decimal)[0]
     arrays = np.split(numbers, np.cumsum([len(places) for places in chosen.values()])[:-1], 1)
     catalogue = dict(zip(chosen, map(_entry, arrays), strict=True))
@@ -52,6 +53,7 @@ def read_one_unit(file: Path, table: Table, time: int | None, options: ReadOptio
     if time is None and len(table.places) > 1:
         raise InputError("it has several columns. Name that of the spikes with --time-column.")
     time = next(iter(table.places.values())) if time is None else time
+    table.check_distinct([time])
     trial = table.find(options.trial_column) if options.trial_column else table.usual("trial")
     times, words, _ = table.read([time], [] if trial is None else [trial], options.decimal)
     catalogue = {table.header[time]: _entry(times[:, 0]), "trial": _entry(words.ravel())}

@@ -22,6 +22,8 @@ from xfads.io.readers.timing.events import Events
 from xfads.support.errors import InputError, NeedsChoiceError, listing, suggest
 from xfads.support.memory import check_fits
 
+LEAST_STEPS = 20  # of a unit, to tell even ones from chance
+
 
 def read_text_table(file: Path, options: ReadOptions) -> Trials:
     return read_table(file, TextTable.of_file(file, options.time_column, options.encoding), options)
@@ -120,6 +122,12 @@ def _read(
     numeric = [roles.time] * (not as_text) + [p for ps in roles.series.values() for p in ps]
     textual = [p for ps in roles.words.values() for p in ps] + roles.blocks + [roles.time] * as_text
     textual += [] if roles.electrode is None else [roles.electrode]
+    if not as_text and table.of_text([roles.time]):
+        raise InputError(
+            f"'{table.first_row()[roles.time]:.40}' in the column '{table.header[roles.time]}' is "
+            f"neither a number nor a date that can be read. {clocks.WRITE_DATES}"
+        )
+    table.check_distinct([*numeric, *textual])
     numbers, cells, lines = table.read(numeric, textual, options.decimal)
 
     def where(row: int) -> str:
@@ -133,7 +141,8 @@ def _read(
     else:
         times, numbers = numbers[:, 0], numbers[:, 1:]
     if (blank := ~np.isfinite(times)).any():
-        raise InputError(f"{where(blank.argmax())} has no time.")
+        advice = f" {clocks.WRITE_DATES}" if as_text else ""
+        raise InputError(f"{where(blank.argmax())} has no time.{advice}")
     words = {str(place): column[place] for place in roles.blocks}
     words |= {} if roles.electrode is None else {"electrode": column[roles.electrode]}
     for role, places in roles.words.items():
@@ -172,10 +181,19 @@ def _by_unit(
     values = found.series.get("observations")
     # Spikes of different units seldom share a time, and the rows of a bin all do.
     share_times, unused = len(units) > 1.5 * len(moments), roles.unused
+    # Nor do spikes come at even steps, as a sensor's rows do even on a clock of its own.
+    is_sampled = share_times or _each_is_even(found.times, channels, trials)
     if values is not None and not (options.value_column or options.observations):
-        is_size = len(ids) > 1 and not share_times and not are_whole(values)
-        if is_size or (values == 1).all():
-            values, unused = None, unused + roles.series["observations"] * is_size
+        if (values == 1).all():
+            values = None
+        elif len(ids) > 1 and not is_sampled and not are_whole(values):
+            name = table.header[roles.series["observations"][0]]
+            raise NeedsChoiceError(
+                f"each unit's rows come at uneven times, so '{name}' may hold a signal's samples, "
+                "or the sizes of spikes.",
+                "For samples, name it with --value-column. To count spikes, pass --value-column "
+                "none.",
+            )
     if values is not None:
         if repeats.any():
             raise InputError(
@@ -189,9 +207,9 @@ def _by_unit(
     options.refuse("spike times", "behavior", "inputs")
     if unused:
         named = listing((f"'{table.header[place]}'" for place in unused), 5)
-        if share_times and not repeats.any() and not options.value_column:
+        if is_sampled and not repeats.any() and not options.value_column:
             raise NeedsChoiceError(
-                "its units share their times, as in a table of binned values.",
+                "its units share their times or have even steps, as in a table of values.",
                 f"Name the values with --value-column, from {named}, or for a list of spikes pass "
                 "--value-column none.",
             )
@@ -208,6 +226,20 @@ def _by_unit(
         found.name, found.times, channels, ids, trials, len(found.groups), found.scale
     )
     return spikes.binned(listed, options, events)
+
+
+def _each_is_even(times: np.ndarray, channels: np.ndarray, trials: np.ndarray) -> bool:
+    """Whether the usual unit's rows are about equally far apart."""
+    order = np.lexsort((times, trials, channels))
+    within = (np.diff(channels[order]) == 0) & (np.diff(trials[order]) == 0)
+    steps, owners = np.diff(times[order])[within], channels[order][1:][within]
+    groups = np.split(steps, np.flatnonzero(np.diff(owners)) + 1)
+    even = [
+        np.ptp(np.quantile(own, (0.2, 0.8))) < 0.3 * np.median(own)
+        for own in groups
+        if len(own) > LEAST_STEPS
+    ]
+    return 2 * sum(even) > len(groups)
 
 
 def _widened(
@@ -241,4 +273,5 @@ def _widened(
         groups=np.split(np.arange(len(first)), np.flatnonzero(np.diff(trials)) + 1),
         where=lambda row: long.where(first[row]),
         absent=absent,
+        own_clocks=len(values) < 0.9 * wide.size,
     )

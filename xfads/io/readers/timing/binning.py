@@ -52,12 +52,36 @@ def touched(intervals: np.ndarray, edges: np.ndarray) -> np.ndarray:
 
 
 def joined(values: np.ndarray, count: int, summed: bool) -> np.ndarray:
-    """Each `count` bins of (trials, bins, D) as one, which is missing if any of them is."""
+    """Each `count` bins of (trials, bins, D) as one, which is missing if any of them is.
+
+    But a column that is logged more slowly than the others has the values that it has.
+    """
     trials, bins, width = values.shape
     whole = values[:, : bins // count * count].reshape(trials, -1, count, width)
-    return (whole.sum if summed else whole.mean)(2, np.float64).astype(
-        np.result_type(whole, np.float32)
-    )
+    found = (whole.sum if summed else whole.mean)(2, np.float64)
+    for column, stride in _slow_columns(values.reshape(-1, width)).items():
+        own = whole[..., column]
+        total, logged = np.nansum(own, 2, np.float64), np.sum(~np.isnan(own), 2)
+        if summed and count % stride:
+            raise InputError(
+                f"column {column} of its counts has a value in one of {stride} rows, so a bin must "
+                f"have a multiple of {stride} rows, and not {count}. Choose such a --bin-size."
+            )
+        is_whole = logged >= max(1, count // stride)
+        found[..., column] = np.where(
+            is_whole, total / (1 if summed else np.maximum(logged, 1)), np.nan
+        )
+    return found.astype(np.result_type(whole, np.float32))
+
+
+def _slow_columns(values: np.ndarray) -> dict[int, int]:
+    """Those of (rows, D) that seldom have values in two rows running, with their usual stride."""
+    found = {}
+    for column in np.flatnonzero(np.isnan(values).mean(0) > 0.1).tolist():
+        steps = np.diff(np.flatnonzero(~np.isnan(values[:, column])))
+        if len(steps) and np.median(steps) > 1:
+            found[column] = int(np.ceil(np.median(steps)))
+    return found
 
 
 def _between(values: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -105,8 +129,25 @@ def resample(times: np.ndarray, values: np.ndarray, edges: np.ndarray) -> np.nda
     at the bin's centre, since a mean of so few would be biased in time. But even samples at
     the bins' own rate are kept, since to average neighbours would make noise look like dynamics.
     """
-    if len(times) < 2 or not ((steps := np.diff(times)) > 0).all():
+    if len(times) < 2 or not (np.diff(times) > 0).all():
         raise InputError("a series needs at least two timestamps, each later than the last.")
+    found = _resampled(times, values, edges)
+    if slow := list(_slow_columns(values)):
+        found[..., slow] = resample_each(times, values[:, slow], edges)
+    return found
+
+
+def resample_each(times: np.ndarray, values: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """`resample`, for columns that are each on a clock of their own, and are NaN in other rows."""
+    found = np.full((*edges[..., 1:].shape, values.shape[1]), np.nan)
+    for column, own in enumerate(~np.isnan(values).T):
+        if own.sum() > 1:
+            found[..., column] = _resampled(times[own], values[own, column, None], edges)[..., 0]
+    return found
+
+
+def _resampled(times: np.ndarray, values: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    steps = np.diff(times)
     spacing, width = np.median(steps), np.diff(edges)[..., None]
     sums, count = _between(values, np.searchsorted(times, edges - TOLERANCE))
     means = np.where(count > 0, sums / np.maximum(count, 1), np.nan)

@@ -1,7 +1,8 @@
 """A file's times: their unit, their precision, and the grid that they lie on."""
 
 import re
-from typing import NamedTuple
+import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,12 @@ SPELLINGS = {
     "us": "[uµμ]s|usecs?|microseconds?",
     "min": "mins?|minutes?",
 }
+HOUR, YEAR = 3600, 365 * 86400
+DAY_AND_MONTH = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]\d{4}(?!\S)")  # in either order, and a year
+WRITE_DATES = (
+    "Write dates as in 2019-06-24 15:30:00 (ISO 8601). In a spreadsheet, give the column the "
+    "format yyyy-mm-dd hh:mm:ss."
+)
 ASK_UNIT = (
     "Say which, with --time-unit s, ms or us, or for samples or bins with --sampling-rate HZ."
 )
@@ -66,19 +73,49 @@ def check_precision(name: str, times: np.ndarray, bin_size: float, scale: float 
 
 
 def from_text(cells: np.ndarray) -> tuple[np.ndarray, str | None]:
-    """Seconds, from ISO date-times or from hh:mm:ss, with NaN for other text; and their zero."""
+    """Seconds, from dates or from hh:mm:ss, with NaN for other text; and their zero."""
     import pandas as pd
 
     if re.match(r"\d+:", cells[0]):
         return pd.to_timedelta(cells, errors="coerce").total_seconds().to_numpy(), None
-    moments = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
+    how: dict[str, Any] = {"format": "ISO8601"}
+    if DAY_AND_MONTH.match(cells[0]):
+        how = {"dayfirst": _is_day_first(cells)}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # on its guess at a format
+        moments = pd.to_datetime(cells, utc=True, errors="coerce", **how)
     if moments.isna().all():
         return np.full(len(cells), np.nan), None
-    return (moments - moments.min()).total_seconds().to_numpy(), moments.min().isoformat()
+    seconds = (moments - moments.min()).total_seconds().to_numpy()
+    if not re.search(r":\d\d(\.\d+)? ?(Z|[-+]\d\d(:?\d\d)?)$", cells[0]):  # local times
+        is_night = (moments.dayofweek == 6) & (moments.hour <= 3)
+        seconds = _with_the_hour_that_repeats(seconds, is_night)
+    return seconds, moments.min().isoformat()
+
+
+def _is_day_first(cells: np.ndarray) -> bool:
+    pairs = {match.groups() for match in map(DAY_AND_MONTH.match, cells) if match}
+    first, second = np.array([*pairs], int).T
+    if max(*first, *second) <= 12 and (first != second).any():
+        raise InputError(f"'{cells[0]}' may have the day or the month first. {WRITE_DATES}")
+    return bool(first.max() > 12)
+
+
+def _with_the_hour_that_repeats(seconds: np.ndarray, is_sunday_night: np.ndarray) -> np.ndarray:
+    """At the end of summer time a local clock goes back, while the rows go on at their pace."""
+    steps = np.diff(seconds)
+    usual = np.median(steps[steps > 0]) if (steps > 0).any() else 0
+    goes_back = np.isclose(steps + HOUR, usual, rtol=0, atol=JITTER * usual) & is_sunday_night[1:]
+    if not 0 < goes_back.sum() <= 1 + np.nanmax(seconds) / YEAR or usual > HOUR:
+        return seconds
+    note("Its clock goes back an hour on a Sunday night, which is taken as the end of summer time.")
+    return seconds + HOUR * np.r_[0, goes_back.cumsum()]
 
 
 def is_text_time(cell: str) -> bool:
-    return bool(re.match(r"\d{4}-\d\d-\d\d($|[T ])|\d+:\d\d:\d\d", cell.strip()))
+    text = cell.strip()
+    return bool(
+        re.match(r"\d{4}([-/])\d\d\1\d\d($|[T ])|\d+:\d\d:\d\d", text) or DAY_AND_MONTH.match(text)
+    )
 
 
 class Grid(NamedTuple):

@@ -23,6 +23,7 @@ class Rows(NamedTuple):
     where: Callable[[Any], str]  # names a row in a message
     scale: float | None = None  # the seconds in a unit of `times`, if the format says
     absent: float = np.nan  # what a bin without a row has observed
+    own_clocks: bool = False  # whether each channel had rows of its own, in a long table
 
 
 def placed(rows: Rows, options: ReadOptions) -> dict[str, Any]:
@@ -58,7 +59,7 @@ def placed(rows: Rows, options: ReadOptions) -> dict[str, Any]:
     check_fits("the binned data", (len(groups), lengths.max(), width), 16, "Check its times.")
     if rows.absent == 0 and share_zero:
         lengths[:] = lengths.max()
-    elif rows.absent != 0 and (lacking := int(lengths.sum()) - len(times)):
+    elif rows.absent != 0 and (lacking := int(lengths.sum()) - sum(map(len, groups))):
         note(f"{lacking:,} bins have no row, and are missing.")
     parts: dict[str, Any] = {"lengths": lengths.astype(int)}
     for key, values in rows.series.items():
@@ -143,5 +144,7 @@ def _resampled(
         edges = binning.bin_edges(np.array([start]), float(bins), bin_size, y.shape[1])
         for key, values in rows.series.items():
             mean = functools.partial(binning.resample, times[group], edges=edges)
+            if rows.own_clocks and key == "observations":
+                mean = functools.partial(binning.resample_each, times[group], edges=edges)
             parts[key].append(angles.binned(f"'{key}'", values[group], mean)[0])
     return parts | {"bin_size": bin_size, "start_times": starts}
