@@ -9,7 +9,7 @@ export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 export DVC_NO_ANALYTICS := 1
 RUN := $(VENV)/bin/python -m
 
-.PHONY: install profile data repro test test-fast lint golden ui benchmark
+.PHONY: install profile data repro test test-fast lint docs golden ui benchmark
 
 install: $(VENV)/installed
 
@@ -52,6 +52,11 @@ lint: install
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
+
+# It fails on a broken link. `mkdocs serve` shows the site, with its search.
+docs: install
+	$(RUN) mkdocs build
+	@echo "The manual is $(CURDIR)/site/index.html"
 
 # After a change to what runs compute. It records nothing unless a version number has risen.
 golden: install

@@ -42,10 +42,39 @@ def run(
     gpus: float | None = None,
     profile: str | None = None,
 ) -> Results:
-    """Make a sweep's runs exist, in the working directory's store, and give the results.
+    """Make a sweep's runs exist in the working directory's store, and give their results.
 
-    `sweep` is a file, a built-in name, or a dict of a file's sections, whose `data` may be trials.
-    After an interrupt, calling it again goes on from the checkpoints.
+    Finished runs are reused. After an interrupt, calling it again goes on from the checkpoints.
+
+    Parameters
+    ----------
+    sweep : str, Path or dict
+        A sweep's file, the name of a built-in one, or a dict of a file's sections. In a dict,
+        `data` may be trials.
+    serial : bool
+        Whether to train one run at a time in this process, without Ray.
+    cluster : str or bool, optional
+        The HOST:PORT of a running Ray cluster, or True for the one on this machine.
+    cpus : int, optional
+        How many of this machine's cores to use. By default, all.
+    gpus : float, optional
+        Each run's share of a GPU, from 0 to 1. By default it follows the run's memory.
+    profile : str, optional
+        One of the profiles that the sweep lists. By default, that of `params.yaml`.
+
+    Returns
+    -------
+    Results
+
+    Examples
+    --------
+    >>> import numpy as np, sweeps
+    >>> spikes = np.random.default_rng(0).poisson(1.0, (30, 20, 12))
+    >>> sweep = {"data": spikes, "base": {"train.epochs": 2}, "grid": {"model.latents": [2, 3]}}
+    >>> results = sweeps.run(sweep, serial=True)
+    0 runs are done already; 2 to train...
+    >>> results.runs["model.latents"].tolist()
+    [2, 3]
     """
     if serial and (cluster or cpus):
         raise InputError("serial=True starts no Ray, so it takes no cluster or cpus.")

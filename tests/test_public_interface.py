@@ -73,7 +73,10 @@ COMMANDS = {
     "xfads.benchmark": "stream steps latents length dense trials routes threads gpu",
     "sweeps.launch": "--profile --cluster --cpus --gpus --autoscaling --accept-older-source "
     "--retry-diverged --allow-failures --dry-run --export --verify --overwrite --trust-code "
-    f"--archive --auto --budget --status --ensemble --only --serial {READING}",
+    f"--archive --auto --budget --status --ensemble --only --serial "
+    f"--retry-cancelled --expect-nodes {READING}",
+    "sweeps.runs list": "--csv",
+    "sweeps.runs export": "--with-data",
     "sweeps.datasets": "--profile --stage",
     "sweeps.ui": "--port",
     "sweeps.benchmark": "overhead launcher cores store",
@@ -87,9 +90,9 @@ SETTINGS = {
     "inferred_inputs coordinated_dropout recurrent_l2 encoder objective mask_channels window "
     "max_state draws kl_weight feedforward_dropout recipe reject_below",
     "train": "epochs batch_size lr schedule lr_decay weight_decay clip validate_every seed device "
-    "threads checkpoint_seconds average select changes patience",
+    "threads checkpoint_seconds average select changes patience init_from optimizer",
     "data": "context forecast_from overlap align",
-    "evaluation": "decoder decode_from",
+    "evaluation": "decoder decode_from metrics",
 }
 
 

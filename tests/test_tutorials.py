@@ -72,3 +72,10 @@ def test_the_tutorial_on_papers_goes_from_a_plugin_to_a_table(real_file, tmp_pat
     rows = read_csv(tmp_path / "report/tables/comparison_idea.csv")
     assert [row["arm"] for row in rows] == ["XFADS", "Sparse readout", "Linear system"]
     assert all(row["valid/small_weights"] for row in read_csv(tmp_path / "results/idea/runs.csv"))
+
+
+def test_the_manuals_own_analysis_gives_a_speed_for_each_bin():
+    names, spikes = {}, np.random.default_rng(0).poisson(1.0, (12, 8, 5))
+    exec(blocks("extending.md")[0], names)
+    speeds = names["speed"](xfads.fit(spikes, latents=2, epochs=1), spikes)
+    assert speeds.shape == (12, 8) and (speeds > 0).all()

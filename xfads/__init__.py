@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from xfads.data.trials import Trials
     from xfads.estimator import XFADS
     from xfads.evaluation.scores import evaluate
+    from xfads.evaluation.templates import template_rates
     from xfads.fitting import fit
     from xfads.inference.filtering import variational_filter
     from xfads.io.load import load_trials

@@ -25,11 +25,30 @@ ROW = "number of the row"
 
 
 class XFADS(TransformerMixin, BaseEstimator):
-    """Takes any setting by its last name. After `fit`, the model itself is `model_`.
+    """The model as a scikit-learn transformer, for pipelines and searches.
 
-    X is (trials, time, channels), a list of unequal trials, or `Trials`. It may also be a
-    continuous recording of (time, channels), and then results have no axis of trials either. A
+    X is an array of (trials, time, channels), a list of unequal trials, or `Trials`. It may also
+    be one recording of (time, channels), and then results have no axis of trials either. A
     DataFrame with a column for each channel gets a row for each of its rows.
+
+    Parameters
+    ----------
+    latents : int, optional
+        The size of the state. By default it is 24, or fewer for one or two channels.
+    **settings
+        Any other setting by its last name, such as `epochs=50`.
+
+    Attributes
+    ----------
+    model_ : Model
+        The fitted model.
+
+    Examples
+    --------
+    >>> import numpy as np, xfads
+    >>> spikes = np.random.default_rng(0).poisson(1.0, (30, 20, 12))
+    >>> xfads.XFADS(latents=3, epochs=2).fit(spikes).transform(spikes).shape
+    (30, 20, 3)
     """
 
     def __init__(self, latents: int | None = None, **settings: Any) -> None:
@@ -52,7 +71,20 @@ class XFADS(TransformerMixin, BaseEstimator):
         return tags
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Unless X has a split of its own, 15% of it chooses the checkpoint. y is ignored."""
+        """Fit the model. Unless X has a split of its own, 15% of it chooses the checkpoint.
+
+        Parameters
+        ----------
+        X : array, list, DataFrame or Trials
+            The observations.
+        y : None
+            Ignored, as by every unsupervised estimator.
+
+        Returns
+        -------
+        XFADS
+            Itself.
+        """
         trials = _trials(X)
         if not isinstance(X, Trials):
             trials = replace(trials, split=_without_test(trials))
@@ -61,15 +93,49 @@ class XFADS(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: Any) -> np.ndarray:
-        """The smoothed latents."""
+        """Smooth the trials, and give their latents.
+
+        Parameters
+        ----------
+        X : array, list, DataFrame or Trials
+            The observations.
+
+        Returns
+        -------
+        ndarray of shape (trials, time, latents)
+        """
         return self._smooth(X).latents
 
     def predict(self, X: Any) -> np.ndarray:
-        """The expected observations, given the whole of each trial."""
+        """Smooth the trials, and give the expected observations.
+
+        Parameters
+        ----------
+        X : array, list, DataFrame or Trials
+            The observations.
+
+        Returns
+        -------
+        ndarray of shape (trials, time, channels)
+            In the data's units. For counts, that is spikes in a bin.
+        """
         return self._smooth(X).predictions
 
     def score(self, X: Any, y: Any = None) -> float:
-        """How well it predicts hidden channels and forecasts: the metric `score`."""
+        """Say how well the model predicts hidden channels and forecasts. Higher is better.
+
+        Parameters
+        ----------
+        X : array, list, DataFrame or Trials
+            Observations that it was not fitted to.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        float
+            In bits per spike for counts, and otherwise a share of the variance.
+        """
         check_is_fitted(self)
         data = self.model_.config.data
         trials = self.model_.observation.match(_trials(X, data.context))[0]

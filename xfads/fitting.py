@@ -19,10 +19,34 @@ from xfads.training.schedule import last_epoch
 
 
 def fit(trials: Any, config: Config | None = None, **settings: Any) -> Model:
-    """Train on the `train` trials, and return the model as it was when it did best on `valid`.
+    """Fit a state-space model to trials or to a recording.
 
-    `trials` may be anything that `make_trials` takes, or a (time, channels) recording. A dict
-    of such holds sessions by name. Any setting can be given by its last name, as in `latents=8`.
+    It trains on the `train` trials, and keeps the weights that did best on the `valid` ones. The
+    defaults follow the amount of data, and training stops by itself.
+
+    Parameters
+    ----------
+    trials : Trials, array or dict
+        `Trials`, or anything that `make_trials` takes: an array of (trials, time, channels), a
+        list of unequal trials, or one recording of (time, channels). A dict of such holds several
+        sessions by name, which then share their dynamics.
+    config : Config, optional
+        Settings from `load_config`. Without it, all have their defaults.
+    **settings
+        Any setting by its last name, such as `latents=8` or `epochs=50`. These override `config`.
+
+    Returns
+    -------
+    Model
+        The fitted model, on the CPU.
+
+    Examples
+    --------
+    >>> import numpy as np, xfads
+    >>> spikes = np.random.default_rng(0).poisson(1.0, (30, 20, 12))
+    >>> model = xfads.fit(spikes, latents=3, epochs=2)
+    >>> model.smooth(spikes).latents.shape
+    torch.Size([30, 20, 3])
     """
     config, data = with_keywords(config, settings), as_data(trials)
     resolved = resolve(config, data)

@@ -38,10 +38,22 @@ _near = functools.partial(assert_close, rtol=1e-3, atol=1e-4)
 
 
 def check_method(name: str, *overrides: str) -> None:
-    """Fit a small model of `model.method=name` to simulated spikes, and hold it to the interface.
+    """Fit a method to simulated spikes, and check that it keeps the contract.
 
-    `overrides` are further settings, such as "train.epochs=300". An AssertionError lists every
-    check that fails.
+    The checks cover missing data, leaks from the future or from held-out channels, saving, known
+    inputs and more.
+
+    Parameters
+    ----------
+    name : str
+        The method, as `module:Class`.
+    *overrides : str
+        Further settings, such as "train.epochs=300".
+
+    Raises
+    ------
+    AssertionError
+        It lists every check that fails.
     """
     settings = [*SMALL, *TRAINING, f"model.method={name}", *overrides]
     case, failures = _Case(xfads.load_config(overrides=settings), _circling()), []

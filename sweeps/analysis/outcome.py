@@ -20,7 +20,22 @@ from xfads.support.files import fitted_name
 
 
 class Results:
-    """As they were when the launch ended. Its models' plug-ins are those that the sweep named."""
+    """The results of a sweep as its launch left them, which `sweeps.run` gives.
+
+    Parameters
+    ----------
+    name : str
+        The sweep's name.
+    project : Project
+        The folder that it was launched in.
+    file : str
+        Its file, where several have that name.
+
+    Attributes
+    ----------
+    runs : DataFrame
+        A row for each run, with its status, its swept settings and its scores.
+    """
 
     def __init__(self, name: str, project: Project, file: str = "") -> None:
         self._store = Store(project)
@@ -40,23 +55,47 @@ class Results:
         return ranked(self._sweep, self._cards)
 
     def ranking(self) -> pd.DataFrame:
-        """A row for each setting, the best of each task first, with 95% intervals."""
+        """Rank the settings by their validation score.
+
+        Returns
+        -------
+        DataFrame
+            A row for each setting, the best of each task first. `low` and `high` hold a 95%
+            interval, and `tied_with_best` says whether it may be as good as the first.
+        """
         return pd.DataFrame([record(row, self._sweep.metric) for row in self._ranked])
 
     def comparison(self) -> pd.DataFrame:
-        """A row for each arm and dataset: the test score of its best setting, and what it cost."""
+        """Compare the arms, each by the test score of its best setting.
+
+        Returns
+        -------
+        DataFrame
+            A row for each arm and dataset, with the columns of `comparison_NAME.csv`.
+        """
         return pd.DataFrame(records(compare_arms(self._sweep, self._cards)))
 
     def summary(self) -> str:
-        """What the ranking says, in sentences."""
+        """Say in sentences what the ranking shows."""
         return "\n".join(conclusions(self._ranked))
 
     def best(self) -> Model:
-        """The best seed of the best setting."""
+        """Load the model of the best seed of the best setting."""
         run, data = current_best(self._sweep)
         return label_anew(self.load(run.run_id), data)
 
     def load(self, run_id: str) -> Model:
+        """Load one run's model, and import any plug-ins that the sweep has named.
+
+        Parameters
+        ----------
+        run_id : str
+            From the column of that name in `runs`.
+
+        Returns
+        -------
+        Model
+        """
         runs = {run.run_id: run for run in self._sweep.finished}
         if run_id not in runs:
             raise InputError(f"'{self._sweep.name}' has no finished run {run_id!r}. See `runs`.")

@@ -36,7 +36,7 @@ def preview(sweeps: list[Sweep], planner: Planner, reuse: Reuse) -> Iterator[str
                 yield f"  ({dataset.name} is not on disk yet, so its runs cannot be looked up)"
         for run in runs:
             stored = holdings.stored(run)
-            state = stored.status if stored and holdings.settles(run, stored) else "to do"
+            state = stored.status if stored and holdings.needs_no_training(run, stored) else "to do"
             yield (
                 f"  {state:10}{run.name}"
                 + (f" ({stored.status})" if stored and state == "to do" else "")

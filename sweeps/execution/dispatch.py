@@ -29,10 +29,10 @@ class Dispatcher:
         recorder: Recorder,
         planner: Planner,
         display: Display,
-        settles: Callable[[PlannedRun, StoredRun | None], bool],
+        needs_no_training: Callable[[PlannedRun, StoredRun | None], bool],
     ) -> None:
         self.recorder, self.planner, self.display = recorder, planner, display
-        self.settles = settles
+        self.needs_no_training = needs_no_training
         self.work, self.share = Work(), 0.0
         self.deliver: Callable[[RunInputs], Any] = lambda inputs: inputs  # as a worker gets them
         self.ended: set[str] = set()  # signatures, however they ended
@@ -108,7 +108,7 @@ class Dispatcher:
         try:
             attempts = store.runs(run.signature)
             earlier = store.index(runs=attempts).get(run.signature)
-            if earlier and (self.settles(run, earlier) or run.signature in self.ended):
+            if earlier and (self.needs_no_training(run, earlier) or run.signature in self.ended):
                 self.ended.add(run.signature)
                 self.display.end(run, "reused")
                 score = earlier.metrics.get(task.metric) if earlier.status == "finished" else None

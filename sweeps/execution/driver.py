@@ -63,7 +63,9 @@ class Driver:
         self.store.say = self.display.say
         self.recorder = Recorder(self.store)
         self.holdings = current_holdings(self.store, planner, self.plan, reuse or Reuse())
-        self.dispatcher = Dispatcher(self.recorder, planner, self.display, self.holdings.settles)
+        self.dispatcher = Dispatcher(
+            self.recorder, planner, self.display, self.holdings.needs_no_training
+        )
         self._add_confirmations()
 
     def _add_confirmations(self) -> None:

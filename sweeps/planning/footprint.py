@@ -8,7 +8,7 @@ import torch
 
 from xfads.config import Config, flatten, make_config
 from xfads.data.trials import Trials
-from xfads.methods.base import BATCH_NUMBERS
+from xfads.methods.batching import BATCH_NUMBERS
 from xfads.methods.build import build_model
 from xfads.support.randomness import CPU, START, seeded
 

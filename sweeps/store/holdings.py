@@ -81,7 +81,7 @@ class Holdings:
         for release in theirs.keys() - {ours}:
             yield f"{theirs[release]} reused runs were trained with torch {release}, not {ours}."
 
-    def settles(self, run: PlannedRun, stored: StoredRun | None) -> bool:
+    def needs_no_training(self, run: PlannedRun, stored: StoredRun | None) -> bool:
         """Whether a run leaves nothing to do. A failure may have been bad luck, so it is retried.
 
         Divergence would only repeat. An early stop counts only in a sweep that stops runs early.
@@ -97,7 +97,7 @@ class Holdings:
     def outcome(self, run: PlannedRun) -> dict[str, float] | None:
         """Its metrics, which are none unless it finished. None if it has yet to end."""
         stored = self.stored(run)
-        if stored is None or not (self.settles(run, stored) or stored.status == "failed"):
+        if stored is None or not (self.needs_no_training(run, stored) or stored.status == "failed"):
             return None
         return stored.metrics if stored.status == "finished" else {}
 
@@ -105,7 +105,7 @@ class Holdings:
         # Where two sweeps share a run, the one that wants it trained in full decides.
         unique: dict[str, PlannedRun] = {}
         for run in runs:
-            if not self.settles(run, self.stored(run)):
+            if not self.needs_no_training(run, self.stored(run)):
                 held = unique.get(run.signature)
                 if held is None or (held.stopping and not run.stopping):
                     unique[run.signature] = run

@@ -9,24 +9,32 @@ import numpy as np
 from xfads.analysis.components import Components
 from xfads.analysis.modes import Modes
 from xfads.analysis.points import FixedPoint
-from xfads.analysis.reading import read
-from xfads.analysis.visits import Visits
+from xfads.analysis.reading import SAME_PLACE, read
+from xfads.analysis.visits import SmoothedTrials
 from xfads.methods.base import Model
 from xfads.support.errors import InputError
 
-SAME_PLACE = 0.35  # of the predictions' spread
 SAME_VALUE = 1.5  # the ratio within which time constants or frequencies agree
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Finding:
-    """One fixed point, as each model has it."""
+    """One fixed point, as each of several models has it.
 
-    state: np.ndarray  # in the first model's latents
-    points: tuple[FixedPoint | None, ...]  # None for a model that has none there
+    Attributes
+    ----------
+    state : ndarray of shape (latents,)
+        Where it is, in the first model's latents.
+    points : tuple of FixedPoint or None
+        Each model's own, or None for one that has no point there.
+    """
+
+    state: np.ndarray
+    points: tuple[FixedPoint | None, ...]
 
     @property
     def found(self) -> list[FixedPoint]:
+        """The points of those models that have one."""
         return [point for point in self.points if point]
 
     @property
@@ -66,12 +74,29 @@ def spread(fits: Sequence[Modes]) -> str:
 
 
 def agreement(models: Model | Sequence[Model], trials: Any, inputs: Any = None) -> list[Finding]:
-    """For an ensemble, or fits with several seeds. The points that most of them have come first."""
+    """Find which fixed points several fits of the same data share.
+
+    Parameters
+    ----------
+    models : Model or list of Model
+        An ensemble, or at least two fits, such as those of several seeds.
+    trials : Trials or array of shape (trials, time, channels)
+        Trials that all of them can read.
+    inputs : array of shape (U,), optional
+        The values at which known inputs are held. By default, their means over the trials.
+
+    Returns
+    -------
+    list of Finding
+        Those that most of the models have come first.
+    """
     given: Any = models if isinstance(models, list | tuple) else [models]
-    members = [member for model in given for member in Visits(model, trials).model.single_models()]
+    members = [
+        member for model in given for member in SmoothedTrials(model, trials).model.single_models()
+    ]
     if len(members) < 2:
         raise InputError("agreement needs an ensemble, or a list of at least two models.")
-    every = [Visits(member, trials) for member in members]
+    every = [SmoothedTrials(member, trials) for member in members]
     first, basis = every[0], Components.of(every[0])
     if any(visits.bins != first.bins for visits in every):
         raise InputError("These models were fitted to different bins of each trial (data.context).")

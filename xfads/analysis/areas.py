@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.data.subsets import some_of
 from xfads.data.trials import Trials
 from xfads.evaluation.estimates import estimate
@@ -20,16 +20,31 @@ ORIGINS, MOST_TRIALS = 8, 256  # forecasts are made from this many bins of each 
 
 
 def influence(model: Model, trials: Any, ahead: int = 2) -> pd.DataFrame:
-    """A row for each pair: how much worse `target` is forecast without the past of `source`.
+    """Measure how much one area's past adds to the forecast of another.
 
-    The forecast is of the next `ahead` bins of trials that did not train, and all other areas stay
-    in view. `gain` is in the score's unit, and `low` and `high` hold a 95% interval. This is
-    prediction, and no proof of a cause: an unrecorded area that drives both gives a gain too.
+    This is prediction, and no proof of a cause: an unrecorded area that drives both gives a gain
+    too.
+
+    Parameters
+    ----------
+    model : Model
+        A fit of the default model.
+    trials : Trials
+        With an `area` for each channel. Those that trained the model are not scored.
+    ahead : int
+        How many bins are forecast.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair. `gain` is how much worse `target` is forecast without the past of
+        `source`, while all other areas stay in view. It is in the unit of the model's score, with a
+        95% interval from `low` to `high`.
     """
-    return gains(Visits(model, trials), ahead)
+    return gains(SmoothedTrials(model, trials), ahead)
 
 
-def gains(visits: Visits, ahead: int) -> pd.DataFrame:
+def gains(visits: SmoothedTrials, ahead: int) -> pd.DataFrame:
     model, trials, area = visits.model, visits.trials, visits.trials.area
     names = [] if area is None else [str(name) for name in dict.fromkeys(area) if name]
     if area is None or len(names) < 2:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from xfads.analysis.reading import read
 from xfads.analysis.small.fitting import CrossFit
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.data.trials import has_value
 from xfads.methods.base import Model
 from xfads.support.errors import InputError, listing
@@ -18,14 +18,28 @@ FEWEST_TRIALS, MOST_CLASSES = 10, 12
 
 
 def compare(model: Model, trials: Any, label: str) -> pd.DataFrame:
-    """A row for each pair of the label's classes, `first` and `second`.
+    """Test whether the dynamics differ between classes of trials.
 
-    `gain` is how much better held-out trials are predicted, in nats a bin, if each class has
-    dynamics of its own. `low` and `high` hold a 95% interval, so they differ where `low` is above
-    zero. Either way each class has its own mean rates, trial average and first state, so those are
-    no difference.
+    Each class has its own mean rates, trial average and first state in any case, so a difference in
+    those is none in the dynamics.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    trials : Trials
+        With the label.
+    label : str
+        One of their `labels`, or "condition".
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair of classes, `first` and `second`. `gain` is how much better held-out
+        trials are predicted if each class has dynamics of its own, in nats per bin. They differ
+        where its 95% interval, from `low` to `high`, is above zero.
     """
-    visits = Visits(model, trials)
+    visits = SmoothedTrials(model, trials)
     values, reading = visits.trials.label(label), read(visits)
     values, sources = values[reading.material.sources], reading.material.sources
     names = np.unique(values[has_value(values)])

@@ -4,20 +4,34 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.data.checks import numbers
 from xfads.methods.base import Model
 from xfads.support.errors import InputError
 
 
 class Components(NamedTuple):
-    """Call it on latents (..., L) to get their components (..., K), the largest first."""
+    """Call it on latents of shape (..., latents) to get (..., components), the largest first.
 
-    centre: np.ndarray  # (L,)
-    axes: np.ndarray  # (L, K)
-    loadings: np.ndarray  # (K, channels), with orthonormal rows
-    shares: np.ndarray  # (K,), of the predictions' variance that is linear in the latents
-    lift: np.ndarray  # (K, L): the state that goes with each, on average
+    Attributes
+    ----------
+    centre : ndarray of shape (latents,)
+        The mean state, which it takes away first.
+    axes : ndarray of shape (latents, components)
+        The map that it then applies.
+    loadings : ndarray of shape (components, channels)
+        Each component's pattern over the channels. The rows are orthonormal.
+    shares : ndarray of shape (components,)
+        Of the part of the predictions' variance that is linear in the latents.
+    lift : ndarray of shape (components, latents)
+        The state that goes with each component, on average.
+    """
+
+    centre: np.ndarray
+    axes: np.ndarray
+    loadings: np.ndarray
+    shares: np.ndarray
+    lift: np.ndarray
 
     def __call__(self, latents: Any) -> np.ndarray:
         z = numbers("latents", latents, np.float64)
@@ -26,7 +40,7 @@ class Components(NamedTuple):
         return (z - self.centre) @ self.axes
 
     @classmethod
-    def of(cls, visits: Visits) -> "Components":
+    def of(cls, visits: SmoothedTrials) -> "Components":
         centred = visits.states - (centre := visits.states.mean(0))
         root = np.linalg.qr(centred, "r") / np.sqrt(len(centred))
         _, spreads, loadings = np.linalg.svd(root @ visits.readout, full_matrices=False)
@@ -41,5 +55,27 @@ class Components(NamedTuple):
 
 
 def components(model: Model, trials: Any) -> Components:
-    """Orthonormal directions of the channels, ordered by the variance that they explain."""
-    return Components.of(Visits(model, trials))
+    """Find orthonormal directions of the channels, ordered by the variance that they explain.
+
+    A model's own latents have no meaningful order or scale. Plot and compare these instead.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    trials : Trials or array of shape (trials, time, channels)
+        Those whose variance orders the directions.
+
+    Returns
+    -------
+    Components
+
+    Examples
+    --------
+    >>> import numpy as np, xfads
+    >>> spikes = np.random.default_rng(0).poisson(1.0, (30, 20, 12))
+    >>> model = xfads.fit(spikes, latents=3, epochs=2)
+    >>> xfads.analysis.components(model, spikes)(model.smooth(spikes).latents).shape
+    (30, 20, 3)
+    """
+    return Components.of(SmoothedTrials(model, trials))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.io.objects import as_trials
 from xfads.methods.base import Model
 from xfads.support.errors import InputError
@@ -19,12 +19,27 @@ FEWEST_TRIALS = 8  # from whose spread an interval can come
 def responses(
     model: Model, trials: Any, bins: int = 10, sustained: bool | None = None
 ) -> np.ndarray:
-    """(inputs, bins, channels): the effect of one unit of an input, from its own bin on.
+    """Work out how each channel responds to one unit of each known input.
 
-    The input is raised for one bin, or if `sustained` for all of them. One that always lasts a
-    whole trial is sustained by default, from the trial's start. For others, the model's mean path
-    is followed from the states that the trials visit. A low and a high value that the input has
-    are compared, so a nonlinear model is not asked about values that it has never seen.
+    The model's mean path is followed from the states that the trials visit. It is run with a low
+    and a high value that the input really has, so it is never asked about new values.
+
+    Parameters
+    ----------
+    model : Model
+        A model that was fitted with known inputs.
+    trials : Trials
+        With those inputs.
+    bins : int
+        How many bins to follow, from the input's own bin on.
+    sustained : bool, optional
+        Whether the input stays raised, or is raised for one bin. By default it stays if it always
+        lasts a whole trial, and its response is then that from the trial's start.
+
+    Returns
+    -------
+    ndarray of shape (inputs, bins, channels)
+        The change of the expected observation, in the data's units for each unit of the input.
     """
     return _in_order(model, trials, _mean_effects(_checked(model, trials, bins), bins, sustained))
 
@@ -32,10 +47,20 @@ def responses(
 def response_intervals(
     model: Model, trials: Any, bins: int = 10, sustained: bool | None = None
 ) -> np.ndarray:
-    """(2, inputs, bins, channels): the low and the high end of 95% intervals for `responses`.
+    """Give 95% intervals for `responses`.
 
-    They are those of a linear regression of the data on the inputs' earlier values, widened to hold
-    the model's response. They are NaN where the trials cannot show it.
+    They come from a linear regression of the data on the inputs' earlier values, and are widened to
+    hold the model's response.
+
+    Parameters
+    ----------
+    model, trials, bins, sustained
+        As for `responses`.
+
+    Returns
+    -------
+    ndarray of shape (2, inputs, bins, channels)
+        The low ends, and the high ones. They are NaN where the trials cannot show the response.
     """
     visits = _checked(model, trials, bins)
     found = _mean_effects(visits, bins, sustained)
@@ -44,15 +69,15 @@ def response_intervals(
     return _in_order(model, trials, np.stack(ends))
 
 
-def are_held(visits: Visits, sustained: bool | None) -> np.ndarray:
+def are_held(visits: SmoothedTrials, sustained: bool | None) -> np.ndarray:
     """For each input, whether its response is to a lasting change."""
     return _last_a_trial(visits) if sustained is None else np.full(visits.model.inputs, sustained)
 
 
-def _checked(model: Model, trials: Any, bins: int) -> Visits:
+def _checked(model: Model, trials: Any, bins: int) -> SmoothedTrials:
     if not isinstance(bins, int | np.integer) or bins < 1:
         raise InputError(f"bins must be a whole number of at least 1, not {bins!r}.")
-    visits = Visits(model, trials)
+    visits = SmoothedTrials(model, trials)
     if not model.inputs:
         raise InputError("This model has no known inputs. Fit it to trials with `inputs`.")
     return visits
@@ -62,20 +87,22 @@ def _in_order(model: Model, trials: Any, found: np.ndarray) -> np.ndarray:
     return found[..., model.observation.match(as_trials(trials))[1] or slice(None)]
 
 
-def _last_a_trial(visits: Visits) -> np.ndarray:
+def _last_a_trial(visits: SmoothedTrials) -> np.ndarray:
     changes = (visits.known != visits.known[:, :1])[visits.inside]
     return (
         ~changes.any(0) & (np.ptp(visits.known[:, 0], axis=0) > 0) & (not visits.trials.continuous)
     )
 
 
-def _mean_effects(visits: Visits, bins: int, sustained: bool | None) -> np.ndarray:
+def _mean_effects(visits: SmoothedTrials, bins: int, sustained: bool | None) -> np.ndarray:
     members = visits.model.single_models()
-    each = [visits] if len(members) == 1 else [Visits(one, visits.trials) for one in members]
+    each = (
+        [visits] if len(members) == 1 else [SmoothedTrials(one, visits.trials) for one in members]
+    )
     return np.mean([_effects(one, bins, are_held(one, sustained)) for one in each], 0)
 
 
-def _effects(visits: Visits, bins: int, held: np.ndarray) -> np.ndarray:
+def _effects(visits: SmoothedTrials, bins: int, held: np.ndarray) -> np.ndarray:
     rows, times = np.nonzero(visits.inside[:, :-1] & visits.inside[:, 1:])
     if not len(rows):
         raise InputError("Responses need trials with two bins in a row.")
@@ -111,7 +138,7 @@ def _effects(visits: Visits, bins: int, held: np.ndarray) -> np.ndarray:
     return found
 
 
-def _regressed(visits: Visits, bins: int, sustained: bool | None) -> np.ndarray:
+def _regressed(visits: SmoothedTrials, bins: int, sustained: bool | None) -> np.ndarray:
     """The response by a regression of the data alone, and half of its interval's width."""
     model, whole, held = visits.model, _last_a_trial(visits), are_held(visits, sustained)
     found = np.full((2, model.inputs, bins, model.channels), np.nan)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from xfads.analysis.areas import only_area
 from xfads.analysis.blocks import Folds, block_length, drifts, folds_apart
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.data.subsets import some_of
 from xfads.data.trials import Trials, has_value
 from xfads.evaluation.estimates import estimate
@@ -36,21 +36,37 @@ def decode(
     kind: str | None = None,
     area: str | None = None,
 ) -> pd.DataFrame:
-    """A row a bin: how well the channels up to that bin tell the label, in trials held out.
+    """Ask when a label is known: how well the channels up to each bin tell it, in held-out trials.
 
-    `accuracy` is the share that is right for classes, and R² for numbers. `low` and `high` hold a
-    95% interval, and `chance` is what the label `given` yields alone, or else the best guess.
-    `known` says where it is above chance, allowing for the number of bins. `kind` is "classes" or
-    "numbers". With `area`, only its channels are read.
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    trials : Trials
+        With the label.
+    label : str
+        One of their `labels`, or "condition".
+    given : str, optional
+        Another label. Chance is then what that one yields alone.
+    kind : {"classes", "numbers"}, optional
+        By default, words and numbers that recur are classes.
+    area : str, optional
+        Read the channels of this area alone.
 
-    `attrs["onset"]` is when the lead over chance first reaches half of its peak, and
-    `attrs["onset_interval"]` its 95% interval. They are NaN if the label is never known.
+    Returns
+    -------
+    DataFrame
+        A row for each bin's `time`, in seconds. `accuracy` is the share that is right for classes,
+        and R² for numbers, with a 95% interval from `low` to `high`. `known` says where it is above
+        `chance`, allowing for the number of bins. `attrs["onset"]` is when its lead over chance
+        first reaches half of its peak, and `attrs["onset_interval"]` is the 95% interval of that.
+        Both are NaN if the label is never known.
     """
-    return decoded(Visits(model, trials), label, given, kind, area)
+    return decoded(SmoothedTrials(model, trials), label, given, kind, area)
 
 
 def decoded(
-    visits: Visits, label: str, given: str | None, kind: str | None, area: str | None = None
+    visits: SmoothedTrials, label: str, given: str | None, kind: str | None, area: str | None = None
 ) -> pd.DataFrame:
     trials, model = visits.trials, visits.model
     if kind not in (None, *KINDS):
@@ -156,7 +172,7 @@ def _columns(values: np.ndarray) -> np.ndarray:
     return FREE * SplineTransformer().fit_transform(values[:, None])
 
 
-def _features(visits: Visits, rows: np.ndarray, area: str | None) -> np.ndarray:
+def _features(visits: SmoothedTrials, rows: np.ndarray, area: str | None) -> np.ndarray:
     """The filter's latents. It is given the same inputs in every trial, so they tell it nothing."""
     model, trials = visits.model, visits.trials[rows]
     if area is not None:

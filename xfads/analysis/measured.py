@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xfads.analysis.directions import Directions, Linear
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 
 STEP = 1e-2  # of a finite difference, in units of the states' spread
 FAINT = 0.1  # of the usual information, below which a bin measures nothing
@@ -24,7 +24,7 @@ class Correction(NamedTuple):
     # Each independent group's share in the error of the transition, (groups, size, size).
     errors: np.ndarray
 
-    def trusted(self) -> np.ndarray:
+    def shrunk_estimate(self) -> np.ndarray:
         """The change of the transition, with each entry shrunk by as much as it may be noise."""
         change, noise = self.system.transition, np.square(self.errors).sum(0) + 1e-18
         real = max(0.0, np.average(change**2 - noise, weights=1 / (noise + np.median(noise))))
@@ -45,7 +45,7 @@ class Correction(NamedTuple):
 class Measured:
     """Every array is (trials, bins, ...). `system` is the model's closest, in these directions."""
 
-    def __init__(self, visits: Visits, directions: Directions) -> None:
+    def __init__(self, visits: SmoothedTrials, directions: Directions) -> None:
         self.visits, self.directions, moves = visits, directions, visits.moves
         self.centre, self.smoothed = visits.states.mean(0), visits.centred @ directions.down
         x = moves.centred @ directions.down
@@ -95,7 +95,7 @@ class Measured:
         return self.smoothed[:, : pull.shape[1]] + shifts, usable
 
     def _from_the_past(self) -> np.ndarray:
-        """By a Kalman filter. Its errors make the result less certain, and no less right."""
+        """By a Kalman filter. A poor instrument adds variance, not bias."""
         A, (trials, bins, size) = self.system.transition, self.smoothed.shape
         steps, eye = self.steps[self.visits.inside], np.eye(size)
         noise = 2 * steps.T @ steps / len(steps) + 1e-4 * eye  # smoothing hides about half of it

@@ -8,26 +8,55 @@ from scipy.special import stdtrit
 
 from xfads.analysis.directions import Directions
 from xfads.analysis.measured import Correction
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 
 LEVEL = 0.95
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Modes:
-    """Without a bin size, times are in bins and frequencies in cycles per bin."""
+    """The modes of a linear system, the slowest first. Each grows or fades, and may rotate.
 
-    eigenvalues: np.ndarray  # of the one-bin map, the largest modulus first
-    vectors: np.ndarray  # (L, modes), of unit length
-    shares: np.ndarray  # of the predictions' variance that goes with each, roughly
-    # (modes, 2): 95% intervals of the eigenvalues' moduli and angles, or NaN where there are none
+    Without a bin size, times are in bins and frequencies in cycles per bin.
+
+    Attributes
+    ----------
+    eigenvalues : ndarray of shape (modes,)
+        Of the map from one bin to the next. A rotation is a complex pair.
+    vectors : ndarray of shape (latents, modes)
+        Each mode's direction, of unit length.
+    shares : ndarray of shape (modes,)
+        Roughly how much of the predictions' variance goes with each.
+    moduli, angles : ndarray of shape (modes, 2)
+        95% intervals of the eigenvalues' moduli and angles, or NaN where there are none.
+    bin_size : float or None
+        In seconds.
+    time_constants, frequencies : ndarray of shape (modes,)
+        The seconds in which each mode shrinks by a factor of e, and its rotation in hertz.
+    time_constant_intervals, frequency_intervals : ndarray of shape (modes, 2)
+        Their 95% intervals.
+    rotation : int or None
+        The place of the main rotation among the modes, if the data support one.
+    unshared_rotation : bool
+        Whether a fit to half of the trials lacks that rotation.
+    drift, clock : float
+        The shares of the variance that change slowly across trials, and that follow the time in the
+        trial. Neither is a mode.
+    unrecorded_input : bool
+        Whether the state takes rare, large steps that nothing foretold. The modes may then be those
+        of an input that was not recorded.
+    """
+
+    eigenvalues: np.ndarray
+    vectors: np.ndarray
+    shares: np.ndarray
     moduli: np.ndarray
     angles: np.ndarray
     bin_size: float | None
-    drift: float = 0.0  # the share of the predictions' variance that is slow change across trials
-    clock: float = 0.0  # the same for what follows the time in the trial
-    unshared_rotation: bool = False  # whether a fit to half of the trials lacks the main rotation
-    unrecorded_input: bool = False  # whether the steps show one, whose modes these may then be
+    drift: float = 0.0
+    clock: float = 0.0
+    unshared_rotation: bool = False
+    unrecorded_input: bool = False
 
     @classmethod
     def none(cls, latents: int, bin_size: float | None, **others: Any) -> Self:
@@ -136,7 +165,7 @@ def _with_interval(value: float, interval: np.ndarray, unit: str) -> str:
 def decomposed(
     transition: np.ndarray,
     directions: Directions,
-    visits: Visits,
+    visits: SmoothedTrials,
     measured: Correction | None = None,
 ) -> dict[str, Any]:
     """The fields of `Modes`. `measured` is how the data differ from this transition."""

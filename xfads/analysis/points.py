@@ -13,7 +13,7 @@ from xfads.analysis.linear import Closest
 from xfads.analysis.modes import Modes, decomposed
 from xfads.analysis.rings import ring_of
 from xfads.analysis.roots import STARTS, jacobians, roots, starts
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.data.subsets import some_of
 
 HULL_STATES = 2000
@@ -31,14 +31,34 @@ ALONG = 0.25  # of the variance, which must lie along a line where the dynamics 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FixedPoint(Modes):
-    """A state that the dynamics leave where it is, or a line or ring of them, with its modes."""
+    """A state that the dynamics leave where it is, or a line or a ring of such states.
 
-    state: np.ndarray  # (L,)
-    distance: float  # from the nearest visited state, in units of their spread
-    doubtful: bool = False  # whether the trials cannot show that it is there, or of this kind
-    ends: np.ndarray | None = None  # (2, L): of a line, as far as the trials go along it
-    ring: np.ndarray | None = None  # (states, L): once around a ring
-    dwell: float | None = None  # of a discrete state, which has no modes: the mean time to a jump
+    It also has every field of `Modes`, for the dynamics close to it.
+
+    Attributes
+    ----------
+    state : ndarray of shape (latents,)
+        Where it is.
+    kind : str
+        "attractor", "saddle", "repeller", "line attractor" or "ring attractor".
+    distance : float
+        From the nearest state that a trial visits, in units of the states' spread.
+    doubtful : bool
+        Whether the trials cannot show that it is there, or that it is of this kind.
+    ends : ndarray of shape (2, latents), or None
+        Those of a line, as far as the trials go along it.
+    ring : ndarray of shape (states, latents), or None
+        A path once around a ring.
+    dwell : float or None
+        For a discrete state, which has no modes, the mean time to a jump, in seconds.
+    """
+
+    state: np.ndarray
+    distance: float
+    doubtful: bool = False
+    ends: np.ndarray | None = None
+    ring: np.ndarray | None = None
+    dwell: float | None = None
 
     @property
     def is_single(self) -> bool:
@@ -51,6 +71,7 @@ class FixedPoint(Modes):
 
     @property
     def kind(self) -> str:
+        """One of "attractor", "saddle", "repeller", "line attractor" and "ring attractor"."""
         if not self.is_single:
             return "line attractor" if self.ring is None else "ring attractor"
         unstable = "repeller" if self.growing == len(self.eigenvalues) else "saddle"
@@ -71,7 +92,11 @@ class FixedPoint(Modes):
 
 
 def own_points(
-    visits: Visits, held: np.ndarray | None, far: bool, closest: Closest | None, is_linear: bool
+    visits: SmoothedTrials,
+    held: np.ndarray | None,
+    far: bool,
+    closest: Closest | None,
+    is_linear: bool,
 ) -> list[FixedPoint]:
     """In the model's own latents, the nearest first. With no `closest`, nothing is measured."""
     search = _Search(visits, held, closest)
@@ -85,7 +110,9 @@ def own_points(
 
 
 class _Search:
-    def __init__(self, visits: Visits, held: np.ndarray | None, closest: Closest | None) -> None:
+    def __init__(
+        self, visits: SmoothedTrials, held: np.ndarray | None, closest: Closest | None
+    ) -> None:
         self.visits, self.held = visits, held
         self.measured = closest.measured if closest else None
         self.model = (
@@ -165,10 +192,11 @@ class _Search:
         modes, visited = closest.modes, [point for point in points if self.is_visited(point)]
         slow = 1 / self.visits.bins
         wells = [point for point in visited if (point.moduli[:, 1] < 1 - slow).all()]
+        far = [point for point in points if not any(point is one for one in visited)]
         if len(wells) < 2 and (path := ring_of(self.visits, modes)) is not None:
-            return [replace(self._point(modes, path[0]), ring=path, doubtful=False)]
+            return [replace(self._point(modes, path[0]), ring=path, doubtful=False), *far]
         line, are_slow = self._line(modes), all(abs(p.eigenvalues[0] - 1) < slow for p in visited)
-        return [line] if line and line.shares[0] > ALONG and are_slow else points
+        return [line, *far] if line and line.shares[0] > ALONG and are_slow else points
 
     def is_visited(self, point: FixedPoint) -> bool:
         """Or turned around: no trial visits the centre of a cycle."""

@@ -16,9 +16,9 @@ from xfads.analysis.small.contest import Verdict, contest
 from xfads.analysis.small.fitting import CrossFit, half
 from xfads.analysis.small.material import FEWEST_BLOCKS, Material
 from xfads.analysis.small.models import Discrete, Rival
-from xfads.analysis.small.view import RivalVisits
+from xfads.analysis.small.view import RivalTrials
 from xfads.analysis.unrecorded import shows_unrecorded_input
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.support.errors import InputError
 
 SAME_PLACE = 0.35  # of the spread of the states' effect on the channels
@@ -32,7 +32,7 @@ class Fit:
     """One fit of a rival, with what it says by itself."""
 
     def __init__(self, rival: Rival, material: Material, pieces: np.ndarray) -> None:
-        self.visits, self.family = RivalVisits(rival, material, pieces), rival.form.family
+        self.visits, self.family = RivalTrials(rival, material, pieces), rival.form.family
         self._points: dict[Any, list[FixedPoint]] = {}
 
     @cached_property
@@ -73,7 +73,7 @@ class Fit:
 class Reading:
     """Of a model and its trials. The rivals are fitted when a finding is first asked for."""
 
-    def __init__(self, visits: Visits) -> None:
+    def __init__(self, visits: SmoothedTrials) -> None:
         self.given, self.material = visits, Material.of(visits)
         if not self.material.is_enough:
             raise InputError(
@@ -210,10 +210,10 @@ class Reading:
         return table
 
 
-def read(visits: Visits) -> Reading:
+def read(visits: SmoothedTrials) -> Reading:
     """Once for a model and its trials. Of an ensemble, the first member is read."""
     if len(members := visits.model.single_models()) > 1:
-        visits = Visits(members[0], visits.trials)
+        visits = SmoothedTrials(members[0], visits.trials)
     if not hasattr(members[0], "prior"):
         visits.step(visits.states[:1], visits.known[0, :1])  # which says why there is no reading
     shared = shared_results(visits.model, visits.trials)

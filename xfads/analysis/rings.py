@@ -7,7 +7,7 @@ import numpy as np
 
 from xfads.analysis.components import Components
 from xfads.analysis.modes import Modes
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 
 THICKNESS = 0.25  # the radius's deviation, at most, over its mean. A Gaussian cloud has 0.52.
 WIDEST_GAP = np.pi / 4  # between the states' angles
@@ -15,7 +15,7 @@ SLOW = 0.25  # of a trial, for which a place on the ring must be kept
 STATES = 32  # of the path around it
 
 
-def ring_of(visits: Visits, modes: Modes) -> np.ndarray | None:
+def ring_of(visits: SmoothedTrials, modes: Modes) -> np.ndarray | None:
     """(STATES, latents), once around, if the first two components lie on an ellipse."""
     lasting = np.abs(modes.eigenvalues) > np.exp(-1 / (SLOW * visits.bins))
     if lasting.sum() < 2 or modes.rotation is not None:

@@ -8,7 +8,7 @@ state does. Noise gives even errors, and nonlinear dynamics give uneven but smal
 import numpy as np
 from scipy.special import chdtri
 
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.evaluation.estimates import shown
 
 AHEAD, ORIGINS, FEWEST = 4, 8, 200  # bins, forecasts in a trial, and forecasts in all
@@ -17,7 +17,7 @@ UNEVEN = 2.5  # times a Gaussian's ratio of its rare squared errors to its usual
 LARGE = 0.3  # of the states' variance
 
 
-def shows_unrecorded_input(visits: Visits, down: np.ndarray) -> bool:
+def shows_unrecorded_input(visits: SmoothedTrials, down: np.ndarray) -> bool:
     """In the directions that `down` gives, each of which has unit variance."""
     model, trials, rows, errors = visits.model, visits.trials, visits.rows, []
     if visits.bins < 2 * AHEAD:

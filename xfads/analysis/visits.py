@@ -26,7 +26,7 @@ class Moves(NamedTuple):
     flow: np.ndarray  # the model's mean step from there
 
 
-class Visits:
+class SmoothedTrials:
     """Of some of the trials, where there are very many."""
 
     def __init__(self, model: Model, trials: Any) -> None:

@@ -24,9 +24,27 @@ def load_config(
     overrides: Iterable[str] = (),
     trust_code: bool = False,
 ) -> Config:
-    """The defaults, then a YAML file, then overrides such as "model.latents=40".
+    """Make a checked set of settings, from the defaults, then a file, and then overrides.
 
-    `trust_code` is needed for the config of a stored model, if it names a plug-in.
+    Parameters
+    ----------
+    path : str or Path, optional
+        A YAML file of settings, such as the `config.yaml` of a stored model.
+    overrides : list of str
+        Single settings, such as "model.latents=40".
+    trust_code : bool
+        Whether a stored model's config may name plug-ins, which a fit then imports.
+
+    Returns
+    -------
+    Config
+        It has the sections `model`, `train`, `data` and `evaluation`.
+
+    Examples
+    --------
+    >>> import xfads
+    >>> xfads.load_config(overrides=["model.latents=8"]).model.latents
+    8
     """
     return read_config({}, path, overrides, trust_code)
 

@@ -53,26 +53,55 @@ class _Channels(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trials:
-    """Checked arrays; build them with `checks.make_trials`. Short trials are padded with NaN."""
+    """A dataset, as `make_trials` and `load_trials` give it.
 
-    observations: np.ndarray  # (trials, time, channels), float32 unless that is too coarse
-    split: np.ndarray  # (trials,), one of SPLITS, UNUSED or FOLD
-    lengths: np.ndarray  # (trials,)
-    trial_ids: np.ndarray  # (trials,)
-    channel_ids: np.ndarray  # (channels,)
-    heldout: np.ndarray  # (channels,), bool
-    behavior: np.ndarray | None = None  # (trials, time, D)
-    inputs: np.ndarray | None = None  # (trials, time, U)
-    condition: np.ndarray | None = None  # (trials,)
+    `trials[rows]` picks trials by number, slice or mask. Short trials are padded with NaN.
+
+    Attributes
+    ----------
+    observations : ndarray of shape (trials, time, channels)
+        In the data's own units, with NaN where a value is missing.
+    split : ndarray of shape (trials,)
+        "train", "valid", "test" or "unused".
+    lengths, trial_ids, condition : ndarray of shape (trials,)
+        The bins of each trial, its name, and any condition.
+    labels : dict of ndarray of shape (trials,)
+        Further words or numbers for each trial, by name.
+    channel_ids, heldout, area : ndarray of shape (channels,)
+        Each channel's name, whether it is hidden from inference, and any area.
+    behavior, inputs : ndarray of shape (trials, time, columns), or None
+        What is decoded, and what is known to drive the dynamics.
+    bin_size : float or None
+        In seconds.
+    continuous : bool
+        Whether the trials are the segments of one recording, in their order.
+    remarks : tuple of str
+        What the reader chose, dropped or doubted.
+    start_times : ndarray of shape (trials,), or None
+        Where each trial begins on the recording's clock, in seconds.
+    name : str
+        What messages call the dataset.
+    notes : dict
+        What its source says of itself, such as the event that it is aligned to. A fit ignores it.
+    """
+
+    observations: np.ndarray
+    split: np.ndarray
+    lengths: np.ndarray
+    trial_ids: np.ndarray
+    channel_ids: np.ndarray
+    heldout: np.ndarray
+    behavior: np.ndarray | None = None
+    inputs: np.ndarray | None = None
+    condition: np.ndarray | None = None
     bin_size: float | None = None
     name: str = "data"
-    # What its source says of itself, such as the event that it is aligned to. No weight follows it.
     notes: dict[str, Any] = field(default_factory=dict)
-    continuous: bool = False  # whether the trials are one recording's segments, in their order
-    start_times: np.ndarray | None = None  # (trials,), where each begins on the file's clock, in s
-    remarks: tuple[str, ...] = ()  # what its reader chose, dropped or doubted
-    labels: dict[str, np.ndarray] = field(default_factory=dict)  # each (trials,)
-    area: np.ndarray | None = None  # (channels,), words
+    continuous: bool = False
+    start_times: np.ndarray | None = None
+    remarks: tuple[str, ...] = ()
+    labels: dict[str, np.ndarray] = field(default_factory=dict)
+    area: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.observations)

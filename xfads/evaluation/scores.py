@@ -159,9 +159,31 @@ class Evaluator:
 
 
 def evaluate(model: Model, trials: Any) -> dict[str, float]:
-    """Every metric that the data define, under keys such as "test/forecast_r2".
+    """Score a model on the `valid` and `test` trials, by every metric that the data define.
 
-    `decoded_r2` is by the model's own decoder. The other R² need training trials to fit one on.
+    A trial that the model has learned from is never scored, whatever its split says.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model.
+    trials : Trials, array or dict
+        As for `fit`. The R² of behaviour need `train` trials to fit a decoder on, except for
+        `decoded_r2`, which is by the model's own decoder.
+
+    Returns
+    -------
+    dict of float
+        Under keys such as "valid/score" and "test/forecast_r2". `score` is in bits per spike for
+        counts, and is otherwise a share of the variance.
+
+    Examples
+    --------
+    >>> import numpy as np, xfads
+    >>> noise = np.random.default_rng(0).poisson(1.0, (30, 20, 12))
+    >>> scores = xfads.evaluate(xfads.fit(noise, latents=3, epochs=2), noise)
+    >>> scores["test/score"] < 0.01  # there is nothing to predict
+    True
     """
     if not isinstance(model, Model):
         raise InputError(f"evaluate takes a model and then trials, not a {type(model).__name__}.")

@@ -39,7 +39,10 @@ class Hidden(NamedTuple):
 
 
 def template_rates(model: Model, trained: Any, trials: Any) -> np.ndarray:
-    """Smoothed rates that are mixed with templates, for a benchmark's submission only.
+    """Mix the smoothed rates with averages of like training trials, for a benchmark's submission.
+
+    That scores higher, but copies the training trials' behaviour into the rates, so never
+    analyse them.
 
     Parameters
     ----------

@@ -172,7 +172,20 @@ def divergence_dense(
 
 
 def diagonal_kl(mean: Tensor, var: Tensor, prior_mean: Tensor, prior_var: Tensor) -> Tensor:
-    """KL between Gaussians with diagonal covariances: one a row, as a column."""
+    """Work out the KL divergence of one Gaussian from another, both with diagonal covariances.
+
+    Parameters
+    ----------
+    mean, var : Tensor of shape (..., latents)
+        The posterior's means and variances.
+    prior_mean, prior_var : Tensor of shape (..., latents)
+        The prior's.
+
+    Returns
+    -------
+    Tensor of shape (..., 1)
+        In nats.
+    """
     ratio = var / prior_var
     return ((mean - prior_mean).square() / prior_var + ratio - ratio.log() - 1).sum(
         -1, keepdim=True

@@ -58,7 +58,17 @@ def prefers_dense(latents: int, samples: int, rank: int) -> bool:
 
 @dataclass(frozen=True)
 class Posterior:
-    """The Gaussian marginal of each bin."""
+    """The Gaussian of each bin, as `variational_filter` gives it.
+
+    Attributes
+    ----------
+    mean : Tensor of shape (trials, time, latents)
+        Its mean.
+    samples : Tensor of shape (trials, time, samples, latents)
+        Draws from it.
+    kl : Tensor of shape (trials, time)
+        Its divergence from the bin's prior, in nats.
+    """
 
     mean: Float[Tensor, "trials time latents"]
     samples: Float[Tensor, "trials time samples latents"]
@@ -66,11 +76,11 @@ class Posterior:
     _spread: Callable[[Callable[[Predictive, Tensor], Tensor]], Tensor]
 
     def covariance(self) -> Float[Tensor, "trials time latents latents"]:
-        """The dense covariances, which nothing else needs."""
+        """Work out the dense covariances, as (trials, time, latents, latents)."""
         return self._spread(beliefs.covariance)
 
     def variance(self) -> Float[Tensor, "trials time latents"]:
-        """Their diagonals, in time linear in the number of latents."""
+        """Work out their diagonals, as (trials, time, latents), in time linear in the latents."""
         return self._spread(beliefs.variance).squeeze(2)
 
 
@@ -161,11 +171,42 @@ def variational_filter(
     initial_variance: Float[Tensor, " latents"],
     samples: int,
 ) -> Posterior:
-    """Filter the potentials exp(k_tᵀz − ½‖K_tᵀz‖²) through nonlinear dynamics.
+    """Run the paper's low-rank filter on potentials and dynamics of your own.
 
-    The first bin's prior is N(initial_mean, diag(initial_variance)). Later ones match the moments
-    of `samples` draws pushed through `dynamics`, plus diag(state_noise). Draws come from torch's
-    global generator, and every result is differentiable.
+    Bin t's potential is exp(k_tᵀz − ½‖K_tᵀz‖²). Its prior has the moments of `samples` draws from
+    the bin before, pushed through `dynamics`, plus the state noise. Draws come from torch's global
+    generator, and every result is differentiable.
+
+    Parameters
+    ----------
+    k : Tensor of shape (trials, time, latents)
+        The potentials' linear terms.
+    K : Tensor of shape (trials, time, latents, rank)
+        The factors of their precisions.
+    dynamics : callable
+        From states of shape (..., latents) to the means of the next ones.
+    state_noise : Tensor of shape (latents,)
+        The variance that each step adds.
+    initial_mean, initial_variance : Tensor of shape (latents,)
+        The first bin's prior.
+    samples : int
+        How many draws carry the belief from bin to bin, which the paper calls S.
+
+    Returns
+    -------
+    Posterior
+        Each bin's Gaussian, with its samples and its KL from the prior.
+
+    Examples
+    --------
+    >>> import torch, xfads
+    >>> k, K, ones = torch.randn(2, 20, 4), torch.randn(2, 20, 4, 3), torch.ones(4)
+    >>> posterior = xfads.variational_filter(
+    ...     k, K, dynamics=torch.tanh, state_noise=ones, initial_mean=0 * ones,
+    ...     initial_variance=ones, samples=16,
+    ... )
+    >>> posterior.covariance().shape
+    torch.Size([2, 20, 4, 4])
     """
     if K.ndim != 4 or k.shape != K.shape[:3] or 0 in k.shape:
         raise InputError(

@@ -43,7 +43,7 @@ class Memory(NamedTuple):
     levels: Levels | None = None
 
 
-class Usual(NamedTuple):
+class CachedPrecision(NamedTuple):
     """The precision that a trial's usual channels add, and whether a bin shows just those."""
 
     precision: Float[Tensor, "batch 1 triangle"]
@@ -94,7 +94,7 @@ class Readout(NamedTuple):
         return self.mean(belief.mean.squeeze(-2)), self.variance(belief.covariance.squeeze(-2))
 
     def added_precision(
-        self, curvature: Tensor, weight: Tensor, seen: Tensor, usual: Usual | None
+        self, curvature: Tensor, weight: Tensor, seen: Tensor, usual: CachedPrecision | None
     ) -> Tensor:
         """Cᵀ diag(weight · curvature) C, inside a step. No weight is above `seen`."""
         if usual is None:

@@ -24,7 +24,34 @@ READERS = (
 
 
 def load_trials(path: str | os.PathLike[str], **options: Any) -> Trials:
-    """Read a dataset file or a recording. The options are those of `xfads convert`, with `_`."""
+    """Read trials from a dataset file, or from any recording that `xfads convert` reads.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file, or the folder that Kilosort, Phy or Suite2p wrote.
+    **options
+        The flags of `xfads convert --help`, with `_` for `-`, such as `bin_size=0.02`,
+        `align="go_cue"` and `window=(-0.2, 0.6)`. Times are in seconds.
+
+    Returns
+    -------
+    Trials
+        Its `remarks` list what the reader chose, dropped or doubted. Read them.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or could mean two things. The message names the option that
+        settles it.
+
+    Examples
+    --------
+    >>> import numpy as np, xfads
+    >>> np.savez("trials.npz", observations=np.ones((30, 20, 12)), bin_size=0.02)
+    >>> xfads.load_trials("trials.npz", bin_size=0.04).shape
+    (30, 10, 12)
+    """
     file = Path(path) if Path(path).is_dir() else existing_file(Path(path))
     chosen = read_options(options, str(file))
     try:

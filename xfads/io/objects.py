@@ -40,13 +40,47 @@ def is_foreign(value: Any) -> bool:
 
 
 def make_trials(observations: Any, **parts: Any) -> Trials:
-    """Check a dataset. A series is (trials, time, D), or a list of (time, D). Observations of
-    (time, channels) are one continuous recording, and then the other series are (time, D) too.
+    """Check data that are already in Python, and put them into the form that a fit takes.
 
-    With arrays, the keywords are the dataset file's keys: behavior, inputs, split, condition,
-    labels, area, heldout, bin_size and so on. With a DataFrame, they are the options of
-    `load_trials`, and name its columns. The objects of pynapple and Neo take bin_size, and may be
-    cut by `intervals`, or by `align` and `window`.
+    Parameters
+    ----------
+    observations : array, list, DataFrame, or an object of xarray, pynapple or Neo
+        Spike counts or signals, with NaN where a value is missing. An array is (trials, time,
+        channels), and a list has an array of (time, channels) for each trial. A single array of
+        (time, channels) is one continuous recording, and its other series are then (time, D) too.
+    **parts
+        With arrays, any of these:
+
+        - `bin_size`: the width of a bin, in seconds.
+        - `behavior`: (trials, time, D), to be decoded. Inference never sees it.
+        - `inputs`: (trials, time, U) or (trials, U), which are known to drive the dynamics, and
+          their `input_names`.
+        - `split`: "train", "valid", "test" or "unused" for each trial. By default a fixed shuffle
+          gives 70%, 15% and 15%.
+        - `condition`, and a dict of `labels`: a word or a number for each trial.
+        - `heldout`: true for each channel that is predicted, but hidden from inference.
+        - `area` and `channel_ids`: a name for each channel.
+        - `event_time`: the seconds from a trial's start to its event.
+
+        With a DataFrame they are the options of `load_trials`, and name its columns. The objects
+        of pynapple and Neo need `bin_size`, and are cut into trials by `intervals`, or by `align`
+        and `window`.
+
+    Returns
+    -------
+    Trials
+
+    Raises
+    ------
+    InputError
+        If the parts do not go together. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import numpy as np, xfads
+    >>> trials = xfads.make_trials([np.ones((20, 4)), np.zeros((15, 4))], bin_size=0.02)
+    >>> trials.shape, trials.lengths.tolist()
+    ((2, 20, 4), [20, 15])
     """
     if (reader := _reader(observations)) is None:
         for key in parts.keys() - KEYS:

@@ -1,54 +1,68 @@
 """What a user calls on a model, whatever its method. A plug-in subclasses `Model`."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import torch
 from jaxtyping import Bool, Float
-from torch import Tensor, nn
+from torch import Tensor
 
-from xfads.data.cleaning import Origin
 from xfads.data.fingerprints import Fingerprints
-from xfads.data.units import in_order, in_unit
+from xfads.data.units import in_order
 from xfads.inference.drift import Drift
 from xfads.inference.noise import fresh_noise
-from xfads.methods.contract import DYNAMICS_KEYS, MARKOV_KEYS, Method, Paths
+from xfads.methods.batching import HOST, Batching
+from xfads.methods.contract import DYNAMICS_KEYS, MARKOV_KEYS, Paths
 from xfads.methods.estimate import Estimate, decode
 from xfads.methods.user_data import check_draws, checked, given
 from xfads.parts.anchors import Anchors
 from xfads.parts.decoder import Decoder
 from xfads.parts.tether import Tether
-from xfads.support.dispatching import is_readable
 from xfads.support.errors import InputError
 from xfads.support.randomness import SAMPLING, seeded
-from xfads.support.replays import replayable
 
 __all__ = ["DYNAMICS_KEYS", "MARKOV_KEYS", "Estimate", "Model", "Paths"]
 
-HOST = torch.device("cpu")  # where results go
-BATCH_NUMBERS = 2**26  # about how many numbers an inference batch holds
 
+class Model(Batching):
+    """A state-space model, as `fit` and `load_model` give it, and the base of a method of your own.
 
-class Model(Method):
-    """A state-space model.
+    Its methods take the observations `y` as `Trials`, a list of unequal trials, or an array or
+    tensor of (trials, time, channels), with NaN where a value is missing. A model that was fitted
+    with known inputs needs those too: as (trials, time, U), or as (trials, U) if they hold for a
+    whole trial. Bin t's input drives the step into bin t. `Trials` bring their own.
 
-    Observations are (trials, time, channels), as tensors or arrays, with NaN where missing. They
-    may also be `Trials`, or a list of unequal trials, and then results are NaN past a trial's end.
-    Known inputs are (trials, time, U), or (trials, U) if they hold for a whole trial. Bin t's input
-    drives the step into bin t. Inference is deterministic, and a trial's result does not depend on
-    the other trials. Results are on the CPU, wherever the model is.
+    Results are tensors on the CPU, with NaN past the end of each trial. They depend on neither the
+    random state nor the other trials.
+
+    Parameters
+    ----------
+    config : Config
+        Its settings. Use `fit` or `build_model`, which decide those that are left open.
+    channels : int
+        The number of observed channels.
+    inputs : int
+        The number of known inputs.
+
+    Attributes
+    ----------
+    latents : int
+        The size of the state.
+    bin_size : float or None
+        That of its data, in seconds.
+    session_names : tuple of str
+        Those of a model that was fitted to several sessions.
+    changed_channels : tuple of str
+        Those that `adapt` has tuned anew.
     """
 
     decoders: tuple[Decoder, ...] = ()
     anchors: Anchors | None = None
     drift: Drift | None = None
-    origin: Origin | None = None
     fingerprints: tuple[Fingerprints, ...] = ()  # of the trials that it was fitted or adapted to
-    changed_channels: tuple[str, ...] = ()  # of a model that `adapt` has made
-    session_names: tuple[str, ...] = ()  # of a model that was fitted to several
+    changed_channels: tuple[str, ...] = ()
+    session_names: tuple[str, ...] = ()
 
     @property
     def parameter_count(self) -> int:
@@ -75,7 +89,18 @@ class Model(Method):
         return [self]
 
     def session(self, name: str) -> "Model":
-        """Of a model that was fitted to several. A single recording is the session with no name."""
+        """Pick one session of a model that was fitted to several.
+
+        Parameters
+        ----------
+        name : str
+            One of `session_names`.
+
+        Returns
+        -------
+        Model
+            An ordinary model of that session's channels, with the shared dynamics.
+        """
         if not name:
             return self
         raise InputError(f"This model is of a single recording, and has no session '{name}'.")
@@ -83,11 +108,26 @@ class Model(Method):
     def loss(
         self, y: Any, inputs: Any = None, *, gaps: bool | None = None, behavior: Any = None
     ) -> Tensor:
-        """The objective a bin, in nats.
+        """Work out the training objective, for a loop of your own.
 
-        `gaps` hides random values from inference while still scoring them. By default that happens
-        in training mode only, as do dropout and the KL's weight. With `model.guide`, the latents
-        must also explain `behavior`, which is (trials, time, D) and standardised.
+        Dropout, any penalty and the KL's weight apply in training mode only.
+
+        Parameters
+        ----------
+        y : array of shape (trials, time, channels)
+            The observations.
+        inputs : array of shape (trials, time, U), optional
+            The known inputs.
+        gaps : bool, optional
+            Whether to hide random values from inference, and still score them. By default that
+            happens in training mode only.
+        behavior : array of shape (trials, time, D), optional
+            Standardised behaviour, which the latents must also explain if `model.guide` is set.
+
+        Returns
+        -------
+        Tensor
+            One number, in nats per bin.
         """
         hide = self.training if gaps is None else gaps
         if behavior is not None:
@@ -95,17 +135,80 @@ class Model(Method):
         return self.objective.loss(self, *self._time_major(y, inputs), hide, behavior)
 
     def smooth(self, y: Any, inputs: Any = None) -> Estimate:
-        """Each bin given the whole trial."""
+        """Estimate each bin's state from the whole of its trial, later bins included.
+
+        This is the best estimate for an analysis after the fact. To ask when something first
+        becomes known, use `filter`.
+
+        Parameters
+        ----------
+        y : Trials or array of shape (trials, time, channels)
+            The observations, with NaN where missing.
+        inputs : array of shape (trials, time, U), optional
+            The known inputs, if the model has any.
+
+        Returns
+        -------
+        Estimate
+            The `latents`, their `variances`, and the `predictions` of every channel.
+
+        Examples
+        --------
+        >>> import numpy as np, xfads
+        >>> spikes = np.random.default_rng(0).poisson(1.0, (30, 20, 12))
+        >>> latents, variances, rates = xfads.fit(spikes, latents=3, epochs=2).smooth(spikes)
+        >>> latents.shape, rates.shape
+        (torch.Size([30, 20, 3]), torch.Size([30, 20, 12]))
+        """
         data = given(self.observation, y, inputs)
         return data.estimate([*map(data.ended, self._estimated(self._smooth, *data[:2]))])
 
     def filter(self, y: Any, inputs: Any = None) -> Estimate:
-        """Each bin given the bins up to it. Unless the method is causal, this is quadratic in T."""
+        """Estimate each bin's state from that bin and the earlier ones alone.
+
+        For a method that is not causal, the time is quadratic in the length of a trial. The default
+        model is causal.
+
+        Parameters
+        ----------
+        y : Trials or array of shape (trials, time, channels)
+            The observations, with NaN where missing.
+        inputs : array of shape (trials, time, U), optional
+            The known inputs, if the model has any.
+
+        Returns
+        -------
+        Estimate
+            As `smooth` gives it.
+        """
         data = given(self.observation, y, inputs)
         return data.estimate([*map(data.ended, self._estimated(self._filter, *data[:2]))], True)
 
     def forecast(self, y: Any, steps: int, inputs: Any = None) -> Estimate:
-        """The `steps` bins that follow `y`. `inputs` covers both `y` and those bins."""
+        """Predict the bins that follow the end of each trial.
+
+        Parameters
+        ----------
+        y : Trials or array of shape (trials, time, channels)
+            The observations so far.
+        steps : int
+            How many bins to predict.
+        inputs : array of shape (trials, time + steps, U), optional
+            The known inputs, in the observed bins and in the predicted ones.
+
+        Returns
+        -------
+        Estimate
+            Of the `steps` predicted bins alone.
+
+        Examples
+        --------
+        >>> import numpy as np, xfads
+        >>> spikes = np.random.default_rng(0).poisson(1.0, (30, 20, 12))
+        >>> model = xfads.fit(spikes, latents=3, epochs=2)
+        >>> model.forecast(spikes[:, :15], steps=5).predictions.shape
+        torch.Size([30, 5, 12])
+        """
         if not isinstance(steps, int | np.integer) or steps < 1:
             raise InputError(
                 f"A forecast needs a whole number of at least one step, not {steps!r}."
@@ -119,13 +222,37 @@ class Model(Method):
         return data.estimate(data.after_ends(steps, lambda y, u: self._estimated(run, y, u, steps)))
 
     def decode(self, estimate: Estimate, causal: bool | None = None) -> Tensor:
-        """The behaviour in each bin. That of a filter or a stream is decoded causally."""
+        """Read the behaviour from an estimate, by the decoder that the fit has trained.
+
+        Parameters
+        ----------
+        estimate : Estimate
+            From `smooth`, `filter`, `forecast`, or a stream's `step`.
+        causal : bool, optional
+            Whether to use the decoder that reads no later bin. By default that is so for a filter's
+            estimate. It is always so for a stream's.
+
+        Returns
+        -------
+        Tensor of shape (trials, time, D)
+            In the behaviour's own units. For a stream's step it has no axis of time.
+        """
         return decode(self.decoders, estimate, causal)
 
     def mean_step(self, z: Any, inputs: Any = None) -> Tensor:
-        """The mean of the next bin's state, for states (..., latents) and that bin's inputs.
+        """Apply the learned dynamics once, without noise.
 
-        For the latent SDE it is the solver's path without noise.
+        Parameters
+        ----------
+        z : array of shape (..., latents)
+            States. If it is a tensor that needs a gradient, the result has one.
+        inputs : array of shape (..., U) or (U,), optional
+            The known inputs of the bin that is stepped into.
+
+        Returns
+        -------
+        Tensor of shape (..., latents)
+            The mean of each state one bin later. For the latent SDE it is the solver's path.
         """
         latents = self.latents
         home = z.device if isinstance(z, Tensor) else HOST
@@ -148,7 +275,20 @@ class Model(Method):
         return state.reshape(z.shape).to(home)
 
     def rejected(self, y: Any, inputs: Any = None) -> Bool[Tensor, "trials time channels"]:
-        """The values that inference sets aside as artefacts. Only the default filter has any."""
+        """Find the values that inference sets aside as artefacts. Only the default model has any.
+
+        Parameters
+        ----------
+        y : Trials or array of shape (trials, time, channels)
+            The observations.
+        inputs : array of shape (trials, time, U), optional
+            The known inputs, if the model has any.
+
+        Returns
+        -------
+        Tensor of shape (trials, time, channels)
+            True for each value that was treated as missing.
+        """
         data = given(self.observation, y, inputs)
         (found,) = self._in_batches(lambda *batch: [self._rejected(*batch)], *data[:2])
         return data.in_order(found)
@@ -156,33 +296,52 @@ class Model(Method):
     def sample(
         self, y: Any, steps: int, count: int = 100, seed: int = 0, inputs: Any = None
     ) -> Float[Tensor, "trials count steps channels"]:
-        """Draws of the observations that may follow `y`, noise included, in the data's units.
+        """Draw possible continuations of each trial, with the observations' noise.
 
-        `inputs` covers both `y` and the bins that follow.
+        Parameters
+        ----------
+        y : Trials or array of shape (trials, time, channels)
+            The observations so far.
+        steps : int
+            How many bins each continuation has.
+        count : int
+            How many continuations each trial gets.
+        seed : int
+            The same seed gives the same draws.
+        inputs : array of shape (trials, time + steps, U), optional
+            The known inputs, in the observed bins and in the drawn ones.
+
+        Returns
+        -------
+        Tensor of shape (trials, count, steps, channels)
+            In the data's units.
         """
         check_draws(seed, steps=steps, count=count)
         data = given(self.observation, y, inputs)
         (drawn,) = data.after_ends(steps, lambda y, u: [self._sample(y, u, steps, count, seed)])
         return data.in_order(drawn)
 
-    def _sample(self, y: Any, inputs: Any, steps: int, count: int, seed: int) -> Tensor:
-        y, inputs = self._time_major(y, inputs, steps)
-        samples, trials = max(count, self.inference_samples), y.shape[1]
-        size = max(1, BATCH_NUMBERS // (len(y) * 4 * samples * self.latents))
-        drawn = y.new_empty(trials, count, steps, self.channels)
-        with seeded(y.device, SAMPLING, seed), self.inferring():
-            for rows in (slice(start, start + size) for start in range(0, trials, size)):
-                past, future = (
-                    (None, None) if inputs is None else inputs[:, rows].split([len(y), steps])
-                )
-                state = self.last_samples(self.standardiser(y[:, rows], past), samples)
-                self._draw_ahead(state[:, :count], future, drawn[rows])
-        return self.restored(drawn.to(HOST))
-
     def simulate(
         self, trials: int = 10, steps: int = 50, seed: int = 0, inputs: Any = None
     ) -> Float[Tensor, "trials steps channels"]:
-        """Whole trials of observations from the prior alone, given their known inputs if any."""
+        """Draw whole trials from the model alone, with no data to start from.
+
+        Parameters
+        ----------
+        trials : int
+            How many to draw.
+        steps : int
+            The bins in each.
+        seed : int
+            The same seed gives the same draws.
+        inputs : array of shape (trials, steps, U), optional
+            The known inputs, if the model has any.
+
+        Returns
+        -------
+        Tensor of shape (trials, steps, channels)
+            In the data's units, with the observations' noise.
+        """
         check_draws(seed, trials=trials, steps=steps)
         nothing = self.like.new_full((trials, 1, self.channels), math.nan)
         y, inputs = self._time_major(nothing, inputs, steps - 1)
@@ -194,123 +353,42 @@ class Model(Method):
             self._draw_ahead(paths.state, later, drawn[:, :, 1:])
         return self.restored(drawn[:, 0].to(HOST))
 
-    def _draw_ahead(self, state: Tensor, inputs: Tensor | None, drawn: Tensor) -> None:
-        inputs = self.standardiser.inputs(inputs)
-        for t in range(drawn.shape[2]):
-            u = None if inputs is None else inputs[t, :, None]
-            state, z = self.advance(state, u, fresh_noise)
-            drawn[:, :, t] = self.observe(state, z)
-
     def covariance(self, y: Any, inputs: Any = None) -> Float[Tensor, "trials time L L"]:
-        """The smoothed covariance of the latents in each bin."""
+        """Work out the full covariance of the smoothed latents, whose diagonal `smooth` gives.
+
+        Parameters
+        ----------
+        y : Trials or array of shape (trials, time, channels)
+            The observations.
+        inputs : array of shape (trials, time, U), optional
+            The known inputs, if the model has any.
+
+        Returns
+        -------
+        Tensor of shape (trials, time, latents, latents)
+        """
         data = given(self.observation, y, inputs)
         (found,) = self._in_batches(lambda *batch: [self._covariance(*batch)], *data[:2])
         return data.ended(found)
 
     def stream(self) -> Any:
-        """A `Stream`, which takes one bin at a time. Only causal methods have one."""
+        """Start a filter that takes one bin at a time. Only a causal method can, as the default is.
+
+        Returns
+        -------
+        Stream
+
+        Examples
+        --------
+        >>> import numpy as np, xfads
+        >>> spikes = np.random.default_rng(0).poisson(1.0, (30, 20, 12))
+        >>> stream = xfads.fit(spikes, latents=3, epochs=2).stream()
+        >>> for counts in spikes[0]:
+        ...     now = stream.step(counts)
+        >>> now.latents.shape, stream.forecast(5).predictions.shape
+        (torch.Size([3]), torch.Size([5, 12]))
+        """
         raise InputError(
             f"{self.label} reads later bins to infer each state, so it cannot stream. The default "
             "model can, and so can model.method=xfads_causal."
         )
-
-    @contextmanager
-    def inferring(self) -> Iterator[None]:
-        """Evaluation mode without gradients, for the duration of a block."""
-        was_training = self.training
-        if was_training:
-            self.eval()
-        try:
-            with torch.no_grad():
-                yield
-        finally:
-            if was_training:
-                self.train()
-
-    def as_tensor(self, name: str, value: Any, width: int) -> Tensor:
-        """`value` on the model's device and in its type, if its last axis has this width."""
-        signed = name != "channels" or self.likelihood.signed
-        if name != "latents" and not isinstance(value, Tensor):
-            value = in_order(name, value, self.input_ids if name == "inputs" else self.channel_ids)
-            value = in_unit(name, value, self.unit) if name == "channels" else value
-        tensor = checked(name, value, width, "" if signed else type(self.likelihood).__name__)
-        if name == "channels" and signed and self.likelihood.any_counts and is_readable(tensor):
-            checked(name, tensor * self.likelihood.counted.cpu(), width, "a channel of counts")
-        if self.origin and name != "latents":
-            tensor = tensor - torch.tensor(self.origin[name == "inputs"], device=tensor.device)
-        return tensor.to(self.like.device, self.like.dtype)
-
-    def restored(self, y: Tensor) -> Tensor:
-        """Observations about the data's own origin. If that is large, they are float64."""
-        return y + torch.tensor(self.origin.observations) if self.origin else y
-
-    def as_inputs(self, inputs: Any, shape: tuple[int, ...]) -> Tensor | None:
-        if (inputs is None) != (self.inputs == 0):
-            given = "none were given" if inputs is None else "some were given"
-            raise InputError(f"The model was built with {self.inputs} known inputs, but {given}.")
-        if inputs is None:
-            return None
-        tensor = self.as_tensor("inputs", inputs, self.inputs)
-        if is_readable(tensor) and tensor.isnan().any():
-            raise InputError("The inputs hold NaN, but known inputs cannot be missing.")
-        if len(shape) == 2 and tensor.shape[:-1] == shape[:1]:  # they hold for a whole trial
-            tensor = tensor[:, None].repeat(1, shape[1], 1)
-        if tensor.shape[:-1] != shape:
-            raise InputError(f"inputs must be {(*shape, self.inputs)}, not {tuple(tensor.shape)}.")
-        return tensor
-
-    def _time_major(self, y: Any, inputs: Any, ahead: int = 0) -> tuple[Tensor, Tensor | None]:
-        y = self.as_tensor("channels", y, self.channels)
-        if y.ndim != 3 or 0 in y.shape:
-            raise InputError(f"y must be (trials, time, channels), not {tuple(y.shape)}.")
-        inputs = self.as_inputs(inputs, (len(y), y.shape[1] + ahead))
-        return y.transpose(0, 1).contiguous(), None if inputs is None else inputs.transpose(0, 1)
-
-    def _estimated(self, *arguments: Any) -> list[Tensor]:
-        latents, variances, predictions = self._in_batches(*arguments)
-        return [latents, variances, self.restored(predictions)]
-
-    def _in_batches(
-        self,
-        run: Callable[[Tensor, Tensor | None], Sequence[Tensor]],
-        y: Any,
-        inputs: Any,
-        ahead: int = 0,
-    ) -> list[Tensor]:
-        settings = self.config.model
-        rows_each = max(self.inference_samples, 3 * settings.latents * self.cubic)
-        width = 4 * max(rows_each * settings.latents, self.channels, settings.hidden)
-        size = min(256, max(1, BATCH_NUMBERS // (y.shape[1] * width)))
-        whole: list[Tensor] = []
-        with self.inferring():
-            for start in range(0, len(y), size):
-                rows = slice(start, start + size)
-                batch = self._time_major(y[rows], None if inputs is None else inputs[rows], ahead)
-                results = replayable((self, run.__qualname__, ahead), run, *batch)
-                parts = [part.transpose(0, 1) for part in results]
-                whole = whole or [
-                    part.new_empty(len(y), *part.shape[1:], device=HOST) for part in parts
-                ]
-                for target, part in zip(whole, parts, strict=True):
-                    target[rows] = part
-        return whole
-
-
-class Group(Model):
-    """Models that stand together. What it is not told otherwise, it takes from the first."""
-
-    def __init__(self, members: Sequence[Model]) -> None:
-        nn.Module.__init__(self)  # it has no parts of its own
-        self.members: Any = nn.ModuleList(members)
-        self.causal, self.sampled = all(member.causal for member in members), members[0].sampled
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "members" or name.startswith("_"):
-            return super().__getattr__(name)
-        return getattr(self.members[0], name)
-
-    def single_models(self) -> list[Model]:
-        return list(self.members)
-
-    def mean_step(self, z: Any, inputs: Any = None) -> Tensor:
-        return self.members[0].mean_step(z, inputs)

@@ -9,9 +9,29 @@ from xfads.support.errors import InputError
 
 
 def build_model(config: Config, channels: int, inputs: int = 0) -> Model:
-    """An untrained model of `channels` observed channels and `inputs` known inputs.
+    """Make an untrained model, for a training loop of your own.
 
-    With no data to look at, `model.likelihood=auto` means Gaussian here.
+    It sees no data, so nothing is standardised, and `model.likelihood=auto` means Gaussian.
+
+    Parameters
+    ----------
+    config : Config
+        Settings from `load_config`.
+    channels : int
+        The number of observed channels.
+    inputs : int
+        The number of known inputs.
+
+    Returns
+    -------
+    Model
+        A `torch.nn.Module`, whose `loss` is to be minimised.
+
+    Examples
+    --------
+    >>> import torch, xfads
+    >>> model = xfads.build_model(xfads.load_config(overrides=["model.latents=3"]), channels=5)
+    >>> model.loss(torch.randn(4, 10, 5)).backward()
     """
     if channels < 1 or inputs < 0:
         raise InputError(f"A model needs at least one channel, not {channels}.")

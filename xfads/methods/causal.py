@@ -12,15 +12,30 @@ __all__ = ["CausalModel", "Recursion"]
 
 
 class CausalModel(Model):
-    """A method that also supplies `recursion`. Its forecasts start from the filter.
+    """The base of a method that can stream. It **must** supply `recursion`, as well as `infer`.
 
-    A subclass that is not causal with some settings is then an ordinary model.
+    Its forecasts start from its filter. With `causal = False` it is an ordinary model.
+
+    Parameters
+    ----------
+    config, channels, inputs
+        As for `Model`.
     """
 
     causal = True
 
     def recursion(self, trials: int) -> Recursion:
-        """The filter, as a step that takes in one bin of each trial, never with dropout."""
+        """**Required.** Give the filter as a step that takes in one bin, never with dropout.
+
+        Parameters
+        ----------
+        trials : int
+            How many trials are filtered side by side.
+
+        Returns
+        -------
+        Recursion
+        """
         raise NotImplementedError
 
     def stream(self) -> Stream:

@@ -54,19 +54,44 @@ MARKOV_KEYS = DYNAMICS_KEYS - {"dynamics", "dynamics_hidden", "dynamics_layers"}
 
 @dataclass
 class Paths:
-    """A method's posterior over a batch. Moments that it cannot give exactly come from samples."""
+    """A method's posterior over a batch, which its `infer` returns.
+
+    Attributes
+    ----------
+    samples : Tensor of shape (time, trials, samples, latents)
+        Draws of the latents.
+    kl : Tensor of shape (time, trials)
+        Each bin's divergence from its prior, in nats.
+    state : Tensor of shape (trials, samples, state)
+        The whole state after the last bin, from which `advance` goes on.
+    moments : callable, optional
+        Gives the exact means and variances, each (time, trials, latents). Without it they come
+        from the samples.
+    covariance : callable, optional
+        Gives the exact covariances, as (time, trials, latents, latents).
+    """
 
     samples: Float[Tensor, "time trials samples latents"]
     kl: Float[Tensor, "time trials"]
-    state: Float[Tensor, "trials samples state"]  # after the last bin; `advance` goes on from it
+    state: Float[Tensor, "trials samples state"]
     moments: Callable[[], tuple[Tensor, Tensor]] | None = None
     covariance: Callable[[], Tensor] | None = None
 
 
 class Method(nn.Module):
-    """It supplies `infer`, and either a Markov `prior` or an `advance` of its own.
+    """The contract of a method. To write one, subclass `Model`, which is built on this.
 
-    Every tensor here is time-major, and on the model's device.
+    It **must** supply `infer`, and either a `prior` that is a `MarkovPrior` or an `advance` of its
+    own. All else is optional. Every tensor here has time first, and is on the model's device.
+
+    Parameters
+    ----------
+    config : Config
+        Its settings, all decided.
+    channels : int
+        The number of observed channels.
+    inputs : int
+        The number of known inputs.
     """
 
     Settings: ClassVar[type[settings.Settings]] = SamplingSettings
@@ -145,11 +170,42 @@ class Method(nn.Module):
         return self.standardiser.offset
 
     def infer(self, evidence: Evidence, samples: int, noise: Noise) -> Paths:
-        """The smoothing posterior. Where `evidence.guided` is 0, it follows the prior."""
+        """**Required.** Give the posterior of each bin, given its whole trial.
+
+        Parameters
+        ----------
+        evidence : Evidence
+            The batch. Where its `guided` is 0, the posterior must follow the prior.
+        samples : int
+            How many draws of the latents to give.
+        noise : callable
+            `noise(like, samples, columns)` gives standard normal draws of shape (time, trials,
+            samples, columns), where `like` begins with those first two axes. Draw from nothing
+            else, so that inference can be repeated.
+
+        Returns
+        -------
+        Paths
+        """
         raise NotImplementedError
 
     def advance(self, state: Tensor, inputs: Tensor | None, noise: Noise) -> tuple[Tensor, Tensor]:
-        """Sample the next state from the prior. Returns it and its latents."""
+        """**Required without a `prior`.** Draw the next state from the dynamics.
+
+        Parameters
+        ----------
+        state : Tensor of shape (trials, samples, state)
+            The last bin's.
+        inputs : Tensor of shape (trials, 1, U), or None
+            The standardised inputs of the next bin.
+        noise : callable
+            As for `infer`.
+
+        Returns
+        -------
+        state, latents : Tensor
+            The next state, and the part of it that the likelihood reads.
+        """
         z = self.prior.sample_next(state, inputs, noise)
         return z, z
 
@@ -162,7 +218,22 @@ class Method(nn.Module):
         return self.infer(evidence, samples, fresh_noise).state
 
     def regularise(self, evidence: Evidence, weight: Tensor) -> tuple[Evidence, Tensor, Any]:
-        """A method's own changes to a training batch, and a penalty to add to the loss."""
+        """Optional. Add a penalty to a training step's loss, or change its batch.
+
+        Parameters
+        ----------
+        evidence : Evidence
+            What inference is about to see.
+        weight : Tensor of shape (time, trials, channels) or (time, trials, 1)
+            How much each value counts in the loss. It is 0 where one is missing.
+
+        Returns
+        -------
+        evidence, weight
+            Those to use, which are usually the same.
+        penalty : Tensor or float
+            One number, in nats per bin.
+        """
         return evidence, weight, 0.0
 
     def log(self, name: str, value: Tensor | float) -> None:
@@ -172,9 +243,9 @@ class Method(nn.Module):
 
         Parameters
         ----------
-        name
+        name : str
             Letters, digits and underscores.
-        value
+        value : Tensor or float
             A number, or a tensor whose mean is taken. On a GPU a step is recorded once and then
             replayed, so there a value that changes must be a tensor.
         """
@@ -189,17 +260,29 @@ class Method(nn.Module):
             self.logged[name] = self.like.new_full((), float(value))
 
     def scale_to(self, trials: Trials) -> None:
-        """Called on a new model, for any statistics of the data that the method itself keeps."""
+        """Optional. Called on a new model, for any statistics of the data that it keeps.
+
+        Parameters
+        ----------
+        trials : Trials
+            The dataset. Only its `train` trials may be used.
+        """
 
     def start_from(self, y: Float[Tensor, "trials time channels"]) -> None:
-        """Called once before training, with some of the training trials."""
+        """Optional. Called once before training, to set the first weights from the data.
+
+        Parameters
+        ----------
+        y : Tensor of shape (trials, time, channels)
+            Some of the training trials, with NaN where missing.
+        """
 
     def start_guided(self, y: Tensor, behavior: Tensor | None) -> None:
         """Called in its place with `model.guide`, with those trials' standardised behaviour."""
         self.start_from(y)
 
     def constrain(self) -> None:
-        """Called after each training step, to bring parameters back within their bounds."""
+        """Optional. Called after each training step, to bring weights back within their bounds."""
 
     def terms(self, evidence: Evidence, y: Tensor, weight: Tensor) -> tuple[Tensor, Tensor]:
         """The loss of the values `y`, summed with their weights, and each bin's KL."""

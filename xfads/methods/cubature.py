@@ -18,7 +18,7 @@ from xfads.data.trials import Trials
 from xfads.inference.gate import WITNESSES, Gate, above, only_beyond
 from xfads.inference.kalman import Gaussian
 from xfads.inference.noise import Noise, fresh_noise
-from xfads.inference.readout import Filtered, Memory, Packed, Readout, Usual
+from xfads.inference.readout import CachedPrecision, Filtered, Memory, Packed, Readout
 from xfads.methods.base import MARKOV_KEYS, Estimate, Paths
 from xfads.methods.causal import CausalModel, Recursion
 from xfads.methods.cubature_filter import (
@@ -61,10 +61,16 @@ class _Running(NamedTuple):
 
 
 class CubatureXfads(CausalModel):
-    """There is no encoder to learn.
+    """The default model: a cubature Kalman filter and smoother, with learned dynamics.
 
-    A state of the filter is a mean above the covariance's root. Where channels drift, their levels
-    stand to the right of every row, as they do of every sample.
+    It takes each bin's potential from the likelihood, so it has no encoder to learn. The filter's
+    state is an array whose first row is the mean, and whose other rows are a square root of the
+    covariance. If channels drift, their levels are further columns of every row and every sample.
+
+    Parameters
+    ----------
+    config, channels, inputs
+        As for `Model`. A subclass passes them on, and may add options of its own.
     """
 
     @dataclass(frozen=True, kw_only=True)
@@ -222,7 +228,7 @@ class CubatureXfads(CausalModel):
             before = Gaussian(*(begun * new + (1 - begun) * old for new, old in pairs))
             y, seen = evidence.observations()
             whole = 1 - above((shown - seen).sum(-1, keepdim=True))
-            usual = None if steady is None else Usual(steady, whole)
+            usual = None if steady is None else CachedPrecision(steady, whole)
             now = condition(before, y, seen, readout, usual, memory)
             level = None if now.memory.levels is None else now.memory.levels.mean
             mean, variance, prediction = self._estimate(*now[:2], readout._replace(level=level))

@@ -19,7 +19,7 @@ from xfads.inference.drift import Levels
 from xfads.inference.filtering import next_inputs
 from xfads.inference.gate import Gate, above
 from xfads.inference.kalman import Gaussian
-from xfads.inference.readout import Filtered, Memory, Packed, Readout, Usual
+from xfads.inference.readout import CachedPrecision, Filtered, Memory, Packed, Readout
 from xfads.parts.pairing import PairedPrior
 from xfads.scan import scan
 from xfads.scan.carry import flat, shaped_like
@@ -43,7 +43,7 @@ class Update:
     """
 
     def __init__(
-        self, prior: Gaussian, seen: Tensor, readout: Readout, usual: Usual | None
+        self, prior: Gaussian, seen: Tensor, readout: Readout, usual: CachedPrecision | None
     ) -> None:
         self.mean, self.seen, self.readout, self.usual = prior.mean, seen, readout, usual
         self.U_bar = inverse_root(prior.covariance)
@@ -101,7 +101,7 @@ def condition(
     y: Tensor,
     seen: Tensor,
     readout: Readout,
-    usual: Usual | None,
+    usual: CachedPrecision | None,
     memory: Memory,
 ) -> Conditioned:
     if readout.drift is not None:
@@ -115,7 +115,7 @@ def drifting(
     y: Tensor,
     seen: Tensor,
     readout: Readout,
-    usual: Usual | None,
+    usual: CachedPrecision | None,
     memory: Memory,
 ) -> Conditioned:
     """The same update about each channel's own level, and then a Newton step for that level."""
@@ -232,7 +232,7 @@ def run_filter(
 
     def step(tensors: Sequence[Tensor], current: Sequence[Any]) -> Any:
         carry, (y, seen, inputs, applies, empty, level) = shaped_like(start, tensors), current
-        usual = None if carry.steady is None else Usual(carry.steady, applies)
+        usual = None if carry.steady is None else CachedPrecision(carry.steady, applies)
         shifted = readout._replace(level=level)
         now = condition(carry.predicted, y, seen, shifted, usual, carry.memory)
         ahead, cross = predict(now.mean, now.root, prior, inputs, empty)

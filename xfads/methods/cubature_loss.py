@@ -13,7 +13,7 @@ from xfads.scan import native
 from xfads.scan.functions import total
 from xfads.scan.routes import on_host
 
-# The gate never meets a hidden value. Beyond this many times its limit, one's loss grows no more.
+# Masked values bypass outlier rejection, so their loss is capped at this many times its limit.
 HIDDEN_SURPRISE = 10
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from xfads.methods.base import Estimate, Group, Model
-from xfads.methods.estimate import NotedEstimate, Recent, in_models_order
+from xfads.methods.base import Estimate, Model
+from xfads.methods.estimate import EstimateWithDecoderInputs, Recent, in_models_order
+from xfads.methods.group import Group
 from xfads.methods.user_data import check_draws
 from xfads.support.errors import InputError
 
@@ -15,7 +16,7 @@ from xfads.support.errors import InputError
 def _averaged(estimates: Iterable[Estimate]) -> Estimate:
     first, *others = every = list(estimates)
     total = sum((other.predictions for other in others), first.predictions)
-    found = NotedEstimate(first.latents, first.variances, total / len(every))
+    found = EstimateWithDecoderInputs(first.latents, first.variances, total / len(every))
     found.causal = getattr(first, "causal", False)
     found.by_model_channel = sum(map(in_models_order, others), in_models_order(first)) / len(every)
     return found

@@ -14,14 +14,26 @@ from xfads.support.errors import InputError
 
 
 class Estimate(NamedTuple):
-    """Posterior moments a bin. A stream's single step has no time axis."""
+    """What inference gives for each bin. It unpacks into its three fields.
+
+    A stream's single step has no axis of time.
+
+    Attributes
+    ----------
+    latents : Tensor of shape (trials, time, latents)
+        The mean of the state.
+    variances : Tensor of shape (trials, time, latents)
+        How uncertain each latent is.
+    predictions : Tensor of shape (trials, time, channels)
+        The expected observations, in the data's units. Divide counts by the bin size for hertz.
+    """
 
     latents: Float[Tensor, "trials time latents"]
     variances: Float[Tensor, "trials time latents"]
-    predictions: Float[Tensor, "trials time channels"]  # the expected observation
+    predictions: Float[Tensor, "trials time channels"]
 
 
-class NotedEstimate(Estimate):
+class EstimateWithDecoderInputs(Estimate):
     """One that also knows what its decoder needs. It unpacks into the same three fields."""
 
     causal: bool = False
@@ -48,9 +60,9 @@ class Recent:
         self._reads = decoder.reads if decoder else "latents"
         self._bins: deque[Tensor] = deque(maxlen=decoder.lag + decoder.window if decoder else 1)
 
-    def noted(self, estimate: Estimate) -> NotedEstimate:
+    def noted(self, estimate: Estimate) -> EstimateWithDecoderInputs:
         self._bins.append(getattr(estimate, self._reads))
-        found = NotedEstimate(*estimate)
+        found = EstimateWithDecoderInputs(*estimate)
         found.causal, found.recent = True, tuple(self._bins)
         return found
 
@@ -65,7 +77,11 @@ def decode(decoders: Sequence[Decoder], estimate: Estimate, causal: bool | None)
             "decode takes an Estimate, as in model.decode(model.smooth(y)), and not a "
             f"{type(estimate).__name__}."
         )
-    noted = estimate if isinstance(estimate, NotedEstimate) else NotedEstimate(*estimate)
+    noted = (
+        estimate
+        if isinstance(estimate, EstimateWithDecoderInputs)
+        else EstimateWithDecoderInputs(*estimate)
+    )
     single = bool(noted.recent) or np.ndim(noted.latents) == 1
     decoder = best(decoders, single or (noted.causal if causal is None else causal))
     features = torch.as_tensor(

@@ -7,7 +7,8 @@ from typing import Any, NoReturn
 from xfads.config import Config
 from xfads.data.sessions import Data
 from xfads.data.trials import Trials
-from xfads.methods.base import Group, Model
+from xfads.methods.base import Model
+from xfads.methods.group import Group
 from xfads.support.errors import InputError, listing, suggest
 
 

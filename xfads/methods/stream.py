@@ -17,15 +17,23 @@ from xfads.support.errors import InputError
 
 
 class Recursion(NamedTuple):
-    """`step` maps (carry, a bin as a row, draws) to (carry, (mean, variance, state)).
+    """A causal method's filter, as a function of one bin.
 
-    The state is samples of the latents, unless the prediction follows it as a fourth. A mask of
-    rejected values may be a fifth.
+    Attributes
+    ----------
+    step : callable
+        From (carry, evidence, draws) to (carry, (mean, variance, state)). Each tensor is (trials,
+        rows, columns), and `state` holds samples of the latents. A method that has no samples adds
+        its prediction as a fourth result, and may add a mask of rejected values as a fifth.
+    start : sequence of Tensor
+        The carry before the first bin.
+    columns : int
+        How many standard normal draws each sample takes in a bin.
     """
 
     step: Callable[[Sequence[Tensor], LocalEvidence, Any], Any]
-    start: Sequence[Tensor]  # the carry before the first bin
-    columns: int  # how many standard normal draws a sample takes
+    start: Sequence[Tensor]
+    columns: int
 
 
 def filter_step(model: Model, recursion: Recursion, outputs: slice) -> Step:
@@ -42,10 +50,14 @@ def filter_step(model: Model, recursion: Recursion, outputs: slice) -> Step:
 
 
 class Stream:
-    """A running filter. It keeps only the latest belief, so time and memory a bin are constant.
+    """A running filter, whose time and memory are the same for every bin.
 
-    A bin is (channels,), or (trials, channels) for several trials side by side, and results have
-    the same leading axes. They equal those of `model.filter` and `model.forecast`.
+    Its results equal those of `model.filter` and `model.forecast`.
+
+    Parameters
+    ----------
+    model : Model
+        A causal model. Call its `stream` to get one of these.
     """
 
     def __init__(self, model: Any) -> None:
@@ -61,7 +73,21 @@ class Stream:
         self._recent = Recent(model.decoders)
 
     def step(self, y: Any = None, inputs: Any = None) -> Estimate:
-        """Take in the next bin. NaN marks missing channels, and None a missing bin."""
+        """Take in the next bin, and estimate its state.
+
+        Parameters
+        ----------
+        y : array of shape (channels,) or (trials, channels), or None
+            The bin, of one trial or of several side by side. NaN marks a missing channel, and None
+            a missing bin.
+        inputs : array of shape (U,) or (trials, U), optional
+            Its known inputs, if the model has any.
+
+        Returns
+        -------
+        Estimate
+            With the leading axes of `y`.
+        """
         model = self._model
         if y is None:
             y = torch.full((*self._leading, model.channels), math.nan)
@@ -108,7 +134,20 @@ class Stream:
         return self._estimate[-1] > 0
 
     def forecast(self, steps: int, inputs: Any = None) -> Estimate:
-        """The next `steps` bins, given their known inputs if any. The stream stays where it is."""
+        """Predict the next bins. The stream stays where it is.
+
+        Parameters
+        ----------
+        steps : int
+            How many bins to predict.
+        inputs : array of shape (steps, U) or (trials, steps, U), optional
+            Their known inputs, if the model has any.
+
+        Returns
+        -------
+        Estimate
+            With an axis of `steps` before the last.
+        """
         model = self._model
         if self._stepper is None or steps < 1:
             raise InputError("A forecast needs at least one step, after at least one bin.")

@@ -14,7 +14,7 @@ from xfads.data.trials import Trials
 from xfads.data.units import places
 from xfads.io.labelled import is_labelled, labelled
 from xfads.io.objects import is_foreign, make_trials
-from xfads.methods.estimate import Estimate, NotedEstimate
+from xfads.methods.estimate import Estimate, EstimateWithDecoderInputs
 from xfads.parts.observation import Observation
 from xfads.support.dispatching import is_readable
 from xfads.support.errors import InputError
@@ -38,7 +38,7 @@ class Given(NamedTuple):
     def estimate(self, parts: Sequence[Tensor], causal: bool = False) -> Estimate:
         if self.columns is None and not causal:
             return Estimate(*parts)
-        found = NotedEstimate(parts[0], parts[1], self.in_order(parts[2]))
+        found = EstimateWithDecoderInputs(parts[0], parts[1], self.in_order(parts[2]))
         found.causal, found.by_model_channel = causal, parts[2]
         return found
 

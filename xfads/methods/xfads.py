@@ -20,9 +20,15 @@ from xfads.parts.evidence import Evidence, Features, LocalEvidence
 
 
 class Xfads(CausalModel):
-    """The noncausal form filters pseudo-observations that already hold the future: α_t + β_{t+1}.
+    """The paper's XFADS, whose encoder network turns observations into Gaussian potentials.
 
-    The causal form filters α_t alone, and then conditions its predictives on β_{t+1} as well.
+    The noncausal form filters potentials that already hold the future: α_t + β_{t+1}. The causal
+    form filters α_t alone, and then conditions its predictions on β_{t+1} as well.
+
+    Parameters
+    ----------
+    config, channels, inputs
+        As for `Model`. A subclass passes them on, and may add options of its own.
     """
 
     @dataclass(frozen=True, kw_only=True)

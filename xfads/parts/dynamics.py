@@ -183,13 +183,22 @@ class PriorSettings(Settings):
 
 
 class MarkovPrior(nn.Module):
-    """z_t = z_{t−1} + step_size · velocity(z_{t−1}, u_t) + noise."""
+    """The dynamics and their noise: z_t = z_{t−1} + step_size · velocity(z_{t−1}, u_t) + noise.
+
+    Parameters
+    ----------
+    config : Config section
+        `config.model`, whose `dynamics` names the velocity.
+    inputs : int
+        The number of known inputs.
+    velocity : type, optional
+        A class to use in place of that which `config` names.
+    """
 
     step_size: float = 1.0
     tether: Tether | None = None
 
     def __init__(self, config: PriorSettings, inputs: int, velocity: type | None = None) -> None:
-        """`velocity` is a class to use in place of that which `model.dynamics` names."""
         super().__init__()
         L, self.max_state = config.latents, config.max_state
         given = {"latents": L, "inputs": inputs}
@@ -231,7 +240,14 @@ class MarkovPrior(nn.Module):
         return change.reshape(z.shape) if isinstance(x, Tensor) else change
 
     def fixed(self) -> Prior:
-        """The prior with its variances computed once, for use in a loop over time."""
+        """Work out the variances once, for use in a loop over time.
+
+        Returns
+        -------
+        Prior
+            It has `dynamics(z, inputs)`, `state_noise`, `initial_mean` and `initial_variance`. Its
+            `start(trials, samples)` gives the first bin's means and variances as a loop's carry.
+        """
         return Prior(self, self.state_noise(), self.initial_mean, self.initial_variance())
 
     def sample_next(self, z: Tensor, inputs: Tensor | None, noise: Noise) -> Tensor:

@@ -29,11 +29,31 @@ class LocalEvidence:
 
 @dataclass
 class Evidence(LocalEvidence):
-    """A batch of whole trials, whose bins are (time, trials)."""
+    """A batch of trials, as inference sees it. Masks are 1 or 0, in the data's type.
 
-    guided: Float[Tensor, "time trials 1"]  # where the posterior may depart from the prior
-    ends: Int[Tensor, " trials"]  # one past the last visible bin
-    guide: Callable[[Tensor], Tensor] | None = None  # a loss of the latents, from the behaviour
+    Attributes
+    ----------
+    values : Tensor of shape (time, trials, channels)
+        The standardised observations, which are zero where hidden or missing.
+    visible : Tensor of shape (time, trials, 1)
+        Whether the bin has data.
+    guided : Tensor of shape (time, trials, 1)
+        Whether the posterior may depart from the prior there.
+    inputs : Tensor of shape (time, trials, U), or None
+        The standardised known inputs.
+    ends : Tensor of shape (trials,)
+        One past each trial's last visible bin.
+    observations : callable
+        Gives the values in the data's own units, zero where hidden, and a mask of the others.
+    missing : Tensor of shape (time, trials, channels), or None
+        Marks the values that a visible bin lacks.
+    guide : callable or None
+        In training with `model.guide`, the loss that the behaviour gives to the latents.
+    """
+
+    guided: Float[Tensor, "time trials 1"]
+    ends: Int[Tensor, " trials"]
+    guide: Callable[[Tensor], Tensor] | None = None
 
 
 def trial_ends(present: Bool[Tensor, "time trials"]) -> Int[Tensor, " trials"]:
@@ -128,9 +148,19 @@ class FeatureSettings(Settings):
 
 
 class Features(nn.Module):
-    """The first layer of every encoder: `hidden` features and a constant, all zero in a gap.
+    """The first layer of every encoder. Call it on an `Evidence` to get (time, trials, `width`).
 
-    The constant stands in for the next layer's bias, so that a gap gives exactly zero there too.
+    It gives `model.hidden` features and a constant, all of which are zero in a gap. The constant
+    stands in for the next layer's bias, so that a gap gives exactly zero there too.
+
+    Parameters
+    ----------
+    config : Config section
+        `config.model`, from which it reads `hidden` and `hidden_dropout`.
+    channels : int
+        The number of observed channels.
+    dropout : float
+        The share of its input that is dropped in training.
     """
 
     def __init__(self, config: FeatureSettings, channels: int, dropout: float) -> None:

@@ -104,7 +104,24 @@ def run_gru_backward(
     ends: Int[Tensor, " trials"],
     embedding: Tensor | None = None,
 ) -> Float[Tensor, "time trials hidden"]:
-    """States that summarise x[t:end] for each trial's own end, and are zero from there on."""
+    """Summarise each bin's future, by a GRU that runs from the trial's own end to its start.
+
+    Parameters
+    ----------
+    gru : torch.nn.GRU
+        With one layer.
+    x : Tensor of shape (time, trials, features)
+        What it reads.
+    ends : Tensor of shape (trials,)
+        One past each trial's last bin.
+    embedding : Tensor, optional
+        A matrix that `x` is multiplied by first. It is folded into the GRU's own weights.
+
+    Returns
+    -------
+    Tensor of shape (time, trials, hidden)
+        The state after reading bins t and later. It is zero from a trial's end on.
+    """
     time = torch.arange(len(x), device=x.device)[:, None]
     inside = time < ends
     rows = torch.where(inside, ends - 1 - time, time) * len(ends) + torch.arange(

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from xfads.evaluation.estimates import rejections
-from xfads.plots.study import COLOURS, OURS, Panel, Study, average, plain
+from xfads.plots.study import COLOURS, OURS, Study, average, panel, plain
 from xfads.support.errors import InputError
 
 CONDITIONS, COLUMNS, BINS = 3, 3, 200
@@ -21,11 +21,16 @@ def most_modulated(study: Study) -> np.ndarray:
     return np.argsort(-np.nan_to_num(average(np.square(shown - average(shown)))), kind="stable")
 
 
-@Panel
+@panel
 def psth(study: Study, axes: Axes, *, channel: Any = None) -> None:
-    """One channel's condition averages, by its id: the data as dots, and the model as lines.
+    """Draw one channel's condition averages: the data as dots, and the model as lines.
 
     Without conditions, it shows single trials end to end.
+
+    Other Parameters
+    ----------------
+    channel : str or int, optional
+        The channel's id. By default one is chosen that varies much.
     """
     trials, names = study.trials, [str(name) for name in study.trials.channel_ids]
     if channel is not None and str(channel) not in names:
@@ -64,9 +69,9 @@ def _end_to_end(study: Study, axes: Axes, *series: np.ndarray) -> list[np.ndarra
     return [time.ravel() * (study.bin_size or 1), *(np.concatenate(x) for x in broken)]
 
 
-@Panel
+@panel
 def decoded(study: Study, axes: Axes) -> None:
-    """The behaviour in grey, and what the model's decoder makes of it in colour."""
+    """Draw the behaviour in grey, and what the model's decoder makes of it in colour."""
     if (own := study.decoder) is None or study.trials.behavior is None:
         raise InputError("These trials have no behaviour to decode.")
     columns = np.flatnonzero(own.usable)[:COLUMNS]
@@ -83,9 +88,9 @@ def decoded(study: Study, axes: Axes) -> None:
     axes.set(title="Behaviour (grey), and decoded", ylabel="Column (6 s.d. apart)")
 
 
-@Panel
+@panel
 def rejected(study: Study, axes: Axes) -> None:
-    """The trial and the channel of each value that the model sets aside as an artefact."""
+    """Mark the trial and the channel of each value that the model sets aside as an artefact."""
     trials = study.trials
     if not any(model.config.model.reject_below for model in study.model.single_models()):
         raise InputError("This model does not set values aside.")

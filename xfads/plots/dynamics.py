@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from xfads.analysis.modes import Modes
 from xfads.plots.flow import plane_of, with_dynamics
-from xfads.plots.study import COLOURS, OURS, Panel, Study, average, plain
+from xfads.plots.study import COLOURS, OURS, Study, average, panel, plain
 
 EXAMPLES, MOST_POINTS, MOST_BARS = 8, 4, 16
 
@@ -21,9 +21,15 @@ def _paths(study: Study) -> dict[str, np.ndarray]:
     return {f"_{row}": found[row] for row in range(0, len(found), -(-len(found) // EXAMPLES))}
 
 
-@Panel
+@panel
 def trajectories(study: Study, axes: Axes, *, plane: tuple[int, int] = (1, 2)) -> None:
-    """Each condition's mean path from its start, which is a dot. Or else single trials' paths."""
+    """Draw each condition's mean path from its start, which is a dot, or else single trials' paths.
+
+    Other Parameters
+    ----------------
+    plane : pair of int
+        The two components to draw, counted from 1.
+    """
     paths, averaged = _paths(study), bool(study.conditions(study.rows))
     single = len(study.components.shares) < 2
     shown = [0] if single else plane_of(study.components, axes, plane)
@@ -46,9 +52,15 @@ def trajectories(study: Study, axes: Axes, *, plane: tuple[int, int] = (1, 2)) -
     axes.set_title("Condition averages" if averaged else "Single trials")
 
 
-@Panel
+@panel
 def eigenvalues(study: Study, axes: Axes, *, inputs: Any = None) -> None:
-    """The modes around each fixed point, and those of the closest linear system."""
+    """Draw the modes around each fixed point, and those of the closest linear system.
+
+    Other Parameters
+    ----------------
+    inputs : array of shape (U,), optional
+        The values at which known inputs are held. By default, their means.
+    """
     reading = with_dynamics(study)
     linear, points = reading.modes, reading.points(inputs)
     # Any others have no modes, or the same ones.
@@ -87,9 +99,9 @@ def _modes(axes: Axes, point: Modes, colour: str, label: str) -> None:
             axes.add_artist(Line2D(*ends, color=colour, lw=0.7, alpha=0.6))
 
 
-@Panel
+@panel
 def variances(study: Study, axes: Axes) -> None:
-    """Each component's share of the predictions' variance. The shares add up to one."""
+    """Draw each component's share of the predictions' variance. The shares add up to one."""
     shares = study.components.shares[:MOST_BARS]
     axes.bar(1 + np.arange(len(shares)), shares, color=OURS)
     axes.set_xticks(range(1, len(shares) + 1, 1 + len(shares) // 9))

@@ -10,7 +10,7 @@ from xfads.analysis.points import FixedPoint
 from xfads.analysis.potential import potential
 from xfads.analysis.reading import Reading
 from xfads.data.subsets import some_of
-from xfads.plots.study import OURS, Panel, Study
+from xfads.plots.study import OURS, Study, panel
 from xfads.support.errors import InputError
 
 GRID, BARS = 25, 50
@@ -44,13 +44,20 @@ def with_dynamics(study: Study) -> Reading:
     return reading
 
 
-@Panel
+@panel
 def flow_field(
     study: Study, axes: Axes, *, plane: tuple[int, int] = (1, 2), inputs: Any = None
 ) -> None:
-    """The mean step in a plane of two components, where the trials go, with the fixed points.
+    """Draw the flow of the state where the trials go, with its fixed points.
 
-    Along a single direction it is the potential, and for discrete states it is where they lie.
+    Along a single direction it draws the potential, and for discrete states where they lie.
+
+    Other Parameters
+    ----------------
+    plane : pair of int
+        The two components to draw, counted from 1.
+    inputs : array of shape (U,), optional
+        The values at which known inputs are held. By default, their means.
     """
     reading, held = with_dynamics(study), study.held_input(inputs)
     points, at = reading.own_points(inputs), ""

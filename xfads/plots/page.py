@@ -22,7 +22,7 @@ from xfads.evaluation.transfer import transfer
 from xfads.evaluation.unseen import PARTS, unit
 from xfads.methods.base import Model
 from xfads.plots import activity, dynamics, flow, task, trust
-from xfads.plots.study import MODEL, Panel, Study
+from xfads.plots.study import MODEL, Study
 from xfads.support.errors import InputError
 from xfads.support.templates import templates_in
 
@@ -67,7 +67,7 @@ def render_page(
 
 
 def _pictures(study: Study) -> dict[str, list[Picture]]:
-    def drawn(panel: Panel, width: float, height: float, **options: Any) -> Picture:
+    def drawn(panel: Any, width: float, height: float, **options: Any) -> Picture:
         figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
         name = panel.__name__.replace("_", " ")
         try:

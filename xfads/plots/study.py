@@ -1,5 +1,6 @@
 """A model and some trials, with what several panels need of them worked out once."""
 
+import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,7 +13,7 @@ from matplotlib.axes import Axes
 
 from xfads.analysis.components import Components
 from xfads.analysis.reading import Reading, read
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.config.resolved import ResolvedData
 from xfads.data.trials import Trials, has_value
 from xfads.evaluation.estimates import Arrays, estimate
@@ -30,9 +31,23 @@ OURS, THEIRS = "#0072B2", "0.55"
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#B8A800", "#333333")
 MODEL, ALONE = "This model", "Time and inputs alone"
 MOST_CONDITIONS = 12
+PANEL_ARGUMENTS = """Parameters
+----------
+model : Model
+    A fitted model.
+trials : Trials or array of shape (trials, time, channels)
+    The trials to show it on.
+ax : matplotlib.axes.Axes, optional
+    Where to draw. By default, in a new figure.
+by : str, optional
+    A label that takes the place of the trials' condition."""
+PANEL_RESULT = """Returns
+-------
+matplotlib.axes.Axes
+    The axes that it drew in."""
 
 
-class Study(Visits):
+class Study(SmoothedTrials):
     @cached_property
     def data(self) -> ResolvedData:
         return windows(self.model.config.data, self.trials)
@@ -121,19 +136,15 @@ class Study(Visits):
         )
 
 
-class Panel:
-    """Makes a function of (study, axes, ...) into a public one of (model, trials, ax, ...)."""
+def panel(draw: Callable[..., None]) -> Any:
+    """Make a function of (study, axes, ...) into a public one of (model, trials, ax, by, ...).
 
-    def __init__(self, draw: Callable[..., None]) -> None:
-        self.draw, self.__doc__, self.__name__ = draw, draw.__doc__, draw.__name__
-        own = list(inspect.signature(self.__call__).parameters.values())[:-1]
-        options = list(inspect.signature(draw).parameters.values())[2:]
-        self.__signature__ = inspect.Signature([*own, *options])
+    The first stays as its `draw`, for a page whose panels share one study.
+    """
 
-    def __call__(
-        self, model: Any, trials: Any, ax: Axes | None = None, by: str | None = None, **options: Any
+    def public(
+        model: Any, trials: Any, ax: Axes | None = None, by: str | None = None, **options: Any
     ) -> Axes:
-        """`by` names a label that takes the place of the condition."""
         study = Study(model, split_by(as_trials(trials), by))
         if ax is None:
             from matplotlib import pyplot
@@ -141,8 +152,17 @@ class Panel:
             ax = pyplot.subplots()[1]
         if not isinstance(ax, Axes):
             raise InputError(f"ax must be matplotlib's Axes, not a {type(ax).__name__}.")
-        self.draw(study, ax, **options)
+        draw(study, ax, **options)
         return ax
+
+    common = list(inspect.signature(public).parameters.values())[:-1]
+    own = list(inspect.signature(draw).parameters.values())[2:]
+    heading = "\n\nOther Parameters\n----------------"
+    purpose, _, options = (inspect.getdoc(draw) or "").partition(heading)
+    functools.update_wrapper(public, draw, ("__module__", "__name__", "__qualname__"))
+    vars(public).update(draw=draw, __signature__=inspect.Signature([*common, *own]))
+    public.__doc__ = f"{purpose}\n\n{PANEL_ARGUMENTS}{options}\n\n{PANEL_RESULT}"
+    return public
 
 
 def split_by(trials: Trials, label: str | None) -> Trials:

@@ -5,13 +5,13 @@ from matplotlib.axes import Axes
 
 from xfads.analysis import areas, inputs, labels
 from xfads.evaluation.unseen import unit
-from xfads.plots.study import COLOURS, OURS, THEIRS, Panel, Study, plain
+from xfads.plots.study import COLOURS, OURS, THEIRS, Study, panel, plain
 from xfads.support.errors import InputError, suggest
 
 CHANNELS, MOST_PAIRS = 5, 20
 
 
-@Panel
+@panel
 def decode(
     study: Study,
     axes: Axes,
@@ -21,7 +21,13 @@ def decode(
     kind: str | None = None,
     area: str | None = None,
 ) -> None:
-    """How well the channels up to each bin tell a label, by default the first."""
+    """Draw how well the channels up to each bin tell a label.
+
+    Other Parameters
+    ----------------
+    label, given, kind, area : str, optional
+        As for `xfads.analysis.decode`. The label is by default the first.
+    """
     label = label or next(iter(study.trials.labels), "condition")
     table = labels.decoded(study, label, given, kind, area)
     axes.fill_between(table.time, table.low, table.high, color=OURS, alpha=0.2, lw=0)
@@ -39,11 +45,19 @@ def decode(
     axes.set_ylabel("Share of trials right" if table.attrs["kind"] == "classes" else "R²")
 
 
-@Panel
+@panel
 def responses(
     study: Study, axes: Axes, *, input: int | str = 0, bins: int = 10, sustained: bool | None = None
 ) -> None:
-    """The effect of one unit of an input, by its name or place, on the channels it moves most."""
+    """Draw the response to one unit of a known input, in the channels that it moves most.
+
+    Other Parameters
+    ----------------
+    input : int or str
+        The input's place, counted from 0, or its name.
+    bins, sustained
+        As for `xfads.analysis.responses`.
+    """
     if not study.model.inputs:
         raise InputError("This model has no known inputs.")
     names = study.trials.input_names or [f"input {n + 1}" for n in range(study.model.inputs)]
@@ -68,9 +82,15 @@ def responses(
     axes.set_title(f"One unit of {plain(names[place])}, {lasting}")
 
 
-@Panel
+@panel
 def influence(study: Study, axes: Axes, *, ahead: int = 2) -> None:
-    """What each area's past adds to the forecast of each other, with 95% intervals."""
+    """Draw what each area's past adds to the forecast of each other, with 95% intervals.
+
+    Other Parameters
+    ----------------
+    ahead : int
+        How many bins are forecast.
+    """
     table = areas.gains(study, ahead).nlargest(MOST_PAIRS, "gain")[::-1]
     places = np.arange(len(table))
     axes.axvline(0, color=THEIRS, lw=0.8)

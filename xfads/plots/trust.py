@@ -8,17 +8,20 @@ from xfads.evaluation.intervals import interval_of
 from xfads.evaluation.references import DECODED
 from xfads.evaluation.unseen import PARTS, unit
 from xfads.parts.likelihoods import Likelihood
-from xfads.plots.study import MODEL, OURS, THEIRS, Panel, Study
+from xfads.plots.study import MODEL, OURS, THEIRS, Study, panel
 from xfads.support.errors import InputError
 
 USELESS = 0.002  # the skill up to which a forecast is no better than none
 
 
-@Panel
+@panel
 def scores(study: Study, axes: Axes, *, part: str = PARTS[1]) -> None:
-    """The model and the references, with 95% intervals over trials.
+    """Draw the model's score beside those of simpler methods, with 95% intervals over the trials.
 
-    `part` is "hidden channels", "forecast" or "decoded behaviour".
+    Other Parameters
+    ----------------
+    part : {"forecast", "hidden channels", "decoded behaviour"}
+        What is predicted.
     """
     if part not in (*PARTS, DECODED):
         raise InputError(f"part must be one of: {', '.join((*PARTS, DECODED))}.")
@@ -38,9 +41,9 @@ def scores(study: Study, axes: Axes, *, part: str = PARTS[1]) -> None:
     )
 
 
-@Panel
+@panel
 def calibration(study: Study, axes: Axes) -> None:
-    """How often the forecast's intervals hold the data, and whether it beats having no model.
+    """Draw how often the forecast's intervals hold the data, and whether it beats having no model.
 
     The first alone says little: intervals as wide as the data hold them as often as they should.
     """

@@ -21,7 +21,21 @@ Scan = Callable[[Step, Sequence[Tensor], Sequence[Tensor | None]], Sequence[Tens
 def scan(
     step: Step, carry: Sequence[Tensor], sequences: Sequence[Tensor | None], reverse: bool = False
 ) -> Sequence[Tensor]:
-    """`plain_scan`, by the fastest route. With `reverse`, the last step is taken first."""
+    """Run a step along time, in the native loop or a GPU's kernel if it can be traced.
+
+    Parameters
+    ----------
+    step, carry, sequences
+        As for `plain_scan`. A traced step is called once and not for each bin, so it must not
+        branch on values or count its calls.
+    reverse : bool
+        Whether to go from the last bin to the first.
+
+    Returns
+    -------
+    list of Tensor
+        As `plain_scan` gives them, with the first bin first.
+    """
     if loop := native.prepare(step, carry, sequences):
         return loop.run(reverse=reverse)
     if not reverse:

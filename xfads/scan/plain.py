@@ -20,7 +20,32 @@ BLOCK = 2**17  # numbers in one temporary, so that it stays in the processor's c
 def plain_scan(
     step: Step, carry: Sequence[Tensor], sequences: Sequence[Tensor | None]
 ) -> Sequence[Tensor]:
-    """Run `step` along the first axis of `sequences`, and stack its outputs along that axis."""
+    """Run a step along time in ordinary PyTorch. It is the reference for every faster route.
+
+    Parameters
+    ----------
+    step : callable
+        From (carry, this bin's slice of each sequence) to (the next carry, outputs).
+    carry : sequence of Tensor of shape (trials, rows, columns)
+        What the first step is given.
+    sequences : sequence of Tensor of shape (time, trials, rows, columns)
+        The step gets None for any that is None.
+
+    Returns
+    -------
+    list of Tensor
+        Each output, stacked along a first axis of time.
+
+    Examples
+    --------
+    >>> import torch
+    >>> from xfads.scan import plain_scan
+    >>> def add(carry, current):
+    ...     total = carry[0] + current[0]
+    ...     return [total], [total]
+    >>> plain_scan(add, [torch.zeros(1, 1, 1)], [torch.ones(3, 1, 1, 1)])[0].flatten()
+    tensor([1., 2., 3.])
+    """
     steps = next(len(sequence) for sequence in sequences if sequence is not None)
     # Indexing each step instead of unbinding would make the backward pass quadratic in time.
     slices = [[None] * steps if s is None else s.unbind() for s in sequences]

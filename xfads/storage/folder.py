@@ -77,7 +77,19 @@ def _described(model: "Model") -> dict[str, object]:
 
 
 def save_model(model: "Model", directory: str | os.PathLike[str], overwrite: bool = False) -> None:
-    """Write a folder that `load_model` and `xfads infer` accept."""
+    """Write a model to a folder, which `load_model` and `xfads infer` read.
+
+    The folder holds no pickle, no code and none of the data.
+
+    Parameters
+    ----------
+    model : Model
+        A single model, an ensemble, or a model of several sessions.
+    directory : str or Path
+        The folder, which is made if need be.
+    overwrite : bool
+        Whether to replace a model that is there. It is kept until the new one is whole.
+    """
     if not hasattr(model, "single_models"):
         raise InputError(
             f"save_model takes a model and then a folder, not a {type(model).__name__}."
@@ -139,9 +151,29 @@ def _install_incoming(directory: Path) -> None:
 def load_model(
     directory: str | os.PathLike[str], device: str = "cpu", trust_code: bool = False
 ) -> "Model":
-    """The model in a folder written by `xfads fit`, `save_model` or a sweep's export.
+    """Read the model in a folder that `xfads fit`, `save_model` or an export has written.
 
-    If it was made with a plug-in, that is imported only with `trust_code`.
+    Parameters
+    ----------
+    directory : str or Path
+        The folder. It may be of any earlier release.
+    device : str
+        Where the model computes, such as "cpu" or "cuda". Its results are on the CPU either way.
+    trust_code : bool
+        Whether to import the plug-ins that it names. Importing a module runs it, so without this
+        such a model is refused.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import xfads
+    >>> config = xfads.load_config(overrides=["model.latents=3"])
+    >>> xfads.save_model(xfads.build_model(config, channels=12), "my_model")
+    >>> xfads.load_model("my_model").latents
+    3
     """
     from xfads.support.placement import find_device
 

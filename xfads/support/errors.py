@@ -18,7 +18,7 @@ OUT_OF_MEMORY = "Out of memory. Lower train.batch_size or the model's sizes."
 
 
 class InputError(ValueError):
-    """A file, key or value is wrong. The message names it, the cause and the remedy."""
+    """A file, a setting or a value is wrong. The message names it, the cause and the remedy."""
 
 
 class NeedsChoiceError(InputError):

@@ -50,10 +50,23 @@ class Fit(NamedTuple):
 
 
 def adapt(model: Model, trials: Any) -> Model:
-    """A model of these trials, in the latent coordinates of `model`, which is left as it is.
+    """Fit a model's readout to a new day's recording, and keep its dynamics and its decoder.
 
-    The channels are mostly the model's own, or else the trials have its conditions. Test trials
-    are not used. The result's `changed_channels` lists those that got a new tuning.
+    Either most channels are still the model's own, or the trials have the model's conditions. Test
+    trials are not used.
+
+    Parameters
+    ----------
+    model : Model
+        A fitted model, which is left as it is.
+    trials : Trials or array of shape (trials, time, channels)
+        The new recording. It needs no behaviour.
+
+    Returns
+    -------
+    Model
+        A model of these trials, in the same latent coordinates. Its `changed_channels` names those
+        that got a new tuning.
     """
     if not isinstance(model, Model):
         raise InputError(f"adapt takes a model and then trials, not a {type(model).__name__}.")

@@ -11,7 +11,7 @@ import xfads
 from xfads import analysis
 from xfads.analysis.linear import Closest
 from xfads.analysis.points import own_points
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 
 BIN, READOUT = 0.02, np.random.default_rng(0).normal(size=(6, 2))
 
@@ -41,12 +41,12 @@ def system(change, starts, inputs=0, bins=25, max_state=50):
 
 
 def points_of(model, trials, inputs=None, far=False):
-    visits = Visits(model, trials)
+    visits = SmoothedTrials(model, trials)
     return own_points(visits, visits.held_input(inputs), far, Closest(visits), False)
 
 
 def closest(model, trials):
-    return Closest(Visits(model, trials))
+    return Closest(SmoothedTrials(model, trials))
 
 
 STARTS = np.random.default_rng(1).uniform(-1.4, 1.4, (40, 2))
@@ -156,4 +156,4 @@ def test_the_mean_step_is_the_mean_of_the_priors_draws(method):
 
 def test_the_arguments_in_the_wrong_order_are_refused(circling):
     with pytest.raises(xfads.InputError, match="must be a model"):
-        Visits(circling, None)
+        SmoothedTrials(circling, None)

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 import xfads
 from xfads import analysis
 from xfads.analysis.linear import Closest
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.plots.page import render_page
 
 pytestmark = pytest.mark.slow
@@ -68,7 +68,7 @@ def test_intervals_hold_the_truth_about_as_often_as_they_say(rng):
         return xfads.make_trials(z @ loadings + rng.normal(size=(100, 20, 6)), bin_size=BIN)
 
     model = xfads.fit(draw(0.11), latents=1, dynamics="linear", epochs=30, threads=1)
-    found = [Closest(Visits(model, draw(0.08))).modes for _ in range(60)]
+    found = [Closest(SmoothedTrials(model, draw(0.08))).modes for _ in range(60)]
     intervals = [one.time_constant_intervals[0] for one in found]
     assert np.mean([holds(one, 0.08) for one in intervals]) > 0.85
     assert np.median(np.ptp(intervals, axis=1)) < 0.08

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import xfads
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 
 equal = np.testing.assert_array_equal
 NAMES = np.array(["c", "a", "d", "b"])
@@ -131,7 +131,7 @@ def test_inputs_that_are_held_are_matched_by_name(fitted):
     expected = model.mean_step(z, [2.0, -3.0])
     assert not torch.equal(model.mean_step(z, [-3.0, 2.0]), expected)
     equal(model.mean_step(z, swapped), expected)
-    visits = Visits(model, xfads.make_trials(y, inputs=u, channel_ids=NAMES))
+    visits = SmoothedTrials(model, xfads.make_trials(y, inputs=u, channel_ids=NAMES))
     equal(visits.held_input(swapped), [2.0, -3.0])
 
 

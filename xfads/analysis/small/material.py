@@ -8,7 +8,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from xfads.analysis.curves import curves, drift_knots, kinds, knots_for
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 from xfads.config import Config, ResolvedConfig
 from xfads.data.trials import Trials
 from xfads.methods.base import Model
@@ -64,7 +64,7 @@ class Material:
     classes: np.ndarray | None = None  # (pieces,), bool, where two are compared
 
     @classmethod
-    def of(cls, visits: Visits) -> "Material":
+    def of(cls, visits: SmoothedTrials) -> "Material":
         trials, rows, bins = visits.trials, visits.rows, visits.bins
         model = visits.model.single_models()[0]
         cuts = max(1, min(-(-BLOCKS // len(rows)), bins // SHORTEST_PIECE))

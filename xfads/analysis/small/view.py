@@ -8,10 +8,10 @@ import torch
 
 from xfads.analysis.small.material import Material
 from xfads.analysis.small.models import Rival
-from xfads.analysis.visits import Visits
+from xfads.analysis.visits import SmoothedTrials
 
 
-class RivalVisits(Visits):
+class RivalTrials(SmoothedTrials):
     """Its `known` inputs are only those that drive the state."""
 
     model: Rival

@@ -49,21 +49,50 @@ def _node(mean: Tensor, variance: Tensor, point: float) -> Tensor:
 
 
 class Likelihood(nn.Module):
-    """Reads the first `readout_latents` latents through an optional hidden layer.
+    """The distribution of a channel's value given the state, and the base of one of your own.
 
-    A subclass supplies `log_density` and `expectation`. One that can do better than to hold every
-    sample's readout at once supplies `loss` and `mean` instead.
+    It holds the readout, `output`, which maps the state to one number for each channel. A subclass
+    **must** supply `log_density` and `expectation`. All else is optional. One that can do better
+    than to hold every sample's readout at once may supply `loss` and `mean` instead.
+
+    Parameters
+    ----------
+    config : Config section
+        `config.model`.
+    channels : int
+        The number of observed channels.
+
+    Attributes
+    ----------
+    counts : bool
+        Whether it is a distribution of counts. It then gets the defaults for spikes, and is scored
+        in bits per spike.
+    signed : bool
+        Whether a value may be negative.
+    filler : float
+        A possible value, which stands in where one is missing and counts for nothing.
     """
 
-    counts: ClassVar[bool] = False  # whether it is of counts, and so is scored in bits per spike
-    filler: ClassVar[float] = 1.0  # a possible value, which stands in where one is missing
+    counts: ClassVar[bool] = False
+    filler: ClassVar[float] = 1.0
     quadratic: ClassVar[bool] = False  # whether the log density is, in the readout
-    signed: ClassVar[bool] = True  # whether a value may be negative
+    signed: ClassVar[bool] = True
     raw: ClassVar[bool] = False  # whether encoders read the values without standardising them
 
     @classmethod
     def needs(cls, y: np.ndarray) -> str:
-        """What it needs of the data that this trial lacks, if anything."""
+        """Optional. Say whether a trial has values that are outside the distribution.
+
+        Parameters
+        ----------
+        y : ndarray of shape (time, channels)
+            One trial, with NaN where missing.
+
+        Returns
+        -------
+        str
+            What it needs, such as "values from 0 to 1", or "" if the trial is fine.
+        """
         return ""
 
     def __init__(self, config: ModelConfig, channels: int) -> None:
@@ -90,11 +119,35 @@ class Likelihood(nn.Module):
         readout: Float[Tensor, "bins samples channels"],
         y: Float[Tensor, "bins 1 channels"],
     ) -> Float[Tensor, "bins samples channels"]:
-        """log p(y | readout), of observations in the data's units."""
+        """**Required.** Give log p(y | readout) of each value.
+
+        Parameters
+        ----------
+        readout : Tensor of shape (..., channels)
+            The readout of some states.
+        y : Tensor
+            The observations in the data's units, which broadcast against `readout`.
+
+        Returns
+        -------
+        Tensor of the shape of `readout`
+            In nats.
+        """
         raise NotImplementedError
 
     def expectation(self, readout: Float[Tensor, "*bins channels"]) -> Tensor:
-        """The mean of that distribution."""
+        """**Required.** Give the mean of the distribution.
+
+        Parameters
+        ----------
+        readout : Tensor of shape (..., channels)
+            The readout of some states.
+
+        Returns
+        -------
+        Tensor of the same shape
+            In the data's units.
+        """
         raise NotImplementedError
 
     def __init_subclass__(cls) -> None:
@@ -105,23 +158,46 @@ class Likelihood(nn.Module):
                 setattr(cls, fast, getattr(Likelihood, fast))
 
     def draw(self, readout: Tensor) -> Tensor:
-        """An observation for each readout, from torch's global generator."""
+        """Optional. Draw observations from torch's global generator, for `sample` and `simulate`.
+
+        Parameters
+        ----------
+        readout : Tensor of shape (..., channels)
+            The readout of some states.
+
+        Returns
+        -------
+        Tensor of the same shape
+        """
         raise InputError(f"{type(self).__name__} has no `draw`, so observations cannot be sampled.")
 
     def observe(self, z: Tensor) -> Tensor:
         return self.draw(self.output(self.features(z)))
 
     def expander(self) -> Expand:
-        """For `model.encoder=likelihood`: a function in operations that a step may use.
+        """Optional. Give the log density's gradient and curvature, which the default filter needs.
 
-        From the readout's mean and variance and from y, it gives the log density's slope and its
-        negated curvature. With no variance, it is a first step, which must not overshoot.
+        Without it, XFADS uses the encoder network.
+
+        Returns
+        -------
+        callable
+            From the readout's mean and variance, and y, to the gradient and the negated curvature,
+            all of one shape. It may use only operations that the native loop can trace. Where the
+            variance is None, it is the first Newton step, which must not overshoot.
         """
         raise NotImplementedError
 
     def surpriser(self) -> Surprise | None:
-        """For setting artefacts aside: a function like the expander's, through which no gradient
-        passes. It allows for heavier tails than the distribution's own."""
+        """Optional. Give an outlier score, without which no value is set aside as an artefact.
+
+        Returns
+        -------
+        callable or None
+            From the readout's mean and variance, and y, to about the negative log of the chance of
+            so extreme a value. It should allow for heavier tails than the distribution has. No
+            gradient passes through it.
+        """
         return None
 
     def spreads(self) -> list[nn.Parameter]:
@@ -241,4 +317,12 @@ class Likelihood(nn.Module):
         return summed(of_bins, tensors, [*own, *self._hidden_layer()], width)
 
     def adapt(self, mean: Tensor, deviation: Tensor, counts: Tensor) -> None:
-        """Start from each channel's mean and standard deviation over `counts` training bins."""
+        """Optional. Set the first weights from the training data's statistics.
+
+        Parameters
+        ----------
+        mean, deviation : Tensor of shape (channels,)
+            Each channel's mean and standard deviation, in the data's units.
+        counts : Tensor of shape (channels,)
+            The number of bins that those are taken over.
+        """
