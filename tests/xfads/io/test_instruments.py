@@ -173,3 +173,26 @@ def test_a_heading_is_decoded_and_scored_on_its_circle(start, turn, tmp_path):
     assert decoded.shape == (60, 20, 2) and np.abs(off).mean() < 12
     scores = xfads.evaluate(model, trials)
     assert min(scores["test/decoded_r2"], scores["test/context_r2"]) > 0.9
+
+
+@pytest.mark.parametrize("seconds", [1, 10, 60, 900, 3600, 86400])
+def test_a_spreadsheets_numbers_of_days_are_not_taken_for_seconds(seconds, read):
+    days = (46095.4166666667 + np.arange(60) * seconds / 86400).round(10)
+    with pytest.raises(xfads.InputError, match=f"numbers of days, {seconds} s apart"):
+        read({"time": days, "flow": NOISE[:60, 0]})
+    dates = pd.date_range("2026-03-14 10:00", periods=60, freq=f"{seconds}s")
+    assert read({"time": dates, "flow": NOISE[:60, 0]}).bin_size == seconds
+
+
+def test_seconds_since_midnight_are_read(read):
+    fast, slow = (46095 + np.arange(60) * step for step in (0.02, 1))
+    assert read({"time": fast, "flow": NOISE[:60, 0]}).bin_size == pytest.approx(0.02)
+    assert read({"time": slow, "flow": NOISE[:60, 0]}, time_unit="s").bin_size == 1
+    assert read({"time_s": slow, "flow": NOISE[:60, 0]}).bin_size == 1
+
+
+@pytest.mark.parametrize("separator", [" ", "\u00a0", "\u202f", "'"])
+def test_a_column_with_thousands_separators_is_not_dropped_as_text(separator, read):
+    table = {"time": np.arange(60), "flow": NOISE[:60, 0], "pressure": f"1{separator}199.56"}
+    with pytest.raises(xfads.InputError, match="without thousands separators"):
+        read(table)

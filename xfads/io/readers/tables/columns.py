@@ -22,6 +22,7 @@ SPELLINGS = {
     "split": "split",
     "condition": "condition",
 }
+GROUPED_NUMBER = re.compile(r"[-+−]?\d{1,3}([\s'’]\d{3})+([.,]\d+)?")  # such as 1 199,56
 BLOCKS = re.compile(
     r"(block|run|session|day|subject|animal|recording|file)(.?(id|n|no|num|number))?"
 )
@@ -101,6 +102,7 @@ class Table:
 
     def not_a_number(self, what: str, place: int) -> InputError:
         return InputError(
-            f"{what} in the column '{self.header[place]}' is not a number. Leave missing values "
-            "empty, and if this is not a channel, list the channels with --observations."
+            f"{what} in the column '{self.header[place]}' is not a number. Write numbers without "
+            "thousands separators, and leave missing values empty. If this is not a channel, list "
+            "the channels with --observations."
         )

@@ -12,7 +12,7 @@ import numpy as np
 
 from xfads.io.readers import note
 from xfads.io.readers.labels import BLANKS
-from xfads.io.readers.tables.columns import Table, fold, is_time
+from xfads.io.readers.tables.columns import GROUPED_NUMBER, Table, fold, is_time
 from xfads.io.readers.timing import clocks
 from xfads.support.errors import InputError, suggest
 from xfads.support.memory import memory_limit
@@ -190,7 +190,9 @@ class TextTable(Table):
         for _, row in self._rows():
             cells = {p: cell for p in numberless if (cell := row[p].strip().lower()) not in BLANKS}
             numberless -= {
-                p for p, cell in cells.items() if cell in WORDS or NUMBER.fullmatch(cell)
+                p
+                for p, cell in cells.items()
+                if cell in WORDS or NUMBER.fullmatch(cell) or GROUPED_NUMBER.fullmatch(cell)
             }
             worded |= cells.keys()
             if not numberless:

@@ -140,6 +140,8 @@ def _read(
         parts |= {"notes": {"clock_zero": zero}} if zero else {}
     else:
         times, numbers = numbers[:, 0], numbers[:, 1:]
+        if not (scale or clocks.scale_of(table.header[roles.time], options)):
+            clocks.check_not_serial_dates(table.header[roles.time], times)
     if (blank := ~np.isfinite(times)).any():
         advice = f" {clocks.WRITE_DATES}" if as_text else ""
         raise InputError(f"{where(blank.argmax())} has no time.{advice}")

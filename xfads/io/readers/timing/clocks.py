@@ -20,6 +20,8 @@ SPELLINGS = {
     "min": "mins?|minutes?",
 }
 HOUR, YEAR = 3600, 365 * 86400
+SPREADSHEET_DAYS = (34_700, 51_100)  # the years 1995 to 2039, as a spreadsheet counts them
+LOGGING_STEPS = np.outer([1, 60], [1, 2, 5, 10, 15, 20, 30, 60]).ravel()  # in seconds
 DAY_AND_MONTH = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]\d{4}(?!\S)")  # in either order, and a year
 WRITE_DATES = (
     "Write dates as in 2019-06-24 15:30:00 (ISO 8601). In a spreadsheet, give the column the "
@@ -70,6 +72,19 @@ def check_precision(name: str, times: np.ndarray, bin_size: float, scale: float 
             )
         if step > bin_size / 10:
             note(f"'{name}' is float32, so its late times are only right to {step:.2g} s.")
+
+
+def check_not_serial_dates(name: str, times: np.ndarray) -> None:
+    """A spreadsheet date without its format is a number of days, which looks like seconds."""
+    distinct = np.unique(times[np.isfinite(times)])
+    if len(distinct) < 2 or not SPREADSHEET_DAYS[0] < distinct[0] < SPREADSHEET_DAYS[1]:
+        return
+    step = np.median(np.diff(distinct)) * 86400
+    if np.isclose(step, [*LOGGING_STEPS, 86400], rtol=1e-3).any():
+        raise InputError(
+            f"'{name}' starts at {distinct[0]:g}, so it may hold a spreadsheet's dates as numbers "
+            f"of days, {step:.0f} s apart. {WRITE_DATES} If it is in seconds, pass --time-unit s."
+        )
 
 
 def from_text(cells: np.ndarray) -> tuple[np.ndarray, str | None]:
