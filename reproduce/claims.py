@@ -62,8 +62,8 @@ def _best(
         else f"is over {rules.BPS_MARGIN} of test {METRIC_NAMES[metric]} ahead of"
     )
     rule = (
-        f"The XFADS variant that is better on validation {test} the best of {', '.join(labels)}. "
-        "The same the other way contradicts it. "
+        f"The XFADS variant that is better on validation {test} each of {', '.join(labels)}. "
+        "One of them that is as far ahead contradicts it. "
     )
 
     def rivals(sweep: SweepResults) -> list[str]:

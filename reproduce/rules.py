@@ -128,9 +128,17 @@ def low_rank_suffices(all_observed: bool) -> Rule:
 
 def forecasts_best(metric: str, baselines: Callable[[SweepResults], Sequence[str]]) -> Rule:
     def rule(sources: Sources, sweep: SweepResults) -> Finding:
-        # The rival is picked on test, so that no baseline which is ahead there goes unjudged.
+        """To be best is to beat every rival, so the worst verdict holds.
+
+        That may be against a rival with a lower mean, whose seeds vary more.
+        """
         ours = _best(sweep, OURS, f"valid/{metric}")
-        rival = _best(sweep, baselines(sweep), f"test/{metric}")
+        rivals = sorted(baselines(sweep), key=lambda m: -_mean_of(sweep, m, f"test/{metric}"))
+        findings = [against(sources, sweep, ours, rival) for rival in rivals]
+        status = _worst(finding.status for finding in findings)
+        return next(finding for finding in findings if finding.status == status)
+
+    def against(sources: Sources, sweep: SweepResults, ours: str, rival: str) -> Finding:
         sides = [_scored(sources, _runs(sweep, method), metric) for method in (ours, rival)]
         own, other, seeds = sweep.methods[ours], sweep.methods[rival], min(map(len, sides))
         if metric.endswith("r2"):
@@ -138,7 +146,7 @@ def forecasts_best(metric: str, baselines: Callable[[SweepResults], Sequence[str
             gain = Interval(
                 *(-math.log(max(x, 1e-300)) for x in (found.value, found.high, found.low))
             )
-            summary = f"{own} has {found.value:.2f} times the error of {other}, its best rival."
+            summary = f"{own} has {found.value:.2f} times the error of {other}, its closest rival."
             axis, limits = "Ratio of forecast errors", (1 / ERROR_RATIO, ERROR_RATIO)
             told = "a ratio of errors of {:.2f} ({:.2f} to {:.2f})".format(*found)
         else:
@@ -228,7 +236,11 @@ def _runs(sweep: SweepResults, variant: str) -> list[RunResult]:
 
 
 def _best(sweep: SweepResults, variants: Iterable[str], metric: str) -> str:
-    return max(variants, key=lambda m: fmean(run.metrics[metric] for run in _runs(sweep, m)))
+    return max(variants, key=lambda variant: _mean_of(sweep, variant, metric))
+
+
+def _mean_of(sweep: SweepResults, variant: str, metric: str) -> float:
+    return fmean(run.metrics[metric] for run in _runs(sweep, variant))
 
 
 def _scored(sources: Sources, runs: list[RunResult], metric: str) -> list[Terms]:

@@ -77,6 +77,12 @@ def test_forecasting_best_needs_a_clear_win_over_every_seed(dkf, expected):
     assert verdict("best on the pendulum", "pendulum", runs, "smoke") == "not tested"
 
 
+def test_a_rival_with_a_lower_mean_and_a_lucky_seed_leaves_it_open():
+    steady = {"xfads": [0.9, 0.91, 0.905], "dkf": [0.8, 0.81, 0.8]}
+    runs = comparison("botev_pendulum", **steady, dvbf=[0.3, 0.4, 0.95])
+    assert verdict("best on the pendulum", "pendulum", runs) == "inconclusive"
+
+
 @pytest.mark.parametrize("dkf", [0.6, 0.885, 0.99])
 def test_one_seed_decides_nothing(dkf):
     runs = comparison("botev_pendulum", xfads=[0.9], dkf=[dkf])
