@@ -27,7 +27,7 @@ def elsewhere(given: RunInputs) -> worker.Outcome:
         try:
             outcome, notes = ray.get(task.remote(given))
         except RayTaskError as error:
-            error.cause.add_note(error.traceback_str)
+            error.cause.add_note(str(error))  # the traceback of the other process
             raise error.cause from None
     for text in notes:
         note(text)

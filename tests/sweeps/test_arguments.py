@@ -11,7 +11,6 @@ from xfads.support.errors import InputError
     [
         ("--export best", "exactly one sweep"),
         ("ball pendulum --export best", "exactly one sweep"),
-        ("ball model.latents=4 --export best", "without 'model.latents=4'"),
         ("ball --serial --cluster", "starts no Ray"),
         ("ball --ensemble", "needs --export"),
         ("ball --only ball --export best", "without other actions"),

@@ -135,7 +135,8 @@ def test_the_link_names_the_metric_and_the_swept_keys_and_the_dataset_is_an_inpu
     view = json.loads(tags["mlflow.sharedViewState." + parse_qs(query)["viewStateShareKey"][0]])
     assert (view["orderByKey"], view["orderByAsc"]) == ("metrics.`valid/score`", False)
     assert "params.`model.dynamics_hidden`" in view["selectedColumns"]
-    assert [c for c in view["selectedColumns"] if c.startswith("metrics")] == [view["orderByKey"]]
+    scores = [column for column in view["selectedColumns"] if column.startswith("metrics")]
+    assert scores == ["metrics.`valid/score`", "metrics.`test/score`"]
 
 
 def test_the_status_fails_for_failed_runs_unless_they_are_allowed(project, launch_here):

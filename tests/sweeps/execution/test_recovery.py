@@ -94,12 +94,16 @@ def test_a_full_disk_stops_the_sweep_and_keeps_finished_runs(tmp_path, circling)
     sweep = write_sweep(tmp_path, circling, grid={"train.seed": [0, 1, 2]})
     # The disk fills up for checkpoints as soon as one run has been stored.
     (tmp_path / "filling.py").write_text(
-        "import glob, os, sys\n"
+        "import os, sys\n"
         "from sweeps.launch import main\n"
+        "from sweeps.store.recorder import Recorder\n"
         "def fsync(descriptor):\n"
-        "    if glob.glob('mlartifacts/*') and os.fstat(descriptor).st_size > 8_000:\n"
+        "    if os.fstat(descriptor).st_size > 8_000:\n"
         "        raise OSError(28, 'No space left on device')\n"
-        "os.fsync = fsync\n"
+        "def finish(*arguments, store=Recorder.finish):\n"
+        "    store(*arguments)\n"
+        "    os.fsync = fsync\n"
+        "Recorder.finish = finish\n"
         "sys.exit(main())\n"
     )
     output = finish(start(tmp_path, "filling.py", sweep, "--serial"), 1)

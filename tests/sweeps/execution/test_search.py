@@ -104,7 +104,7 @@ def test_auto_tries_a_guide_for_a_decoder_and_exports_the_best(tmp_path, circlin
     assert "valid/decoded_r2" in launch_here(tmp_path, *arguments)
     rows = read_csv(tmp_path / "results/auto-a/runs.csv")
     project = Project(tmp_path)
-    sweep = auto_sweep(tmp_path / "a.npz", {}, [], "quick", Planner(tmp_path), project, True)
+    sweep = auto_sweep(tmp_path / "a.npz", {}, [], Planner(tmp_path), project, True)
     assert {0, 1} < {point["model.guide"] for point in sweep.grids[1][0]}
     best = max(float(row["valid/decoded_r2"]) for row in rows if row["valid/decoded_r2"])
     found = xfads.evaluate(xfads.load_model(tmp_path / "best"), circling)["valid/decoded_r2"]

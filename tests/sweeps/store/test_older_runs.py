@@ -9,6 +9,7 @@ from helpers import read_csv, stored_sample
 from sweeps.planning.project import Project
 from sweeps.store.runs import Store
 from xfads.config.load import stored
+from xfads.evaluation.terms import Terms
 from xfads.methods.contract import Method
 from xfads.methods.cubature import CubatureXfads
 from xfads.methods.dkf import DeepKalmanFilter
@@ -84,10 +85,11 @@ def test_a_change_of_a_metric_reaches_the_store_the_archive_and_the_export(
 ):
     arguments = ("sample.yaml", "--archive", "runs")
     launch_here(project, *arguments)
-    weights = {path: path.read_bytes() for path in project.rglob("*.safetensors")}
+    weights = {path: path.read_bytes() for path in project.rglob("model.safetensors")}
     for module in ("store.holdings", "store.recorder", "analysis.results"):
         monkeypatch.setattr(f"sweeps.{module}.SCORED", "a later one")
-    monkeypatch.setattr("sweeps.execution.rescoring.evaluate", lambda *_: {"valid/score": 7.0})
+    card = {"valid/score": Terms.of_values([7.0])}
+    monkeypatch.setattr("sweeps.execution.rescoring.scorecard", lambda *_, **__: card)
     assert "3 stored runs are scored again" in launch_here(project, *arguments)
 
     monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{project}/other.db")

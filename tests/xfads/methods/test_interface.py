@@ -103,7 +103,7 @@ def test_a_noncausal_method_says_that_it_cannot_stream():
 )
 def test_no_tensor_strays_from_the_models_device(method, settings, monkeypatch):
     strays = []
-    monkeypatch.setattr("xfads.methods.base.HOST", torch.device("meta"))
+    monkeypatch.setattr("xfads.methods.batching.HOST", torch.device("meta"))
 
     class Watching(TorchDispatchMode):
         def __torch_dispatch__(self, function, types, args=(), kwargs=None):
