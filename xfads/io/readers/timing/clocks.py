@@ -76,8 +76,11 @@ def check_precision(name: str, times: np.ndarray, bin_size: float, scale: float 
 
 def check_not_serial_dates(name: str, times: np.ndarray) -> None:
     """A spreadsheet date without its format is a number of days, which looks like seconds."""
-    distinct = np.unique(times[np.isfinite(times)])
-    if len(distinct) < 2 or not SPREADSHEET_DAYS[0] < distinct[0] < SPREADSHEET_DAYS[1]:
+    known = times[np.isfinite(times)]
+    if not SPREADSHEET_DAYS[0] < known.min(initial=np.inf) < SPREADSHEET_DAYS[1]:
+        return
+    distinct = np.unique(known)
+    if len(distinct) < 2:
         return
     step = np.median(np.diff(distinct)) * 86400
     if np.isclose(step, [*LOGGING_STEPS, 86400], rtol=1e-3).any():
